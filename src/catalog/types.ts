@@ -1,0 +1,75 @@
+/** What the HTTP layer asks of the catalog. Failures meant for the caller are Problems. */
+import type { Logger } from 'pino';
+import type { DatasetReader } from '../dataset/contract.js';
+import type { Scalar, Selection } from '../dataset/query.js';
+import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import type { WriteResult } from '../dataset/write.js';
+import type { ReadOptions } from '../formats/types.js';
+import type { Limits } from '../limits.js';
+import type { Store, StoreStats } from '../storage/store.js';
+
+export interface CatalogOptions {
+  readonly store: Store;
+  readonly limits: Limits;
+  /** The memory budget, in bytes. */
+  readonly maxMemory: number;
+  readonly logger: Logger;
+  /** Names to hold, with * and ? as wildcards. All by default. */
+  readonly datasets?: readonly string[];
+  /** The most worker threads at once. */
+  readonly workers?: number;
+}
+
+export interface UploadRequest extends Omit<ReadOptions, 'target' | 'limits'> {
+  readonly mode: 'upsert' | 'replace';
+  readonly settings: Settings;
+  /** The raw body. On failure it is left unread, not destroyed, so that the answer can still be sent. */
+  readonly body: AsyncIterable<Uint8Array>;
+}
+
+export interface UploadResult extends WriteResult {
+  readonly created: boolean;
+}
+
+export interface DatasetStats {
+  readonly name: string;
+  readonly count: number;
+  readonly version: number;
+  readonly bytes: Description['bytes'];
+}
+
+export interface CatalogStats {
+  readonly datasets: readonly DatasetStats[];
+  /** Datasets that answer 503, and why. */
+  readonly unavailable: readonly { readonly name: string; readonly detail: string }[];
+  readonly memory: { readonly budget: number; readonly resident: number; readonly reserved: number };
+  readonly workers: { readonly busy: number; readonly queued: number; readonly crashes: number };
+  /** Work done on workers, by job: parsing, index builds and so on. */
+  readonly jobs: readonly {
+    readonly job: string;
+    readonly done: number;
+    readonly failed: number;
+    readonly seconds: number;
+  }[];
+  readonly store: StoreStats;
+}
+
+export interface Catalog {
+  /** True from when `load` has resolved until `close`. At other times, all but `stats` throw a 503. */
+  readonly ready: boolean;
+  load(): Promise<void>;
+  /** The datasets that are serving, by name. */
+  list(): Promise<Description[]>;
+  get(name: string): DatasetReader;
+  /** Undefined if this process has that version already; else a short wait that may end in `replica-behind`. */
+  reach(name: string, version: number): Promise<void> | undefined;
+  create(name: string, settings: Settings): Promise<{ created: boolean; description: Description }>;
+  upload(name: string, request: UploadRequest): Promise<UploadResult>;
+  delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult>;
+  rebuild(name: string, settings: IndexSettings): Promise<Description>;
+  /** Resolves to the version that the drop made. */
+  drop(name: string): Promise<number>;
+  stats(): CatalogStats;
+  /** Lets writes under way finish, then stops the workers and closes the store. */
+  close(): Promise<void>;
+}

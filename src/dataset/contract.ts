@@ -1,0 +1,102 @@
+/** What the catalog asks of a dataset, and what it gives one. */
+import type { Limits } from '../limits.js';
+import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar } from './query.js';
+import type { Description, Schema } from './schema.js';
+import type { Table } from './table.js';
+import type { Write, WriteResult } from './write.js';
+
+/** Memory set aside for work in progress. Releasing twice is harmless. */
+export interface Reservation {
+  release(): void;
+}
+
+export interface Host {
+  readonly limits: Limits;
+  /** Bytes that the memory budget still has. */
+  available(): number;
+  /** Throws `out-of-memory` if they do not fit. `purpose` begins its message, and `mend` may end it. */
+  reserve(bytes: number, purpose: string, mend?: (available: number) => string): Reservation;
+  /** Tells the budget that the dataset's `bytes` changed outside `apply`. */
+  resized(): void;
+  /**
+   * Runs the function of that name in jobs.ts on a worker. Every typed array in the input and the
+   * output is transferred, not copied. Fails with `worker-failed` if the worker dies.
+   */
+  run<Output>(job: string, input: unknown, signal?: AbortSignal): Promise<Output>;
+  /** Background work failed; the dataset still answers rightly. */
+  warn(error: unknown, work: string): void;
+}
+
+/** A write for which all that can fail has been done. Exactly one of its methods is called. */
+export interface PreparedWrite {
+  /** Raises the version by one. No query sees a part of it. Calls never overlap. */
+  apply(): WriteResult | Promise<WriteResult>;
+  discard(): void;
+}
+
+/** Tables read from one version while writes go on. `close` must be called, however the reading ends. */
+export interface Reading<Part> extends AsyncIterable<Part> {
+  readonly version: number;
+  close(): void;
+}
+
+/** At least one table, perhaps of no points, each with the same columns. */
+export interface Export extends Reading<Table> {
+  readonly schema: Schema;
+  readonly count: number;
+}
+
+/** All of a dataset but its points, as plain JSON. */
+export interface ImageHead {
+  readonly schema: Schema;
+  readonly count: number;
+  readonly nextSequence: number;
+  readonly nextKey: number;
+}
+
+/** A few MiB of live points in upload order, with every field of the schema. */
+export interface ImagePart {
+  readonly table: Table;
+  readonly sequence: Float64Array;
+}
+
+export interface Image extends Reading<ImagePart> {
+  readonly head: ImageHead;
+}
+
+/** Reads answer at once where they can; long ones yield, and keep to the query deadline. */
+export interface DatasetReader {
+  readonly schema: Schema;
+  readonly version: number;
+  readonly count: number;
+  readonly bytes: Description['bytes'];
+  describe(): Description | Promise<Description>;
+  /** The point as a table of one row. */
+  point(key: Scalar): Table | undefined | Promise<Table | undefined>;
+  /** The answer is from `version` as it stands on return, or on resolving. */
+  query(query: Query, signal?: AbortSignal): Answer | Promise<Answer>;
+  batch(queries: readonly Query[], signal?: AbortSignal): Answer[] | Promise<Answer[]>;
+  export(query: ExportQuery, signal?: AbortSignal): Promise<Export>;
+  compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison>;
+}
+
+export interface DatasetWriter {
+  /**
+   * Reserves memory and builds what a write needs, changing nothing that a query sees. `schema` is
+   * what `planWrite` gave for it. The write's table stays intact until `apply`, so that it can be logged.
+   *
+   * - Light writes (see `isLight`) may be prepared in a row, and are then applied in that order.
+   * - A rebuild is prepared while other writes are applied, and keeps them. Its `apply` takes the
+   *   fields as they are by then. No other rebuild, and no `replace`, runs beside it.
+   * - Any other write is prepared and applied with none between.
+   */
+  prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite>;
+  /** Called between writes. */
+  image(): Image;
+  /** Ends recovery: builds the index, once, over all that was restored and replayed. */
+  finishLoading(): Promise<void>;
+  /** Resolves once no merge or compaction is running or due. */
+  settled(): Promise<void>;
+  /** Stops background work. Readings that are open may finish. */
+  close(): void;
+}

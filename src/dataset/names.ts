@@ -1,0 +1,55 @@
+/** How field names are matched, and which of them have a usual meaning. */
+import { Problem, quote } from '../problem.js';
+
+/** The key of a dataset that names none. */
+export const DEFAULT_KEY = '_id';
+
+/** Names with the same loose form stand for the same field, unless each matches one exactly. */
+export function looseName(name: string): string {
+  return name.trim().normalize('NFC').toLowerCase();
+}
+
+/** The position of `name` among `names`: the exact match, else the first loose one, else -1. */
+export function findName(names: readonly string[], name: string): number {
+  const exact = names.indexOf(name);
+  if (exact >= 0) return exact;
+  const loose = looseName(name);
+  return names.findIndex((candidate) => looseName(candidate) === loose);
+}
+
+/** As `findName`, but refuses a name that is not there. `place` is where the user wrote it, such as "the box". */
+export function requireName(names: readonly string[], name: string, place: string): number {
+  const position = findName(names, name);
+  if (position >= 0) return position;
+  throw new Problem('unknown-field', `Unknown field ${quote(name)} in ${place}. The fields are: ${listNames(names)}.`);
+}
+
+export function listNames(names: readonly string[]): string {
+  const more = names.length > 50 ? ` and ${names.length - 50} more` : '';
+  return names.length === 0 ? 'none' : names.slice(0, 50).map(quote).join(', ') + more;
+}
+
+function firstOf(names: readonly string[], usual: readonly string[]): string | undefined {
+  for (const name of usual) {
+    const position = findName(names, name);
+    if (position >= 0) return names[position];
+  }
+  return undefined;
+}
+
+/** The latitude and longitude among `names`, if both go by a usual name. */
+export function geoFields(names: readonly string[]): { lat: string; lon: string } | undefined {
+  const lat = firstOf(names, ['latitude', 'lat', 'decimalLatitude']);
+  const lon = firstOf(names, ['longitude', 'lon', 'lng', 'long', 'decimalLongitude']);
+  return lat !== undefined && lon !== undefined ? { lat, lon } : undefined;
+}
+
+/** The dimensions of a dataset that names none: a latitude and longitude, else x, y and perhaps z, else a bounding box. */
+export function defaultDimensions(names: readonly string[]): string[] | undefined {
+  const geo = geoFields(names);
+  if (geo) return [geo.lat, geo.lon];
+  const present = (usual: string[]): string[] => usual.flatMap((name) => firstOf(names, [name]) ?? []);
+  if (present(['x', 'y']).length === 2) return present(['x', 'y', 'z']);
+  const sides = present(['west', 'south', 'east', 'north']);
+  return sides.length === 4 ? sides : undefined;
+}

@@ -1,0 +1,45 @@
+/** Points in transit, as typed columns: what formats read and write, the log stores and workers pass along. */
+
+export const FIELD_TYPES = ['number', 'date', 'string', 'boolean', 'json'] as const;
+export type FieldType = (typeof FIELD_TYPES)[number];
+
+/** Finite values, never -0; NaN is missing. Dates are whole UTC milliseconds, booleans 0 and 1. */
+export interface NumericColumn {
+  readonly name: string;
+  readonly type: 'number' | 'date' | 'boolean';
+  readonly values: Float64Array;
+}
+
+/**
+ * Value i is the UTF-8 in bytes[offsets[i], offsets[i + 1]); an empty one is missing.
+ * Strings are NFC, so byte order is code point order. A json value is valid JSON text on one line.
+ */
+export interface TextColumn {
+  readonly name: string;
+  readonly type: 'string' | 'json';
+  readonly offsets: Uint32Array;
+  readonly bytes: Uint8Array;
+}
+
+/** A field that has had no value yet, and so has no type. */
+export interface BlankColumn {
+  readonly name: string;
+  readonly type: null;
+}
+
+export type Column = NumericColumn | TextColumn | BlankColumn;
+
+/** Arrays have their exact length. Whoever is handed a table may keep its arrays, but only its last user may change them. */
+export interface Table {
+  readonly length: number;
+  readonly columns: readonly Column[];
+}
+
+export function tableBytes(table: Table): number {
+  let bytes = 0;
+  for (const column of table.columns) {
+    if ('values' in column) bytes += column.values.byteLength;
+    else if ('bytes' in column) bytes += column.offsets.byteLength + column.bytes.byteLength;
+  }
+  return bytes;
+}

@@ -1,0 +1,23 @@
+/** Writes, as the log holds them. Applying the same writes in the same order gives the same dataset anywhere. */
+import type { Scalar, Selection } from './query.js';
+import type { IndexSettings, Settings } from './schema.js';
+import type { Table } from './table.js';
+
+export type Write =
+  | { readonly kind: 'create'; readonly settings: Settings }
+  /** Adds points, replacing those with known keys. `settings` must agree with the dataset's, or create it. */
+  | { readonly kind: 'upsert'; readonly settings: Settings; readonly table: Table }
+  /** Replaces all points. Assigned keys and sequence numbers go on from where they were. */
+  | { readonly kind: 'replace'; readonly settings: Settings; readonly table: Table }
+  | { readonly kind: 'delete-keys'; readonly keys: readonly Scalar[] }
+  | { readonly kind: 'delete-matches'; readonly selection: Selection }
+  | { readonly kind: 'rebuild'; readonly settings: IndexSettings };
+
+export interface WriteResult {
+  readonly inserted: number;
+  readonly updated: number;
+  readonly deleted: number;
+  readonly count: number;
+  readonly version: number;
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,53 @@
+/** The contract between file formats and the rest of the service. */
+import type { FieldType, Table } from '../dataset/table.js';
+import type { Limits } from '../limits.js';
+
+export const UPLOAD_FORMATS = ['csv', 'tsv', 'json', 'ndjson', 'geojson', 'arrow', 'parquet', 'xlsx'] as const;
+export type UploadFormat = (typeof UPLOAD_FORMATS)[number];
+
+export const EXPORT_FORMATS = ['ndjson', 'csv', 'geojson', 'arrow'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+/** What a user says of a file, where its bytes would leave a doubt. */
+export interface Overrides {
+  readonly format?: UploadFormat;
+  readonly encoding?: string;
+  /** One character, or its name: comma, semicolon, tab, bar, space. */
+  readonly delimiter?: string;
+  readonly decimal?: '.' | ',';
+  readonly dateOrder?: 'dmy' | 'mdy';
+  readonly skipRows?: number;
+  /** Whether the first row of a table names its columns. */
+  readonly header?: boolean;
+  /** A sheet's name, or its number from 1. */
+  readonly sheet?: string;
+}
+
+/** What is known of the dataset that an upload goes to. Names match loosely, as everywhere. */
+export interface Target {
+  /** Fields that exist or were declared. A column that matches one takes its name and, unless null, its type. */
+  readonly fields: readonly { readonly name: string; readonly type: FieldType | null }[];
+  /** Every point must have a value for it, unless it is the default key. */
+  readonly key: string;
+  /** Empty where they are left to `defaultDimensions`. */
+  readonly dimensions: readonly string[];
+}
+
+/** Plain data, so that it can go to a worker. */
+export interface ReadOptions {
+  readonly contentType?: string;
+  readonly contentEncoding?: string;
+  readonly contentLength?: number;
+  readonly overrides: Overrides;
+  readonly target: Target;
+  readonly limits: Limits;
+}
+
+/** Told how many bytes a reader is about to hold in all, before it allocates them. Throws if they do not fit. */
+export type Claim = (totalBytes: number) => void;
+
+export interface Upload {
+  readonly table: Table;
+  /** Whatever was skipped or guessed. */
+  readonly warnings: readonly string[];
+}

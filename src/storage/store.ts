@@ -1,0 +1,73 @@
+/**
+ * The one interface to stored datasets: a log of entries for each name, and snapshots that let its
+ * start be trimmed. A store does not look inside what it keeps.
+ */
+import type { Problem } from '../problem.js';
+
+/** JSON beside binary arrays. A blob that a store hands back starts on a multiple of 8 bytes, and is the reader's to keep. */
+export interface Parcel {
+  readonly head: unknown;
+  readonly blobs: readonly Uint8Array[];
+}
+
+/** A group of writes that takes a dataset from version `after` to `version`. It is stored whole or not at all. */
+export interface Entry {
+  /** 0 for a new name. In a shared store, versions go on rising through a drop. */
+  readonly after: number;
+  readonly version: number;
+  readonly parcel: Parcel;
+}
+
+/**
+ * Receives what a store holds. Calls for one name never overlap, and come in order. Once a call
+ * rejects, the store sends nothing more for that name until it is dropped, and trims nothing of it.
+ */
+export interface Follower {
+  /** Whether this process holds the dataset at all. */
+  wants(name: string): boolean;
+  /** The dataset as of `version`, in place of whatever the follower has. Damage makes `parcels` throw a Problem. */
+  restore(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void>;
+  /** The next entry. An entry for which this store's `append` answers "stored" is not sent back. */
+  replay(name: string, entry: Entry): Promise<void>;
+  /** Shared stores only: the dataset was dropped, and that was its `version`. */
+  dropped(name: string, version: number): Promise<void>;
+  /** What is stored cannot be read; the problem names the file or object. */
+  failed(name: string, problem: Problem): void;
+}
+
+/** "behind": another process wrote first, and nothing was stored. The follower is being sent what it lacks. */
+export type Outcome = 'stored' | 'behind';
+
+export interface StoreStats {
+  readonly syncs: number;
+  readonly syncSeconds: number;
+  readonly bytesWritten: number;
+  readonly snapshots: number;
+  /** Entries stored by others that the follower has yet to take. */
+  readonly lag: number;
+  readonly connected: boolean;
+}
+
+/** Failures are Problems: `disk-full`, `storage-unavailable` (nothing was stored) or `outcome-unknown`. */
+export interface Store {
+  /** "none" keeps nothing, so callers need encode nothing for it. "shared" has other writers. */
+  readonly kind: 'none' | 'local' | 'shared';
+  /** Resolves once the follower has had all that is stored. A shared store then goes on sending what others write. */
+  load(follower: Follower): Promise<void>;
+  /**
+   * Resolves once the entry is durable. One call at a time for a name, `drop` included. After "stored",
+   * the follower may be sent later entries at once, and must order them after this one.
+   */
+  append(name: string, entry: Entry): Promise<Outcome>;
+  /**
+   * Removes a dataset at version `after`; in a shared store that makes version `after` + 1.
+   * With `after` undefined it removes whatever is there, which is the way out for a damaged one.
+   */
+  drop(name: string, after: number | undefined): Promise<Outcome>;
+  /** Stores the dataset as of an entry's `version`, then trims the log behind it. Appends and a drop may run beside it. */
+  snapshot(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void>;
+  /** The part of the log that no snapshot covers. */
+  backlog(name: string): { readonly entries: number; readonly bytes: number };
+  stats(): StoreStats;
+  close(): Promise<void>;
+}
