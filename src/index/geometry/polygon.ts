@@ -1,0 +1,112 @@
+/**
+ * A polygon under the even-odd rule, boundary included, decided in exact arithmetic. It may be concave or touch itself.
+ * A binary tree holds a box around each chain of consecutive edges. A test opens only the chains whose box it meets,
+ * which for ordinary outlines is O(log n) of them.
+ */
+import { type Box, CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
+import { finiteVector } from './metrics.js';
+import { orientation } from './orientation.js';
+
+/** Joins the parity of crossings, 0 or 1, as a bit of its own. */
+const ON_EDGE = 2;
+
+export class Polygon implements Shape {
+  readonly bounds: Box;
+  /** Chains opened so far: the work done by `contains` and `relate`. */
+  chainsVisited = 0;
+
+  private readonly edges: number;
+  /** The vertices, with the first one again at the end. */
+  private readonly xs: Float64Array;
+  private readonly ys: Float64Array;
+  /** West, south, east and north of each chain. Chain 1 is the whole outline; chain c halves into 2c and 2c + 1. */
+  private readonly boxes: Float64Array;
+  /** The cell that `relate` is judging, cut to the bounds. */
+  private readonly cell = new Float64Array(4);
+
+  constructor(vertices: readonly ArrayLike<number>[]) {
+    if (vertices.length < 3) throw new RangeError(`A polygon needs at least 3 vertices, not ${vertices.length}.`);
+    const ring = [...vertices, vertices[0]];
+    const column = (axis: number): number[] => ring.map((vertex) => vertex[axis]);
+    this.edges = vertices.length;
+    this.xs = finiteVector('x coordinates of the vertices', column(0));
+    this.ys = finiteVector('y coordinates of the vertices', column(1));
+    this.boxes = new Float64Array(8 << (32 - Math.clz32(this.edges - 1)));
+    this.enclose(1, 0, this.edges);
+    this.bounds = { min: this.boxes.slice(4, 6), max: this.boxes.slice(6, 8) };
+  }
+
+  contains(point: ArrayLike<number>): boolean {
+    const x = point[0];
+    const y = point[1];
+    return Number.isFinite(x) && Number.isFinite(y) && this.crossings(1, 0, this.edges, x, y) !== 0;
+  }
+
+  relate(min: ArrayLike<number>, max: ArrayLike<number>): Relation {
+    const { cell, boxes } = this;
+    for (let axis = 0; axis < 2; axis++) {
+      cell[axis] = Math.max(min[axis], boxes[4 + axis]);
+      cell[axis + 2] = Math.min(max[axis], boxes[6 + axis]);
+      if (cell[axis] > cell[axis + 2]) return OUTSIDE;
+    }
+    if (this.touchesCell(1, 0, this.edges)) return CROSSING;
+    // No edge meets the cell, so one corner speaks for all of it.
+    return this.contains(cell) ? INSIDE : OUTSIDE;
+  }
+
+  private enclose(chain: number, from: number, to: number): void {
+    const { boxes, xs, ys } = this;
+    if (to - from === 1) {
+      boxes[4 * chain] = Math.min(xs[from], xs[to]);
+      boxes[4 * chain + 1] = Math.min(ys[from], ys[to]);
+      boxes[4 * chain + 2] = Math.max(xs[from], xs[to]);
+      boxes[4 * chain + 3] = Math.max(ys[from], ys[to]);
+      return;
+    }
+    const middle = (from + to) >> 1;
+    this.enclose(2 * chain, from, middle);
+    this.enclose(2 * chain + 1, middle, to);
+    for (let side = 0; side < 4; side++) {
+      const pick = side < 2 ? Math.min : Math.max;
+      boxes[4 * chain + side] = pick(boxes[8 * chain + side], boxes[8 * chain + 4 + side]);
+    }
+  }
+
+  /** The parity of the chain's crossings of a ray east from the point, or ON_EDGE. */
+  private crossings(chain: number, from: number, to: number, x: number, y: number): number {
+    const { boxes, xs, ys } = this;
+    this.chainsVisited++;
+    if (y < boxes[4 * chain + 1] || y > boxes[4 * chain + 3] || x > boxes[4 * chain + 2]) return 0;
+
+    // A chain wholly to the east crosses the ray an odd number of times just when its ends lie on opposite sides.
+    const straddles = ys[from] > y !== ys[to] > y;
+    if (x < boxes[4 * chain]) return straddles ? 1 : 0;
+    if (to - from === 1) {
+      const side = orientation(xs[from], ys[from], xs[to], ys[to], x, y);
+      if (side === 0) return ON_EDGE;
+      return straddles && side > 0 === ys[to] > y ? 1 : 0;
+    }
+    const middle = (from + to) >> 1;
+    const first = this.crossings(2 * chain, from, middle, x, y);
+    const second = this.crossings(2 * chain + 1, middle, to, x, y);
+    return (first | second) & ON_EDGE || first ^ second;
+  }
+
+  private touchesCell(chain: number, from: number, to: number): boolean {
+    const { boxes, cell, xs, ys } = this;
+    const at = 4 * chain;
+    this.chainsVisited++;
+    if (boxes[at] > cell[2] || boxes[at + 1] > cell[3] || boxes[at + 2] < cell[0] || boxes[at + 3] < cell[1]) {
+      return false;
+    }
+    if (to - from > 1) {
+      const middle = (from + to) >> 1;
+      return this.touchesCell(2 * chain, from, middle) || this.touchesCell(2 * chain + 1, middle, to);
+    }
+    // The boxes overlap, so the edge meets the cell unless the two corners farthest across it are on one side.
+    const rises = xs[to] > xs[from] === ys[to] > ys[from];
+    const west = orientation(xs[from], ys[from], xs[to], ys[to], cell[0], cell[rises ? 3 : 1]);
+    const east = orientation(xs[from], ys[from], xs[to], ys[to], cell[2], cell[rises ? 1 : 3]);
+    return Math.sign(west) * Math.sign(east) <= 0;
+  }
+}
