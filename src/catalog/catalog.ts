@@ -1,0 +1,248 @@
+/** The named datasets of one process, over one store, one memory budget and two pools of workers. */
+import { availableParallelism } from 'node:os';
+import type { DatasetReader } from '../dataset/contract.js';
+import { uploadTarget } from '../dataset/plan.js';
+import type { Scalar, Selection } from '../dataset/query.js';
+import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import type { Write, WriteResult } from '../dataset/write.js';
+import { Problem, quote } from '../problem.js';
+import type { Follower } from '../storage/store.js';
+import { MemoryBudget } from './budget.js';
+import type { Context } from './context.js';
+import { finishLoading, replayEntry, restoreImage } from './replay.js';
+import { notFound, Slot } from './slot.js';
+import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
+import { Body, UploadParser } from './upload-parser.js';
+import { WorkerPool } from './workers/pool.js';
+import { type Committed, Writer } from './writer.js';
+
+const SNAPSHOT_BYTES = 4 * 2 ** 20;
+const WORKER_IDLE_MILLIS = 5000;
+const UPLOADS_PER_THREAD = 64;
+const MIN_VERSION_MILLIS = 2000;
+
+function namePattern(patterns: readonly string[]): RegExp {
+  const source = (pattern: string): string =>
+    pattern.replace(/[^\w]/g, (sign) => (sign === '*' ? '.*' : sign === '?' ? '.' : `\\${sign}`));
+  return new RegExp(`^(?:${patterns.map(source).join('|')})$`);
+}
+
+class DatasetCatalog implements Catalog {
+  private readonly context: Context;
+  private readonly patterns: readonly string[];
+  private readonly held: RegExp;
+  private readonly parsers: WorkerPool;
+  private readonly uploads: UploadParser;
+  private readonly writers = new Map<string, Writer>();
+  /** Snapshots being loaded by a replica that fell too far behind. */
+  private restoring = 0;
+
+  constructor(options: CatalogOptions) {
+    const { store, limits, logger, snapshotBytes = SNAPSHOT_BYTES } = options;
+    const cores = Math.min(availableParallelism(), 8);
+    const pool = (script: string, threads: number, jobsPerThread: number): WorkerPool =>
+      new WorkerPool({ script: new URL(script, import.meta.url), threads, jobsPerThread, idleMillis: WORKER_IDLE_MILLIS });
+    // One builder more than there are cores, so that small merges do not wait for long builds.
+    const builders = pool('./workers/build-worker.js', options.workers ?? cores + 1, 1);
+    const budget = new MemoryBudget(options.maxMemory);
+    this.context = { store, limits, logger, budget, builders, snapshotBytes, taken: new Set(), phase: 'loading' };
+    this.parsers = pool('./workers/parse-worker.js', cores, UPLOADS_PER_THREAD);
+    this.uploads = new UploadParser(budget, this.parsers);
+    this.patterns = options.datasets?.length ? options.datasets : ['*'];
+    this.held = namePattern(this.patterns);
+  }
+
+  get ready(): boolean {
+    return this.context.phase === 'serving' && this.restoring === 0;
+  }
+
+  async load(): Promise<void> {
+    const { context } = this;
+    await context.store.load(this.follower());
+    if (context.phase === 'loading') context.phase = 'indexing';
+    // One at a time, so that whatever fitted when it was written fits again. A failure stays with its slot.
+    for (const { slot } of [...this.writers.values()]) {
+      if (context.phase === 'indexing') await finishLoading(slot).catch(() => undefined);
+    }
+    if (context.phase === 'indexing') context.phase = 'serving';
+    for (const { snapshots } of this.writers.values()) snapshots.consider();
+  }
+
+  async list(): Promise<Description[]> {
+    this.checkServing();
+    const descriptions: Description[] = [];
+    for (const name of [...this.writers.keys()].sort()) {
+      const dataset = this.writers.get(name)?.slot.dataset;
+      if (dataset) descriptions.push(await dataset.describe());
+    }
+    return descriptions;
+  }
+
+  get(name: string): DatasetReader {
+    this.checkServing();
+    const writer = this.writers.get(name);
+    if (writer) return writer.slot.require();
+    this.checkHeld(name);
+    throw notFound(name);
+  }
+
+  reach(name: string, version: number): Promise<void> | undefined {
+    if (this.context.store.kind !== 'shared' || (this.writers.get(name)?.slot.version ?? 0) >= version) return undefined;
+    return this.withWriter(name, async ({ slot }) => {
+      if (await slot.reach(version, MIN_VERSION_MILLIS)) return;
+      const detail = `This replica has ${quote(name)} at version ${slot.version}, not yet ${version}. Try again, or ask another.`;
+      throw slot.problem ?? new Problem('replica-behind', detail);
+    });
+  }
+
+  async create(name: string, settings: Settings): Promise<{ created: boolean; description: Description }> {
+    const { created } = await this.write(name, { kind: 'create', settings });
+    return { created, description: await this.get(name).describe() };
+  }
+
+  async upload(name: string, { mode, settings, body: source, ...read }: UploadRequest): Promise<UploadResult> {
+    this.checkServing();
+    this.checkHeld(name);
+    const slot = (): Slot | undefined => this.writers.get(name)?.slot;
+    const problem = slot()?.problem;
+    if (problem) throw problem;
+    let schema = slot()?.dataset?.schema;
+    let target = uploadTarget(schema, mode, settings);
+
+    const body = new Body(source);
+    const first = await body.nextBlock();
+    const repeatable = body.ended;
+    for (;;) {
+      const upload = await this.uploads.parse(first, body, { ...read, target, limits: this.context.limits });
+      try {
+        const result = await this.write(name, { kind: mode, settings, table: upload.table });
+        return { ...result, warnings: [...upload.warnings, ...result.warnings] };
+      } catch (error) {
+        // Another write gave a field its type meanwhile. A short body is simply read again, to that type.
+        const overtaken = error instanceof Problem && error.code === 'conflict' && slot()?.dataset?.schema !== schema;
+        if (!overtaken || !repeatable) throw error;
+        schema = slot()?.dataset?.schema;
+        target = uploadTarget(schema, mode, settings);
+      } finally {
+        upload.release();
+      }
+    }
+  }
+
+  async delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult> {
+    if (!('keys' in what)) return this.write(name, { kind: 'delete-matches', selection: what });
+    // A key that is not there changes nothing. A replica cannot be sure of that without the log.
+    if (what.keys.length === 1 && this.context.store.kind !== 'shared') {
+      const dataset = this.get(name);
+      const absent = (await dataset.point(what.keys[0])) === undefined;
+      const { count, version } = dataset;
+      if (absent) return { inserted: 0, updated: 0, deleted: 0, count, version, warnings: [] };
+    }
+    return this.write(name, { kind: 'delete-keys', keys: what.keys });
+  }
+
+  async rebuild(name: string, settings: IndexSettings): Promise<Description> {
+    await this.write(name, { kind: 'rebuild', settings });
+    return this.get(name).describe();
+  }
+
+  drop(name: string): Promise<number> {
+    return this.withWriter(name, (writer) => writer.drop());
+  }
+
+  stats(): CatalogStats {
+    const { budget, builders, store } = this.context;
+    const slots = [...this.writers.values()].map(({ slot }) => slot);
+    const total = (figure: 'busy' | 'queued' | 'crashes'): number => builders[figure] + this.parsers[figure];
+    return {
+      datasets: slots.flatMap(({ name, dataset }) =>
+        dataset ? { name, count: dataset.count, version: dataset.version, bytes: dataset.bytes } : [],
+      ),
+      unavailable: slots.flatMap(({ name, problem }) => (problem ? { name, detail: problem.message } : [])),
+      memory: { budget: budget.total, resident: budget.resident, reserved: budget.reserved },
+      workers: { busy: total('busy'), queued: total('queued'), crashes: total('crashes') },
+      jobs: [...this.parsers.tallies.values(), ...builders.tallies.values()],
+      store: store.stats(),
+    };
+  }
+
+  async close(): Promise<void> {
+    this.context.phase = 'closed';
+    const writers = [...this.writers.values()];
+    await Promise.all(writers.map((writer) => writer.drained()));
+    await Promise.all(writers.map(({ snapshots }) => snapshots.running));
+    for (const { slot } of writers) slot.dataset?.close();
+    await Promise.all([this.parsers.close(), this.context.builders.close()]);
+    await this.context.store.close();
+  }
+
+  private write(name: string, write: Write): Promise<Committed> {
+    return this.withWriter(name, (writer) => writer.write(write));
+  }
+
+  /** Lends out a name's writer, and forgets it afterwards if it stands for nothing. */
+  private async withWriter<T>(name: string, use: (writer: Writer) => Promise<T>): Promise<T> {
+    this.checkServing();
+    if (!this.writers.has(name)) this.checkHeld(name);
+    const writer = this.writerOf(name);
+    try {
+      return await use(writer);
+    } finally {
+      if (!writer.slot.dataset) void this.forgetIfBlank(writer);
+    }
+  }
+
+  private async forgetIfBlank(writer: Writer): Promise<void> {
+    await writer.snapshots.running;
+    await writer.drained();
+    await new Promise(setImmediate);
+    const { slot } = writer;
+    if (writer.idle && slot.blank && this.writers.get(slot.name) === writer) this.writers.delete(slot.name);
+  }
+
+  private writerOf(name: string): Writer {
+    const writer = this.writers.get(name) ?? new Writer(new Slot(name, this.context));
+    this.writers.set(name, writer);
+    return writer;
+  }
+
+  private follower(): Follower {
+    return {
+      wants: (name) => this.held.test(name),
+      restore: async (name, version, parcels) => {
+        this.restoring++;
+        await restoreImage(this.writerOf(name).slot, version, parcels).finally(() => this.restoring--);
+      },
+      replay: async (name, entry) => {
+        const { slot, snapshots } = this.writerOf(name);
+        await replayEntry(slot, entry);
+        snapshots.consider();
+      },
+      dropped: (name, version) => {
+        const { slot } = this.writerOf(name);
+        return slot.lock.run(() => slot.vacate(version));
+      },
+      failed: (name, problem) => {
+        const { slot } = this.writerOf(name);
+        void slot.lock.run(() => slot.problem ?? slot.fail(problem));
+      },
+    };
+  }
+
+  private checkServing(): void {
+    const { phase } = this.context;
+    if (phase === 'serving') return;
+    if (phase === 'closed') throw new Problem('stopping', 'The service is shutting down. Try again once it is back.');
+    throw new Problem('starting', 'Stored datasets are still loading. Try again once /readyz answers 200.');
+  }
+
+  private checkHeld(name: string): void {
+    if (this.held.test(name)) return;
+    const detail = `This process holds only datasets that match ${this.patterns.join(', ')}. Ask one that holds ${quote(name)}.`;
+    throw new Problem('dataset-not-held', detail);
+  }
+}
+
+export function createCatalog(options: CatalogOptions): Catalog {
+  return new DatasetCatalog(options);
+}

@@ -1,0 +1,20 @@
+/** Runs tasks one at a time, in the order they were given. */
+export class Lock {
+  private tail: Promise<unknown> = Promise.resolve();
+  private holders = 0;
+
+  /** No task is running or waiting. */
+  get free(): boolean {
+    return this.holders === 0;
+  }
+
+  run<T>(task: () => T | Promise<T>): Promise<T> {
+    this.holders++;
+    const result = this.tail.then(task);
+    const release = (): void => {
+      this.holders--;
+    };
+    this.tail = result.then(release, release);
+    return result;
+  }
+}

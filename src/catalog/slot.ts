@@ -1,0 +1,142 @@
+/** The state behind one name: its dataset or the lack of one, and the locks that order changes to it. */
+import type { Host, PreparedWrite } from '../dataset/contract.js';
+import { Dataset } from '../dataset/dataset.js';
+import type { Schema } from '../dataset/schema.js';
+import { Problem, quote } from '../problem.js';
+import type { Context } from './context.js';
+import { Lock } from './lock.js';
+
+/** A rebuild that is being prepared beside other writes. */
+export interface Build {
+  readonly prepared: Promise<PreparedWrite>;
+}
+
+export function notFound(name: string): Problem {
+  return new Problem(
+    'dataset-not-found',
+    `There is no dataset ${quote(name)}. Upload points to create it; GET /v1/datasets lists those that exist.`,
+  );
+}
+
+export class Slot {
+  readonly name: string;
+  readonly context: Context;
+  /** Held by whatever logs or applies a change. */
+  readonly lock = new Lock();
+  readonly host: Host;
+  dataset: Dataset | undefined;
+  /** Why the dataset does not serve. */
+  problem: Problem | undefined;
+  build: Build | undefined;
+  /** The version while there is no dataset. Only a shared store remembers it through a drop. */
+  private vacantVersion = 0;
+  private accountedBytes = 0;
+  private readonly watchers = new Set<() => void>();
+
+  constructor(name: string, context: Context) {
+    this.name = name;
+    this.context = context;
+    const { limits, budget, builders, logger } = context;
+    this.host = {
+      limits,
+      available: () => budget.available,
+      reserve: (bytes, purpose, mend) => budget.reserve(bytes, purpose, mend),
+      resized: () => this.account(),
+      run: (job, input, signal) => builders.run(job, input, { signal }),
+      warn: (err, work) => {
+        if (context.phase !== 'closed') logger.warn({ err, dataset: name }, `${work} failed`);
+      },
+    };
+  }
+
+  get version(): number {
+    return this.dataset?.version ?? this.vacantVersion;
+  }
+
+  /** Nothing is lost by forgetting this slot. */
+  get blank(): boolean {
+    return !this.dataset && !this.problem && this.vacantVersion === 0 && this.lock.free && this.watchers.size === 0;
+  }
+
+  /** The dataset, or the reason that there is none. */
+  require(): Dataset {
+    if (this.dataset) return this.dataset;
+    throw this.problem ?? notFound(this.name);
+  }
+
+  /** An empty dataset for a first write. It serves only once it is installed. */
+  newDataset(schema: Schema): Dataset {
+    const loading = this.context.phase === 'loading';
+    return new Dataset(this.name, this.host, { schema, version: this.version, loading });
+  }
+
+  install(dataset: Dataset): void {
+    if (this.dataset !== dataset) this.dataset?.close();
+    this.dataset = dataset;
+    this.problem = undefined;
+    this.changed();
+  }
+
+  vacate(version: number): void {
+    this.vacantVersion = this.context.store.kind === 'shared' ? version : 0;
+    this.problem = undefined;
+    this.release();
+  }
+
+  /** Stops serving, since memory no longer agrees with the log. What is stored is left alone. */
+  fail(error: unknown): Problem {
+    const reason = error instanceof Error ? error.message : String(error);
+    const detail = `Dataset ${quote(this.name)} is not being served. ${reason}`;
+    this.problem = new Problem('dataset-unavailable', detail, { cause: error });
+    if (this.context.phase !== 'closed') this.context.logger.error({ err: error, dataset: this.name }, detail);
+    this.vacantVersion = this.version;
+    this.release();
+    return this.problem;
+  }
+
+  /** Gives up a rebuild in progress; its owner sees that `build` has changed. */
+  async abandonBuild(): Promise<void> {
+    const { build } = this;
+    this.build = undefined;
+    const prepared = await build?.prepared.catch(() => undefined);
+    prepared?.discard();
+  }
+
+  /** Resolves to whether the version was reached in time. A failure ends the wait too. */
+  reach(version: number, millis: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        this.watchers.delete(check);
+        resolve(this.version >= version);
+      };
+      const check = (): void => {
+        if (this.version >= version || this.problem) finish();
+      };
+      const timer = setTimeout(finish, millis);
+      this.watchers.add(check);
+      check();
+    });
+  }
+
+  /** Brings the budget, the count of datasets and those who wait for a version up to date. */
+  changed(): void {
+    this.account();
+    if (this.dataset || this.problem) this.context.taken.add(this.name);
+    else this.context.taken.delete(this.name);
+    for (const check of this.watchers) check();
+  }
+
+  private release(): void {
+    void this.abandonBuild();
+    this.dataset?.close();
+    this.dataset = undefined;
+    this.changed();
+  }
+
+  private account(): void {
+    const { points = 0, index = 0 } = this.dataset?.bytes ?? {};
+    this.context.budget.adjust(points + index - this.accountedBytes);
+    this.accountedBytes = points + index;
+  }
+}

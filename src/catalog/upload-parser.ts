@@ -1,0 +1,167 @@
+/** Turns an upload's body into a table within the memory budget: a small one in place, any other on a worker. */
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import type { Reservation } from '../dataset/contract.js';
+import { tableBytes } from '../dataset/table.js';
+import { readsInPlace, readUpload } from '../formats/read.js';
+import type { ReadOptions, Upload } from '../formats/types.js';
+import { Problem } from '../problem.js';
+import type { MemoryBudget } from './budget.js';
+import type { BodyMessage, ParseInput, ParserMessage } from './workers/parse-worker.js';
+import type { WorkerPool } from './workers/pool.js';
+
+/** A body goes to its worker in blocks of about this size. One that ends within its first block is small. */
+const BLOCK_BYTES = 256 * 1024;
+const BLOCKS_IN_FLIGHT = 8;
+
+export interface ParsedUpload extends Upload, Reservation {}
+
+/** The memory of one upload, which grows as it is read. */
+class Allowance implements Reservation {
+  bytes = 0;
+  private readonly budget: MemoryBudget;
+  private reservations: Reservation[] = [];
+
+  constructor(budget: MemoryBudget) {
+    this.budget = budget;
+  }
+
+  /** Covers `total` bytes, and `spare` more if the budget has plenty. */
+  cover(total: number, spare = 0): void {
+    const lack = total - this.bytes;
+    if (lack <= 0) return;
+    const { available } = this.budget;
+    if (lack > available) throw this.budget.refusal(total, 'The upload so far', undefined, available + this.bytes);
+    const more = lack + (lack + 4 * spare <= available ? spare : 0);
+    this.reservations.push(this.budget.reserve(more, 'The upload'));
+    this.bytes += more;
+  }
+
+  /** Gives back all but what the finished table holds. */
+  shrinkTo(bytes: number): void {
+    const kept = Math.min(bytes, this.bytes);
+    this.release();
+    this.cover(Math.min(kept, this.budget.available));
+  }
+
+  release(): void {
+    for (const reservation of this.reservations) reservation.release();
+    this.reservations = [];
+    this.bytes = 0;
+  }
+}
+
+/** Reads a body a block at a time. It never ends the source, so that an error can still be answered on its socket. */
+export class Body {
+  ended = false;
+  private readonly source: AsyncIterator<Uint8Array>;
+
+  constructor(source: AsyncIterable<Uint8Array>) {
+    this.source = source[Symbol.asyncIterator]();
+  }
+
+  async nextBlock(): Promise<Uint8Array> {
+    const chunks: Uint8Array[] = [];
+    let length = 0;
+    while (length < BLOCK_BYTES && !this.ended) {
+      const next = await this.source.next();
+      if (next.done) this.ended = true;
+      else {
+        chunks.push(next.value);
+        length += next.value.length;
+      }
+    }
+    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, length);
+  }
+}
+
+export class UploadParser {
+  private readonly budget: MemoryBudget;
+  private readonly pool: WorkerPool;
+
+  constructor(budget: MemoryBudget, pool: WorkerPool) {
+    this.budget = budget;
+    this.pool = pool;
+  }
+
+  /** Parses `first`, which stays intact, and then the rest of `body`. */
+  async parse(first: Uint8Array, body: Body, options: ReadOptions): Promise<ParsedUpload> {
+    const allowance = new Allowance(this.budget);
+    try {
+      const { table, warnings } = await (body.ended && readsInPlace(first, options)
+        ? readUpload(once(first), options, (total) => allowance.cover(total))
+        : this.parseOnWorker(first, body, options, allowance));
+      allowance.shrinkTo(tableBytes(table));
+      return { table, warnings, release: () => allowance.release() };
+    } catch (error) {
+      allowance.release();
+      throw error;
+    }
+  }
+
+  private async parseOnWorker(
+    first: Uint8Array,
+    body: Body,
+    options: ReadOptions,
+    allowance: Allowance,
+  ): Promise<Upload> {
+    if (this.pool.queued > 0) throw new Problem('overloaded', 'Too many uploads are under way. Try again shortly.');
+    const inFlight = body.ended ? first.length : BLOCK_BYTES * (BLOCKS_IN_FLIGHT + 1);
+    allowance.cover(inFlight);
+
+    const { port1: port, port2 } = new MessageChannel();
+    const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)) };
+    // The worker hears only that it must stop; the reason is known here.
+    let cause: unknown;
+    port.on('message', (message: ParserMessage) => {
+      if (message === 'more') return;
+      let kibibytes = -1;
+      try {
+        allowance.cover(inFlight + message, Math.ceil(message / 8) + 2 ** 20);
+        kibibytes = Math.ceil((allowance.bytes - inFlight) / 1024);
+      } catch (error) {
+        cause ??= error;
+      }
+      Atomics.store(input.grant, 0, kibibytes);
+      Atomics.notify(input.grant, 0);
+    });
+    sendBody(first, body, port).catch((error: unknown) => {
+      cause ??= error;
+      port.postMessage('abort' satisfies BodyMessage);
+    });
+    try {
+      return await this.pool.run<Upload>('parse', input, { transfer: [port2] });
+    } catch (error) {
+      throw cause ?? error;
+    } finally {
+      port.close();
+    }
+  }
+}
+
+async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  yield bytes;
+}
+
+/** Sends blocks no faster than the worker takes them, and stops reading once the port closes. */
+async function sendBody(first: Uint8Array, body: Body, port: MessagePort): Promise<void> {
+  let room = BLOCKS_IN_FLIGHT;
+  let open = true;
+  let wake = (): void => {};
+  port.on('message', (message: ParserMessage) => {
+    if (message === 'more') room++;
+    wake();
+  });
+  port.once('close', () => {
+    open = false;
+    wake();
+  });
+
+  for (let block = first; open; block = await body.nextBlock()) {
+    const own = new Uint8Array(block);
+    port.postMessage(own satisfies BodyMessage, [own.buffer]);
+    if (body.ended) return port.postMessage('end' satisfies BodyMessage);
+    room--;
+    while (room === 0 && open) await new Promise<void>((resolve) => (wake = resolve));
+    if (!open) return;
+  }
+}

@@ -1,0 +1,45 @@
+/** The entry point of a worker that parses uploads, several at a time, as their bytes arrive. */
+import { on } from 'node:events';
+import type { MessagePort } from 'node:worker_threads';
+import { readUpload } from '../../formats/read.js';
+import type { Claim, ReadOptions, Upload } from '../../formats/types.js';
+import { Problem } from '../../problem.js';
+import { serveJobs } from './serve-jobs.js';
+
+export interface ParseInput {
+  readonly options: ReadOptions;
+  readonly port: MessagePort;
+  /** Shared. Cell 0 is 0 while a claim is being decided, and then the KiB granted in all, or -1 for a refusal. */
+  readonly grant: Int32Array;
+}
+
+/** A block of the body, or its end, or word that the upload was given up. */
+export type BodyMessage = Uint8Array | 'end' | 'abort';
+/** Room for one more block, or the total bytes that the parser is about to hold. */
+export type ParserMessage = 'more' | number;
+
+async function* blocksFrom(port: MessagePort): AsyncGenerator<Uint8Array> {
+  for await (const [message] of on(port, 'message') as AsyncIterable<[BodyMessage]>) {
+    if (message === 'end') return;
+    if (message === 'abort') throw new Problem('malformed-upload', 'The upload was cut short.');
+    port.postMessage('more' satisfies ParserMessage);
+    yield message;
+  }
+}
+
+/** A parser's claims are synchronous, so it blocks for the moment that the main thread takes to answer. */
+function claimThrough({ port, grant }: ParseInput): Claim {
+  let granted = 0;
+  return (totalBytes) => {
+    if (totalBytes <= granted) return;
+    Atomics.store(grant, 0, 0);
+    port.postMessage(totalBytes satisfies ParserMessage);
+    while (Atomics.load(grant, 0) === 0) Atomics.wait(grant, 0, 0);
+    granted = Atomics.load(grant, 0) * 1024;
+    if (granted < 0) throw new Problem('out-of-memory', 'The upload does not fit in memory.');
+  };
+}
+
+serveJobs({
+  parse: (input: ParseInput): Promise<Upload> => readUpload(blocksFrom(input.port), input.options, claimThrough(input)),
+});

@@ -1,0 +1,28 @@
+/** A worker's side of the pool: runs each job that it is sent, and posts the result. */
+import { parentPort } from 'node:worker_threads';
+import { collectGarbage } from '../garbage.js';
+import { buffersIn, type JobMessage, type ResultMessage, toFailure } from './messages.js';
+
+/** A job this long has left scratch arrays worth collecting before the budget lends their memory again. */
+const LONG_JOB_MILLIS = 100;
+
+export function serveJobs(jobs: Readonly<Record<string, (input: never) => unknown>>): void {
+  const port = parentPort;
+  if (!port) throw new Error('Jobs are served on a worker thread');
+
+  const run = async ({ id, job, input }: JobMessage): Promise<void> => {
+    try {
+      const output = await jobs[job](input as never);
+      port.postMessage({ id, output } satisfies ResultMessage, buffersIn(output));
+    } catch (error) {
+      port.postMessage({ id, failure: toFailure(error) } satisfies ResultMessage);
+    }
+  };
+
+  port.on('message', (message: JobMessage) => {
+    const start = performance.now();
+    void run(message).then(() => {
+      if (performance.now() - start > LONG_JOB_MILLIS) setImmediate(collectGarbage);
+    });
+  });
+}

@@ -1,0 +1,93 @@
+/**
+ * Writes and images as parcels. This is part of the stored format: docs/storage.md describes it.
+ *
+ * A table's head lists its columns. Its blobs follow in that order: little-endian float64 values for
+ * a numeric column, uint32 offsets and then UTF-8 for a text column, and none for a column without a type.
+ */
+import type { ImageHead, ImagePart } from '../dataset/contract.js';
+import type { Column, FieldType, Table } from '../dataset/table.js';
+import type { Write } from '../dataset/write.js';
+import type { Parcel } from './store.js';
+
+interface TableHead {
+  readonly length: number;
+  readonly columns: readonly (readonly [name: string, type: FieldType | null])[];
+}
+
+type WithTableHead<W> = W extends { table: Table } ? Omit<W, 'table'> & { readonly table: TableHead } : W;
+type WriteHead = WithTableHead<Write>;
+
+function bytesOf(array: Float64Array | Uint32Array): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+function encodeTable(table: Table, blobs: Uint8Array[]): TableHead {
+  for (const column of table.columns) {
+    if ('values' in column) blobs.push(bytesOf(column.values));
+    else if ('bytes' in column) {
+      blobs.push(bytesOf(column.offsets), column.bytes.subarray(0, column.offsets[table.length]));
+    }
+  }
+  return { length: table.length, columns: table.columns.map(({ name, type }) => [name, type]) };
+}
+
+/** Hands out a parcel's blobs in turn, each as a buffer of its own, since a dataset may keep or transfer it. */
+function blobReader(parcel: Parcel): (byteLength: number) => ArrayBufferLike {
+  let next = 0;
+  return (byteLength) => {
+    const blob = parcel.blobs[next++];
+    if (blob?.byteLength !== byteLength) throw new Error(`Stored array ${next} does not have ${byteLength} bytes`);
+    return byteLength === blob.buffer.byteLength ? blob.buffer : new Uint8Array(blob).buffer;
+  };
+}
+
+function decodeTable({ length, columns }: TableHead, take: (byteLength: number) => ArrayBufferLike): Table {
+  const decodeColumn = ([name, type]: TableHead['columns'][number]): Column => {
+    if (type === null) return { name, type };
+    if (type !== 'string' && type !== 'json') return { name, type, values: new Float64Array(take(8 * length)) };
+    const offsets = new Uint32Array(take(4 * (length + 1)));
+    return { name, type, offsets, bytes: new Uint8Array(take(offsets[length])) };
+  };
+  return { length, columns: columns.map(decodeColumn) };
+}
+
+export function encodeWrites(writes: readonly Write[]): Parcel {
+  const blobs: Uint8Array[] = [];
+  const heads = writes.map(
+    (write): WriteHead => ('table' in write ? { ...write, table: encodeTable(write.table, blobs) } : write),
+  );
+  return { head: { writes: heads }, blobs };
+}
+
+export function decodeWrites(parcel: Parcel): Write[] {
+  const take = blobReader(parcel);
+  const { writes } = parcel.head as { writes: WriteHead[] };
+  return writes.map((write) => ('table' in write ? { ...write, table: decodeTable(write.table, take) } : write));
+}
+
+/** One parcel for the head, then one a part: its table's blobs, and last its sequence numbers. */
+export async function* encodeImage(head: ImageHead, parts: AsyncIterable<ImagePart>): AsyncGenerator<Parcel> {
+  yield { head, blobs: [] };
+  for await (const { table, sequence } of parts) {
+    const blobs: Uint8Array[] = [];
+    const tableHead = encodeTable(table, blobs);
+    yield { head: tableHead, blobs: [...blobs, bytesOf(sequence)] };
+  }
+}
+
+export async function decodeImage(
+  parcels: AsyncIterable<Parcel>,
+): Promise<{ head: ImageHead; parts: AsyncIterable<ImagePart>; close(): Promise<unknown> }> {
+  const iterator = parcels[Symbol.asyncIterator]();
+  const first = await iterator.next();
+  if (first.done) throw new Error('The snapshot is empty');
+
+  async function* parts(): AsyncGenerator<ImagePart> {
+    for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
+      const take = blobReader(next.value);
+      const table = decodeTable(next.value.head as TableHead, take);
+      yield { table, sequence: new Float64Array(take(8 * table.length)) };
+    }
+  }
+  return { head: first.value.head as ImageHead, parts: parts(), close: async () => iterator.return?.() };
+}
