@@ -41,7 +41,12 @@ class DatasetCatalog implements Catalog {
     const { store, limits, logger, snapshotBytes = SNAPSHOT_BYTES } = options;
     const cores = Math.min(availableParallelism(), 8);
     const pool = (script: string, threads: number, jobsPerThread: number): WorkerPool =>
-      new WorkerPool({ script: new URL(script, import.meta.url), threads, jobsPerThread, idleMillis: WORKER_IDLE_MILLIS });
+      new WorkerPool({
+        script: new URL(script, import.meta.url),
+        threads,
+        jobsPerThread,
+        idleMillis: WORKER_IDLE_MILLIS,
+      });
     // One builder more than there are cores, so that small merges do not wait for long builds.
     const builders = pool('./workers/build-worker.js', options.workers ?? cores + 1, 1);
     const budget = new MemoryBudget(options.maxMemory);
@@ -87,7 +92,8 @@ class DatasetCatalog implements Catalog {
   }
 
   reach(name: string, version: number): Promise<void> | undefined {
-    if (this.context.store.kind !== 'shared' || (this.writers.get(name)?.slot.version ?? 0) >= version) return undefined;
+    if (this.context.store.kind !== 'shared' || (this.writers.get(name)?.slot.version ?? 0) >= version)
+      return undefined;
     return this.withWriter(name, async ({ slot }) => {
       if (await slot.reach(version, MIN_VERSION_MILLIS)) return;
       const detail = `This replica has ${quote(name)} at version ${slot.version}, not yet ${version}. Try again, or ask another.`;

@@ -16,8 +16,10 @@ export interface CatalogOptions {
   readonly logger: Logger;
   /** Names to hold, with * and ? as wildcards. All by default. */
   readonly datasets?: readonly string[];
-  /** The most worker threads at once. */
+  /** The most worker threads that build at once. */
   readonly workers?: number;
+  /** A log shorter than this is never worth a snapshot. */
+  readonly snapshotBytes?: number;
 }
 
 export interface UploadRequest extends Omit<ReadOptions, 'target' | 'limits'> {
@@ -55,7 +57,10 @@ export interface CatalogStats {
 }
 
 export interface Catalog {
-  /** True from when `load` has resolved until `close`. At other times, all but `stats` throw a 503. */
+  /**
+   * Whether to send traffic here: loaded, not closing, and not catching up from a snapshot.
+   * Before `load` has resolved and after `close`, all but `stats` throw a 503.
+   */
   readonly ready: boolean;
   load(): Promise<void>;
   /** The datasets that are serving, by name. */
