@@ -1,0 +1,27 @@
+ARG BASE_IMAGE=node:24-slim
+
+FROM ${BASE_IMAGE} AS build
+WORKDIR /app
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts
+COPY tsconfig.json ./
+COPY scripts scripts
+COPY src src
+RUN npm run build && npm prune --omit=dev --ignore-scripts
+
+FROM ${BASE_IMAGE}
+WORKDIR /app
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+COPY package.json LICENSE ./
+RUN chmod +x dist/cli.js && ln -s /app/dist/cli.js /usr/local/bin/orthant && install -d -o node -g node /data
+
+# The container listens on every address, so it starts only with ORTHANT_TOKEN or ORTHANT_ALLOW_ANONYMOUS set.
+ENV NODE_ENV=production ORTHANT_HOST=0.0.0.0 ORTHANT_DATA_DIR=/data
+USER node
+VOLUME /data
+EXPOSE 8080
+HEALTHCHECK --interval=15s --timeout=5s --start-period=60s CMD ["node", "-e", \
+  "fetch(`http://127.0.0.1:${process.env.ORTHANT_PORT || process.env.PORT || 8080}/readyz`).then((r) => process.exit(r.ok ? 0 : 1), () => process.exit(1))"]
+ENTRYPOINT ["orthant"]
+CMD ["serve"]
