@@ -1,3 +1,4 @@
+import { openLocalStore } from './local/open-local.js';
 import { noStore } from './none.js';
 import type { StoreOptions } from './options.js';
 import type { Store } from './store.js';
@@ -5,7 +6,7 @@ import type { Store } from './store.js';
 export type { NatsOptions, StoreOptions } from './options.js';
 
 /** Rejects, with a message fit to print, if the store cannot be used: a folder in use, say, or refused credentials. */
-export async function openStore(options: StoreOptions): Promise<Store> {
-  if (options.nats || options.dataDir !== undefined) options.logger.warn('Nothing is stored by this build');
-  return noStore;
+export async function openStore({ dataDir, nats, logger }: StoreOptions): Promise<Store> {
+  if (nats) throw new Error('This build has no NATS store.');
+  return dataDir === undefined ? noStore : openLocalStore(dataDir, logger);
 }

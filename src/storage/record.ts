@@ -1,0 +1,99 @@
+/**
+ * The bytes that every store keeps: a preamble with the format version, then checksummed records.
+ * docs/storage.md draws them. Integers are little-endian.
+ *
+ *   preamble  magic 8, format 4, CRC 4
+ *   record    kind 2, body length 6, after 6, version 6, CRC of those 4; body; CRC of the body 4, end mark 4
+ *   body      JSON length 4, blob count 4, each blob's length 6, JSON, blobs, zeros up to a multiple of 8
+ */
+import { crc32 } from 'node:zlib';
+import type { Entry, Parcel } from './store.js';
+
+export const FORMAT = 1;
+export const MAGIC = 'ORTHANT\n';
+export const END_MARK = 0x0a444e45;
+export const PREAMBLE_BYTES = 16;
+export const HEADER_BYTES = 24;
+export const TRAILER_BYTES = 8;
+
+/** A snapshot is `part` records, numbered from 0 in `after`, and then an `end` record that has their count there. */
+export const Kind = { entry: 1, part: 2, end: 3 } as const;
+
+/** The most that is copied or checksummed in one go. */
+export const CHUNK_BYTES = 2 ** 20;
+
+/** Bytes of known length. Chunks are made as they are asked for, and may be views of the parcel's blobs. */
+export interface Encoded {
+  readonly length: number;
+  readonly chunks: Iterable<Uint8Array>;
+}
+
+export function preamble(): Buffer {
+  const bytes = Buffer.alloc(PREAMBLE_BYTES, MAGIC);
+  bytes.writeUInt32LE(FORMAT, 8);
+  bytes.writeUInt32LE(crc32(bytes.subarray(0, 12)), 12);
+  return bytes;
+}
+
+export function padding(length: number): number {
+  return (8 - (length % 8)) % 8;
+}
+
+export function encodeEntry({ after, version, parcel }: Entry): Encoded {
+  return encodeRecord(Kind.entry, after, version, parcel);
+}
+
+export async function* encodeSnapshot(version: number, parcels: AsyncIterable<Parcel>): AsyncGenerator<Uint8Array> {
+  let count = 0;
+  for await (const parcel of parcels) yield* encodeRecord(Kind.part, count++, version, parcel).chunks;
+  yield* encodeRecord(Kind.end, count, version, { head: null, blobs: [] }).chunks;
+}
+
+function encodeRecord(kind: number, after: number, version: number, { head, blobs }: Parcel): Encoded {
+  const json = JSON.stringify(head ?? null);
+  const jsonStart = HEADER_BYTES + 8 + 6 * blobs.length;
+  const jsonBytes = Buffer.byteLength(json);
+  const unpadded = blobs.reduce((sum, blob) => sum + blob.length, jsonStart + jsonBytes);
+  const length = unpadded + padding(unpadded) + TRAILER_BYTES;
+  const whole = length <= CHUNK_BYTES;
+
+  const front = Buffer.allocUnsafe(whole ? length : jsonStart + jsonBytes);
+  front.writeUInt16LE(kind, 0);
+  front.writeUIntLE(length - HEADER_BYTES - TRAILER_BYTES, 2, 6);
+  front.writeUIntLE(after, 8, 6);
+  front.writeUIntLE(version, 14, 6);
+  front.writeUInt32LE(crc32(front.subarray(0, 20)), 20);
+  front.writeUInt32LE(jsonBytes, HEADER_BYTES);
+  front.writeUInt32LE(blobs.length, HEADER_BYTES + 4);
+  for (let i = 0; i < blobs.length; i++) front.writeUIntLE(blobs[i].length, HEADER_BYTES + 8 + 6 * i, 6);
+  front.write(json, jsonStart);
+  if (!whole) return { length, chunks: inChunks(front, [...blobs, new Uint8Array(padding(unpadded))]) };
+
+  let position = jsonStart + jsonBytes;
+  for (const blob of blobs) {
+    front.set(blob, position);
+    position += blob.length;
+  }
+  front.fill(0, position);
+  writeTrailer(front, crc32(front.subarray(HEADER_BYTES, length - TRAILER_BYTES)));
+  return { length, chunks: [front] };
+}
+
+function* inChunks(front: Buffer, rest: readonly Uint8Array[]): Generator<Uint8Array> {
+  yield front.subarray(0, HEADER_BYTES);
+  let checksum = 0;
+  for (const piece of [front.subarray(HEADER_BYTES), ...rest]) {
+    for (let start = 0; start < piece.length; start += CHUNK_BYTES) {
+      const chunk = piece.subarray(start, start + CHUNK_BYTES);
+      checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+  }
+  yield writeTrailer(Buffer.alloc(TRAILER_BYTES), checksum);
+}
+
+function writeTrailer(bytes: Buffer, checksum: number): Buffer {
+  bytes.writeUInt32LE(checksum, bytes.length - 8);
+  bytes.writeUInt32LE(END_MARK, bytes.length - 4);
+  return bytes;
+}

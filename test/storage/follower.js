@@ -1,0 +1,91 @@
+/** What storage tests share: a follower that keeps what it is sent, and entries whose bytes follow from their version. */
+import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pino from 'pino';
+
+export const silent = pino({ level: 'silent' });
+
+/** A logger, and the lines that it has written. */
+export function capturedLogger() {
+  const lines = [];
+  return { lines, logger: pino({ level: 'trace' }, { write: (line) => lines.push(line) }) };
+}
+
+export function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
+  t.teardown(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
+export async function until(condition, what = 'the condition', millis = 20_000) {
+  const deadline = Date.now() + millis;
+  while (!(await condition())) {
+    assert.ok(Date.now() < deadline, `timed out waiting for ${what}`);
+    await sleep(10);
+  }
+}
+
+export function parcel(label, bytes = 11) {
+  const blob = Buffer.alloc(bytes, `${label} and then some other bytes`);
+  return { head: { label }, blobs: [new Uint8Array(blob), new Uint8Array(0), Uint8Array.of(1, 2, 3)] };
+}
+
+export function entry(version, label = `v${version}`, bytes = undefined) {
+  return { after: version - 1, version, parcel: parcel(label, bytes) };
+}
+
+export async function* stream(parcels) {
+  yield* parcels;
+}
+
+/** A dataset here is the list of its parcels, so a snapshot of it is that list. */
+export class Keeper {
+  datasets = new Map();
+  problems = new Map();
+  calls = [];
+  wants = () => true;
+
+  async restore(name, version, parcels) {
+    const kept = [];
+    for await (const parcel of parcels) kept.push(parcel);
+    this.calls.push(`restore ${name} ${version}`);
+    this.datasets.set(name, { version, parcels: kept });
+  }
+
+  async replay(name, { after, version, parcel }) {
+    this.calls.push(`replay ${name} ${version}`);
+    assert.equal(after, this.version(name));
+    this.datasets.set(name, { version, parcels: this.parcels(name) });
+    this.parcels(name).push(parcel);
+  }
+
+  async dropped(name, version) {
+    this.calls.push(`dropped ${name} ${version}`);
+    this.datasets.set(name, { version, parcels: [] });
+    this.problems.delete(name);
+  }
+
+  failed(name, problem) {
+    this.problems.set(name, problem);
+  }
+
+  version(name) {
+    return this.datasets.get(name)?.version ?? 0;
+  }
+
+  parcels(name) {
+    return this.datasets.get(name)?.parcels ?? [];
+  }
+
+  labels(name) {
+    return this.parcels(name).map(({ head }) => head.label);
+  }
+}
+
+export async function loaded(store, keeper = new Keeper()) {
+  await store.load(keeper);
+  return { store, keeper };
+}
