@@ -53,7 +53,7 @@ function writeCell(output: Output, { type, values, offsets, bytes }: Member, row
   if (type === null || Number.isNaN(values[row])) return;
   output.reserve(NUMBER_BYTES);
   const { view, length } = output;
-  if (type === 'number') output.length = writeNumber(view, length, values[row]);
+  if (type === 'number') output.length = writeNumber(view, length, values, row);
   else if (type === 'date') output.length = writeDate(view, length, values[row]);
   else output.length = writeAscii(view, length, values[row] ? 'true' : 'false');
 }

@@ -5,7 +5,7 @@ import type { Table } from '../../dataset/table.js';
 import { Problem } from '../../problem.js';
 import { NUMBER_BYTES, writeNumber } from './numbers.js';
 import type { Output, TextFormat } from './output.js';
-import { type Member, memberOf, writeMember, writeObject } from './points.js';
+import { type Member, memberOf, writeMembers, writeObject } from './points.js';
 
 /** The fields that place a point. Each list is whole or empty. */
 interface Placement {
@@ -61,7 +61,7 @@ export function geojson(schema: Schema): TextFormat {
       return (row) => {
         output.text(`${separator}{"type":"Feature"`);
         separator = ',\n';
-        if (id) writeMember(output, id, row);
+        writeMembers(output, id, row);
         writeGeometry(row);
         output.text(',"properties":');
         writeObject(output, members, row);
@@ -73,10 +73,10 @@ export function geojson(schema: Schema): TextFormat {
 }
 
 /** The key serves as a feature's id, unless a reader would confuse it with another field of that name. */
-function idOf({ columns }: Table, key: string): Member | undefined {
+function idOf({ columns }: Table, key: string): Member[] {
   const column = columns.find(({ name }) => name === key);
   const taken = columns.some(({ name }) => name === 'id' && name !== key);
-  return column && !taken && column.type !== 'boolean' ? memberOf(column, 'id') : undefined;
+  return column && !taken && column.type !== 'boolean' ? [memberOf(column, 'id')] : [];
 }
 
 /** The values of all these fields, or of none if the table lacks one. */
@@ -107,7 +107,7 @@ function writePoint(output: Output, coordinates: readonly Float64Array[], row: n
   for (let i = 0; i < coordinates.length; i++) {
     if (i > 0) output.byte(0x2c);
     output.reserve(NUMBER_BYTES);
-    output.length = writeNumber(output.view, output.length, coordinates[i][row]);
+    output.length = writeNumber(output.view, output.length, coordinates[i], row);
   }
   output.text(']}');
 }

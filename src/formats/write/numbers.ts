@@ -34,12 +34,19 @@ const NEXT_DECADES = Float64Array.from(DECADES, (decade) => powerOfTen(decade + 
 
 const bits = new DataView(new ArrayBuffer(8));
 
-/** Writes a finite number at `at`, and returns where it ends. */
-export function writeNumber(view: DataView, at: number, value: number): number {
-  if (value < 0) view.setUint8(at++, MINUS);
+/** Writes the finite `values[row]` at `at`, and returns where it ends. A float passed by itself would be boxed. */
+export function writeNumber(view: DataView, at: number, values: Float64Array, row: number): number {
+  const value = values[row];
+  view.setUint8(at, MINUS);
+  at += +(value < 0);
   const size = Math.abs(value);
   if (size < 1e8 && (size | 0) === size) return writeInteger(view, at, size | 0);
-  const end = size >= 1e-6 && size < 1e15 ? writeDecimal(view, at, size) : -1;
+  // Most measured data has six decimals at most. No two decimals of 14 digits read back as the same float.
+  const millionths = Math.floor(size * 1e6 + 0.5);
+  if (size < 1e8 && millionths / 1e6 === size) {
+    return writeMillionths(view, writeInteger(view, at, size | 0), (millionths - (size | 0) * 1e6) | 0);
+  }
+  const end = size >= 1e-6 && size < 1e15 ? writeDecimal(view, at, values, row) : -1;
   return end >= 0 ? end : writeAscii(view, at, String(size));
 }
 
@@ -59,8 +66,24 @@ function writeInteger(view: DataView, at: number, value: number): number {
   return at + 8 - zeros;
 }
 
+/** The point and the decimals of 1 to 999,999 millionths. */
+function writeMillionths(view: DataView, at: number, value: number): number {
+  const high = (value / 1000) | 0;
+  const low = value - high * 1000;
+  view.setUint32(at + 3, QUADS[low], true);
+  view.setUint32(at, QUADS[high], true);
+  view.setUint8(at, POINT);
+  return low === 0 ? at + 4 - trailingZeros(high) : at + 7 - trailingZeros(low);
+}
+
+/** For 1 to 9,999. */
+function trailingZeros(value: number): number {
+  return Math.clz32(QUADS[value] ^ 0x30303030) >> 3;
+}
+
 /** Returns -1 on a close call. */
-function writeDecimal(view: DataView, at: number, value: number): number {
+function writeDecimal(view: DataView, at: number, values: Float64Array, row: number): number {
+  const value = Math.abs(values[row]);
   bits.setFloat64(0, value, true);
   const binade = (bits.getUint32(4, true) >>> 20) - 1023 - LEAST_EXPONENT;
   const decade = DECADES[binade] + +(value >= NEXT_DECADES[binade]);
@@ -83,10 +106,11 @@ function writeDecimal(view: DataView, at: number, value: number): number {
   const unit = Math.floor(tail + 0.5);
   const toHundred = Math.abs(tail - hundred);
   const toTen = Math.abs(tail - ten);
-  if (toHundred < reach - CLOSE_CALL) return writeDigits(view, at, head | 0, hundred | 0, decade);
-  if (toHundred < reach + CLOSE_CALL || Math.abs(toTen - reach) < CLOSE_CALL) return -1;
+  if (Math.abs(toHundred - reach) < CLOSE_CALL || Math.abs(toTen - reach) < CLOSE_CALL) return -1;
   if (toTen > 5 - CLOSE_CALL || Math.abs(tail - unit) > 0.5 - CLOSE_CALL) return -1;
-  return writeDigits(view, at, head | 0, (unit + +(toTen < reach) * (ten - unit)) | 0, decade);
+  // Which one it is cannot be predicted, so it is chosen without a branch.
+  const last = (unit | 0) + ((0 - +(toTen < reach)) & (ten - unit)) + ((0 - +(toHundred < reach)) & (hundred - ten));
+  return writeDigits(view, at, head | 0, last | 0, decade);
 }
 
 /** Writes the 17 digits of head × 1e8 + tail, less trailing zeros, with the first digit worth 10^decade. */
@@ -113,7 +137,9 @@ function writeDigits(view: DataView, at: number, head: number, tail: number, dec
   for (let i = 0; i <= decade; i++) view.setUint8(at + i, view.getUint8(at + i + 1));
   const point = at + Math.max(decade, 0) + 1;
   view.setUint8(point, POINT);
-  let end = tail === 0 && decade < 8 ? start + 9 : start + 17;
+  const lastFour = tail % 10_000;
+  if (lastFour !== 0 && decade < 12) return start + 17 - trailingZeros(lastFour);
+  let end = start + 17;
   while (view.getUint8(end - 1) === ZERO) end--;
   return end === point + 1 ? point : end;
 }

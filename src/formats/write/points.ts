@@ -13,6 +13,7 @@ const ESCAPES = Array.from({ length: 256 }, (_, byte) => {
   return text.length > 1 ? text : '';
 });
 const IS_ESCAPED = Uint8Array.from(ESCAPES, (text) => text.length);
+const LONGEST_ESCAPE = 6;
 
 /** The text `,"name":` as little-endian words, the last one padded. */
 interface Label {
@@ -80,36 +81,56 @@ function labelOf(name: string): Label {
 
 export function writeObject(output: Output, members: readonly Member[], row: number): void {
   const start = output.length;
-  for (let i = 0; i < members.length; i++) writeMember(output, members[i], row);
-  if (members.length === 0) output.byte(COMMA);
+  writeMembers(output, members, row);
   // The opening brace takes the place of the first comma.
-  output.bytes[start] = 0x7b;
-  output.byte(0x7d);
+  if (output.length === start) output.length++;
+  output.view.setUint8(start, 0x7b);
+  output.view.setUint8(output.length++, 0x7d);
 }
 
-/** Writes `,"name":value`. */
-export function writeMember(output: Output, member: Member, row: number): void {
-  const { words, length } = member.label;
-  output.reserve(length + NUMBER_BYTES);
+/** Writes `,"name":value` for each member, and leaves room for two more bytes. */
+export function writeMembers(output: Output, members: readonly Member[], row: number): void {
+  output.reserve(roomFor(members, row) + 2);
   const { view } = output;
-  for (let i = 0; i < words.length; i++) view.setUint32(output.length + i * 4, words[i], true);
-  const at = output.length + length;
-  const { type } = member;
-  if (type === 'number') {
-    const value = member.values[row];
-    output.length = Number.isNaN(value) ? writeNull(view, at) : writeNumber(view, at, value);
-  } else if (type === 'string' || type === 'json') {
-    output.length = at;
-    writeText(output, member, row);
-  } else if (type === null || Number.isNaN(member.values[row])) {
-    output.length = writeNull(view, at);
-  } else if (type === 'date') {
-    view.setUint8(at, QUOTE);
-    output.length = writeDate(view, at + 1, member.values[row]);
-    view.setUint8(output.length++, QUOTE);
-  } else {
-    output.length = writeAscii(view, at, member.values[row] ? 'true' : 'false');
+  let at = output.length;
+  for (let i = 0; i < members.length; i++) {
+    const member = members[i];
+    const { words, length } = member.label;
+    for (let word = 0; word < words.length; word++) view.setUint32(at + word * 4, words[word], true);
+    at += length;
+    if (member.type !== 'number') at = writeOther(output, at, member, row);
+    else if (Number.isNaN(member.values[row])) at = writeNull(view, at);
+    else at = writeNumber(view, at, member.values, row);
   }
+  output.length = at;
+}
+
+function roomFor(members: readonly Member[], row: number): number {
+  let room = 0;
+  for (let i = 0; i < members.length; i++) {
+    const { label, offsets } = members[i];
+    room += label.length + NUMBER_BYTES;
+    if (offsets !== NO_OFFSETS) room += LONGEST_ESCAPE * (offsets[row + 1] - offsets[row]);
+  }
+  return room;
+}
+
+function writeOther(output: Output, at: number, { type, values, offsets, bytes }: Member, row: number): number {
+  const { view } = output;
+  if (type === 'string' || type === 'json') {
+    const start = offsets[row];
+    const end = offsets[row + 1];
+    if (start === end) return writeNull(view, at);
+    if (type === 'string') return writeString(view, at, bytes, start, end);
+    output.bytes.set(bytes.subarray(start, end), at);
+    return at + end - start;
+  }
+  if (type === null || Number.isNaN(values[row])) return writeNull(view, at);
+  if (type === 'boolean') return writeAscii(view, at, values[row] ? 'true' : 'false');
+  const end = writeDate(view, at + 1, values[row]);
+  view.setUint8(at, QUOTE);
+  view.setUint8(end, QUOTE);
+  return end + 1;
 }
 
 function writeNull(view: DataView, at: number): number {
@@ -117,30 +138,13 @@ function writeNull(view: DataView, at: number): number {
   return at + 4;
 }
 
-function writeText(output: Output, { type, offsets, bytes }: Member, row: number): void {
-  const start = offsets[row];
-  const end = offsets[row + 1];
-  if (start === end) {
-    output.length = writeNull(output.view, output.length);
-  } else if (type === 'json') {
-    output.reserve(end - start);
-    output.bytes.set(bytes.subarray(start, end), output.length);
-    output.length += end - start;
-  } else {
-    writeString(output, bytes, start, end);
-  }
-}
-
-function writeString(output: Output, source: Uint8Array, start: number, end: number): void {
-  output.reserve(6 * (end - start) + 2);
-  const { bytes, view } = output;
-  let at = output.length;
-  bytes[at++] = QUOTE;
+function writeString(view: DataView, at: number, source: Uint8Array, start: number, end: number): number {
+  view.setUint8(at++, QUOTE);
   for (let i = start; i < end; i++) {
     const byte = source[i];
-    if (IS_ESCAPED[byte] === 0) bytes[at++] = byte;
+    if (IS_ESCAPED[byte] === 0) view.setUint8(at++, byte);
     else at = writeAscii(view, at, ESCAPES[byte]);
   }
-  bytes[at++] = QUOTE;
-  output.length = at;
+  view.setUint8(at, QUOTE);
+  return at + 1;
 }

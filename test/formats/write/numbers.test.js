@@ -11,8 +11,8 @@ const bits = new DataView(new ArrayBuffer(8));
 
 function check(value) {
   if (!Number.isFinite(value)) return;
-  assert.equal(bytes.toString('latin1', 1, writeNumber(view, 1, value)), String(value));
-  assert.equal(bytes.toString('latin1', 1, writeNumber(view, 1, -value)), String(-value));
+  assert.equal(bytes.toString('latin1', 1, writeNumber(view, 1, Float64Array.of(value), 0)), String(value));
+  assert.equal(bytes.toString('latin1', 1, writeNumber(view, 1, Float64Array.of(-value), 0)), String(-value));
 }
 
 function checkAround(value) {
@@ -58,7 +58,7 @@ t.test('edges', async (t) => {
   for (let exponent = -323; exponent <= 308; exponent++) checkAround(Number(`1e${exponent}`));
   for (const value of [0, 0.1 + 0.2, 1 / 3, 99_999_999.5, 999_999_999_999_999.9, Number.MAX_VALUE]) checkAround(value);
   for (let value = 0; value < 20_000; value++) check(value);
-  t.equal(bytes.toString('latin1', 0, writeNumber(view, 0, -0)), '0');
+  t.equal(bytes.toString('latin1', 0, writeNumber(view, 0, Float64Array.of(-0), 0)), '0');
 });
 
 function checkDate(millis) {
