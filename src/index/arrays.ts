@@ -1,0 +1,70 @@
+/** Small operations on typed arrays and the bits in them. */
+
+type NumberArray = Float64Array | Uint32Array | Int32Array | Uint8Array;
+
+/** A copy of another length: cut short, or padded with zeros. */
+export function resized<T extends NumberArray>(array: T, length: number): T {
+  const copy = new (array.constructor as new (length: number) => T)(length);
+  copy.set(length < array.length ? array.subarray(0, length) : array);
+  return copy;
+}
+
+/** 0, 1, 2… */
+export function identity(length: number): Uint32Array {
+  const positions = new Uint32Array(length);
+  for (let i = 0; i < length; i++) positions[i] = i;
+  return positions;
+}
+
+/** `values[positions[i]]` for each i. */
+export function gather(values: Float64Array, positions: Uint32Array): Float64Array {
+  const picked = new Float64Array(positions.length);
+  for (let i = 0; i < positions.length; i++) picked[i] = values[positions[i]];
+  return picked;
+}
+
+/** Copies `from[start, end)` to `to` at `at`, and returns the next free position. */
+export function copyRange(from: Uint32Array, start: number, end: number, to: Uint32Array, at: number): number {
+  // Making a view costs about as much as copying this many by hand.
+  if (end - start > 96) to.set(from.subarray(start, end), at);
+  else for (let i = start, j = at; i < end; i++, j++) to[j] = from[i];
+  return at + end - start;
+}
+
+export function bitWords(bits: number): number {
+  return (bits >>> 5) + 1;
+}
+
+export function bitAt(words: Uint32Array, position: number): number {
+  return (words[position >>> 5] >>> (position & 31)) & 1;
+}
+
+export function flipBit(words: Uint32Array, position: number): void {
+  words[position >>> 5] ^= 1 << (position & 31);
+}
+
+export function popcount(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The set bits at positions [start, end). */
+export function countBits(words: Uint32Array, start: number, end: number): number {
+  let count = -popcount(words[start >>> 5] & ~(-1 << (start & 31)));
+  for (let word = start >>> 5; word < end >>> 5; word++) count += popcount(words[word]);
+  return count + popcount(words[end >>> 5] & ~(-1 << (end & 31)));
+}
+
+/** The distinct buffers under the typed arrays in plain data: the transfer list for a `PackedIndex`. */
+export function buffersOf(data: unknown): ArrayBuffer[] {
+  const buffers = new Set<ArrayBuffer>();
+  const objects = new Set<unknown>([data]);
+  for (const value of objects) {
+    if (ArrayBuffer.isView(value)) buffers.add(value.buffer as ArrayBuffer);
+    else if (typeof value === 'object' && value !== null) {
+      for (const child of Object.values(value)) if (typeof child === 'object') objects.add(child);
+    }
+  }
+  return [...buffers];
+}

@@ -1,0 +1,36 @@
+import { resized } from './arrays.js';
+
+const NO_ROWS = new Uint32Array(0);
+
+/** The rows of a report: in the caller's array, or in one that grows. */
+export class RowList {
+  rows: Uint32Array;
+  length = 0;
+  private readonly fixed: boolean;
+
+  constructor(into: Uint32Array | undefined) {
+    this.rows = into ?? NO_ROWS;
+    this.fixed = into !== undefined;
+  }
+
+  /** Tries to make room for `extra` more rows. `rows` may be another array afterwards. */
+  fits(extra: number): boolean {
+    const needed = this.length + extra;
+    if (needed <= this.rows.length) return true;
+    if (this.fixed) return false;
+    this.rows = resized(this.rows, Math.max(needed, 2 * this.rows.length));
+    return true;
+  }
+
+  /** Makes room for `extra` rows that are certain to come, and returns the array to write them to. */
+  reserve(extra: number): Uint32Array {
+    if (this.fits(extra)) return this.rows;
+    throw new RangeError(
+      `More than ${this.rows.length} rows match. Pass a longer array, or none; count() gives the length.`,
+    );
+  }
+
+  finish(): Uint32Array {
+    return this.fixed ? this.rows.subarray(0, this.length) : this.rows.slice(0, this.length);
+  }
+}

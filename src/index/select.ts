@@ -1,0 +1,75 @@
+/** Finds the value of a given rank in linear expected time, without disturbing the input and without branching on it. */
+
+/** From this length on, a sample picks a pivot close to the wanted rank. */
+const SAMPLED = 512;
+
+export class Selector {
+  /** After `select`: how many values lie below the one found, and how many equal it. */
+  below = 0;
+  equal = 0;
+  private readonly front: Float64Array;
+  private readonly back: Float64Array;
+  private seed = 1;
+
+  /** It keeps 16 bytes for each of the most values it will be asked about. */
+  constructor(capacity: number) {
+    this.front = new Float64Array(capacity);
+    this.back = new Float64Array(capacity);
+  }
+
+  /** The value that would stand at `start + rank` if `values[start, end)` were sorted. */
+  select(values: Float64Array, start: number, end: number, rank: number): number {
+    let from = values;
+    let to = this.front;
+    let first = start;
+    let length = end - start;
+    let below = 0;
+    for (;;) {
+      const pivot = this.pivot(from, first, length, rank - below, to);
+      // Smaller values pile up from the front, larger ones from the back, and equal ones are dropped.
+      let low = 0;
+      let high = length - 1;
+      for (let i = first, stop = first + length; i < stop; i++) {
+        const value = from[i];
+        to[low] = value;
+        to[high] = value;
+        low += +(value < pivot);
+        high -= +(value > pivot);
+      }
+      if (rank - below < low) {
+        first = 0;
+        length = low;
+      } else if (rank - below > high) {
+        first = high + 1;
+        below += first;
+        length -= first;
+      } else {
+        this.below = below + low;
+        this.equal = high + 1 - low;
+        return pivot;
+      }
+      from = to;
+      to = to === this.front ? this.back : this.front;
+    }
+  }
+
+  private pivot(values: Float64Array, first: number, length: number, rank: number, scratch: Float64Array): number {
+    if (length < SAMPLED) {
+      const a = values[first + this.random(length)];
+      const b = values[first + this.random(length)];
+      const c = values[first + this.random(length)];
+      return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    }
+    const size = Math.sqrt(length) | 0;
+    for (let i = 0; i < size; i++) scratch[i] = values[first + this.random(length)];
+    // Aiming a little towards the middle leaves the wanted rank in the shorter part.
+    const share = rank / length;
+    const aim = share * size + (0.5 - share) * Math.sqrt(size);
+    return scratch.subarray(0, size).sort()[aim | 0];
+  }
+
+  private random(limit: number): number {
+    this.seed = (Math.imul(this.seed, 1664525) + 1013904223) & 0x3fffffff;
+    return (this.seed * 2 ** -30 * limit) | 0;
+  }
+}

@@ -1,0 +1,199 @@
+/** The `Index` over any structure: each query opens a search, and gives it a sink or a frontier. */
+import { IndexError } from './errors.js';
+import type { PointStoreState } from './point-store.js';
+import { type FoldMemory, FoldSink } from './queries/fold.js';
+import { HistogramSink } from './queries/histogram.js';
+import { Nearest, Podium, Top } from './queries/ranking.js';
+import { AggregateSink, CountSink, ReportSink } from './queries/totals.js';
+import { RowList } from './row-list.js';
+import { Search, type Sink } from './search.js';
+import type { Structure, StructureDefinition } from './structure.js';
+import { Tally } from './tally.js';
+import type {
+  Axis,
+  DynamicIndex,
+  Meter,
+  PackedIndex,
+  Proximity,
+  Ranking,
+  Region,
+  Semigroup,
+  StructureOptions,
+  Summary,
+} from './types.js';
+import { checkK, checkMeasure, checkNewPoint } from './validate.js';
+
+export interface IndexState {
+  readonly options: StructureOptions;
+  readonly points: PointStoreState;
+  readonly structure: unknown;
+}
+
+/** A dynamic index is rebuilt to give memory back once fewer than one slot in this many is live. */
+const SPARSE = 8;
+const SMALLEST_SHRUNK = 256;
+
+export class StructureIndex implements DynamicIndex {
+  readonly structure: string;
+  readonly dimensions: number;
+  readonly meter: Meter = { nodesVisited: 0, pointsTested: 0, limit: Infinity };
+
+  constructor(
+    private readonly definition: StructureDefinition,
+    private readonly options: StructureOptions,
+    private built: Structure,
+  ) {
+    this.structure = definition.name;
+    this.dimensions = built.points.coordinates.length;
+  }
+
+  get size(): number {
+    return this.built.points.size;
+  }
+
+  get bytes(): number {
+    return this.built.points.bytes + this.built.bytes;
+  }
+
+  count(region: Region): number {
+    const { built } = this;
+    const search = this.open();
+    let count = 0;
+    if (search.aim(region)) {
+      if (search.filter === undefined && built.count) count = built.count(search);
+      else count = this.run(search, new CountSink(search, Infinity)).count;
+    }
+    search.close();
+    return count;
+  }
+
+  countEach(regions: readonly Region[]): Float64Array {
+    if (!this.built.countEach) return Float64Array.from(regions, (region) => this.count(region));
+    const search = this.open();
+    const counts = this.built.countEach(search, regions);
+    search.close();
+    return counts;
+  }
+
+  exists(region: Region): boolean {
+    const search = this.open();
+    const exists = search.aim(region) && this.run(search, new CountSink(search, 1)).count > 0;
+    search.close();
+    return exists;
+  }
+
+  report(region: Region, into?: Uint32Array): Uint32Array {
+    const { built } = this;
+    const search = this.open();
+    const list = new RowList(into);
+    if (search.aim(region)) {
+      if (search.filter === undefined && built.report) built.report(search, list);
+      else this.run(search, new ReportSink(search, list));
+    }
+    search.close();
+    return list.finish();
+  }
+
+  aggregate(region: Region, measure: number): Summary {
+    const { built } = this;
+    checkMeasure(measure, built.points.measures.length);
+    const search = this.open();
+    const tally = new Tally();
+    if (search.aim(region)) {
+      if (search.filter === undefined && built.aggregate) built.aggregate(search, measure, tally);
+      else this.run(search, new AggregateSink(search, measure, tally));
+    }
+    search.close();
+    // Adding 0 turns -0 into 0, so that no answer depends on which of the two a structure met first.
+    return { count: tally.count, sum: tally.sum, min: tally.min + 0, max: tally.max + 0 };
+  }
+
+  top(region: Region, measure: number, k: number, order: 'asc' | 'desc' = 'desc'): Ranking {
+    checkMeasure(measure, this.built.points.measures.length);
+    checkK(k);
+    if (order !== 'asc' && order !== 'desc') throw new IndexError(`The order is "asc" or "desc", not "${order}".`);
+    const sign = order === 'asc' ? 1 : -1;
+    const search = this.open();
+    const podium = new Podium(k);
+    if (search.aim(region) && k > 0) {
+      const top = new Top(search, podium, measure, sign);
+      search.frontier = top;
+      this.built.search(search);
+      top.drain();
+    }
+    search.close();
+    return podium.finish(sign);
+  }
+
+  nearest(region: Region, proximity: Proximity, k: number): Ranking {
+    checkK(k);
+    const search = this.open();
+    const podium = new Podium(k);
+    if (search.aim(region) && k > 0) {
+      const nearest = new Nearest(search, podium, proximity);
+      search.frontier = nearest;
+      this.built.search(search);
+      nearest.drain();
+    }
+    search.close();
+    return podium.finish(1);
+  }
+
+  histogram(region: Region, axes: readonly Axis[], into?: Float64Array): Float64Array {
+    const search = this.open();
+    const sink = new HistogramSink(search, axes, into);
+    if (search.aim(region) && sink.clip()) this.run(search, sink);
+    search.close();
+    return sink.counts;
+  }
+
+  fold<T>(semigroup: Semigroup<T>): (region: Region) => T | undefined {
+    const memory: FoldMemory<T> = new WeakMap();
+    return (region: Region): T | undefined => {
+      const search = this.open();
+      const value = search.aim(region) ? this.run(search, new FoldSink(search, semigroup, memory)).value : undefined;
+      search.close();
+      return value;
+    };
+  }
+
+  remove(row: number): boolean {
+    const { points } = this.built;
+    const slot = points.slotOf(row);
+    if (slot < 0) return false;
+    points.remove(slot);
+    this.built.remove(slot);
+    if (this.definition.dynamic && points.length >= SMALLEST_SHRUNK && points.size * SPARSE < points.length) {
+      this.built = this.definition.build(points.livePoints(), this.options);
+    }
+    return true;
+  }
+
+  insert(row: number, coordinates: ArrayLike<number>, measures?: ArrayLike<number>): void {
+    const { built } = this;
+    if (!built.insert) throw new IndexError(`A ${this.structure} takes no inserts. Build a dynamic structure instead.`);
+    checkNewPoint(row, coordinates, this.dimensions);
+    if (measures && measures.length > built.points.measures.length) {
+      throw new IndexError(
+        `Row ${row} has ${measures.length} measures; the index has ${built.points.measures.length}.`,
+      );
+    }
+    if (built.points.slotOf(row) >= 0) throw new IndexError(`Row ${row} is already in the index. Remove it first.`);
+    built.insert(built.points.add(row, coordinates, measures));
+  }
+
+  pack(): PackedIndex {
+    const state: IndexState = { options: this.options, points: this.built.points.pack(), structure: this.built.pack() };
+    return { structure: this.structure, state };
+  }
+
+  private open(): Search {
+    return Search.open(this.built.points, this.meter);
+  }
+
+  private run<S extends Sink>(search: Search, sink: S): S {
+    search.sink = sink;
+    this.built.search(search);
+    return sink;
+  }
+}

@@ -1,0 +1,75 @@
+/**
+ * What a structure implements. It keeps its points in a `PointStore`, where each has a slot; lays slots out in
+ * one or more orders; and for a box hands spans of those orders to a `Search`. Every query is written against that.
+ */
+import type { PointStore } from './point-store.js';
+import type { RowList } from './row-list.js';
+import type { Search } from './search.js';
+import type { Tally } from './tally.js';
+import type { ByteEstimate, IndexSize, Points, Region, StructureInfo, StructureOptions } from './types.js';
+
+/** The most live points in a span that `Order.split` refuses to split. */
+export const CHUNK = 1024;
+
+/**
+ * Gives meaning to spans. A span is two unsigned integers that only its order interprets: positions in a
+ * `BlockOrder`, which suits most static structures, or a node number in a tree that changes shape.
+ * Every method ignores removed points.
+ */
+export interface Order {
+  /** Whether `summarize` is sublinear. If not, it is never called, and queries list the span instead. */
+  readonly summarized: boolean;
+  count(start: number, end: number): number;
+  /** Writes each slot, or `labels[slot]`, to `out` from `at` on, and returns the next free position. */
+  collect(start: number, end: number, out: Uint32Array, at: number, labels: Uint32Array | undefined): number;
+  /** Adds the span's values of a measure to `into`. */
+  summarize(start: number, end: number, measure: number, into: Tally): void;
+  /** Writes two spans that partition this one as `[start, end, start, end]`. False for a leaf. */
+  split(start: number, end: number, parts: Uint32Array): boolean;
+  /** Writes a closed cell that holds the span's points, or returns false if the order knows no cells. */
+  bounds(start: number, end: number, min: Float64Array, max: Float64Array): boolean;
+  /** A small integer that names a span which recurs under splitting, so that `fold` can remember it; else -1. */
+  node(start: number, end: number): number;
+  /** Takes a value it never had before whenever the node's points change. */
+  stamp(node: number): number;
+}
+
+export interface Structure {
+  readonly points: PointStore;
+  /** All that is kept, `points` aside. */
+  readonly bytes: number;
+  /**
+   * True if `search` yields only a few spans for any box, but in orders that know no cells. Shapes, histograms
+   * and `nearest` then prune by cutting the box into smaller ones.
+   */
+  readonly divisible?: boolean;
+
+  /**
+   * Covers the live points in the search's box with disjoint spans, and adds the nodes it visits to the meter.
+   * The box is not empty, nor is the structure. It may return early once `search.done`.
+   * A filter may query this same structure while a span is being handed over, so keep scratch state per call.
+   */
+  search(search: Search): void;
+  /** Takes a live slot out of every order. `points` has already marked it removed, and still has its values. */
+  remove(slot: number): void;
+  /** Dynamic structures only: takes in a slot just added to `points`. Call `points.release` to recycle removed ones. */
+  insert?(slot: number): void;
+  /** All but `points`, as typed arrays within plain objects and arrays. */
+  pack(): unknown;
+
+  // Specialisations, where a benchmark earns them. The first three are used only for searches without a filter.
+  count?(search: Search): number;
+  report?(search: Search, into: RowList): void;
+  aggregate?(search: Search, measure: number, into: Tally): void;
+  countEach?(search: Search, regions: readonly Region[]): Float64Array;
+}
+
+/** A line of the registry. Points and options have been validated, and defaults filled in. */
+export interface StructureDefinition extends StructureInfo {
+  /** The structure's own bytes, after any removals too. The `PointStore` is added by the caller. */
+  estimate(size: IndexSize, options: StructureOptions): ByteEstimate;
+  /** There may be no points at all. */
+  build(points: Points, options: StructureOptions): Structure;
+  /** Revives what `pack` returned. */
+  unpack(points: PointStore, state: unknown, options: StructureOptions): Structure;
+}
