@@ -5,6 +5,15 @@
  */
 import type { Table } from './table.js';
 
+export const DEFAULT_LIMIT = 1000;
+export const DEFAULT_K = 10;
+/** The most that `limit` or `k` may ask for. */
+export const MAX_POINTS = 100_000;
+/** The most queries in one batch. */
+export const MAX_BATCH = 10_000;
+/** About the most JSON that one answer, or all of a batch's, may come to. */
+export const MAX_ANSWER_BYTES = 128 * 2 ** 20;
+
 /** Read by the field's type, so the text of a query string serves for numbers, dates and booleans too. */
 export type Scalar = number | string | boolean;
 

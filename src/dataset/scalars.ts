@@ -23,7 +23,7 @@ export interface IsoDate {
 /** In a query string the `+` of a zone arrives as a space. */
 const ISO_DATE =
   /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:[Zz]|(?: ?([+-])| )(\d\d)(?::?(\d\d))?)?)?$/;
-const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+ -]?\d+)?$/;
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+ -]?\d+)?$/;
 const INTEGER = /^[+-]?\d+$/;
 
 /** Midnight UTC on that day of the Gregorian calendar (months from 1), or NaN if there is no such day. */
@@ -70,13 +70,14 @@ export function isUnsafeInteger(text: string): boolean {
   return mantissa.replace('.', '').padEnd(+exponent + 1, '0') !== text.replace(/^[+-]?0*/, '');
 }
 
-/** A finite number, never -0. Undefined for anything else, and for an integer that float64 would change. */
+/** A finite number, never -0. Undefined for anything else, and for an integer that float64 would round. */
 export function readNumber(value: Scalar): number | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? value + 0 : undefined;
   if (typeof value !== 'string') return undefined;
   const text = value.trim();
-  if (!DECIMAL.test(text) || isUnsafeInteger(text)) return undefined;
-  return readNumber(Number(text.replace(' ', '+')));
+  if (!DECIMAL.test(text)) return undefined;
+  const number = readNumber(Number(text.replace(' ', '+')));
+  return number !== undefined && isUnsafeInteger(text) && BigInt(text) !== BigInt(number) ? undefined : number;
 }
 
 /** ISO 8601 text, or a JSON number of milliseconds. Digits as text are no date: `1990` would be read as 1970. */

@@ -1,0 +1,19 @@
+/**
+ * How much a query does at one go. Work is counted, never timed, so a query takes the same path on any machine.
+ * One unit is about the cost of testing one point against one range: a nanosecond or two.
+ */
+export interface Pace {
+  /** The most work asked of the indexes in one call, which cannot pause. Beyond it, rows are read in steps. */
+  readonly indexWork: number;
+  /** The work between pauses. */
+  readonly stepWork: number;
+  /** The most rows listed from the indexes at once. With more than these, a scan of the columns finds them. */
+  readonly listedRows: number;
+  /** The most rows handled as one block. */
+  readonly blockRows: number;
+}
+
+export const DEFAULT_PACE: Pace = { indexWork: 2 ** 21, stepWork: 2 ** 19, listedRows: 2 ** 20, blockRows: 2 ** 12 };
+
+/** The cost of reading one value of a row out of order, cache miss included. */
+export const LOOKUP_COST = 4;

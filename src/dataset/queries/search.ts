@@ -1,0 +1,173 @@
+/**
+ * One query's work on one view. A query first puts its question to the segments' indexes (`ask`), which is fast but
+ * cannot pause. Where that would take too long, or an index cannot answer, it reads the matching rows (matches.ts).
+ */
+import { WorkLimitError } from '../../index/index.js';
+import { CROSSING, type Filter, type Region, type Relation } from '../../index/types.js';
+import type { Limits } from '../../limits.js';
+import type { Selection } from '../query.js';
+import type { Segment, View } from '../view.js';
+import { type Condition, Criteria } from './criteria.js';
+import { type Fields, fieldsOf } from './fields.js';
+import type { Pace } from './pace.js';
+import { leftToFilter, regionsOf } from './regions.js';
+import type { SharedPass } from './scan.js';
+import { Sieve } from './sieve.js';
+
+/** A question in two halves, which add their findings to the same state. Either may return true to end it early. */
+export interface Question {
+  ofIndex(segment: Segment, region: Region): unknown;
+  /** Matching rows, valid during the call only. */
+  ofRows(rows: Uint32Array, length: number): unknown;
+}
+
+/** What a visited node costs beside a tested point. */
+const NODE_COST = 8;
+
+/** Abandons a question from inside a filter. */
+class OutOfWork extends Error {}
+
+let bufferCopy = new Uint32Array(0);
+
+export class Search {
+  readonly view: View;
+  readonly limits: Limits;
+  readonly pace: Pace;
+  readonly fields: Fields;
+  /** A query may narrow them until it first reads a point. */
+  readonly criteria: Criteria;
+  /** Set by a batch whose queries read the columns together, and leave the indexes alone. */
+  pass: SharedPass | undefined = undefined;
+  nodesVisited = 0;
+  pointsTested = 0;
+  /** Since the last pause. */
+  work = 0;
+  /** True once the boxes alone have proved too much work for the indexes. */
+  private boxesTooCostly = false;
+  private wholeSieve: Sieve | undefined = undefined;
+
+  constructor(view: View, selection: Selection, limits: Limits, pace: Pace) {
+    this.view = view;
+    this.limits = limits;
+    this.pace = pace;
+    this.fields = fieldsOf(view.schema);
+    this.criteria = new Criteria(this.fields, selection, limits);
+  }
+
+  /** Holds a row to all of the criteria. */
+  get sieve(): Sieve {
+    this.wholeSieve ??= new Sieve(this.view, this.criteria.conditions, this.criteria.figure);
+    return this.wholeSieve;
+  }
+
+  /** True if the indexes can tell the matches only by looking at each point in their boxes. */
+  get filtersEachPoint(): boolean {
+    return leftToFilter(this.criteria.conditions) !== undefined;
+  }
+
+  /** True if it is time to pause, which the caller must then do. */
+  due(): boolean {
+    if (this.work < this.pace.stepWork) return false;
+    this.work = 0;
+    return true;
+  }
+
+  /** How many rows to handle between looks at `due`, when each may cost this much. */
+  blockRows(cost: number): number {
+    return Math.max(Math.min(Math.floor(this.pace.stepWork / cost), this.pace.blockRows), 1);
+  }
+
+  /** Moves those of the first `length` rows that match to the front, in order, and returns how many they are. */
+  keep(rows: Uint32Array, length: number): number {
+    const kept = this.sieve.keep(rows, length);
+    this.pointsTested += length;
+    this.work += this.sieve.costOf(length);
+    return kept;
+  }
+
+  /**
+   * Puts a question to every segment and to the buffer. False if that proved too much work: what it found so far
+   * is then to be dropped. `pointCost` is what the question itself spends on each point that an index tests.
+   */
+  ask(question: Question, pointCost = 0): boolean {
+    if (this.criteria.isEmpty) return true;
+    const { buffer, bufferLength } = this.view;
+    if (bufferLength > 0) {
+      if (this.pass || bufferLength * (this.sieve.worstCost + pointCost) > this.pace.indexWork) return false;
+      if (bufferCopy.length < bufferLength) bufferCopy = new Uint32Array(2 * bufferLength);
+      bufferCopy.set(buffer.subarray(0, bufferLength));
+      if (question.ofRows(bufferCopy, this.keep(bufferCopy, bufferLength))) return true;
+    }
+    return this.askIndexes(question, pointCost, undefined);
+  }
+
+  /**
+   * As `ask`, leaving out the buffer. With `defer`, a row that needs the filter is not tested: it is handed over, and
+   * does not match as far as the index knows.
+   */
+  askIndexes(question: Pick<Question, 'ofIndex'>, pointCost: number, defer?: (row: number) => void): boolean {
+    if (this.pass || this.boxesTooCostly) return false;
+    const { conditions, figure } = this.criteria;
+    const filtered = leftToFilter(conditions);
+    const workLimit = this.work + this.pace.indexWork;
+    const filter = filtered || figure ? this.filterOf(filtered ?? [], workLimit, defer) : undefined;
+    const cost = Math.max(conditions.length, 1) + pointCost;
+    try {
+      for (const segment of this.view.segments) {
+        for (const region of regionsOf(segment, this.fields, conditions, filtered, filter)) {
+          if (this.metered(question, segment, region, cost, workLimit)) return true;
+        }
+      }
+      return true;
+    } catch (error) {
+      if (!(error instanceof WorkLimitError || error instanceof OutOfWork)) throw error;
+      this.boxesTooCostly = error instanceof WorkLimitError && !filter && pointCost === 0;
+      return false;
+    }
+  }
+
+  private metered(
+    question: Pick<Question, 'ofIndex'>,
+    segment: Segment,
+    region: Region,
+    cost: number,
+    workLimit: number,
+  ): unknown {
+    const { meter } = segment.index;
+    meter.nodesVisited = 0;
+    meter.pointsTested = 0;
+    meter.limit = Math.max(workLimit - this.work, 0) / cost;
+    try {
+      return question.ofIndex(segment, region);
+    } finally {
+      meter.limit = Infinity;
+      this.nodesVisited += meter.nodesVisited;
+      this.pointsTested += meter.pointsTested;
+      this.work += meter.nodesVisited * NODE_COST + meter.pointsTested * cost;
+    }
+  }
+
+  private filterOf(filtered: readonly Condition[], workLimit: number, defer?: (row: number) => void): Filter {
+    const sieve = new Sieve(this.view, filtered, this.criteria.figure);
+    const charge = (): void => {
+      this.work += sieve.costOf(1);
+      if (this.work > workLimit && !defer) throw new OutOfWork();
+    };
+    const test = (row: number): boolean => {
+      if (defer) {
+        defer(row);
+        return false;
+      }
+      charge();
+      return sieve.passes(row);
+    };
+    // A listing that runs short of work goes on without pruning, since its rows are tested later in any case.
+    const pruneLimit = defer ? workLimit - this.pace.indexWork / 2 : Infinity;
+    const relate = (min: Float64Array, max: Float64Array): Relation => {
+      if (this.work > pruneLimit) return CROSSING;
+      charge();
+      return sieve.relate(min, max);
+    };
+    return sieve.prunes ? { test, relate } : { test, relate: undefined };
+  }
+}
