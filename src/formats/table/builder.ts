@@ -1,0 +1,179 @@
+/** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
+import { DEFAULT_KEY, defaultDimensions, findName, listNames, looseName } from '../../dataset/names.js';
+import { Problem, quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import type { Upload } from '../types.js';
+import { Cells, MISSING } from './cells.js';
+import { typeColumns } from './columns.js';
+import type { Draft, Source } from './draft.js';
+
+export interface TableOptions {
+  readonly source: Source;
+  /** What messages call a row. */
+  readonly unit: 'Line' | 'Row' | 'Point' | 'Feature';
+  readonly delimiter?: string;
+}
+
+export class TableBuilder {
+  readonly fields: Cells[] = [];
+  private readonly intake: Intake;
+  private readonly options: TableOptions;
+  private readonly byName = new Map<string, Cells>();
+  /** Columns that the file gave no name; they are dropped if they stay empty. */
+  private readonly unnamed: Cells[] = [];
+  /** Rows' numbers in the file, as runs of (first row, its number, the step from one to the next). */
+  private readonly runs: number[] = [0, 1, 1];
+  private records = 0;
+
+  constructor(intake: Intake, options: TableOptions) {
+    this.intake = intake;
+    this.options = options;
+  }
+
+  /** Adds a column. One with no name is called after its position, and a repeated name gets a suffix. */
+  addField(given: string): Cells {
+    if (this.fields.length >= this.intake.options.limits.fields) throw this.intake.tooManyFields();
+    if (given.length > this.intake.options.limits.valueBytes) throw this.intake.valueTooLarge("A field's name");
+    const wanted = given.trim() === '' ? `column${this.fields.length + 1}` : given.toWellFormed().normalize('NFC');
+    let name = wanted;
+    for (let copy = 2; this.byName.has(name); copy++) name = `${wanted}_${copy}`;
+    if (name !== wanted)
+      this.intake.warn(`The name ${quote(wanted)} is repeated; a later column is called ${quote(name)}.`);
+    const cells = new Cells(name, this.intake, (row) => this.place(row));
+    this.fields.push(cells);
+    this.byName.set(name, cells);
+    if (given.trim() === '') this.unnamed.push(cells);
+    return cells;
+  }
+
+  /** The field that records call by this name, added if it is new. */
+  field(name: string): Cells {
+    const cells = this.byName.get(name) ?? this.byName.get(name.normalize('NFC')) ?? this.addField(name);
+    this.byName.set(name, cells);
+    return cells;
+  }
+
+  /** Says which line or row of the file a row came from, where that is not its position. Rows must not go back. */
+  numberRow(row: number, number: number): void {
+    const { runs } = this;
+    const last = runs.length - 3;
+    if (runs[last + 1] + (row - runs[last]) * runs[last + 2] === number) return;
+    if (row === runs[last]) runs[last + 1] = number;
+    else if (row === runs[last] + 1) runs[last + 2] = number - runs[last + 1];
+    else {
+      this.intake.hold(24);
+      runs.push(row, number, 1);
+    }
+  }
+
+  numberOf(row: number): number {
+    const { runs } = this;
+    let run = runs.length - 3;
+    while (runs[run] > row) run -= 3;
+    return runs[run + 1] + (row - runs[run]) * runs[run + 2];
+  }
+
+  /** How a message about a row begins: "Line 3". */
+  place(row: number): string {
+    return `${this.options.unit} ${this.numberOf(row)}`;
+  }
+
+  /** Sets the next row from an object's own properties. */
+  addRecord(record: object): void {
+    const row = this.records++;
+    for (const [name, value] of Object.entries(record)) this.field(name).setValue(row, value);
+  }
+
+  clearRow(row: number): void {
+    for (const cells of this.fields) cells.clear(row);
+  }
+
+  /** Makes the table of the first `length` rows. */
+  finish(length: number): Upload {
+    const { intake } = this;
+    const { target } = intake.options;
+    const known = target.fields.map((field) => field.name);
+    const fields = this.mergeSpellings(this.dropUnnamed(length), known, length);
+    takeKnownNames(fields, known);
+    const names = fields.map((cells) => cells.name);
+    const dimensions = target.dimensions.length > 0 ? target.dimensions : (defaultDimensions(names) ?? []);
+    const dimensionsAt = dimensions.map((name) => positionOf(name, names, known));
+    const keyAt = positionOf(target.key, names, known);
+    if (target.key !== DEFAULT_KEY) this.checkKey(fields[keyAt], names, length);
+    if (this.options.source === 'text' && length > 0 && dimensionsAt.includes(-1)) {
+      const absent = dimensions.filter((_, i) => dimensionsAt[i] < 0);
+      intake.warn(
+        `The file has no column for the dimension ${listNames(absent)}. Its columns are: ${listNames(names)}.`,
+      );
+    }
+
+    const drafts = fields.map(
+      (cells, i): Draft => ({
+        cells,
+        length,
+        kinds: cells.kinds(length),
+        type: target.fields[known.indexOf(cells.name)]?.type ?? null,
+        isKey: i === keyAt,
+        isDimension: dimensionsAt.includes(i),
+        source: this.options.source,
+        intake,
+      }),
+    );
+    const columns = typeColumns(drafts, this.options.delimiter);
+    return { table: { length, columns }, warnings: intake.warnings };
+  }
+
+  private dropUnnamed(length: number): Cells[] {
+    const empty = this.unnamed.filter((cells) => cells.kinds(length) === 0);
+    for (const cells of this.unnamed) {
+      if (!empty.includes(cells))
+        this.intake.warn(`A column has values but no name; it is called ${quote(cells.name)}.`);
+    }
+    return this.fields.filter((cells) => !empty.includes(cells));
+  }
+
+  /** Records that spell a name in different cases mean one field, unless one of them has both spellings. */
+  private mergeSpellings(fields: Cells[], known: readonly string[], length: number): Cells[] {
+    if (this.options.source !== 'json' || length < 2) return fields;
+    const firsts = new Map<string, Cells>();
+    return fields.filter((cells) => {
+      const first = firsts.get(looseName(cells.name));
+      if (!first) firsts.set(looseName(cells.name), cells);
+      if (!first || (known.includes(first.name) && known.includes(cells.name))) return true;
+      for (let row = 0; row < length; row++) if (first.isSet(row) && cells.isSet(row)) return true;
+      for (let row = 0; row < length; row++) if (cells.isSet(row)) first.copy(row, cells);
+      this.intake.warn(`${quote(first.name)} and ${quote(cells.name)} were read as one field.`);
+      if (known.includes(cells.name)) first.name = cells.name;
+      cells.discard();
+      return false;
+    });
+  }
+
+  private checkKey(cells: Cells | undefined, names: readonly string[], length: number): void {
+    const { key } = this.intake.options.target;
+    for (let row = 0; row < length; row++) {
+      if (cells && cells.kind(row) !== MISSING) continue;
+      const mend = cells ? 'Give every point one.' : `The upload's fields are: ${listNames(names)}.`;
+      throw new Problem('invalid-value', `${this.place(row)}, field ${quote(key)}: the key has no value. ${mend}`);
+    }
+  }
+}
+
+/** A column that matches a known field loosely takes its name, unless another column has it already. */
+function takeKnownNames(fields: readonly Cells[], known: readonly string[]): void {
+  const strangers = fields.filter((cells) => !known.includes(cells.name));
+  if (strangers.length === 0) return;
+  const free = known.filter((name) => !fields.some((cells) => cells.name === name));
+  const loose = free.map(looseName);
+  for (const cells of strangers) {
+    const match = loose.indexOf(looseName(cells.name));
+    if (match < 0) continue;
+    loose.splice(match, 1);
+    [cells.name] = free.splice(match, 1);
+  }
+}
+
+/** Columns have taken the known names by now, so one of those matches exactly or not at all. */
+function positionOf(name: string, names: readonly string[], known: readonly string[]): number {
+  return known.includes(name) ? names.indexOf(name) : findName(names, name);
+}

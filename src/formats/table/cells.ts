@@ -1,0 +1,301 @@
+/**
+ * One field's cells as the file gave them, kept until the whole column is known and its type can be decided.
+ * Layout: blocks of rows, so that growing copies nothing. A cell is a tag (4 bits of kind, then a shape or a
+ * length) and a float64 (its value, or where its bytes start in the block's text).
+ */
+import { formatDate, MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
+import type { Column } from '../../dataset/table.js';
+import { Problem, quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { numeral, spellNumeral } from './numeral.js';
+import { scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
+
+export const MISSING = 0;
+/** Text that `scanNumeral` read. */
+export const NUMERAL = 1;
+/** Text that `scanTimestamp` read. */
+export const TIMESTAMP = 2;
+/** These three had their type in the file. */
+export const NUMBER = 3;
+export const DATE = 4;
+export const BOOLEAN = 5;
+/** The kinds from here on hold UTF-8. This one is a table's cell, which may turn out to be anything. */
+export const TEXT = 6;
+/** Text that the file marks as a string. */
+export const STRING = 7;
+/** What the file marks as a number, kept as its digits: an exponent, a huge integer, an infinity. */
+export const DECIMAL = 8;
+export const NESTED = 9;
+
+/** The tag of a value that the file gives as null; one that it leaves out has the tag 0. */
+const NULL_TAG = 1 << 4;
+const MAX_VALUE_BYTES = 2 ** 27 - 1;
+const BLOCK_BITS = 14;
+export const BLOCK_ROWS = 1 << BLOCK_BITS;
+const IN_BLOCK = BLOCK_ROWS - 1;
+const CELL_BYTES = 12;
+
+export interface Block {
+  tags: Int32Array;
+  values: Float64Array;
+  text: Buffer;
+  /** Bytes of `text` in use. */
+  used: number;
+}
+
+const EMPTY: Readonly<Block> = { tags: new Int32Array(0), values: new Float64Array(0), text: Buffer.alloc(0), used: 0 };
+
+/** Cells may be set in any order, and set again. One that is never set is missing. */
+export class Cells {
+  name: string;
+  private readonly intake: Intake;
+  private readonly placeOf: (row: number) => string;
+  private blocks: Block[] = [];
+
+  constructor(name: string, intake: Intake, placeOf: (row: number) => string) {
+    this.name = name;
+    this.intake = intake;
+    this.placeOf = placeOf;
+  }
+
+  /** How a message about a cell begins: 'Line 3, field "x"'. */
+  place(row: number): string {
+    return `${this.placeOf(row)}, field ${quote(this.name)}`;
+  }
+
+  /** Takes what `scanNumeral` has just found. */
+  setNumeral(row: number): void {
+    this.put(row, NUMERAL | (numeral.shape << 4), numeral.value);
+  }
+
+  setNull(row: number): void {
+    this.put(row, NULL_TAG, 0);
+  }
+
+  /** NaN is missing. */
+  setNumber(row: number, value: number): void {
+    if (Number.isFinite(value)) this.put(row, NUMBER, value + 0);
+    else if (Number.isNaN(value)) this.setNull(row);
+    else this.setDecimal(row, String(value));
+  }
+
+  /** A number as its digits, for one that a float64 may not hold. */
+  setDecimal(row: number, digits: string): void {
+    this.setText(row, DECIMAL, digits);
+  }
+
+  /** UTC milliseconds; NaN is missing. */
+  setDate(row: number, millis: number): void {
+    if (millis < MIN_DATE || millis >= MAX_DATE + 1) {
+      const mend = 'Mend the value, or save the column as numbers.';
+      throw new Problem('invalid-value', `${this.place(row)}: the date is outside the years 0000 to 9999. ${mend}`);
+    }
+    this.put(row, Number.isNaN(millis) ? NULL_TAG : DATE, millis);
+  }
+
+  setBoolean(row: number, value: boolean): void {
+    this.put(row, BOOLEAN, value ? 1 : 0);
+  }
+
+  setString(row: number, text: string): void {
+    this.setText(row, STRING, text);
+  }
+
+  setUtf8(row: number, bytes: Uint8Array, start: number, end: number): void {
+    this.setBytes(row, STRING, bytes, start, end);
+  }
+
+  /** `json` must be valid JSON on one line. */
+  setJson(row: number, json: string): void {
+    this.setText(row, NESTED, json);
+  }
+
+  /** Any value that JavaScript has for data: null, a number, bigint, boolean, string, Date, array or object. */
+  setValue(row: number, value: unknown): void {
+    if (value === null || value === undefined) this.setNull(row);
+    else if (typeof value === 'number') this.setNumber(row, value);
+    else if (typeof value === 'string') this.setString(row, value);
+    else if (typeof value === 'boolean') this.setBoolean(row, value);
+    else if (typeof value === 'bigint') this.setInteger(row, value);
+    else if (value instanceof Date) this.setDate(row, value.getTime());
+    else this.setJson(row, this.nestedJson(row, value, 1));
+  }
+
+  /** Copies a column, or one batch of it, to the rows from `firstRow`. */
+  setColumn(firstRow: number, column: Column): void {
+    if ('values' in column) {
+      column.values.forEach((value, i) => {
+        if (column.type === 'date') this.setDate(firstRow + i, value);
+        else if (column.type === 'number' || Number.isNaN(value)) this.setNumber(firstRow + i, value);
+        else this.setBoolean(firstRow + i, value !== 0);
+      });
+    } else if ('bytes' in column) {
+      const { bytes, offsets } = column;
+      const kind = column.type === 'json' ? NESTED : STRING;
+      for (let i = 0; i + 1 < offsets.length; i++) this.setBytes(firstRow + i, kind, bytes, offsets[i], offsets[i + 1]);
+    }
+  }
+
+  /** As `setBytes`, but a plain ISO date is read at once. */
+  setScanned(row: number, kind: number, bytes: Uint8Array, start: number, end: number): void {
+    if (scanTimestamp(bytes, start, end)) this.put(row, TIMESTAMP | (timestamp.shape << 4), timestamp.millis);
+    else this.setBytes(row, kind, bytes, start, end);
+  }
+
+  setBytes(row: number, kind: number, bytes: Uint8Array, start: number, end: number): void {
+    const block = this.reserve(row, kind, end - start);
+    const { text } = block;
+    if (end - start > 48) text.set(bytes.subarray(start, end), block.used);
+    else for (let from = start, to = block.used; from < end; from++, to++) text[to] = bytes[from];
+    block.used += end - start;
+  }
+
+  setText(row: number, kind: number, text: string): void {
+    const block = this.reserve(row, kind, Buffer.byteLength(text));
+    if (text !== '') block.used += block.text.write(text, block.used);
+  }
+
+  /** Copies one cell of another field. */
+  copy(row: number, from: Cells): void {
+    if (from.kind(row) < TEXT) this.put(row, from.tag(row), from.value(row));
+    else this.setBytes(row, from.kind(row), from.bytes(row), 0, from.detail(row));
+  }
+
+  clear(row: number): void {
+    if (this.isSet(row)) this.put(row, 0, 0);
+  }
+
+  /** True for a null too. */
+  isSet(row: number): boolean {
+    return this.tag(row) !== 0;
+  }
+
+  kind(row: number): number {
+    return this.tag(row) & 15;
+  }
+
+  /** The shape of a numeral or timestamp, or the length of a cell's bytes. */
+  detail(row: number): number {
+    return this.tag(row) >> 4;
+  }
+
+  /** For the kinds before TEXT, the value; for the rest, where the bytes start in the block's text. */
+  value(row: number): number {
+    return this.block(row).values[row & IN_BLOCK];
+  }
+
+  /** For the kinds from TEXT on. */
+  bytes(row: number): Buffer {
+    return this.block(row).text.subarray(this.value(row), this.value(row) + this.detail(row));
+  }
+
+  /** The cell as the file wrote it; empty if missing. */
+  text(row: number): string {
+    const kind = this.kind(row);
+    if (kind === MISSING) return '';
+    const value = this.value(row);
+    if (kind >= TEXT) return this.block(row).text.toString('utf8', value, value + this.detail(row));
+    if (kind === NUMERAL) return spellNumeral(value, this.detail(row));
+    if (kind === TIMESTAMP) return spellTimestamp(value, this.detail(row));
+    if (kind === DATE) return formatDate(value);
+    return String(kind === BOOLEAN ? value === 1 : value);
+  }
+
+  /** The kinds among the first `length` cells, a bit for each. */
+  kinds(length: number): number {
+    let kinds = 0;
+    for (let first = 0; first < length; first += BLOCK_ROWS) {
+      const { tags } = this.block(first);
+      const count = Math.min(length - first, tags.length);
+      for (let i = 0; i < count; i++) kinds |= 1 << (tags[i] & 15);
+    }
+    return kinds & ~(1 << MISSING);
+  }
+
+  /** The block that holds a row. */
+  block(row: number): Readonly<Block> {
+    const index = row >> BLOCK_BITS;
+    return index < this.blocks.length ? this.blocks[index] : EMPTY;
+  }
+
+  /** Gives the memory back. */
+  discard(): void {
+    for (const block of this.blocks) this.intake.release(block.tags.length * CELL_BYTES + block.text.length);
+    this.blocks = [];
+  }
+
+  private tag(row: number): number {
+    const { tags } = this.block(row);
+    return (row & IN_BLOCK) < tags.length ? tags[row & IN_BLOCK] : 0;
+  }
+
+  private put(row: number, tag: number, value: number): void {
+    const block = this.writable(row);
+    block.tags[row & IN_BLOCK] = tag;
+    block.values[row & IN_BLOCK] = value;
+  }
+
+  private writable(row: number): Block {
+    const block = this.block(row);
+    return (row & IN_BLOCK) < block.tags.length ? block : this.grow(row);
+  }
+
+  /** The first block starts small, since most uploads are. */
+  private grow(row: number): Block {
+    while (this.blocks.length <= row >> BLOCK_BITS) {
+      this.blocks.push({ tags: EMPTY.tags, values: EMPTY.values, text: EMPTY.text, used: 0 });
+    }
+    const block = this.blocks[row >> BLOCK_BITS];
+    const { tags, values } = block;
+    const rows = Math.min(BLOCK_ROWS, Math.max(8, 4 * row));
+    this.intake.hold((rows - tags.length) * CELL_BYTES);
+    block.tags = new Int32Array(rows);
+    block.values = new Float64Array(rows);
+    if (tags.length > 0) {
+      block.tags.set(tags);
+      block.values.set(values);
+    }
+    return block;
+  }
+
+  /** Tags the cell and makes room for its bytes, at the returned block's `used`. */
+  private reserve(row: number, kind: number, length: number): Block {
+    if (length > this.intake.options.limits.valueBytes || length > MAX_VALUE_BYTES) {
+      throw this.intake.valueTooLarge(this.place(row));
+    }
+    const block = this.writable(row);
+    if (block.used + length > block.text.length) this.growText(block, row, length);
+    block.tags[row & IN_BLOCK] = length === 0 ? NULL_TAG : kind | (length << 4);
+    block.values[row & IN_BLOCK] = block.used;
+    return block;
+  }
+
+  /** A block is likely to need about as much text as the one before it. */
+  private growText(block: Block, row: number, length: number): void {
+    const likely = row < BLOCK_ROWS ? 64 : this.block(row - BLOCK_ROWS).used * 1.05;
+    const size = Math.ceil(Math.max(likely, (block.used + length) * 1.5));
+    this.intake.hold(size);
+    const text = Buffer.allocUnsafe(size);
+    if (block.used > 0) block.text.copy(text, 0, 0, block.used);
+    this.intake.release(block.text.length);
+    block.text = text;
+  }
+
+  private setInteger(row: number, value: bigint): void {
+    if (Number.isSafeInteger(Number(value))) this.setNumber(row, Number(value));
+    else this.setDecimal(row, String(value));
+  }
+
+  /** Unlike JSON.stringify, this keeps a bigint's digits, and reads typed arrays and maps. */
+  private nestedJson(row: number, value: unknown, depth: number): string {
+    if (typeof value === 'bigint') return String(value);
+    if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value ?? null);
+    if (depth > this.intake.options.limits.nesting) throw this.intake.nestedTooDeep(this.place(row));
+    const inner = (item: unknown): string => this.nestedJson(row, item, depth + 1);
+    if (!(value instanceof Map) && Symbol.iterator in value) {
+      return `[${Array.from(value as Iterable<unknown>, inner).join(',')}]`;
+    }
+    const members: [unknown, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
+    return `{${members.map(([name, item]) => `${JSON.stringify(String(name))}:${inner(item)}`).join(',')}}`;
+  }
+}

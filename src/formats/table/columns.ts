@@ -1,0 +1,153 @@
+/**
+ * Drafts become typed columns. A column's type and form are decided from all its values; where those read two
+ * ways (1,234 or 03/04/1950), from the file's other columns; and failing that, the user is asked.
+ */
+import { type NumericType, readBoolean } from '../../dataset/scalars.js';
+import type { Column } from '../../dataset/table.js';
+import { BOOLEAN, MISSING, NESTED } from './cells.js';
+import { type DateOrder, dateReader, findDateOrder } from './dates.js';
+import { asString, type Draft, describeCell, hasKind, type Notes, readsAsMissing, refuseCell } from './draft.js';
+import {
+  allowString,
+  type Candidate,
+  checkString,
+  findCandidate,
+  findOnlyMarks,
+  misfit,
+  nestedMisfit,
+} from './infer.js';
+import { type DecimalMark, findDecimalMark, numberReader } from './numbers.js';
+import { jsonColumn, stringColumn } from './text-columns.js';
+
+type Form = DecimalMark | DateOrder;
+
+const FORM_NAMES: Record<Form, string> = {
+  '.': 'with a decimal point (decimal=.), any comma separating thousands',
+  ',': 'with a decimal comma (decimal=,), any point separating thousands',
+  dmy: 'day first (dateOrder=dmy)',
+  mdy: 'month first (dateOrder=mdy)',
+};
+
+/** A column read in one form, which stands unless `doubt` names a row that reads both ways. */
+interface Reading {
+  readonly column: Column;
+  readonly notes: Notes;
+  /** The form that the column's own values prove or make likely. */
+  readonly form?: Form;
+  readonly doubt?: number;
+}
+
+/** `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. */
+export function typeColumns(drafts: readonly Draft[], delimiter: string | undefined): Column[] {
+  const read = drafts.map((draft) => {
+    const reading = readColumn(draft);
+    if (reading.doubt === undefined) close(draft, reading);
+    return reading;
+  });
+  return read.map((reading, i) => {
+    if (reading.doubt === undefined) return reading.column;
+    const proofs = read.filter((other) => other.doubt === undefined && other.column.type === reading.column.type);
+    const forms = new Set(proofs.flatMap((other) => other.form ?? []));
+    const settled = settle(drafts[i], reading, reading.doubt, forms, delimiter);
+    close(drafts[i], settled);
+    return settled.column;
+  });
+}
+
+function close(draft: Draft, { notes }: Reading): void {
+  for (const [remark, row] of notes) draft.intake.warn(`${describeCell(draft, row)} ${remark}`);
+  draft.cells.discard();
+}
+
+function readColumn(draft: Draft): Reading {
+  const { type, cells } = draft;
+  const plain = (column: Column): Reading => ({ column, notes: new Map() });
+  if (draft.kinds === 0 && type === null) return plain({ name: cells.name, type });
+  if (hasKind(draft, NESTED) && (draft.isKey || draft.isDimension || (type ?? 'json') !== 'json')) {
+    throw nestedMisfit(draft);
+  }
+  if (type === 'json' || hasKind(draft, NESTED)) return plain(jsonColumn(draft));
+  if (type === 'string') return plain(stringColumn(draft));
+
+  const candidate: Candidate | undefined = type === null ? findCandidate(draft) : { type, row: 0 };
+  if (candidate) {
+    const reading = readAs(draft, candidate.type);
+    if (typeof reading !== 'number') return reading;
+    if (type !== null) throw misfit(draft, type, reading);
+    allowString(draft, candidate, reading);
+    if (!draft.isDimension) return plain(stringColumn(draft));
+  } else {
+    const mark = findOnlyMarks(draft);
+    const remark = `and all the field's other values were read as missing. To keep them, use ${asString(draft)}.`;
+    if (mark >= 0) return { column: { name: cells.name, type: null }, notes: new Map([[remark, mark]]) };
+  }
+  checkString(draft);
+  return plain(stringColumn(draft));
+}
+
+/** The reading, or the first row that does not fit. */
+function readAs(draft: Draft, type: NumericType): Reading | number {
+  const { decimal, dateOrder } = draft.intake.options.overrides;
+  let evidence: { form?: Form; doubt?: number } = {};
+  if (type === 'number') evidence = decimal ? { form: decimal } : findDecimalMark(draft);
+  if (type === 'date') evidence = dateOrder ? { form: dateOrder } : findDateOrder(draft);
+  const reading = convert(draft, type, evidence.form);
+  return typeof reading === 'number' ? reading : { ...reading, ...evidence };
+}
+
+function readerFor(
+  draft: Draft,
+  type: NumericType,
+  form: Form | undefined,
+  notes: Notes,
+): (row: number) => number | undefined {
+  if (type === 'number') return numberReader(draft, form === ',' ? ',' : '.', notes);
+  if (type === 'date') return dateReader(draft, form === 'mdy' ? 'mdy' : 'dmy', notes);
+  const { cells } = draft;
+  return (row) => {
+    if (cells.kind(row) === BOOLEAN) return cells.value(row);
+    const text = cells.text(row).trim();
+    if (draft.type === null) return /^(?:true|false)$/i.test(text) ? readBoolean(text) : undefined;
+    return /^(?:yes|y|t)$/i.test(text) ? 1 : /^(?:no|n|f)$/i.test(text) ? 0 : readBoolean(text);
+  };
+}
+
+function convert(draft: Draft, type: NumericType, form: Form | undefined): Reading | number {
+  const { cells, length, intake } = draft;
+  const notes: Notes = new Map();
+  const read = readerFor(draft, type, form, notes);
+  intake.hold(8 * length);
+  const values = new Float64Array(length);
+  for (let row = 0; row < length; row++) {
+    const value = cells.kind(row) === MISSING ? Number.NaN : read(row);
+    if (value !== undefined) values[row] = value;
+    else if (!draft.isKey && readsAsMissing(draft, row, notes)) values[row] = Number.NaN;
+    else {
+      intake.release(8 * length);
+      return row;
+    }
+  }
+  return { column: { name: cells.name, type, values }, notes };
+}
+
+/** Decides a column whose values all read two ways, given the forms that other columns prove. */
+function settle(draft: Draft, reading: Reading, row: number, forms: Set<Form>, delimiter: string | undefined): Reading {
+  const type = reading.column.type === 'date' ? 'date' : 'number';
+  const hasPoint = type === 'number' && draft.cells.text(row).includes('.');
+  // 1.234 is what it seems, unless something in the file speaks of decimal commas.
+  if (hasPoint && !forms.has(',') && (delimiter !== ';' || forms.has('.'))) return reading;
+  if (hasPoint && delimiter === ',') forms.add('.');
+  if (forms.size === 0 && reading.form) forms.add(reading.form);
+  if (forms.size !== 1) {
+    const options = type === 'date' ? 'dateOrder=dmy (day first) or dateOrder=mdy' : 'decimal=. or decimal=,';
+    const what = type === 'date' ? 'which of day and month comes first' : 'which mark begins the decimals';
+    const why = `reads two ways, and no other value settles ${what}. Upload with ${options} (or ${asString(draft)}).`;
+    throw refuseCell(draft, row, why, 'ambiguous-upload');
+  }
+  const [form] = forms;
+  draft.intake.release(8 * draft.length);
+  const settled = convert(draft, type, form);
+  if (typeof settled === 'number') throw misfit(draft, type, settled);
+  settled.notes.set(`reads two ways; going by the rest of the file, the field was read ${FORM_NAMES[form]}.`, row);
+  return settled;
+}

@@ -1,0 +1,191 @@
+/** Dates as people write them: year, day or month first, with month names, with a time of day and a zone. */
+import { parseIsoDate, readDate } from '../../dataset/scalars.js';
+import { DATE, DECIMAL, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
+import { addNote, type Draft, type Notes } from './draft.js';
+
+export type DateOrder = 'dmy' | 'mdy';
+
+/** A date's text taken apart. If `unordered`, the day and month stand as `dmy` would have them. */
+interface Written {
+  readonly year: string;
+  readonly month: number;
+  readonly day: number;
+  readonly unordered?: boolean;
+  /** As ISO 8601 has it, from the T on; or empty. */
+  readonly time: string;
+}
+
+const TIME =
+  /(?:T|,? (?:at |- )?|(?<=\/\d{4}):)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?(?: ?([ap])\.?m\.?)?(?: ?(?:Z|UTC|GMT|UT))?(?: ?([+-])(\d\d?):?(\d\d)?)?(?: \([\w ]+\)| UTC)?( \d{4})?$/i;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+const YEAR_FIRST = /^(\d{4})(?:([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])$/;
+const YEAR_LAST = /^(\d\d?)([-/]|\. ?)(\d\d?)\2(\d{4}|\d\d)$/;
+const DAY_THEN_NAME =
+  /^(\d\d?)(?:st|nd|rd|th|er|\.)?(?: de | of |[-/ ])?(\p{L}{3,})\.?(?: de |, |[-/ ])?(\d{4}|\d\d)$/iu;
+const NAME_THEN_DAY = /^(\p{L}{3,})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d{4}|\d\d)$/iu;
+const YEAR_THEN_NAME = /^(\d{4})[-/ ](\p{L}{3,})\.?[-/ ](\d\d?)$/u;
+/** Forms that are as likely to be something else, and are dates only in a date field. */
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)Z?)?$/;
+const YEAR_OR_MONTH = /^(\d{4})(?:[-/](\d\d))?$/;
+const NAME_THEN_YEAR = /^(\p{L}{3,})\.?[- ](\d{4})$/u;
+
+const ENGLISH_MONTHS = 'january february march april may june july august september october november december';
+const LANGUAGES = ['de', 'fr', 'es', 'it', 'pt', 'nl', 'sv', 'da'];
+const monthNames = new Map([['en', ENGLISH_MONTHS.split(' ')]]);
+
+function monthsIn(language: string): string[] {
+  let names = monthNames.get(language);
+  if (!names) {
+    const format = new Intl.DateTimeFormat(language, { month: 'long', timeZone: 'UTC' });
+    names = Array.from({ length: 12 }, (_, month) => format.format(Date.UTC(2000, month)).toLowerCase());
+    monthNames.set(language, names);
+  }
+  return names;
+}
+
+/** The month, from 1, whose name the word is or begins; 0 if there is none, or more than one. */
+function monthOf(word: string): number {
+  const start = word.normalize('NFC').toLowerCase();
+  for (const language of ['en', ...LANGUAGES]) {
+    const names = monthsIn(language);
+    const first = names.findIndex((name) => name.startsWith(start));
+    if (first >= 0) return names.findLastIndex((name) => name.startsWith(start)) === first ? first + 1 : 0;
+  }
+  return 0;
+}
+
+function two(value: number | string): string {
+  return String(value).padStart(2, '0');
+}
+
+function isoTime(parts: RegExpExecArray): string | undefined {
+  const [, hour, minute, second = '00', fraction = '', half, sign, zoneHour, zoneMinute = '00'] = parts;
+  if (half && +hour > 12) return undefined;
+  const hours = half ? (+hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
+  return `T${two(hours)}:${minute}:${second}${fraction}${sign ? `${sign}${two(zoneHour)}:${zoneMinute}` : ''}`;
+}
+
+/** `wanted` says that the field should hold dates, so that forms which could be anything are tried too. */
+function takeApart(raw: string, wanted: boolean): Written | undefined {
+  if (raw.length > 80) return undefined;
+  const text = raw.trim().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const clock = TIME.exec(text);
+  const time = clock ? isoTime(clock) : '';
+  if (time === undefined) return undefined;
+  // The C library puts the year after the time.
+  const date = clock ? text.slice(0, clock.index) + (clock[9] ?? '') : text;
+
+  let parts = YEAR_FIRST.exec(date);
+  if (parts) return { year: parts[1], month: +(parts[3] ?? parts[5]), day: +(parts[4] ?? parts[6]), time };
+  parts = YEAR_LAST.exec(date);
+  if (parts) {
+    // 1.2.10 is a version and 10-20-30 a code more often than they are dates.
+    if (parts[4].length === 2 && parts[2] !== '/' && !wanted && !clock) return undefined;
+    return { year: parts[4], month: +parts[3], day: +parts[1], unordered: true, time };
+  }
+  parts = DAY_THEN_NAME.exec(date);
+  if (parts) return { year: parts[3], month: monthOf(parts[2]), day: +parts[1], time };
+  parts = NAME_THEN_DAY.exec(date);
+  if (parts) return { year: parts[3], month: monthOf(parts[1]), day: +parts[2], time };
+  parts = YEAR_THEN_NAME.exec(date);
+  return parts ? { year: parts[1], month: monthOf(parts[2]), day: +parts[3], time } : undefined;
+}
+
+function takeApartDeclared(text: string): Written | undefined {
+  let parts = COMPACT.exec(text);
+  if (parts) {
+    return { year: parts[1], month: +parts[2], day: +parts[3], time: parts[4] ? `T${parts.slice(4).join(':')}` : '' };
+  }
+  parts = YEAR_OR_MONTH.exec(text);
+  if (parts) return { year: parts[1], month: +(parts[2] ?? 1), day: 1, time: '' };
+  parts = NAME_THEN_YEAR.exec(text);
+  return parts ? { year: parts[2], month: monthOf(parts[1]), day: 1, time: '' } : undefined;
+}
+
+function isoText({ year, month, day, unordered, time }: Written, order: DateOrder): string {
+  const century = year.length === 4 ? '' : +year < 69 ? '20' : '19';
+  const swap = unordered && order === 'mdy';
+  return `${century}${year}-${two(swap ? day : month)}-${two(swap ? month : day)}${time}`;
+}
+
+/** True if the text is a date in one order or the other. */
+export function looksLikeDate(text: string, wanted = false): boolean {
+  const written = takeApart(text, wanted);
+  return (
+    written !== undefined &&
+    (parseIsoDate(isoText(written, 'dmy')) ?? parseIsoDate(isoText(written, 'mdy'))) !== undefined
+  );
+}
+
+export function wantsDates(draft: Draft): boolean {
+  return draft.type === 'date' || draft.isDimension || draft.intake.options.overrides.dateOrder !== undefined;
+}
+
+/** What a column's values say of their order. With neither property, it makes no difference. */
+export interface OrderEvidence {
+  readonly form?: DateOrder;
+  /** The first row that reads both ways, such as 03/04/1950. Given where no value proves the order. */
+  readonly doubt?: number;
+}
+
+export function findDateOrder(draft: Draft): OrderEvidence {
+  const { cells, length } = draft;
+  const wanted = wantsDates(draft);
+  let doubt: number | undefined;
+  for (let row = 0; row < length; row++) {
+    const kind = cells.kind(row);
+    const written = kind === TEXT || kind === STRING ? takeApart(cells.text(row), wanted) : undefined;
+    if (!written?.unordered || written.day === written.month) continue;
+    const dayFirst = parseIsoDate(isoText(written, 'dmy')) !== undefined;
+    const monthFirst = parseIsoDate(isoText(written, 'mdy')) !== undefined;
+    if (dayFirst !== monthFirst) return { form: dayFirst ? 'dmy' : 'mdy' };
+    if (dayFirst) doubt ??= row;
+  }
+  // Nobody who writes dates with points puts the month first.
+  const dotted = doubt !== undefined && /^\s*\d+\./.test(cells.text(doubt));
+  return { form: dotted ? 'dmy' : undefined, doubt };
+}
+
+const FINER = 'is finer than a millisecond; the further digits were dropped, here and in the values like it.';
+
+/** Reads a column's cells as UTC milliseconds. Gives undefined for one that is no date. */
+export function dateReader(draft: Draft, order: DateOrder, notes: Notes): (row: number) => number | undefined {
+  const { cells } = draft;
+  const wanted = wantsDates(draft);
+  const declared = draft.type === 'date';
+
+  function readText(row: number, text: string): number | undefined {
+    let date = parseIsoDate(text);
+    if (!date) {
+      const written = takeApart(text, wanted) ?? (declared ? takeApartDeclared(text) : undefined);
+      date = written && parseIsoDate(isoText(written, order));
+      if (written?.year.length === 2) {
+        addNote(notes, row, 'has a two-digit year; such years were taken to lie from 1969 to 2068.');
+      }
+    }
+    if (date?.truncated) addNote(notes, row, FINER);
+    return date?.millis;
+  }
+
+  function readMillis(row: number, millis: number): number | undefined {
+    const date = readDate(millis);
+    if (date?.truncated) addNote(notes, row, FINER);
+    return date?.millis;
+  }
+
+  /** In a table 45000 may count days, seconds or milliseconds; only 13 digits leave no doubt. */
+  function readNumber(row: number): number | undefined {
+    const text = cells.text(row);
+    if (draft.source === 'text' && !/^\d{13}$/.test(text)) return readText(row, text);
+    if (Math.abs(+text) < 1e11) addNote(notes, row, 'and the numbers like it were read as milliseconds since 1970.');
+    return readMillis(row, +text);
+  }
+
+  return (row) => {
+    const kind = cells.kind(row);
+    if (kind === TIMESTAMP) return cells.value(row);
+    if (kind === DATE) return readMillis(row, cells.value(row));
+    if (kind === TEXT || kind === STRING) return readText(row, cells.text(row));
+    return declared && (kind === NUMERAL || kind === NUMBER || kind === DECIMAL) ? readNumber(row) : undefined;
+  };
+}

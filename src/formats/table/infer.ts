@@ -1,0 +1,159 @@
+/** Which type a field without one should have, and what becomes of it when a cell does not fit. */
+import { type NumericType, parseIsoDate } from '../../dataset/scalars.js';
+import { type Problem, quote } from '../../problem.js';
+import { BOOLEAN, DATE, DECIMAL, MISSING, NESTED, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
+import { looksLikeDate, wantsDates } from './dates.js';
+import { asString, type Draft, describeCell, missingMark, refuseCell } from './draft.js';
+import { isCode, isInfinite, looksLikeNumber, losesDigits } from './numbers.js';
+
+/** After so many cells of plain text, a field is a string whatever follows. A dimension is searched to its end. */
+const WORDS_ENOUGH = 100;
+
+/** A type to try, and the first row that suggests it. */
+export interface Candidate {
+  readonly type: NumericType;
+  readonly row: number;
+}
+
+/** What a table's cell looks like by itself, if not like a word. */
+export function typeOfText(text: string, datesWanted = false): NumericType | undefined {
+  if (!/\p{Nd}/u.test(text)) return /^\s*(?:true|false)\s*$/i.test(text) ? 'boolean' : undefined;
+  if (looksLikeNumber(text)) return 'number';
+  return looksLikeDate(text, datesWanted) ? 'date' : undefined;
+}
+
+function typeOfKind(kind: number): NumericType | undefined {
+  if (kind === NUMERAL || kind === NUMBER || kind === DECIMAL) return 'number';
+  if (kind === TIMESTAMP || kind === DATE) return 'date';
+  return kind === BOOLEAN ? 'boolean' : undefined;
+}
+
+/** What the file marks as a string stays one, but for ISO dates in JSON, and where a dimension is wanted. */
+function typeOfCell(draft: Draft, row: number): NumericType | undefined {
+  const text = draft.cells.text(row);
+  const isText = draft.cells.kind(row) === TEXT;
+  if (isText || draft.isDimension) {
+    const type = isCode(text) ? undefined : typeOfText(text, wantsDates(draft));
+    return type === 'boolean' && !isText ? undefined : type;
+  }
+  if (draft.source === 'json' && parseIsoDate(text)) return 'date';
+  return wantsDates(draft) && looksLikeDate(text) ? 'date' : undefined;
+}
+
+export function findCandidate(draft: Draft): Candidate | undefined {
+  const { cells, length } = draft;
+  const allText = (draft.kinds & ~((1 << TEXT) | (1 << STRING))) === 0;
+  let words = 0;
+  let infinity: Candidate | undefined;
+  for (let row = 0; row < length; row++) {
+    const kind = cells.kind(row);
+    if (kind === MISSING) continue;
+    const looking = words < WORDS_ENOUGH || draft.isDimension;
+    if (!looking && allText) break;
+    const isWords = kind === TEXT || kind === STRING;
+    const type = isWords && looking ? typeOfCell(draft, row) : typeOfKind(kind);
+    if (type) return { type, row };
+    if (!looking) continue;
+    const text = cells.text(row);
+    if ((kind === TEXT || draft.isDimension) && isInfinite(text)) infinity ??= { type: 'number', row };
+    else if (!missingMark(text)) words++;
+  }
+  return words === 0 ? infinity : undefined;
+}
+
+/** The first row of a field that holds nothing but marks such as NA, and so has no type yet; else -1. */
+export function findOnlyMarks(draft: Draft): number {
+  const { cells, length } = draft;
+  if (draft.isKey || (draft.kinds !== 1 << TEXT && !draft.isDimension)) return -1;
+  let first = -1;
+  for (let row = 0; row < length; row++) {
+    if (cells.kind(row) === MISSING) continue;
+    const mark = missingMark(cells.text(row));
+    if (mark === undefined || mark === 'placeholder') return -1;
+    if (first < 0) first = row;
+  }
+  return first;
+}
+
+/** The first row with a value whose text fails the test, or -1. */
+function findOther({ cells, length }: Draft, test: (text: string) => boolean): number {
+  for (let row = 0; row < length; row++) {
+    const text = cells.text(row);
+    if (!test(text) && !missingMark(text)) return row;
+  }
+  return -1;
+}
+
+/** The refusal of a cell that is not of its field's type. */
+export function misfit(draft: Draft, type: NumericType, row: number): Problem {
+  const text = draft.cells.text(row);
+  const mend =
+    draft.type === null ? `, or upload with ${asString(draft)}` : `, or make the field a string (${asString(draft)})`;
+  if (type === 'number' && isInfinite(text)) {
+    return refuseCell(draft, row, `is infinite, and numbers must be finite. Mend or empty the cell${mend}.`);
+  }
+  if (type === 'number' && losesDigits(text)) {
+    return refuseCell(draft, row, `has more digits than a number keeps exactly. Round it${mend}.`);
+  }
+  if (type === 'date' && looksLikeNumber(text)) {
+    const why =
+      "is a number, not a date. If it is a spreadsheet's serial day, format the column as dates and save it again";
+    return refuseCell(draft, row, `${why}${mend}.`);
+  }
+  const form = typeOfText(text) === type ? ' in the form of the others' : '';
+  return refuseCell(draft, row, `is not a ${type}${form}. Mend the cell${mend}.`);
+}
+
+/** Lets a field whose cell at `odd` is not of the candidate type become a string, with a warning; or refuses it. */
+export function allowString(draft: Draft, candidate: Candidate, odd: number): void {
+  const { cells, intake } = draft;
+  const { type } = candidate;
+  const text = cells.text(odd);
+  if (type === 'number' && isInfinite(text) && findOther(draft, (t) => isInfinite(t) || looksLikeNumber(t)) < 0) {
+    throw misfit(draft, type, odd);
+  }
+  if (type === 'number' && isCode(text)) {
+    if (!draft.isDimension) return;
+    const other = findOther(draft, (digits) => /^\s*\+?\d+\s*$/.test(digits));
+    if (other >= 0) throw misfit(draft, type, looksLikeNumber(cells.text(other)) ? odd : other);
+    return;
+  }
+  const tooLong = type === 'number' && losesDigits(text);
+  if (draft.isDimension && !(tooLong && draft.isKey)) throw misfit(draft, type, odd);
+  const why = tooLong
+    ? 'has more digits than a number keeps exactly'
+    : `is not a ${type} like ${quote(cells.text(candidate.row))}`;
+  intake.warn(`${describeCell(draft, odd)} ${why}, so the field is a string.`);
+}
+
+/** Speaks up where a field that is about to be a string was likely meant as numbers. */
+export function checkString(draft: Draft): void {
+  const { cells, intake } = draft;
+  let first = 0;
+  while (cells.kind(first) === MISSING) first++;
+  const text = cells.text(first);
+  if (!/^\s*[-+−]?\d/.test(text) || draft.isKey) return;
+  const asNumber = `types=${cells.name}:number`;
+  if (draft.isDimension) {
+    const unit = /^[-+−]?[\d.,]+( \D+)$/.exec(text)?.[1];
+    if (unit && findOther(draft, (other) => other.endsWith(unit)) < 0) {
+      throw refuseCell(
+        draft,
+        first,
+        `is not a number. Move the unit to the header, or upload with ${asString(draft)}.`,
+      );
+    }
+    const mend = isCode(text) ? ` Upload with ${asNumber} to read it as a number.` : '';
+    intake.warn(`${describeCell(draft, first)} is text, so this dimension is ordered as text.${mend}`);
+  } else if (draft.source === 'json' && findOther(draft, (other) => looksLikeNumber(other) && !isCode(other)) < 0) {
+    intake.warn(`${describeCell(draft, first)} is in quotes, so the field is a string. For numbers, use ${asNumber}.`);
+  }
+}
+
+/** The refusal of an array or object in a field that cannot hold one. */
+export function nestedMisfit(draft: Draft): Problem {
+  let row = 0;
+  while (draft.cells.kind(row) !== NESTED) row++;
+  const role = draft.isKey ? 'the key' : draft.isDimension ? 'a dimension' : `a ${draft.type} field`;
+  return refuseCell(draft, row, `is a nested value, which ${role} cannot hold. Give each point one plain value.`);
+}

@@ -1,0 +1,186 @@
+/** Finds the header among a table's first rows, past any title or export details, and the units row below it. */
+import { defaultDimensions, findName, listNames } from '../../dataset/names.js';
+import { Problem, quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { missingMark } from './draft.js';
+import { typeOfText } from './infer.js';
+
+/** How many rows with something in them `findLayout` should be shown. */
+export const SAMPLE_ROWS = 200;
+
+export interface SampleRow {
+  /** Trimmed; at least one is not empty. */
+  readonly cells: readonly string[];
+  /** Its line or row in the file, from 1. */
+  readonly number: number;
+}
+
+export interface Layout {
+  /** Empty for a column without one. */
+  readonly names: readonly string[];
+  /** Absent if the table has none. */
+  readonly header?: SampleRow;
+  /** The position in the sample of the first point. */
+  readonly firstPoint: number;
+}
+
+const UNIT = new RegExp(
+  `^[[(].*[\\])]$|^[^\\d]*[°%‰/$€£µ²³^].{0,8}$|^(?:${[
+    '[kcmnd]?(?:m|g|s|l|w|wh|v|a|j|hz|pa|b|t)[23]?|[mg](?:w|wh|b|hz|pa)|hpa|m?bar|psi|ppm|ppb|db|[cfkhd]|ft|in|mi|lbs?|oz|ha',
+    'mph|kph|kn|deg\\w*(?: \\w+)?|rad|utc|usd|eur|gbp|chf|jpy|y{2,4}\\W.*|dd\\W.*|mm\\W.*|hh:.*|sec|min|hrs?|yrs?|pcs',
+    '(?:second|minute|hour|day|week|month|year|meter|metre|mile|knot|dollar|euro|unit|count|percent)s?',
+    'celsius|kelvin|feet|number|integer|int|float|double|string|text|date|datetime|boolean',
+  ].join('|')})$`,
+  'i',
+);
+
+export function findLayout(rows: readonly SampleRow[], intake: Intake, unit: 'Line' | 'Row'): Layout {
+  const { header: hasHeader, skipRows } = intake.options.overrides;
+  const named = hasHeader === false ? -1 : findNamingRow(skipRows === undefined ? rows : rows.slice(0, 1), intake);
+  const top = skipRows !== undefined || hasHeader === false ? 0 : named >= 0 ? named : findTop(rows);
+  if (top > 0) {
+    const which =
+      top === 1 ? `${unit} ${rows[0].number} was` : `${unit}s ${rows[0].number} to ${rows[top - 1].number} were`;
+    intake.warn(
+      `${which} skipped as a title above the table: ${showRow(rows[0].cells)}. Use skipRows= to say otherwise.`,
+    );
+  }
+  const body = rows.slice(top + 1);
+  const width = Math.max(...rows.slice(top).map(extent));
+  if (!(hasHeader ?? (named >= 0 || isHeader(rows[top], body)))) {
+    return { names: nameColumns(rows[top], width, intake, unit), firstPoint: top };
+  }
+
+  const names = headerNames(rows[top]).slice(0, width);
+  const hasUnits = body.length > 1 && isUnitsRow(body[0], body.slice(1));
+  if (hasUnits) intake.warn(`${unit} ${body[0].number} was skipped as a row of units: ${showRow(body[0].cells)}.`);
+  return { names, header: rows[top], firstPoint: top + (hasUnits ? 2 : 1) };
+}
+
+export function showRow(cells: readonly string[]): string {
+  return quote(cells.filter((cell) => cell !== '').join(', '));
+}
+
+/** Some programs write the header as a comment. */
+function headerNames({ cells }: SampleRow): string[] {
+  return cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell));
+}
+
+function filled({ cells }: SampleRow): number {
+  return cells.filter((cell) => cell !== '').length;
+}
+
+function extent({ cells }: SampleRow): number {
+  return cells.findLastIndex((cell) => cell !== '') + 1;
+}
+
+function isValue(cell: string): boolean {
+  return typeOfText(cell) !== undefined;
+}
+
+function isWord(cell: string | undefined): boolean {
+  return cell !== undefined && !missingMark(cell) && !isValue(cell);
+}
+
+/** How many cells the table's rows usually fill; the later half of the sample is clear of titles. */
+function usualFill(rows: readonly SampleRow[]): number {
+  const counts = rows.slice(rows.length >> 1).map(filled);
+  return counts.sort((a, b) => a - b)[counts.length >> 1];
+}
+
+/** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are the narrower. */
+function findNamingRow(rows: readonly SampleRow[], intake: Intake): number {
+  const { dimensions } = intake.options.target;
+  const namesThem = (row: SampleRow): boolean => {
+    const names = headerNames(row);
+    if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
+    return dimensions.every((name) => findName(names, name) >= 0);
+  };
+  const usual = usualFill(rows);
+  const isWide = (row: SampleRow): boolean => filled(row) >= usual && row.cells.some(isWord);
+  const first = rows.findIndex(namesThem);
+  if (first < 0 || isWide(rows[first])) return first;
+  const wide = rows.findIndex((row) => namesThem(row) && isWide(row) && !row.cells.some(isValue));
+  return wide < 0 ? first : wide;
+}
+
+/** The table's first row: the header, or else its first point. */
+function findTop(rows: readonly SampleRow[]): number {
+  const usual = usualFill(rows);
+  let widest = 0;
+  for (let i = 0; i + 1 < rows.length; i++) {
+    const count = filled(rows[i]);
+    const standsOut = count > widest || (count === widest && rows[i].number > rows[i - 1].number + 1);
+    if (standsOut && count >= usual - 1 && namesColumnsBelow(rows, i)) return i;
+    if (!isComment(rows[i])) widest = Math.max(widest, count);
+  }
+  const isTitle = (row: SampleRow): boolean =>
+    isComment(row) || (filled(row) * 2 <= usual && isWord(row.cells[0]) && filled(row) <= 2);
+  return Math.max(
+    0,
+    rows.slice(0, -1).findIndex((row) => !isTitle(row)),
+  );
+}
+
+function isComment({ cells }: SampleRow): boolean {
+  return /^(?:# |#$|\/\/|```)/.test(cells[0]) && cells[0] !== '#';
+}
+
+/** True for a row of words that reaches across the rows below, unless a fuller one follows (these are group names). */
+function namesColumnsBelow(rows: readonly SampleRow[], at: number): boolean {
+  const [row, next] = [rows[at], rows[at + 1]];
+  const allWords = ({ cells }: SampleRow): boolean => cells.every((cell) => cell === '' || isWord(cell));
+  if (!allWords(row) || extent(row) < extent(next)) return false;
+  const repeats = new Set(row.cells).size < new Set(next.cells).size;
+  const nextNames = allWords(next) && (filled(next) > filled(row) || repeats || isComment(row));
+  return !(nextNames && at + 2 < rows.length && !allWords(rows[at + 2]));
+}
+
+/** The columns in which most of the rows hold numbers or dates. */
+function valueColumns(rows: readonly SampleRow[], width: number): number[] {
+  const some = rows.slice(0, 20);
+  return Array.from({ length: width }, (_, column) => column).filter((column) => {
+    const cells = some.map((row) => row.cells[column] ?? '');
+    return cells.filter(isValue).length > cells.filter(isWord).length;
+  });
+}
+
+/** A row is a point if it has values where the rows below have them; but years that count up are names. */
+function isHeader(row: SampleRow, body: readonly SampleRow[]): boolean {
+  const values = row.cells.filter(isValue);
+  if (values.length === 0) return true;
+  if (valueColumns(body, row.cells.length).some((column) => isWord(row.cells[column]))) return true;
+  const isYear = (cell: string, i: number): boolean =>
+    /^(?:1[89]|20)\d\d$/.test(cell) && (i === 0 || +cell > +values[i - 1]);
+  return values.length > 1 && values.length < filled(row) && values.every(isYear);
+}
+
+function isUnitsRow(row: SampleRow, body: readonly SampleRow[]): boolean {
+  if (row.cells.some((cell) => isValue(cell) && cell !== '1')) return false;
+  const columns = valueColumns(body, row.cells.length);
+  const words = columns.map((column) => row.cells[column]).filter(isWord);
+  if (words.length === 0 || words.length < row.cells.filter(isValue).length * 2) return false;
+  const others = row.cells.filter((cell, column) => !columns.includes(column) && !missingMark(cell));
+  const units = [...words, ...others].filter((cell) => UNIT.test(cell));
+  return units.length * 2 > words.length + others.length;
+}
+
+/** Without a header, columns are the dimensions if there are as many of them, and are numbered otherwise. */
+function nameColumns(first: SampleRow, width: number, intake: Intake, unit: string): readonly string[] {
+  const { target, overrides } = intake.options;
+  const numbered = Array.from({ length: width }, (_, i) => `column${i + 1}`);
+  const usesNumbers = target.dimensions.every((name) => findName(numbered, name) >= 0);
+  const seems = `${unit} ${first.number} (${showRow(first.cells)}) is taken for a point, so the file has no header`;
+  if (!usesNumbers && target.dimensions.length !== width) {
+    throw new Problem(
+      'ambiguous-upload',
+      `${seems}, and nothing says which of its ${width} columns are ${listNames(target.dimensions)}. ` +
+        'Add a header, or call the columns by position, as in dimensions=column1,column2. If that is the header, use header=true.',
+    );
+  }
+  const names = usesNumbers ? numbered : target.dimensions;
+  if (overrides.header === undefined) {
+    intake.warn(`${seems}; its columns are called ${listNames(names)}. If that is the header, use header=true.`);
+  }
+  return names;
+}

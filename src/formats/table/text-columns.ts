@@ -1,0 +1,104 @@
+/** Cells become a string or json column, each with the text that the file gave it. */
+import { isAscii, isUtf8 } from 'node:buffer';
+import type { TextColumn } from '../../dataset/table.js';
+import { Problem, quote } from '../../problem.js';
+import { BLOCK_ROWS, BOOLEAN, DECIMAL, MISSING, NESTED, NUMBER, NUMERAL, STRING, TEXT } from './cells.js';
+import { type Draft, refuseCell } from './draft.js';
+
+export function stringColumn(draft: Draft): TextColumn {
+  const { cells, length } = draft;
+  for (let row = 0; row < length; row++) {
+    const kind = cells.kind(row);
+    if (kind !== MISSING && kind < TEXT) cells.setString(row, cells.text(row));
+  }
+  forEachNonAscii(draft, (row, text) => {
+    const composed = text.normalize('NFC');
+    if (composed !== text) cells.setString(row, composed);
+  });
+  return pack(draft, 'string');
+}
+
+export function jsonColumn(draft: Draft): TextColumn {
+  const { cells, length } = draft;
+  forEachNonAscii(draft, () => {});
+  for (let row = 0; row < length; row++) {
+    const kind = cells.kind(row);
+    if (kind !== MISSING && kind !== NESTED) cells.setJson(row, jsonOf(draft, row, kind));
+  }
+  return pack(draft, 'json');
+}
+
+/** A table's cell that holds JSON is taken as such; any other text becomes a JSON string. */
+function jsonOf(draft: Draft, row: number, kind: number): string {
+  const text = draft.cells.text(row);
+  if (kind === DECIMAL && /^-?Inf/.test(text)) throw refuseCell(draft, row, 'is infinite, and numbers must be finite.');
+  if (kind === NUMERAL || kind === NUMBER || kind === DECIMAL || kind === BOOLEAN) return text;
+  if (kind === STRING || !isJson(text)) return JSON.stringify(text);
+  let depth = 0;
+  const compact = text.replace(/"(?:[^"\\]|\\.)*"|\s+|[[\]{}]/g, (token) => {
+    if (token === '[' || token === '{') depth++;
+    else if (token === ']' || token === '}') depth--;
+    if (depth > draft.intake.options.limits.nesting) throw draft.intake.nestedTooDeep(draft.cells.place(row));
+    return token.trim();
+  });
+  return compact === 'null' ? '' : compact;
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Visits the cells with characters beyond ASCII, and refuses one that is not UTF-8. */
+function forEachNonAscii(draft: Draft, visit: (row: number, text: string) => void): void {
+  const { cells, length } = draft;
+  for (let first = 0; first < length; first += BLOCK_ROWS) {
+    const block = cells.block(first);
+    if (isAscii(block.text.subarray(0, block.used))) continue;
+    for (let row = first; row < Math.min(length, first + BLOCK_ROWS); row++) {
+      if (cells.kind(row) < TEXT || !hasHighByte(block.text, cells.value(row), cells.detail(row))) continue;
+      const text = cells.text(row);
+      if (text.includes('\ufffd') && !isUtf8(cells.bytes(row))) throw notUtf8(cells.place(row), text);
+      visit(row, text);
+    }
+  }
+}
+
+function hasHighByte(bytes: Uint8Array, start: number, length: number): boolean {
+  for (let at = start; at < start + length; at++) if (bytes[at] > 127) return true;
+  return false;
+}
+
+export function notUtf8(place: string, text: string): Problem {
+  const mend = 'Save the whole file as UTF-8, or name its encoding, as in encoding=windows-1252.';
+  return new Problem('malformed-upload', `${place}: ${quote(text)} is not valid UTF-8. ${mend}`);
+}
+
+/** Copies the cells' bytes end to end, a run of neighbours at a time. Every cell is missing or holds bytes. */
+function pack({ cells, length, intake }: Draft, type: TextColumn['type']): TextColumn {
+  intake.hold(4 * (length + 1));
+  const offsets = new Uint32Array(length + 1);
+  let total = 0;
+  for (let row = 0; row < length; row++) {
+    if (cells.kind(row) !== MISSING) total += cells.detail(row);
+    offsets[row + 1] = total;
+  }
+  if (total >= 2 ** 32) {
+    throw new Problem('too-large', `Field ${quote(cells.name)} holds over 4 GiB of text. Upload the file in parts.`);
+  }
+  intake.hold(total);
+  const bytes = new Uint8Array(total);
+  for (let row = 0; row < length; ) {
+    const first = row++;
+    if (offsets[row] === offsets[first]) continue;
+    const shift = cells.value(first) - offsets[first];
+    const follows = (): boolean => offsets[row + 1] === offsets[row] || cells.value(row) === offsets[row] + shift;
+    while (row < length && row % BLOCK_ROWS !== 0 && follows()) row++;
+    cells.block(first).text.copy(bytes, offsets[first], offsets[first] + shift, offsets[row] + shift);
+  }
+  return { name: cells.name, type, offsets, bytes };
+}
