@@ -1,0 +1,91 @@
+// Times contenders side by side in one process, on the same fresh queries, and checks that they answer alike.
+import assert from 'node:assert/strict';
+import { seeded } from './data.js';
+
+const ROUNDS = 5;
+const MOST_QUERIES = 20_000;
+let nextSeed = 1000;
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Runs `work` several times. Returns the median milliseconds and the last result. */
+export function timeRuns(work, runs = 3) {
+  let result;
+  const times = Array.from({ length: runs }, () => {
+    result = undefined;
+    globalThis.gc?.();
+    const started = performance.now();
+    result = work();
+    return performance.now() - started;
+  });
+  return { millis: median(times), result };
+}
+
+/** Microseconds a query. */
+function timeQueries(run, queries, count) {
+  const started = performance.now();
+  for (let i = 0; i < count; i++) run(queries[i]);
+  return ((performance.now() - started) * 1000) / count;
+}
+
+/** Runs growing batches for `millis`, so that the compiler settles. Returns the last microseconds a query. */
+function warmUp(run, draw, millis) {
+  let micros;
+  for (let count = 1, spent = 0; spent < millis; count = Math.min(2 * count, MOST_QUERIES)) {
+    micros = timeQueries(run, draw(count), count);
+    spent += (micros * count) / 1000;
+  }
+  return micros;
+}
+
+/**
+ * `contenders` maps names to functions of a query, and `nextQuery(random)` draws one. Returns microseconds a query by
+ * name: the median of five rounds, in which contenders take turns at one list of new queries. Each gets as far down
+ * the list as its share of `millis` allows; with `sameCount`, for queries of uneven cost, all stop with the slowest.
+ * First all answer a few queries, which must agree after `digest`, or by `agree(actual, expected)`.
+ */
+export function race(contenders, nextQuery, options = {}) {
+  const {
+    millis = 150,
+    checks = 5,
+    sameCount = false,
+    digest = (answer) => answer,
+    agree = assert.deepEqual,
+  } = options;
+  const random = seeded(nextSeed++);
+  const draw = (count) => Array.from({ length: count }, () => nextQuery(random));
+  const entries = Object.entries(contenders);
+
+  for (const query of draw(checks)) {
+    const expected = digest(entries[0][1](query));
+    for (const [name, run] of entries.slice(1)) {
+      try {
+        agree(digest(run(query)), expected);
+      } catch (cause) {
+        throw new Error(`${name} and ${entries[0][0]} disagree on ${JSON.stringify(query)}`, { cause });
+      }
+    }
+  }
+
+  const affordable = (micros) => Math.min(MOST_QUERIES, Math.ceil((millis * 1000) / ROUNDS / micros));
+  const counts = entries.map(([, run]) => affordable(warmUp(run, draw, millis / 3)));
+  if (sameCount) counts.fill(Math.min(...counts));
+  const rounds = Array.from({ length: ROUNDS }, () => {
+    const queries = draw(Math.max(...counts));
+    return entries.map(([, run], i) => timeQueries(run, queries, counts[i]));
+  });
+  return Object.fromEntries(entries.map(([name], i) => [name, median(rounds.map((round) => round[i]))]));
+}
+
+/** Options for `race` where answers are lists of rows in any order. */
+export const SAME_ROWS = { digest: (rows) => Uint32Array.from(rows).sort() };
+
+/** Options for `race` where answers are summaries of a measure that is never negative. */
+export const SAME_SUMMARY = {
+  agree({ sum, ...exact }, { sum: expectedSum, ...expected }) {
+    assert.deepEqual(exact, expected);
+    assert.ok(Math.abs(sum - expectedSum) <= 1e-10 * expectedSum, `sum ${sum}, not ${expectedSum}`);
+  },
+};
