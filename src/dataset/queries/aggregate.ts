@@ -1,11 +1,12 @@
 /** `aggregate`: figures of some fields over the matches. */
 import type { Summary } from '../../index/types.js';
 import { Problem, quote } from '../../problem.js';
+import { textAt } from '../points/cells.js';
 import { AGGREGATE_OPS, type AggregateOp, type Answer, type FieldAggregate, type Query } from '../query.js';
 import { formatDate } from '../scalars.js';
 import type { FieldType } from '../table.js';
 import type { Steps, View } from '../view.js';
-import { stringAt, textOf, valuesOf } from './columns.js';
+import { textOf, valuesOf } from './columns.js';
 import type { QueryField } from './fields.js';
 import { visitMatches } from './matches.js';
 import { Moments, type Overflow } from './moments.js';
@@ -85,7 +86,7 @@ function figureOf(
   const { sum, count, min, max } = summary;
   // Rounding must not take the mean past the values themselves.
   const value = op === 'mean' ? Math.min(Math.max(moments?.mean ?? sum / count, min), max) : summary[op];
-  if (field.type === 'string') return stringAt(textOf(view, field), value);
+  if (field.type === 'string') return textAt(textOf(view, field), value);
   return field.type === 'date' ? formatDate(Math.round(value)) : value;
 }
 

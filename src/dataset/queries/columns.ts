@@ -16,29 +16,11 @@ export function textOf(view: View, field: QueryField): StoredText {
   throw new TypeError(`The column of ${field.name} is not text.`);
 }
 
-/** Negative, zero or positive as a[from, from + length) comes before, equals or comes after the same of b. */
-export function compareBytes(
-  a: Uint8Array,
-  aFrom: number,
-  aLength: number,
-  b: Uint8Array,
-  bFrom: number,
-  bLength: number,
-): number {
-  const shared = Math.min(aLength, bLength);
-  for (let i = 0; i < shared; i++) {
-    const difference = a[aFrom + i] - b[bFrom + i];
-    if (difference !== 0) return difference;
-  }
-  return aLength - bLength;
-}
-
-export function compareRows({ bytes, starts, lengths }: StoredText, a: number, b: number): number {
-  return compareBytes(bytes, starts[a], lengths[a], bytes, starts[b], lengths[b]);
-}
-
-export function stringAt({ bytes, starts, lengths }: StoredText, row: number): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset + starts[row], lengths[row]).toString();
+/** Negative, zero or positive as bytes[start, start + length) comes before, equals or comes after the bound. */
+export function compareToBound(bytes: Uint8Array, start: number, length: number, bound: Uint8Array): number {
+  const shared = Math.min(length, bound.length);
+  for (let i = 0; i < shared; i++) if (bytes[start + i] !== bound[i]) return bytes[start + i] - bound[i];
+  return length - bound.length;
 }
 
 /** A few fields as the coordinates of a shape or a distance, for rows and for cells of the index alike. */

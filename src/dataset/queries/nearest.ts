@@ -40,7 +40,7 @@ export function* nearest(search: Search, query: NearestQuery): Steps<Answer> {
   return { points: yield* gatherAllPoints(search, rows, fields), distances: Array.from(values) };
 }
 
-function readOrigin(fields: Fields, { to, geo }: NearestQuery): Origin {
+export function readOrigin(fields: Fields, { to, geo }: NearestQuery): Origin {
   if (to && !geo) {
     const { axes, point } = readPosition(fields, to, '"to"');
     return { metric: euclidean(point), axes, cost: (axes.length + 1) * LOOKUP_COST };

@@ -2,7 +2,7 @@
 import type { Filter } from '../../index/types.js';
 import type { TextColumn } from '../table.js';
 import type { Segment } from '../view.js';
-import { compareBytes } from './columns.js';
+import { compareToBound } from './columns.js';
 import type { Condition } from './criteria.js';
 import type { Fields } from './fields.js';
 
@@ -84,7 +84,7 @@ function countBefore({ bytes, offsets }: TextColumn, text: Uint8Array): number {
   while (low < high) {
     const middle = (low + high) >>> 1;
     const start = offsets[middle];
-    if (compareBytes(bytes, start, offsets[middle + 1] - start, text, 0, text.length) < 0) low = middle + 1;
+    if (compareToBound(bytes, start, offsets[middle + 1] - start, text) < 0) low = middle + 1;
     else high = middle;
   }
   return low;

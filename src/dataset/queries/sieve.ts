@@ -1,7 +1,7 @@
 /** Tests rows against conditions and a shape by reading the columns, one row or one block of rows at a time. */
 import { CROSSING, INSIDE, type Relation } from '../../index/types.js';
 import type { StoredText, View } from '../view.js';
-import { compareBytes, Space, textOf, valuesOf } from './columns.js';
+import { compareToBound, Space, textOf, valuesOf } from './columns.js';
 import type { Condition } from './criteria.js';
 import { LOOKUP_COST } from './pace.js';
 import type { Figure } from './within.js';
@@ -57,7 +57,7 @@ function inTextIntervals(intervals: readonly Uint8Array[], column: StoredText, r
   const length = column.lengths[row];
   for (let i = 0; i < intervals.length; i++) {
     // The first bound that lies above the text is a high end just when the text is in an interval.
-    if (compareBytes(column.bytes, start, length, intervals[i], 0, intervals[i].length) < 0) return i % 2 === 1;
+    if (compareToBound(column.bytes, start, length, intervals[i]) < 0) return i % 2 === 1;
   }
   return false;
 }

@@ -1,7 +1,7 @@
 /** The count, sum, least and greatest of fields over the matches: from the indexes for measures, else row by row. */
 import type { Region, Summary } from '../../index/types.js';
+import { compareCells } from '../points/cells.js';
 import type { Segment, Steps, StoredText, View } from '../view.js';
-import { compareRows } from './columns.js';
 import type { QueryField } from './fields.js';
 import { visitMatches } from './matches.js';
 import { LOOKUP_COST } from './pace.js';
@@ -81,8 +81,8 @@ function addText(into: Summary, column: StoredText, rows: Uint32Array, length: n
   for (let i = 0; i < length; i++) {
     const row = rows[i];
     if (column.lengths[row] === 0) continue;
-    if (into.count === 0 || compareRows(column, row, into.min) < 0) into.min = row;
-    if (into.count === 0 || compareRows(column, row, into.max) > 0) into.max = row;
+    if (into.count === 0 || compareCells(column, row, column, into.min) < 0) into.min = row;
+    if (into.count === 0 || compareCells(column, row, column, into.max) > 0) into.max = row;
     into.count++;
   }
 }

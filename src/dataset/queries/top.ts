@@ -1,8 +1,9 @@
 /** `top`: the matches with the greatest or least values of one field. */
 import type { Proximity, Region } from '../../index/types.js';
+import { compareCells } from '../points/cells.js';
 import type { Answer, Query } from '../query.js';
 import type { Segment, Steps, StoredText } from '../view.js';
-import { compareRows, textOf, valuesOf } from './columns.js';
+import { textOf, valuesOf } from './columns.js';
 import { type QueryField, wrongType } from './fields.js';
 import { LOOKUP_COST } from './pace.js';
 import { gatherAllPoints, project } from './points.js';
@@ -55,6 +56,6 @@ function textOrder(column: StoredText, sign: number): Order {
       for (let i = 0; i < 6; i++) key = key * 256 + (i < lengths[row] ? bytes[starts[row] + i] : 0);
       return lengths[row] === 0 ? Number.NaN : sign * key;
     },
-    breakTie: (a: number, b: number): number => sign * compareRows(column, a, b),
+    breakTie: (a: number, b: number): number => sign * compareCells(column, a, column, b),
   };
 }
