@@ -1,4 +1,5 @@
 /** `histogram`: counts of the matches in equal bins of one or two fields. The edges alone decide a point's bin. */
+import { Bins as BinFinder } from '../../index/queries/histogram.js';
 import type { Axis, Region, Summary } from '../../index/types.js';
 import { Problem, quote } from '../../problem.js';
 import type { Answer, Bins, Query } from '../query.js';
@@ -117,12 +118,12 @@ function* countCells(search: Search, axes: readonly FieldAxis[]): Steps<Float64A
   const cells = new Float64Array(axes.reduce((product, { edges }) => product * (edges.length - 1), 1));
   if (search.criteria.isEmpty) return cells;
   const columns = axes.map(({ field }) => valuesOf(search.view, field));
+  const finders = axes.map(({ edges }) => new BinFinder({ dimension: 0, edges }, 1));
   function ofRows(rows: Uint32Array, length: number): void {
     for (let i = 0; i < length; i++) {
       let cell = 0;
-      for (let axis = 0; axis < axes.length; axis++) {
-        const { edges } = axes[axis];
-        cell = cell * (edges.length - 1) + binOf(edges, columns[axis][rows[i]]);
+      for (let axis = 0; axis < finders.length; axis++) {
+        cell = cell * finders[axis].count + finders[axis].binOf(columns[axis][rows[i]]);
       }
       cells[cell]++;
     }
@@ -136,19 +137,4 @@ function* countCells(search: Search, axes: readonly FieldAxis[]): Steps<Float64A
   }
   yield* visitMatches(search, { cost: 2 * cost, ofRows });
   return cells;
-}
-
-/** For a value between the outer edges: a guess by proportion, and where rounding spoils that, a binary search. */
-function binOf(edges: Float64Array, value: number): number {
-  const bins = edges.length - 1;
-  const guess = (((value - edges[0]) / (edges[bins] - edges[0])) * bins) | 0;
-  if (guess < bins && value >= edges[guess] && value < edges[guess + 1]) return guess;
-  let low = 0;
-  let high = bins - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (edges[middle] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }

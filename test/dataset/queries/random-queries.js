@@ -1,0 +1,135 @@
+// Seeded points with fields of every type, full of ties and gaps, and queries of every kind on them.
+
+export const TYPES = {
+  id: 'number',
+  x: 'number',
+  y: 'number',
+  z: 'number',
+  w: 'number',
+  factor: 'number',
+  at: 'date',
+  tag: 'string',
+  flag: 'boolean',
+  blank: null,
+};
+
+/** In code point order; UTF-16 would put the last two the other way round. */
+const TAGS = ['a', 'a\0', 'ab', 'b', 'prefixed-1', 'prefixed-2', 'é', 'ｚ', '😀'];
+const HOUR = 3_600_000;
+const PLANE = ['x', 'y', 'z', 'w'];
+
+const VALUES = {
+  id: (random) => random.int(400),
+  x: (random) => random.int(41) - 20,
+  y: (random) => (random.int(33) - 16) / 4,
+  z: (random) => random.int(4),
+  w: (random) => random.int(200) - 100,
+  factor: (random) => random.pick([0.5, 1, 2, -1]),
+  at: (random) => (random.int(40) - 20) * 6 * HOUR - random.int(2),
+  tag: (random) => random.pick(TAGS),
+  flag: (random) => random() < 0.5,
+  blank: (random) => random.int(5),
+};
+
+export function randomPoints(random, length) {
+  const valueOf = (field) => (field === 'blank' || random() < 0.07 ? null : VALUES[field](random));
+  return Array.from({ length }, (_, id) => ({
+    ...Object.fromEntries(Object.keys(TYPES).map((field) => [field, valueOf(field)])),
+    id,
+  }));
+}
+
+export function shuffled(random, list) {
+  return list
+    .map((item) => [random(), item])
+    .sort((a, b) => a[0] - b[0])
+    .map(([, item]) => item);
+}
+
+/** Two bounds, the lower first. A date is a number, a moment or a whole day. */
+function randomEnds(random, field) {
+  const rank = (value) => (field === 'tag' ? TAGS.indexOf(value) : value);
+  const ends = [VALUES[field](random), VALUES[field](random)].sort((a, b) => rank(a) - rank(b));
+  if (field !== 'at') return ends;
+  const iso = (millis) => new Date(millis).toISOString();
+  return ends.map((millis) => random.pick([millis, iso(millis), iso(millis).slice(0, 10)]));
+}
+
+function randomRange(random, field) {
+  const [low, high] = randomEnds(random, field);
+  return random.pick([
+    [low, high],
+    [low, high],
+    [low, null],
+    [null, high],
+    [null, null],
+    low,
+    { eq: high },
+    { gt: low },
+    { lt: high },
+    { gte: low, lt: high },
+    { gt: low, lte: high },
+    { gt: low, gte: low, lt: high },
+    { wrap: [high, low] },
+    { wrap: [high, low] },
+    { wrap: [low, high] },
+    { wrap: [high, low], gt: low },
+  ]);
+}
+
+function randomShape(random) {
+  const [a, b, c] = shuffled(random, PLANE);
+  const place = (fields) => Object.fromEntries(fields.map((field) => [field, VALUES[field](random)]));
+  const corner = () => [VALUES[a](random), VALUES[b](random)];
+  return random.pick([
+    { type: 'ball', center: place([a, b, c].slice(random.int(3))), radius: random.int(30) },
+    { type: 'halfspace', normal: place([a, b]), max: random.int(40) - 10 },
+    { type: 'polygon', fields: [a, b], vertices: Array.from({ length: 3 + random.int(6) }, corner) },
+    { type: 'geo', center: { lat: random.int(20), lon: 3 }, radius: random.int(3e6), fields: { lat: a, lon: b } },
+  ]);
+}
+
+export function randomSelection(random, dimensions) {
+  const chance = (field) =>
+    field === 'blank' ? 0.02 : dimensions.includes(field) ? 1 / (dimensions.length + 0.5) : 0.05;
+  const fields = Object.keys(TYPES).filter((field) => random() < chance(field));
+  const box = Object.fromEntries(fields.map((field) => [field, randomRange(random, field)]));
+  return random() < 0.3 ? { box, within: randomShape(random) } : { box };
+}
+
+function randomBins(random) {
+  const field = random.pick([...PLANE, 'x', 'y', 'at']);
+  const [min, max] = randomEnds(random, field);
+  return { field, count: 1 + random.int(9), ...random.pick([{ min, max }, { min, max }, { min }, { max }, {}]) };
+}
+
+function randomAggregate(random) {
+  return random.pick([
+    { fields: ['w', 'x'], ops: ['count', 'sum', 'min', 'max', 'mean'] },
+    { fields: ['w'], ops: ['count', 'sum', 'min', 'max', 'mean'] },
+    { fields: ['factor', 'flag', 'blank'], ops: ['sum', 'product', 'stddev', 'min'] },
+    { fields: ['at', 'y'], ops: ['min', 'max', 'mean', 'stddev'] },
+    { fields: ['tag'], ops: ['count', 'min', 'max'] },
+  ]);
+}
+
+function randomOrigin(random) {
+  const [a, b] = shuffled(random, PLANE);
+  if (random() < 0.25) return { geo: { lat: random.int(20), lon: -2, fields: { lat: a, lon: b } } };
+  return { to: Object.fromEntries([a, b].slice(random.int(2)).map((field) => [field, VALUES[field](random)])) };
+}
+
+/** One query of each kind, each on its own selection. */
+export function randomQueries(random, dimensions) {
+  const size = () => random.pick([1, 3, 10, 1000]);
+  const by = random() < 0.4 ? random.pick(dimensions) : random.pick(Object.keys(TYPES));
+  return [
+    { op: 'count' },
+    { op: 'exists' },
+    { op: 'report', limit: size(), fields: random() < 0.2 ? undefined : ['tag', 'id'] },
+    { op: 'aggregate', ...randomAggregate(random) },
+    { op: 'top', by, k: size(), order: random.pick(['asc', 'desc', undefined]), fields: ['id'] },
+    { op: 'histogram', bins: Array.from({ length: 1 + random.int(2) }, () => randomBins(random)) },
+    { op: 'nearest', ...randomOrigin(random), k: size(), fields: ['id'] },
+  ].map((query) => ({ ...query, ...randomSelection(random, dimensions) }));
+}
