@@ -23,6 +23,7 @@ export const PROBLEM_STATUS = {
   'unsupported-format': 415,
   'dataset-not-held': 421,
   'rate-limited': 429,
+  'headers-too-large': 431,
   internal: 500,
   'worker-failed': 500,
   starting: 503,

@@ -1,0 +1,3141 @@
+# Made from src/http by `npm run openapi`. Do not edit.
+openapi: 3.1.0
+info:
+  title: Orthant
+  version: 0.1.0
+  description: Upload points, then count, list and summarise those that lie in a box.
+  license:
+    name: MIT
+    identifier: MIT
+servers:
+  - url: /
+security:
+  - token: []
+  - {}
+tags:
+  - name: Datasets
+  - name: Points
+  - name: Queries
+  - name: Service
+paths:
+  /v1/datasets:
+    get:
+      operationId: listDatasets
+      tags:
+        - Datasets
+      summary: List the datasets
+      responses:
+        "200":
+          description: The datasets that are serving, by name.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/DatasetList"
+              example:
+                datasets: []
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}:
+    put:
+      operationId: createDataset
+      tags:
+        - Datasets
+      summary: Create an empty dataset
+      description: An upload creates its dataset too, so this is needed only to fix the settings beforehand.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Settings"
+            example:
+              dimensions:
+                - latitude
+                - longitude
+              key: zip_code
+              types:
+                zip_code: string
+      responses:
+        "200":
+          description: It exists already, with these settings.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Description"
+              example:
+                name: readings
+                count: 2
+                version: 1
+                key: _id
+                dimensions:
+                  - x
+                measures:
+                  - x
+                structure: scan
+                options: {}
+                fields:
+                  - name: _id
+                    type: number
+                    min: 1
+                    max: 2
+                    missing: 0
+                  - name: x
+                    type: number
+                    min: 0.5
+                    max: 7
+                    missing: 0
+                bytes:
+                  points: 48
+                  index: 24
+        "201":
+          description: It was created.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Description"
+              example:
+                name: readings
+                count: 2
+                version: 1
+                key: _id
+                dimensions:
+                  - x
+                measures:
+                  - x
+                structure: scan
+                options: {}
+                fields:
+                  - name: _id
+                    type: number
+                    min: 1
+                    max: 2
+                    missing: 0
+                  - name: x
+                    type: number
+                    min: 0.5
+                    max: 7
+                    missing: 0
+                bytes:
+                  points: 48
+                  index: 24
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    get:
+      operationId: describeDataset
+      tags:
+        - Datasets
+      summary: Describe a dataset
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: Its settings, fields and size.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Description"
+              example:
+                name: readings
+                count: 2
+                version: 1
+                key: _id
+                dimensions:
+                  - x
+                measures:
+                  - x
+                structure: scan
+                options: {}
+                fields:
+                  - name: _id
+                    type: number
+                    min: 1
+                    max: 2
+                    missing: 0
+                  - name: x
+                    type: number
+                    min: 0.5
+                    max: 7
+                    missing: 0
+                bytes:
+                  points: 48
+                  index: 24
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    delete:
+      operationId: dropDataset
+      tags:
+        - Datasets
+      summary: Delete a dataset
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "204":
+          description: It is gone, from memory and from storage.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/rebuild:
+    post:
+      operationId: rebuildDataset
+      tags:
+        - Datasets
+      summary: Build the index anew
+      description: Settings that are left out stay. The old index answers, and writes go on, until the new one is built.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RebuildRequest"
+            example:
+              structure: layered-range-tree
+      responses:
+        "200":
+          description: The new index is serving.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Description"
+              example:
+                name: readings
+                count: 2
+                version: 1
+                key: _id
+                dimensions:
+                  - x
+                measures:
+                  - x
+                structure: scan
+                options: {}
+                fields:
+                  - name: _id
+                    type: number
+                    min: 1
+                    max: 2
+                    missing: 0
+                  - name: x
+                    type: number
+                    min: 0.5
+                    max: 7
+                    missing: 0
+                bytes:
+                  points: 48
+                  index: 24
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/points:
+    post:
+      operationId: addPoints
+      tags:
+        - Points
+      summary: Add or replace points
+      description: A point whose key is known replaces the old one. Settings, if given, must agree with the dataset.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - name: dimensions
+          in: query
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+          schema:
+            minItems: 1
+            maxItems: 16
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: measures
+          in: query
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: structure
+          in: query
+          description: One of the names that /v1/structures lists. kd-tree by default.
+          schema:
+            type: string
+        - name: options
+          in: query
+          description: Options of the structure, as /v1/structures lists them. Written `NAME:VALUE,NAME:VALUE`.
+          schema:
+            type: string
+          example: leafSize:32
+        - name: key
+          in: query
+          description: The field that identifies a point. By default _id, which counts from 1.
+          schema:
+            type: string
+        - name: types
+          in: query
+          description: Types of fields, where they should not be inferred. Written `FIELD:TYPE,FIELD:TYPE`.
+          schema:
+            type: string
+          example: zip_code:string
+        - name: format
+          in: query
+          description: By default it is told from the content type or the bytes.
+          schema:
+            type: string
+            enum:
+              - csv
+              - tsv
+              - json
+              - ndjson
+              - geojson
+              - arrow
+              - parquet
+              - xlsx
+        - name: encoding
+          in: query
+          description: The character encoding of a text file, such as windows-1252.
+          schema:
+            type: string
+        - name: delimiter
+          in: query
+          description: One character, or comma, semicolon, tab, bar or space.
+          schema:
+            type: string
+        - name: decimal
+          in: query
+          description: The decimal mark.
+          schema:
+            type: string
+            enum:
+              - "."
+              - ","
+        - name: dateOrder
+          in: query
+          description: How to read a date such as 03/04/2020.
+          schema:
+            type: string
+            enum:
+              - dmy
+              - mdy
+        - name: skipRows
+          in: query
+          description: Rows to pass over before the header.
+          schema:
+            type: integer
+            minimum: 0
+        - name: header
+          in: query
+          description: Whether the first row of a table names its columns.
+          schema:
+            type: boolean
+        - name: sheet
+          in: query
+          description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
+        content:
+          application/json:
+            schema:
+              type:
+                - array
+                - object
+            example:
+              - zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+          text/csv:
+            schema:
+              type: string
+            example: |
+              zip_code,latitude,longitude
+              00501,40.922326,-72.637078
+          application/x-ndjson: {}
+          application/geo+json: {}
+          application/octet-stream: {}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+                - file
+      responses:
+        "200":
+          description: The points are stored, and queries see them.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        "201":
+          description: The same, and the dataset was created.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    put:
+      operationId: replacePoints
+      tags:
+        - Points
+      summary: Replace all points
+      description: Settings that are left out stay as they are.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - name: dimensions
+          in: query
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+          schema:
+            minItems: 1
+            maxItems: 16
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: measures
+          in: query
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: structure
+          in: query
+          description: One of the names that /v1/structures lists. kd-tree by default.
+          schema:
+            type: string
+        - name: options
+          in: query
+          description: Options of the structure, as /v1/structures lists them. Written `NAME:VALUE,NAME:VALUE`.
+          schema:
+            type: string
+          example: leafSize:32
+        - name: key
+          in: query
+          description: The field that identifies a point. By default _id, which counts from 1.
+          schema:
+            type: string
+        - name: types
+          in: query
+          description: Types of fields, where they should not be inferred. Written `FIELD:TYPE,FIELD:TYPE`.
+          schema:
+            type: string
+          example: zip_code:string
+        - name: format
+          in: query
+          description: By default it is told from the content type or the bytes.
+          schema:
+            type: string
+            enum:
+              - csv
+              - tsv
+              - json
+              - ndjson
+              - geojson
+              - arrow
+              - parquet
+              - xlsx
+        - name: encoding
+          in: query
+          description: The character encoding of a text file, such as windows-1252.
+          schema:
+            type: string
+        - name: delimiter
+          in: query
+          description: One character, or comma, semicolon, tab, bar or space.
+          schema:
+            type: string
+        - name: decimal
+          in: query
+          description: The decimal mark.
+          schema:
+            type: string
+            enum:
+              - "."
+              - ","
+        - name: dateOrder
+          in: query
+          description: How to read a date such as 03/04/2020.
+          schema:
+            type: string
+            enum:
+              - dmy
+              - mdy
+        - name: skipRows
+          in: query
+          description: Rows to pass over before the header.
+          schema:
+            type: integer
+            minimum: 0
+        - name: header
+          in: query
+          description: Whether the first row of a table names its columns.
+          schema:
+            type: boolean
+        - name: sheet
+          in: query
+          description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
+        content:
+          application/json:
+            schema:
+              type:
+                - array
+                - object
+            example:
+              - zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+          text/csv:
+            schema:
+              type: string
+            example: |
+              zip_code,latitude,longitude
+              00501,40.922326,-72.637078
+          application/x-ndjson: {}
+          application/geo+json: {}
+          application/octet-stream: {}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+                - file
+      responses:
+        "200":
+          description: The points are stored, and queries see them.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        "201":
+          description: The same, and the dataset was created.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/points/{key}:
+    get:
+      operationId: getPoint
+      tags:
+        - Points
+      summary: Get a point by its key
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/key"
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The point.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Point"
+              example:
+                zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+                city: Holtsville
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    delete:
+      operationId: deletePoint
+      tags:
+        - Points
+      summary: Delete a point by its key
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/key"
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "204":
+          description: It is gone.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/delete:
+    post:
+      operationId: deletePoints
+      tags:
+        - Points
+      summary: Delete points by keys or by box
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/DeleteRequest"
+            example:
+              keys:
+                - "00501"
+                - "00544"
+      responses:
+        "200":
+          description: They are gone. Unknown keys are passed over.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/DeleteAnswer"
+              example:
+                deleted: 2
+                count: 42047
+                version: 2
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/count:
+    get:
+      operationId: countByQueryString
+      tags:
+        - Queries
+      summary: Count the matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CountAnswer"
+              example:
+                count: 995
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: count
+      tags:
+        - Queries
+      summary: Count the matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CountRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CountAnswer"
+              example:
+                count: 995
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/exists:
+    get:
+      operationId: existsByQueryString
+      tags:
+        - Queries
+      summary: Learn whether anything matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ExistsAnswer"
+              example:
+                exists: true
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: exists
+      tags:
+        - Queries
+      summary: Learn whether anything matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ExistsRequest"
+            example:
+              box:
+                zip_code: "00501"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ExistsAnswer"
+              example:
+                exists: true
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/report:
+    get:
+      operationId: reportByQueryString
+      tags:
+        - Queries
+      summary: List or export the matches
+      description: Points come in upload order. An export that fails midway ends in a broken connection.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: limit
+          in: query
+          description: "Points on a page: 1,000 by default, 100,000 at most. An export has no limit unless one is given."
+          schema:
+            type: integer
+            minimum: 0
+        - name: cursor
+          in: query
+          description: The `next` of the page before.
+          schema:
+            type:
+              - string
+              - "null"
+        - name: fields
+          in: query
+          description: The fields to give for each point. All by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: format
+          in: query
+          description: Any but json streams every match as a file. It overrides the Accept header.
+          schema:
+            type: string
+            enum:
+              - json
+              - ndjson
+              - csv
+              - geojson
+              - arrow
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: A page in JSON, or every match as a file.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ReportAnswer"
+              example:
+                count: 1
+                points:
+                  - zip_code: "00501"
+                    city: Holtsville
+                next: null
+            application/x-ndjson: {}
+            text/csv: {}
+            application/geo+json: {}
+            application/vnd.apache.arrow.stream: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: report
+      tags:
+        - Queries
+      summary: List or export the matches
+      description: Points come in upload order. An export that fails midway ends in a broken connection.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ReportRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+              limit: 2
+              fields:
+                - zip_code
+                - city
+      responses:
+        "200":
+          description: A page in JSON, or every match as a file.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ReportAnswer"
+              example:
+                count: 1
+                points:
+                  - zip_code: "00501"
+                    city: Holtsville
+                next: null
+            application/x-ndjson: {}
+            text/csv: {}
+            application/geo+json: {}
+            application/vnd.apache.arrow.stream: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/aggregate:
+    get:
+      operationId: aggregateByQueryString
+      tags:
+        - Queries
+      summary: Summarise fields over the matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: fields
+          in: query
+          description: The fields to summarise. The measures by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: ops
+          in: query
+          description: By default count, sum, min, max and mean.
+          schema:
+            type: array
+            items:
+              type: string
+              enum:
+                - count
+                - sum
+                - min
+                - max
+                - mean
+                - stddev
+                - product
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/AggregateAnswer"
+              example:
+                count: 2
+                fields:
+                  delay:
+                    count: 2
+                    sum: 30
+                    min: -4
+                    max: 34
+                    mean: 15
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: aggregate
+      tags:
+        - Queries
+      summary: Summarise fields over the matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AggregateRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+              fields:
+                - latitude
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/AggregateAnswer"
+              example:
+                count: 2
+                fields:
+                  delay:
+                    count: 2
+                    sum: 30
+                    min: -4
+                    max: 34
+                    mean: 15
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/top:
+    get:
+      operationId: topByQueryString
+      tags:
+        - Queries
+      summary: Find the highest or lowest matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: by
+          in: query
+          required: true
+          description: The field to rank by. Points that have no value for it are left out.
+          schema:
+            type: string
+        - name: k
+          in: query
+          description: How many points; at most 100,000.
+          schema:
+            type: integer
+            minimum: 1
+            default: 10
+        - name: order
+          in: query
+          schema:
+            type: string
+            enum:
+              - asc
+              - desc
+            default: desc
+        - name: fields
+          in: query
+          description: The fields to give for each point. All by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TopAnswer"
+              example:
+                points:
+                  - delay: 1260
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: top
+      tags:
+        - Queries
+      summary: Find the highest or lowest matches
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TopRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+              by: latitude
+              k: 1
+              fields:
+                - city
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TopAnswer"
+              example:
+                points:
+                  - delay: 1260
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/histogram:
+    get:
+      operationId: histogramByQueryString
+      tags:
+        - Queries
+      summary: Count the matches in bins
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: bins
+          in: query
+          required: true
+          description: One entry an axis. Written `FIELD:COUNT` or `FIELD:COUNT:MIN..MAX`.
+          schema:
+            type: string
+          example: latitude:10:40..41
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/HistogramAnswer"
+              example:
+                edges:
+                  - - 0
+                    - 5
+                    - 10
+                counts:
+                  - 55
+                  - 66
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: histogram
+      tags:
+        - Queries
+      summary: Count the matches in bins
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/HistogramRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+              bins:
+                - field: latitude
+                  min: 40
+                  max: 41
+                  count: 2
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/HistogramAnswer"
+              example:
+                edges:
+                  - - 0
+                    - 5
+                    - 10
+                counts:
+                  - 55
+                  - 66
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/nearest:
+    get:
+      operationId: nearestByQueryString
+      tags:
+        - Queries
+      summary: Find the matches nearest to a place
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: to
+          in: query
+          description: The origin, for Euclidean distance over these fields. Written `FIELD:VALUE,FIELD:VALUE`.
+          schema:
+            type: string
+          example: latitude:40.7,longitude:-74
+        - name: geo
+          in: query
+          description: The origin, for great-circle distance in metres. Written `LAT,LON` or `LAT,LON,LAT_FIELD,LON_FIELD`.
+          schema:
+            type: string
+          example: 40.7,-74
+        - name: k
+          in: query
+          description: How many points; at most 100,000.
+          schema:
+            type: integer
+            minimum: 1
+            default: 10
+        - name: fields
+          in: query
+          description: The fields to give for each point. All by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/NearestAnswer"
+              example:
+                points:
+                  - x: 3
+                    "y": 4
+                distances:
+                  - 5
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: nearest
+      tags:
+        - Queries
+      summary: Find the matches nearest to a place
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NearestRequest"
+            example:
+              geo:
+                lat: 40.7
+                lon: -74
+              k: 1
+              fields:
+                - city
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/NearestAnswer"
+              example:
+                points:
+                  - x: 3
+                    "y": 4
+                distances:
+                  - 5
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/batch:
+    post:
+      operationId: batch
+      tags:
+        - Queries
+      summary: Run many queries on one version
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/BatchRequest"
+            example:
+              queries:
+                - op: count
+                  box:
+                    latitude:
+                      - 40
+                      - 41
+                    longitude:
+                      - -75
+                      - -73
+                - op: exists
+                  box:
+                    state: NY
+      responses:
+        "200":
+          description: The answers, in the order of the queries.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BatchAnswer"
+              example:
+                results:
+                  - count: 995
+                  - exists: true
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/compare:
+    post:
+      operationId: compare
+      tags:
+        - Datasets
+      summary: Time the structures on this data
+      description: "It changes nothing, but needs the write token: it takes workers and memory as a rebuild does."
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CompareRequest"
+            example:
+              structures:
+                - kd-tree
+                - layered-range-tree
+      responses:
+        "200":
+          description: A result for each structure.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CompareAnswer"
+              example:
+                results:
+                  - structure: kd-tree
+                    buildMs: 9
+                    bytes: 1000000
+                    queryMicros: 4
+                recommended: kd-tree
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/structures:
+    get:
+      operationId: listStructures
+      tags:
+        - Service
+      summary: List the structures
+      responses:
+        "200":
+          description: Each structure, with its options and bounds.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/StructureList"
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /healthz:
+    get:
+      operationId: checkHealth
+      tags:
+        - Service
+      summary: Check that the process is alive
+      security: []
+      responses:
+        "200":
+          description: It is.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+              example:
+                status: ok
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /readyz:
+    get:
+      operationId: checkReadiness
+      tags:
+        - Service
+      summary: Check that the service takes requests
+      description: It answers 503 while stored datasets load, and again once shutdown has begun.
+      security: []
+      responses:
+        "200":
+          description: It does.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+              example:
+                status: ok
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags:
+        - Service
+      summary: Get the Prometheus metrics
+      description: They name the datasets, so they need a token where one is set; the read token will do.
+      responses:
+        "200":
+          description: The metrics.
+          content:
+            text/plain: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /openapi.json:
+    get:
+      operationId: getOpenApi
+      tags:
+        - Service
+      summary: Get this document
+      security: []
+      responses:
+        "200":
+          description: OpenAPI 3.1.
+          content:
+            application/json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: Needed where the service was started with a token.
+  parameters:
+    name:
+      name: name
+      in: path
+      required: true
+      description: The name of the dataset.
+      schema:
+        type: string
+        pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$
+        examples:
+          - zips
+    key:
+      name: key
+      in: path
+      required: true
+      description: A value of the key field. It may hold slashes.
+      schema:
+        type: string
+        examples:
+          - "00501"
+    minVersion:
+      name: Orthant-Min-Version
+      in: header
+      description: Waits briefly for the dataset to reach this version, and else answers 503.
+      schema:
+        type: integer
+        minimum: 0
+    box:
+      name: box
+      in: query
+      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. Write
+        `box.limit` for a field that has the name of an option."
+      style: form
+      explode: true
+      schema:
+        type: object
+        additionalProperties:
+          type: string
+      example:
+        latitude: 40..41
+        longitude: -75..-73
+  headers:
+    version:
+      description: The version of the dataset.
+      schema:
+        type: integer
+  responses:
+    refused:
+      description: The request was refused, and changed nothing.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/ProblemDetails"
+          example:
+            type: urn:orthant:problem:invalid-request
+            title: Invalid request
+            status: 400
+            code: invalid-request
+            detail: 'Unknown option "bbox". The options are: box, within, explain.'
+            requestId: 5f2c9a1e-1b
+    failed:
+      description: The service could not do it. 503 may pass; 507 needs memory or disk.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/ProblemDetails"
+          example:
+            type: urn:orthant:problem:invalid-request
+            title: Invalid request
+            status: 400
+            code: invalid-request
+            detail: 'Unknown option "bbox". The options are: box, within, explain.'
+            requestId: 5f2c9a1e-1b
+  schemas:
+    AggregateAnswer:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+        fields:
+          type: object
+          additionalProperties:
+            type: object
+            propertyNames:
+              type: string
+              enum:
+                - count
+                - sum
+                - min
+                - max
+                - mean
+                - stddev
+                - product
+            additionalProperties:
+              type:
+                - number
+                - string
+                - "null"
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - count
+        - fields
+      examples:
+        - count: 2
+          fields:
+            delay:
+              count: 2
+              sum: 30
+              min: -4
+              max: 34
+              mean: 15
+    AggregateRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to summarise. The measures by default.
+        ops:
+          type: array
+          items:
+            type: string
+            enum:
+              - count
+              - sum
+              - min
+              - max
+              - mean
+              - stddev
+              - product
+          description: By default count, sum, min, max and mean.
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+          fields:
+            - latitude
+    Answer:
+      anyOf:
+        - $ref: "#/components/schemas/ReportAnswer"
+        - $ref: "#/components/schemas/AggregateAnswer"
+        - $ref: "#/components/schemas/CountAnswer"
+        - $ref: "#/components/schemas/ExistsAnswer"
+        - $ref: "#/components/schemas/NearestAnswer"
+        - $ref: "#/components/schemas/TopAnswer"
+        - $ref: "#/components/schemas/HistogramAnswer"
+    BatchAnswer:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            $ref: "#/components/schemas/Answer"
+      required:
+        - results
+      examples:
+        - results:
+            - count: 995
+            - exists: true
+    BatchRequest:
+      type: object
+      properties:
+        queries:
+          maxItems: 10000
+          type: array
+          items:
+            $ref: "#/components/schemas/Query"
+      required:
+        - queries
+      additionalProperties: false
+      examples:
+        - queries:
+            - op: count
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+            - op: exists
+              box:
+                state: NY
+    Bins:
+      type: object
+      properties:
+        field:
+          type: string
+        min:
+          description: By default the least value among the matches.
+          type:
+            - number
+            - string
+        max:
+          description: By default the greatest value among the matches.
+          type:
+            - number
+            - string
+        count:
+          type: integer
+          minimum: 1
+      required:
+        - field
+        - count
+      additionalProperties: false
+    Bounds:
+      type: object
+      properties:
+        eq:
+          $ref: "#/components/schemas/Scalar"
+        gt:
+          anyOf:
+            - $ref: "#/components/schemas/Scalar"
+            - type: "null"
+        gte:
+          anyOf:
+            - $ref: "#/components/schemas/Scalar"
+            - type: "null"
+        lt:
+          anyOf:
+            - $ref: "#/components/schemas/Scalar"
+            - type: "null"
+        lte:
+          anyOf:
+            - $ref: "#/components/schemas/Scalar"
+            - type: "null"
+        wrap:
+          type: array
+          prefixItems:
+            - $ref: "#/components/schemas/Scalar"
+            - $ref: "#/components/schemas/Scalar"
+          items: false
+          minItems: 2
+          maxItems: 2
+          description: "From the first value upward, and on from the lowest up to the second: [170, -170]."
+      additionalProperties: false
+      description: Every bound that is given must hold.
+    Box:
+      description: A range for each field that is constrained. A point must lie in all of them.
+      examples:
+        - latitude:
+            - 40
+            - 41
+          longitude:
+            gte: -75
+            lt: -73
+          state: NY
+      type: object
+      additionalProperties:
+        $ref: "#/components/schemas/Range"
+    CompareAnswer:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            anyOf:
+              - type: object
+                properties:
+                  structure:
+                    type: string
+                  buildMs:
+                    type: number
+                  bytes:
+                    type: number
+                  queryMicros:
+                    type: number
+                required:
+                  - structure
+                  - buildMs
+                  - bytes
+                  - queryMicros
+              - type: object
+                properties:
+                  structure:
+                    type: string
+                  skipped:
+                    type: string
+                    description: Why it was not tried.
+                required:
+                  - structure
+                  - skipped
+        recommended:
+          description: Null if every structure was skipped.
+          type:
+            - string
+            - "null"
+      required:
+        - results
+        - recommended
+      examples:
+        - results:
+            - structure: kd-tree
+              buildMs: 9
+              bytes: 1000000
+              queryMicros: 4
+          recommended: kd-tree
+    CompareRequest:
+      type: object
+      properties:
+        queries:
+          maxItems: 10000
+          type: array
+          items:
+            $ref: "#/components/schemas/Query"
+          description: The queries to time. By default, boxes sampled from the data.
+        structures:
+          type: array
+          items:
+            type: string
+          description: The structures to try. All by default.
+      additionalProperties: false
+      examples:
+        - structures:
+            - kd-tree
+            - layered-range-tree
+    CountAnswer:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - count
+      examples:
+        - count: 995
+    CountRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+    DatasetList:
+      type: object
+      properties:
+        datasets:
+          type: array
+          items:
+            $ref: "#/components/schemas/Description"
+      required:
+        - datasets
+      examples:
+        - datasets: []
+    DeleteAnswer:
+      type: object
+      properties:
+        deleted:
+          type: integer
+          minimum: 0
+        count:
+          type: integer
+          minimum: 0
+          description: Points that are left.
+        version:
+          type: integer
+          minimum: 0
+          description: Rises with every write.
+      required:
+        - deleted
+        - count
+        - version
+      examples:
+        - deleted: 2
+          count: 42047
+          version: 2
+    DeleteRequest:
+      type: object
+      properties:
+        keys:
+          type: array
+          items:
+            $ref: "#/components/schemas/Scalar"
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+      additionalProperties: false
+      description: Either `keys`, or `box` and `within`, alone or together. An empty box deletes every point.
+      examples:
+        - keys:
+            - "00501"
+            - "00544"
+    Description:
+      type: object
+      properties:
+        name:
+          type: string
+        count:
+          type: integer
+          minimum: 0
+        version:
+          type: integer
+          minimum: 0
+          description: Rises with every write.
+        key:
+          type: string
+        dimensions:
+          type: array
+          items:
+            type: string
+        measures:
+          type: array
+          items:
+            type: string
+        structure:
+          type: string
+        options:
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+        fields:
+          type: array
+          items:
+            type: object
+            properties:
+              name:
+                type: string
+              type:
+                anyOf:
+                  - $ref: "#/components/schemas/FieldType"
+                  - type: "null"
+                description: Null until the field is declared or has had a value.
+              min:
+                anyOf:
+                  - $ref: "#/components/schemas/Scalar"
+                  - type: "null"
+              max:
+                anyOf:
+                  - $ref: "#/components/schemas/Scalar"
+                  - type: "null"
+              missing:
+                type: integer
+                minimum: 0
+            required:
+              - name
+              - type
+              - min
+              - max
+              - missing
+        bytes:
+          type: object
+          properties:
+            points:
+              type: integer
+              minimum: 0
+            index:
+              type: integer
+              minimum: 0
+          required:
+            - points
+            - index
+      required:
+        - name
+        - count
+        - version
+        - key
+        - dimensions
+        - measures
+        - structure
+        - options
+        - fields
+        - bytes
+      examples:
+        - name: readings
+          count: 2
+          version: 1
+          key: _id
+          dimensions:
+            - x
+          measures:
+            - x
+          structure: scan
+          options: {}
+          fields:
+            - name: _id
+              type: number
+              min: 1
+              max: 2
+              missing: 0
+            - name: x
+              type: number
+              min: 0.5
+              max: 7
+              missing: 0
+          bytes:
+            points: 48
+            index: 24
+    ExistsAnswer:
+      type: object
+      properties:
+        exists:
+          type: boolean
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - exists
+      examples:
+        - exists: true
+    ExistsRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+      additionalProperties: false
+      examples:
+        - box:
+            zip_code: "00501"
+    Explain:
+      type: object
+      properties:
+        structure:
+          type: string
+        nodesVisited:
+          type: integer
+          minimum: 0
+        pointsTested:
+          type: integer
+          minimum: 0
+        micros:
+          type: number
+      required:
+        - structure
+        - nodesVisited
+        - pointsTested
+        - micros
+      description: The work that a query did.
+    FieldType:
+      type: string
+      enum:
+        - number
+        - date
+        - string
+        - boolean
+        - json
+    Health:
+      type: object
+      properties:
+        status:
+          type: string
+          const: ok
+      required:
+        - status
+      examples:
+        - status: ok
+    HistogramAnswer:
+      type: object
+      properties:
+        edges:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+                - number
+                - string
+          description: For each axis, one more edge than it has bins.
+        counts:
+          anyOf:
+            - type: array
+              items:
+                type: integer
+                minimum: 0
+            - type: array
+              items:
+                type: array
+                items:
+                  type: integer
+                  minimum: 0
+          description: A bin holds its low edge, and the last bin its high edge too. With two axes, counts[i][j].
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - edges
+        - counts
+      examples:
+        - edges:
+            - - 0
+              - 5
+              - 10
+          counts:
+            - 55
+            - 66
+    HistogramRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        bins:
+          minItems: 1
+          maxItems: 2
+          type: array
+          items:
+            $ref: "#/components/schemas/Bins"
+          description: One entry an axis.
+      required:
+        - bins
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+          bins:
+            - field: latitude
+              min: 40
+              max: 41
+              count: 2
+    NearestAnswer:
+      type: object
+      properties:
+        points:
+          type: array
+          items:
+            $ref: "#/components/schemas/Point"
+        distances:
+          type: array
+          items:
+            type: number
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - points
+        - distances
+      examples:
+        - points:
+            - x: 3
+              "y": 4
+          distances:
+            - 5
+    NearestRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        to:
+          description: The origin, for Euclidean distance over these fields.
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+        geo:
+          type: object
+          properties:
+            lat:
+              type: number
+              minimum: -90
+              maximum: 90
+            lon:
+              type: number
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - lat
+            - lon
+          additionalProperties: false
+          description: The origin, for great-circle distance in metres.
+        k:
+          type: integer
+          minimum: 1
+          description: How many points; at most 100,000.
+          default: 10
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to give for each point. All by default.
+      additionalProperties: false
+      examples:
+        - geo:
+            lat: 40.7
+            lon: -74
+          k: 1
+          fields:
+            - city
+    Point:
+      type: object
+      additionalProperties: {}
+      description: "A value for each field: null where it is missing, ISO 8601 text for a date."
+      examples:
+        - zip_code: "00501"
+          latitude: 40.922326
+          longitude: -72.637078
+          city: Holtsville
+    ProblemDetails:
+      type: object
+      properties:
+        type:
+          type: string
+        title:
+          type: string
+        status:
+          type: integer
+        code:
+          type: string
+          enum:
+            - invalid-request
+            - invalid-settings
+            - invalid-box
+            - invalid-cursor
+            - invalid-value
+            - unknown-field
+            - malformed-upload
+            - ambiguous-upload
+            - limit-exceeded
+            - unauthorized
+            - read-only
+            - forbidden-origin
+            - forbidden-host
+            - route-not-found
+            - dataset-not-found
+            - point-not-found
+            - method-not-allowed
+            - request-timeout
+            - conflict
+            - too-large
+            - unsupported-format
+            - dataset-not-held
+            - rate-limited
+            - headers-too-large
+            - internal
+            - worker-failed
+            - starting
+            - stopping
+            - overloaded
+            - query-timeout
+            - dataset-unavailable
+            - storage-unavailable
+            - outcome-unknown
+            - replica-behind
+            - out-of-memory
+            - disk-full
+          description: Stable; more may be added.
+        detail:
+          type: string
+          description: The cause, the place and the mend, for people to read.
+        requestId:
+          type: string
+          description: Finds the request in the log.
+      required:
+        - type
+        - title
+        - status
+        - code
+        - detail
+      examples:
+        - type: urn:orthant:problem:invalid-request
+          title: Invalid request
+          status: 400
+          code: invalid-request
+          detail: 'Unknown option "bbox". The options are: box, within, explain.'
+          requestId: 5f2c9a1e-1b
+    Query:
+      oneOf:
+        - type: object
+          properties:
+            op:
+              type: string
+              const: count
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+          required:
+            - op
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: exists
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+          required:
+            - op
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: report
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            limit:
+              type: integer
+              minimum: 0
+              description: "Points on a page: 1,000 by default, 100,000 at most. An export has no limit unless one is given."
+            cursor:
+              description: The `next` of the page before.
+              type:
+                - string
+                - "null"
+            fields:
+              type: array
+              items:
+                type: string
+              description: The fields to give for each point. All by default.
+          required:
+            - op
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: aggregate
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            fields:
+              type: array
+              items:
+                type: string
+              description: The fields to summarise. The measures by default.
+            ops:
+              type: array
+              items:
+                type: string
+                enum:
+                  - count
+                  - sum
+                  - min
+                  - max
+                  - mean
+                  - stddev
+                  - product
+              description: By default count, sum, min, max and mean.
+          required:
+            - op
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: top
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            by:
+              type: string
+              description: The field to rank by. Points that have no value for it are left out.
+            k:
+              type: integer
+              minimum: 1
+              description: How many points; at most 100,000.
+              default: 10
+            order:
+              type: string
+              enum:
+                - asc
+                - desc
+              default: desc
+            fields:
+              type: array
+              items:
+                type: string
+              description: The fields to give for each point. All by default.
+          required:
+            - op
+            - by
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: histogram
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            bins:
+              minItems: 1
+              maxItems: 2
+              type: array
+              items:
+                $ref: "#/components/schemas/Bins"
+              description: One entry an axis.
+          required:
+            - op
+            - bins
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
+              const: nearest
+            box:
+              $ref: "#/components/schemas/Box"
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            to:
+              description: The origin, for Euclidean distance over these fields.
+              type: object
+              additionalProperties:
+                type:
+                  - number
+                  - string
+            geo:
+              type: object
+              properties:
+                lat:
+                  type: number
+                  minimum: -90
+                  maximum: 90
+                lon:
+                  type: number
+                fields:
+                  type: object
+                  properties:
+                    lat:
+                      type: string
+                    lon:
+                      type: string
+                  required:
+                    - lat
+                    - lon
+                  additionalProperties: false
+                  description: The fields that hold latitude and longitude, where they do not have a usual name.
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The origin, for great-circle distance in metres.
+            k:
+              type: integer
+              minimum: 1
+              description: How many points; at most 100,000.
+              default: 10
+            fields:
+              type: array
+              items:
+                type: string
+              description: The fields to give for each point. All by default.
+          required:
+            - op
+          additionalProperties: false
+    Range:
+      anyOf:
+        - type: array
+          prefixItems:
+            - anyOf:
+                - $ref: "#/components/schemas/Scalar"
+                - type: "null"
+            - anyOf:
+                - $ref: "#/components/schemas/Scalar"
+                - type: "null"
+          items: false
+          minItems: 2
+          maxItems: 2
+        - $ref: "#/components/schemas/Scalar"
+        - $ref: "#/components/schemas/Bounds"
+      description: A pair with both ends included (null leaves one open), one exact value, or bounds by name.
+    RebuildRequest:
+      type: object
+      properties:
+        dimensions:
+          minItems: 1
+          maxItems: 16
+          type: array
+          items:
+            type: string
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+        measures:
+          type: array
+          items:
+            type: string
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+        structure:
+          type: string
+          description: One of the names that /v1/structures lists. kd-tree by default.
+        options:
+          description: Options of the structure, as /v1/structures lists them.
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+      additionalProperties: false
+      examples:
+        - structure: layered-range-tree
+    ReportAnswer:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+          description: All matches, not only those on this page.
+        points:
+          type: array
+          items:
+            $ref: "#/components/schemas/Point"
+        next:
+          description: The cursor of the next page; null on the last.
+          type:
+            - string
+            - "null"
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - count
+        - points
+        - next
+      examples:
+        - count: 1
+          points:
+            - zip_code: "00501"
+              city: Holtsville
+          next: null
+    ReportRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        limit:
+          type: integer
+          minimum: 0
+          description: "Points on a page: 1,000 by default, 100,000 at most. An export has no limit unless one is given."
+        cursor:
+          description: The `next` of the page before.
+          type:
+            - string
+            - "null"
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to give for each point. All by default.
+        format:
+          type: string
+          enum:
+            - json
+            - ndjson
+            - csv
+            - geojson
+            - arrow
+          description: Any but json streams every match as a file. It overrides the Accept header.
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+          limit: 2
+          fields:
+            - zip_code
+            - city
+    Scalar:
+      description: A value, read by the type of its field. Dates are ISO 8601 text.
+      type:
+        - number
+        - string
+        - boolean
+    Settings:
+      type: object
+      properties:
+        dimensions:
+          minItems: 1
+          maxItems: 16
+          type: array
+          items:
+            type: string
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+        measures:
+          type: array
+          items:
+            type: string
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+        structure:
+          type: string
+          description: One of the names that /v1/structures lists. kd-tree by default.
+        options:
+          description: Options of the structure, as /v1/structures lists them.
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+        key:
+          type: string
+          description: The field that identifies a point. By default _id, which counts from 1.
+        types:
+          description: Types of fields, where they should not be inferred.
+          type: object
+          additionalProperties:
+            $ref: "#/components/schemas/FieldType"
+      additionalProperties: false
+      examples:
+        - dimensions:
+            - latitude
+            - longitude
+          key: zip_code
+          types:
+            zip_code: string
+    Structure:
+      type: object
+      properties:
+        name:
+          type: string
+        description:
+          type: string
+        minDimensions:
+          type: integer
+        maxDimensions:
+          type: integer
+        dynamic:
+          type: boolean
+          description: True if it takes writes in place. Every structure takes writes.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+              - type: object
+                properties:
+                  type:
+                    type: string
+                    const: integer
+                  description:
+                    type: string
+                  default:
+                    type: integer
+                  min:
+                    type: integer
+                  max:
+                    type: integer
+                required:
+                  - type
+                  - description
+                  - default
+                  - min
+                  - max
+              - type: object
+                properties:
+                  type:
+                    type: string
+                    const: choice
+                  description:
+                    type: string
+                  default:
+                    type: string
+                  choices:
+                    type: array
+                    items:
+                      type: string
+                required:
+                  - type
+                  - description
+                  - default
+                  - choices
+        complexity:
+          type: object
+          propertyNames:
+            type: string
+            enum:
+              - build
+              - space
+              - report
+              - count
+              - aggregate
+          additionalProperties:
+            type: string
+          required:
+            - build
+            - space
+            - report
+            - count
+            - aggregate
+      required:
+        - name
+        - description
+        - minDimensions
+        - maxDimensions
+        - dynamic
+        - options
+        - complexity
+    StructureList:
+      type: object
+      properties:
+        structures:
+          type: array
+          items:
+            $ref: "#/components/schemas/Structure"
+      required:
+        - structures
+    TopAnswer:
+      type: object
+      properties:
+        points:
+          type: array
+          items:
+            $ref: "#/components/schemas/Point"
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - points
+      examples:
+        - points:
+            - delay: 1260
+    TopRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        by:
+          type: string
+          description: The field to rank by. Points that have no value for it are left out.
+        k:
+          type: integer
+          minimum: 1
+          description: How many points; at most 100,000.
+          default: 10
+        order:
+          type: string
+          enum:
+            - asc
+            - desc
+          default: desc
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to give for each point. All by default.
+      required:
+        - by
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+          by: latitude
+          k: 1
+          fields:
+            - city
+    UploadAnswer:
+      type: object
+      properties:
+        inserted:
+          type: integer
+          minimum: 0
+        updated:
+          type: integer
+          minimum: 0
+        count:
+          type: integer
+          minimum: 0
+          description: Points in the dataset after the write.
+        version:
+          type: integer
+          minimum: 0
+          description: Rises with every write.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Whatever was skipped or guessed.
+      required:
+        - inserted
+        - updated
+        - count
+        - version
+        - warnings
+      examples:
+        - inserted: 42049
+          updated: 0
+          count: 42049
+          version: 1
+          warnings: []
+    UploadOptions:
+      type: object
+      properties:
+        dimensions:
+          minItems: 1
+          maxItems: 16
+          type: array
+          items:
+            type: string
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+        measures:
+          type: array
+          items:
+            type: string
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+        structure:
+          type: string
+          description: One of the names that /v1/structures lists. kd-tree by default.
+        options:
+          description: Options of the structure, as /v1/structures lists them.
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+        key:
+          type: string
+          description: The field that identifies a point. By default _id, which counts from 1.
+        types:
+          description: Types of fields, where they should not be inferred.
+          type: object
+          additionalProperties:
+            $ref: "#/components/schemas/FieldType"
+        format:
+          type: string
+          enum:
+            - csv
+            - tsv
+            - json
+            - ndjson
+            - geojson
+            - arrow
+            - parquet
+            - xlsx
+          description: By default it is told from the content type or the bytes.
+        encoding:
+          type: string
+          description: The character encoding of a text file, such as windows-1252.
+        delimiter:
+          type: string
+          description: One character, or comma, semicolon, tab, bar or space.
+        decimal:
+          type: string
+          enum:
+            - "."
+            - ","
+          description: The decimal mark.
+        dateOrder:
+          type: string
+          enum:
+            - dmy
+            - mdy
+          description: How to read a date such as 03/04/2020.
+        skipRows:
+          type: integer
+          minimum: 0
+          description: Rows to pass over before the header.
+        header:
+          type: boolean
+          description: Whether the first row of a table names its columns.
+        sheet:
+          type: string
+          description: The name of a sheet in a workbook, or its number from 1.
+      additionalProperties: false
+    Within:
+      oneOf:
+        - type: object
+          properties:
+            type:
+              type: string
+              const: ball
+            center:
+              type: object
+              additionalProperties:
+                type:
+                  - number
+                  - string
+            radius:
+              type: number
+              minimum: 0
+          required:
+            - type
+            - center
+            - radius
+          additionalProperties: false
+        - type: object
+          properties:
+            type:
+              type: string
+              const: halfspace
+            normal:
+              type: object
+              additionalProperties:
+                type: number
+            max:
+              type: number
+          required:
+            - type
+            - normal
+            - max
+          additionalProperties: false
+          description: Points whose dot product with `normal` is at most `max`.
+        - type: object
+          properties:
+            type:
+              type: string
+              const: polygon
+            fields:
+              type: array
+              prefixItems:
+                - type: string
+                - type: string
+              items: false
+              minItems: 2
+              maxItems: 2
+            vertices:
+              minItems: 3
+              type: array
+              items:
+                type: array
+                prefixItems:
+                  - type: number
+                  - type: number
+                items: false
+                minItems: 2
+                maxItems: 2
+          required:
+            - type
+            - fields
+            - vertices
+          additionalProperties: false
+        - type: object
+          properties:
+            type:
+              type: string
+              const: geo
+            center:
+              type: object
+              properties:
+                lat:
+                  type: number
+                  minimum: -90
+                  maximum: 90
+                lon:
+                  type: number
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+            radius:
+              anyOf:
+                - type: number
+                  minimum: 0
+                - type: string
+              description: Metres, or a length with its unit.
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - type
+            - center
+            - radius
+          additionalProperties: false
+          description: A circle on the Earth.
+      description: A shape that points must also lie in. Its boundary counts as inside.
+      examples:
+        - type: geo
+          center:
+            lat: 40.7
+            lon: -74
+          radius: 50mi

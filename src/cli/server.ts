@@ -1,0 +1,62 @@
+/** Starts and stops a whole server: store, catalog and app. Signals and exit codes are the caller's business. */
+import type { FastifyInstance } from 'fastify';
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { createCatalog } from '../catalog/catalog.js';
+import type { Catalog } from '../catalog/types.js';
+import { buildApp } from '../http/app.js';
+import { formatBytes } from '../problem.js';
+import { openStore } from '../storage/open.js';
+import { VERSION } from '../version.js';
+import { chooseBinding, listenError } from './binding.js';
+import type { ServerConfig } from './config.js';
+
+export interface RunningServer {
+  /** Such as http://127.0.0.1:8080. */
+  readonly url: string;
+  readonly catalog: Catalog;
+  readonly logger: Logger;
+  /** Resolves once stored datasets are loaded. If it rejects, the server must be stopped. */
+  readonly ready: Promise<void>;
+  /** Takes no more connections, lets requests finish until the shutdown timeout, then closes the catalog. */
+  stop(): Promise<void>;
+}
+
+/** Resolves once it listens, which is before it is ready. Rejects with a message fit to print, leaving nothing open. */
+export async function startServer(config: ServerConfig, logger = createLogger(config)): Promise<RunningServer> {
+  const { limits, maxMemory, datasets, workers } = config;
+  const { address, hosts } = await chooseBinding(config);
+  const store = await openStore({ ...config.store, logger });
+  const catalog = createCatalog({ store, limits, maxMemory, logger, datasets, workers });
+  let app: FastifyInstance;
+  try {
+    app = await buildApp({ ...config.http, hosts, catalog, limits, logger });
+    await app.listen({ host: address, port: config.port });
+  } catch (error) {
+    await catalog.close();
+    throw listenError(error as Error, config);
+  }
+
+  const url = app.listeningOrigin;
+  logger.info({ url, version: VERSION, store: store.kind, maxMemory: formatBytes(maxMemory) }, `Listening on ${url}`);
+  const ready = catalog.load().then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
+  let stopping: Promise<void> | undefined;
+  const stop = async (): Promise<void> => {
+    await drain(app, config.shutdownMillis, logger);
+    await catalog.close();
+  };
+  return { url, catalog, logger, ready, stop: () => (stopping ??= stop()) };
+}
+
+/** A line for every request is buffered, or writing it would halve the rate of requests. */
+function createLogger({ logLevel, http }: ServerConfig): Logger {
+  return pino({ level: logLevel, timestamp: stdTimeFunctions.isoTime }, destination({ sync: !http.accessLog }));
+}
+
+async function drain(app: FastifyInstance, millis: number, logger: Logger): Promise<void> {
+  const deadline = setTimeout(() => {
+    logger.warn('Cutting the requests that are still under way');
+    app.server.closeAllConnections();
+  }, millis);
+  await app.close();
+  clearTimeout(deadline);
+}

@@ -1,0 +1,89 @@
+/**
+ * Takes a request from the router to its handler: token, load, version, body, options, in that order.
+ * Nothing here makes a promise unless the request has to wait for something.
+ */
+import { Problem, quote } from '../problem.js';
+import type { Exchange } from './exchange.js';
+import { hasBody, readBody } from './input/body.js';
+import { checker } from './input/check.js';
+import { type Input, parseBody } from './input/json.js';
+import { mergeInputs, QueryStringReader } from './input/query-string.js';
+import { DATASET, type Route } from './route.js';
+import { options } from './schemas/parts.js';
+
+const NO_OPTIONS = options({});
+
+export class Dispatcher {
+  private readonly check: (input: unknown) => void;
+  private readonly queryString: QueryStringReader;
+  private readonly namesDataset: boolean;
+
+  constructor(private readonly route: Route) {
+    const input = route.input ?? NO_OPTIONS;
+    this.check = checker(input, route.misfit ?? 'invalid-request');
+    this.queryString = new QueryStringReader(route.body === 'only-options' ? {} : input.shape);
+    this.namesDataset = route.path.startsWith(DATASET);
+  }
+
+  serve(exchange: Exchange): void {
+    const { route } = this;
+    exchange.route = route.path;
+    exchange.timed = route.access === 'read';
+    try {
+      if (route.access !== 'open') exchange.service.tokens.require(route.access, exchange);
+      if (route.access === 'open' || route.vital) this.handle(exchange, {});
+      else this.admit(exchange);
+    } catch (error) {
+      exchange.fail(error);
+    }
+  }
+
+  private admit(exchange: Exchange): void {
+    const refusal = exchange.service.traffic.admit(exchange);
+    if (refusal) throw refusal;
+    const wait = this.namesDataset ? reachVersion(exchange) : undefined;
+    if (wait) wait.then(() => this.gather(exchange)).catch((error) => exchange.fail(error));
+    else this.gather(exchange);
+  }
+
+  private gather(exchange: Exchange): void {
+    if (this.route.body === 'upload' || !hasBody(exchange.incoming)) {
+      this.run(exchange, undefined);
+      return;
+    }
+    readBody(exchange, (bytes) => {
+      try {
+        this.run(exchange, parseBody(bytes, exchange.service.limits.nesting, this.route.hint));
+      } catch (error) {
+        exchange.fail(error);
+      }
+    });
+  }
+
+  private run(exchange: Exchange, body: Input | undefined): void {
+    if (body && !this.route.body && Object.keys(body).length > 0) {
+      const mend = 'Put its options in the query string, or send a query by POST.';
+      throw new Problem('invalid-request', `${this.route.method} ${this.route.path} takes no body. ${mend}`);
+    }
+    const { text } = exchange.request.query as { text: string };
+    let input = body ?? {};
+    if (text !== '') {
+      const query = this.queryString.read(text, this.queryString.takesBox ? exchange.dataset().schema : undefined);
+      input = body ? mergeInputs(body, query) : query;
+    }
+    this.check(input);
+    this.handle(exchange, input);
+  }
+
+  private handle(exchange: Exchange, input: Input): void {
+    this.route.handle(exchange, input)?.catch((error) => exchange.fail(error));
+  }
+}
+
+function reachVersion(exchange: Exchange): Promise<void> | undefined {
+  const header = exchange.incoming.headers['orthant-min-version'] as string | undefined;
+  if (header === undefined) return undefined;
+  if (/^\d{1,15}$/.test(header)) return exchange.service.catalog.reach(exchange.name, Number(header));
+  const mend = 'Send the Orthant-Version of an earlier answer.';
+  throw new Problem('invalid-request', `Orthant-Min-Version must be a whole number, not ${quote(header)}. ${mend}`);
+}

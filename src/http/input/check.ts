@@ -1,0 +1,89 @@
+/** Holds a request's input to its schema, and words the first fault for the user. */
+import { z } from 'zod';
+import { isUnsafeInteger } from '../../dataset/scalars.js';
+import { Problem, type ProblemCode, quote } from '../../problem.js';
+import { sentKey } from '../schemas/parts.js';
+
+type Issue = z.core.$ZodIssue;
+type Path = readonly (string | number)[];
+
+const TYPE_WORDS: Readonly<Record<string, string>> = {
+  number: 'a finite number',
+  int: 'a whole number',
+  string: 'text',
+  boolean: 'true or false',
+  array: 'a list',
+  tuple: 'a list of two',
+  object: 'an object',
+  record: 'an object',
+};
+
+/** Stopping at the first fault keeps a long list of bad items from costing an issue each. */
+const WORDING: z.core.ParseContextInternal<Issue> = { error: expectation, abortEarly: true };
+
+/** A function that throws a Problem for input that does not fit. The schema is compiled on first use. */
+export function checker(schema: z.ZodType, code: ProblemCode): (input: unknown) => void {
+  let compiled: z.ZodType | undefined;
+  return (input) => {
+    compiled ??= z.compile(schema);
+    if (compiled.validate(input)) return;
+    const { error } = schema.safeParse(input, WORDING);
+    if (error) throw toProblem(error.issues, [], input, code);
+  };
+}
+
+/** What a value must be. */
+function expectation(issue: z.core.$ZodRawIssue): string | undefined {
+  switch (issue.code) {
+    case 'invalid_type':
+      return TYPE_WORDS[issue.expected];
+    case 'too_small':
+      return issue.origin === 'array' ? `a list of at least ${issue.minimum}` : `at least ${issue.minimum}`;
+    case 'too_big':
+      return issue.origin === 'array' ? `a list of at most ${issue.maximum}` : `at most ${issue.maximum}`;
+    case 'invalid_value':
+      return oneOf(issue.values);
+    case 'invalid_union':
+      return 'options' in issue && Array.isArray(issue.options) ? oneOf(issue.options) : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function oneOf(values: readonly unknown[]): string {
+  return `one of ${values.map((value) => JSON.stringify(value)).join(', ')}`;
+}
+
+function toProblem(issues: readonly Issue[], above: Path, input: unknown, code: ProblemCode): Problem {
+  const issue = issues.find((candidate) => candidate.code === 'unrecognized_keys') ?? issues[0];
+  const path = [...above, ...issue.path.map((key) => (typeof key === 'number' ? key : sentKey(String(key))))];
+  const branch = issue.code === 'invalid_union' && issue.errors.find(fitsInType);
+  if (branch) return toProblem(branch, path, input, code);
+
+  const chosen = path.includes('box') ? 'invalid-box' : code;
+  if (issue.code === 'unrecognized_keys') {
+    const place = path.length > 0 ? ` in ${showPath(path)}` : '';
+    return new Problem(chosen, `Unknown option ${quote(issue.keys[0])}${place}. The options are: ${issue.message}.`);
+  }
+  const value = path.reduce((parent, key) => (parent as Record<string, unknown>)[key], input);
+  const subject = `Option ${showPath(path)}`;
+  if (value === undefined) return new Problem(chosen, `${subject} is missing. It must be ${issue.message}.`);
+  const tooMany = issue.code === 'too_big' && path.at(-1) === 'queries';
+  return new Problem(tooMany ? 'limit-exceeded' : chosen, `${subject} must be ${issue.message}, not ${show(value)}.`);
+}
+
+/** Whether a union's branch took the value's type, and so is the one that the user meant. */
+function fitsInType(issues: readonly Issue[]): boolean {
+  return issues.every(({ path, code }) => path.length > 0 || (code !== 'invalid_type' && code !== 'invalid_union'));
+}
+
+function showPath(path: Path): string {
+  const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`));
+  return quote(steps.join('').slice(1));
+}
+
+function show(value: unknown): string {
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (typeof value !== 'string') return typeof value === 'object' && value !== null ? 'an object' : String(value);
+  return isUnsafeInteger(value) ? `${quote(value)}, which has more digits than a number keeps` : quote(value);
+}

@@ -1,0 +1,141 @@
+/** How an option is written in a query string. A form turns text into the JSON value; the schema then checks it. */
+import { z } from 'zod';
+import { findName } from '../../dataset/names.js';
+import { readNumber } from '../../dataset/scalars.js';
+import { Problem, quote } from '../../problem.js';
+import { splitRange } from './box.js';
+import { parseBody } from './json.js';
+
+/** Field names, which settle where a name that holds a comma or colon ends. Empty where there is no dataset yet. */
+type Names = readonly string[];
+
+export interface Form {
+  /** Undefined if the text is not in this form. */
+  read(text: string, names: Names): unknown;
+  /** Set for a form that is more than a plain value or list. */
+  readonly syntax?: string;
+  readonly example?: string;
+}
+
+const FORMS = new Map<string, Form>([
+  [
+    'within',
+    {
+      read: readWithin,
+      syntax:
+        'geo:LAT,LON,RADIUS or ball:x:1,y:2,RADIUS or halfspace:x:1,y:1,MAX or polygon:x,y,X1,Y1,X2,Y2,X3,Y3 or JSON',
+      example: 'geo:40.7,-74,50mi',
+    },
+  ],
+  ['bins', { read: readBins, syntax: 'FIELD:COUNT or FIELD:COUNT:MIN..MAX', example: 'latitude:10:40..41' }],
+  ['to', { read: readPosition, syntax: 'FIELD:VALUE,FIELD:VALUE', example: 'latitude:40.7,longitude:-74' }],
+  ['geo', { read: readGeo, syntax: 'LAT,LON or LAT,LON,LAT_FIELD,LON_FIELD', example: '40.7,-74' }],
+  ['types', { read: readPairs, syntax: 'FIELD:TYPE,FIELD:TYPE', example: 'zip_code:string' }],
+  ['options', { read: readOptions, syntax: 'NAME:VALUE,NAME:VALUE', example: 'leafSize:32' }],
+]);
+
+export function formOf(name: string, schema: z.core.$ZodType): Form {
+  const special = FORMS.get(name);
+  if (special) return special;
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return formOf(name, schema.unwrap());
+  if (schema instanceof z.ZodArray) return { read: readList };
+  if (schema instanceof z.ZodBoolean) return { read: readFlag };
+  return { read: schema instanceof z.ZodNumber ? numberOrText : (text) => text };
+}
+
+export function readOption(name: string, form: Form, text: string, names: Names): unknown {
+  const value = form.read(text, names);
+  if (value !== undefined) return value;
+  const mend = `Write ${form.syntax}, as in ${name}=${form.example}.`;
+  throw new Problem('invalid-request', `Option ${quote(name)} cannot be read from ${quote(text)}. ${mend}`);
+}
+
+function numberOrText(text: string): number | string {
+  return readNumber(text) ?? text;
+}
+
+function readFlag(text: string): boolean | string {
+  if (/^(|true|1)$/i.test(text)) return true;
+  return /^(false|0)$/i.test(text) ? false : text;
+}
+
+function readList(text: string, names: Names): string[] {
+  if (text === '') return [];
+  return names.includes(text) ? [text] : text.split(',').map((item) => (names.includes(item) ? item : item.trim()));
+}
+
+function readPairs(text: string): Record<string, string> | undefined {
+  const pairs = readList(text, []).map((item) => /^(.*):(.+)$/s.exec(item));
+  if (!pairs.every((pair) => pair !== null)) return undefined;
+  return Object.fromEntries(pairs.map(([, name, value]) => [name.trim(), value.trim()]));
+}
+
+function readOptions(text: string): object | undefined {
+  const pairs = readPairs(text);
+  return pairs && Object.fromEntries(Object.entries(pairs).map(([name, value]) => [name, numberOrText(value)]));
+}
+
+/** Splits FIELD:REST. Both may hold colons, so the longest known name wins, and else the first colon. */
+function splitField(text: string, names: Names): [field: string, rest: string] | undefined {
+  const colons = [...text.matchAll(/:/g)].slice(0, 8).map((match) => match.index);
+  const colon = colons.findLast((at) => findName(names, text.slice(0, at)) >= 0) ?? colons.at(0);
+  return colon === undefined ? undefined : [text.slice(0, colon), text.slice(colon + 1)];
+}
+
+function readPosition(text: string, names: Names): object | undefined {
+  const pairs = text.split(',').map((item) => splitField(item, names));
+  if (!pairs.every((pair) => pair !== undefined)) return undefined;
+  const position = Object.fromEntries(pairs.map(([field, value]) => [field, numberOrText(value)]));
+  return Object.keys(position).length === pairs.length ? position : undefined;
+}
+
+function readBins(text: string, names: Names): object[] | undefined {
+  const axes = text.split(',').map((item) => {
+    const [field, rest] = splitField(item, names) ?? [];
+    const [, count, span = '..'] = /^(\d+)(?::(.+))?$/.exec(rest ?? '') ?? [];
+    const range = count === undefined ? undefined : splitRange(span);
+    if (!range) return undefined;
+    const [min, max] = range.map((end) => (end === null ? undefined : numberOrText(end)));
+    return { field, count: Number(count), min, max };
+  });
+  return axes.every((axis) => axis !== undefined) ? axes : undefined;
+}
+
+function readGeo(text: string): object | undefined {
+  const [lat, lon, ...rest] = text.split(',');
+  if (lon === undefined || (rest.length !== 0 && rest.length !== 2)) return undefined;
+  return { lat: numberOrText(lat), lon: numberOrText(lon), fields: geoFields(rest) };
+}
+
+function geoFields([lat, lon]: readonly string[]): object | undefined {
+  return lat === undefined ? undefined : { lat, lon };
+}
+
+function readWithin(text: string, names: Names): object | undefined {
+  if (text.startsWith('{')) return readJson(text);
+  const [type, rest = ''] = splitField(text, []) ?? [];
+  const items = rest.split(',');
+  if (type === 'geo') {
+    if (items.length !== 3 && items.length !== 5) return undefined;
+    const [lat, lon, radius] = items.map(numberOrText);
+    return { type, center: { lat, lon }, radius, fields: geoFields(items.slice(3)) };
+  }
+  if (type === 'polygon') {
+    if (items.length % 2 !== 0) return undefined;
+    const pairs = Array.from({ length: items.length / 2 }, (_, i) => items.slice(2 * i, 2 * i + 2));
+    return { type, fields: pairs[0], vertices: pairs.slice(1).map((pair) => pair.map(numberOrText)) };
+  }
+  const position = readPosition(items.slice(0, -1).join(','), names);
+  const size = readNumber(items[items.length - 1]);
+  if (position === undefined || size === undefined) return undefined;
+  if (type === 'ball') return { type, center: position, radius: size };
+  return type === 'halfspace' ? { type, normal: position, max: size } : undefined;
+}
+
+function readJson(text: string): object | undefined {
+  try {
+    return parseBody(Buffer.from(text), Number.POSITIVE_INFINITY);
+  } catch {
+    return undefined;
+  }
+}

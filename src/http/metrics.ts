@@ -1,0 +1,116 @@
+/** The Prometheus metrics. All but those of requests are read from the catalog when they are scraped. */
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { CatalogStats } from '../catalog/types.js';
+import type { Service } from './service.js';
+
+const BUCKETS = [0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.05, 0.25, 1, 5, 30, 120];
+
+type Sample = readonly [labels: Record<string, string>, value: number];
+
+/** A name that ends in _total is a counter, and any other a gauge. */
+type Reading = readonly [
+  name: string,
+  help: string,
+  read: (stats: CatalogStats, service: Service) => number | readonly Sample[],
+];
+
+const READINGS: readonly Reading[] = [
+  ['ready', '1 once stored datasets are loaded', (_, { catalog }) => Number(catalog.ready)],
+  ['http_connections', 'Open connections', (_, { connections }) => connections.size],
+  ['http_requests_in_flight', 'Requests under way', (_, { traffic }) => traffic.requests],
+  ['http_buffered_bytes', 'Bytes of large bodies and answers under way', (_, { traffic }) => traffic.bytes],
+  ['dataset_points', 'Points', ({ datasets }) => datasets.map(({ name, count }) => [{ dataset: name }, count])],
+  ['dataset_version', 'Version', ({ datasets }) => datasets.map(({ name, version }) => [{ dataset: name }, version])],
+  [
+    'dataset_bytes',
+    'Memory of the points and of the index',
+    ({ datasets }) =>
+      datasets.flatMap(({ name, bytes }): Sample[] => [
+        [{ dataset: name, part: 'points' }, bytes.points],
+        [{ dataset: name, part: 'index' }, bytes.index],
+      ]),
+  ],
+  [
+    'dataset_unavailable',
+    '1 for each dataset that answers 503',
+    ({ unavailable }) => unavailable.map(({ name }) => [{ dataset: name }, 1]),
+  ],
+  ['memory_budget_bytes', 'The memory budget', ({ memory }) => memory.budget],
+  ['memory_resident_bytes', 'Budget that datasets hold', ({ memory }) => memory.resident],
+  ['memory_reserved_bytes', 'Budget set aside for uploads, builds and merges', ({ memory }) => memory.reserved],
+  ['workers_busy', 'Workers running a job', ({ workers }) => workers.busy],
+  ['jobs_queued', 'Jobs waiting for a worker', ({ workers }) => workers.queued],
+  ['worker_crashes_total', 'Workers that died and were replaced', ({ workers }) => workers.crashes],
+  [
+    'jobs_total',
+    'Jobs run on workers: index builds, parsing and so on',
+    ({ jobs }) =>
+      jobs.flatMap(({ job, done, failed }): Sample[] => [
+        [{ job_name: job, outcome: 'done' }, done],
+        [{ job_name: job, outcome: 'failed' }, failed],
+      ]),
+  ],
+  ['job_seconds_total', 'Time in jobs', ({ jobs }) => jobs.map(({ job, seconds }) => [{ job_name: job }, seconds])],
+  ['store_syncs_total', 'Syncs to stable storage', ({ store }) => store.syncs],
+  ['store_sync_seconds_total', 'Time in syncs', ({ store }) => store.syncSeconds],
+  ['store_written_bytes_total', 'Bytes written to the store', ({ store }) => store.bytesWritten],
+  ['store_snapshots_total', 'Snapshots written', ({ store }) => store.snapshots],
+  ['store_lag_entries', 'Entries from other replicas that this one has yet to apply', ({ store }) => store.lag],
+  ['store_connected', '1 while the store can be reached', ({ store }) => Number(store.connected)],
+];
+
+let processRegistry: Registry | undefined;
+
+/** Memory, CPU and event-loop delay. Their monitors cannot be stopped, so the apps of a process share one set. */
+function processMetrics(): Registry {
+  if (!processRegistry) {
+    processRegistry = new Registry();
+    collectDefaultMetrics({ register: processRegistry });
+  }
+  return processRegistry;
+}
+
+export class Metrics {
+  private readonly registry = Registry.merge([processMetrics()]);
+  private readonly requests = new Counter({
+    name: 'orthant_http_requests_total',
+    help: 'Requests answered',
+    labelNames: ['route', 'method', 'status'],
+    registers: [this.registry],
+  });
+  private readonly durations = new Histogram({
+    name: 'orthant_http_request_duration_seconds',
+    help: 'Time from the headers of a request to the end of its answer',
+    labelNames: ['route', 'method'],
+    buckets: BUCKETS,
+    registers: [this.registry],
+  });
+  private readonly readings = READINGS.map(([name, help, read]) => {
+    const labelNames = ['dataset', 'part', 'job_name', 'outcome'];
+    const settings = { name: `orthant_${name}`, help, labelNames, registers: [this.registry] };
+    return { metric: name.endsWith('_total') ? new Counter(settings) : new Gauge(settings), read };
+  });
+
+  constructor(private readonly service: Service) {}
+
+  get contentType(): string {
+    return this.registry.contentType;
+  }
+
+  observe(route: string, method: string, status: number, seconds: number): void {
+    this.requests.inc({ route, method, status });
+    this.durations.observe({ route, method }, seconds);
+  }
+
+  text(): Promise<string> {
+    const stats = this.service.catalog.stats();
+    for (const { metric, read } of this.readings) {
+      const samples = read(stats, this.service);
+      metric.reset();
+      for (const [labels, value] of typeof samples === 'number' ? [[{}, samples] as Sample] : samples) {
+        metric.inc(labels, value);
+      }
+    }
+    return this.registry.metrics();
+  }
+}

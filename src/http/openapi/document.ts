@@ -1,0 +1,157 @@
+/** The OpenAPI 3.1 document, made from the routes and their schemas. */
+import { z } from 'zod';
+import { VERSION } from '../../version.js';
+import { formOf } from '../input/forms.js';
+import { PROBLEM_TYPE } from '../problems.js';
+import { DATASET, type Outcome, type Route } from '../route.js';
+import { DatasetName } from '../schemas/datasets.js';
+import { ProblemDetails } from '../schemas/service.js';
+import { componentName, componentSchemas, content, type JsonSchema } from './components.js';
+
+const UPLOAD_BODY = {
+  required: true,
+  description: 'A file of points, plain or gzipped. With no content type, its format is told from its bytes.',
+  content: {
+    'application/json': {
+      schema: { type: ['array', 'object'] },
+      example: [{ zip_code: '00501', latitude: 40.922326, longitude: -72.637078 }],
+    },
+    'text/csv': { schema: { type: 'string' }, example: 'zip_code,latitude,longitude\n00501,40.922326,-72.637078\n' },
+    'application/x-ndjson': {},
+    'application/geo+json': {},
+    'application/octet-stream': {},
+    'multipart/form-data': {
+      schema: { type: 'object', properties: { file: { type: 'string', format: 'binary' } }, required: ['file'] },
+    },
+  },
+};
+
+function sharedParameters(): Record<string, object> {
+  const { $schema, ...name } = z.toJSONSchema(DatasetName);
+  return {
+    name: { name: 'name', in: 'path', required: true, description: 'The name of the dataset.', schema: name },
+    key: {
+      name: 'key',
+      in: 'path',
+      required: true,
+      description: 'A value of the key field. It may hold slashes.',
+      schema: { type: 'string', examples: ['00501'] },
+    },
+    minVersion: {
+      name: 'Orthant-Min-Version',
+      in: 'header',
+      description: 'Waits briefly for the dataset to reach this version, and else answers 503.',
+      schema: { type: 'integer', minimum: 0 },
+    },
+    box: {
+      name: 'box',
+      in: 'query',
+      description:
+        'A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. ' +
+        'Write `box.limit` for a field that has the name of an option.',
+      style: 'form',
+      explode: true,
+      schema: { type: 'object', additionalProperties: { type: 'string' } },
+      example: { latitude: '40..41', longitude: '-75..-73' },
+    },
+  };
+}
+
+function shared(kind: 'parameters' | 'responses' | 'headers', name: string): object {
+  return { $ref: `#/components/${kind}/${name}` };
+}
+
+function queryParameters(input: z.ZodObject, schemas: Record<string, JsonSchema>): object[] {
+  const { properties = {}, required = [] } = schemas[componentName(input)];
+  return Object.entries(input.shape).map(([name, option]) => {
+    if (name === 'box') return shared('parameters', 'box');
+    const { description, ...schema } = properties[name] as JsonSchema;
+    const { syntax, example } = formOf(name, option);
+    const parameter = { name, in: 'query', required: required.includes(name) || undefined, description };
+    if (!syntax) return { ...parameter, schema, explode: schema.type === 'array' ? false : undefined };
+    const written = `${description ?? ''} Written \`${syntax.replaceAll(' or ', '` or `')}\`.`;
+    return { ...parameter, description: written.trim(), schema: { type: 'string' }, example };
+  });
+}
+
+function requestBody({ body, input }: Route): object | undefined {
+  if (body === 'upload') return UPLOAD_BODY;
+  if (!body || !input) return undefined;
+  return { required: !input.validate({}), content: { 'application/json': content(input) } };
+}
+
+function response({ description, schema, files = [] }: Outcome, versioned: boolean): object {
+  const types = [
+    ...(schema ? [['application/json', content(schema)]] : []),
+    ...files.map((type) => [type.split(';')[0], {}]),
+  ];
+  return {
+    description,
+    headers: versioned ? { 'Orthant-Version': shared('headers', 'version') } : undefined,
+    content: types.length > 0 ? Object.fromEntries(types) : undefined,
+  };
+}
+
+function operation(route: Route, schemas: Record<string, JsonSchema>): object {
+  const versioned = route.path.startsWith(DATASET);
+  const inQueryString = route.body === undefined || route.body === 'upload';
+  const parameters = [
+    ...[...route.path.matchAll(/{(\w+)}/g)].map(([, name]) => shared('parameters', name)),
+    ...(route.input && inQueryString ? queryParameters(route.input, schemas) : []),
+    ...(versioned ? [shared('parameters', 'minVersion')] : []),
+  ];
+  const outcomes = Object.entries(route.outcomes).map(([status, outcome]) => [status, response(outcome, versioned)]);
+  return {
+    operationId: route.id,
+    tags: [route.tag],
+    summary: route.summary,
+    description: route.description,
+    security: route.access === 'open' ? [] : undefined,
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody: requestBody(route),
+    responses: {
+      ...Object.fromEntries(outcomes),
+      '4XX': shared('responses', 'refused'),
+      '5XX': shared('responses', 'failed'),
+    },
+  };
+}
+
+export function openApiDocument(routes: readonly Route[]): object {
+  const schemas = componentSchemas();
+  const paths: Record<string, Record<string, object>> = {};
+  for (const route of routes) {
+    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(route, schemas) };
+  }
+  const problem = { [PROBLEM_TYPE]: content(ProblemDetails) };
+  const document = {
+    openapi: '3.1.0',
+    info: {
+      title: 'Orthant',
+      version: VERSION,
+      description: 'Upload points, then count, list and summarise those that lie in a box.',
+      license: { name: 'MIT', identifier: 'MIT' },
+    },
+    servers: [{ url: '/' }],
+    security: [{ token: [] }, {}],
+    tags: [...new Set(routes.map((route) => route.tag))].map((name) => ({ name })),
+    paths,
+    components: {
+      securitySchemes: {
+        token: { type: 'http', scheme: 'bearer', description: 'Needed where the service was started with a token.' },
+      },
+      parameters: sharedParameters(),
+      headers: { version: { description: 'The version of the dataset.', schema: { type: 'integer' } } },
+      responses: {
+        refused: { description: 'The request was refused, and changed nothing.', content: problem },
+        failed: {
+          description: 'The service could not do it. 503 may pass; 507 needs memory or disk.',
+          content: problem,
+        },
+      },
+      schemas,
+    },
+  };
+  // The round trip drops the properties that are undefined.
+  return JSON.parse(JSON.stringify(document));
+}

@@ -1,0 +1,107 @@
+/** Datasets as wholes: list, create, describe, rebuild, drop. */
+import type { Description as Described, Settings as StoredSettings } from '../../dataset/schema.js';
+import { Problem, quote } from '../../problem.js';
+import type { Exchange } from '../exchange.js';
+import { DATASET, DATASETS, type Route, route } from '../route.js';
+import { DatasetList, DatasetName, Description, RebuildRequest, Settings } from '../schemas/datasets.js';
+
+/** The name in the path, for a request that may create the dataset. */
+export function newName({ name }: Exchange): string {
+  if (DatasetName.validate(name)) return name;
+  const mend = 'Use 1 to 64 letters, digits and the marks _ . -, and begin with a letter or digit.';
+  throw new Problem('invalid-request', `${quote(name)} cannot be the name of a dataset. ${mend}`);
+}
+
+/** Leaves out what was not given, and lists the types as pairs. */
+export function toSettings({ dimensions, key, measures, types, structure, options }: Settings): StoredSettings {
+  const settings = { dimensions, key, measures, types: types && Object.entries(types), structure, options };
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+}
+
+export function locate(exchange: Exchange): void {
+  exchange.header('location', `${DATASETS}/${exchange.name}`);
+}
+
+function sendDescription(exchange: Exchange, status: number, description: Described): void {
+  exchange.version = description.version;
+  exchange.json(status, description);
+}
+
+export const datasetRoutes: readonly Route[] = [
+  route({
+    id: 'listDatasets',
+    method: 'GET',
+    path: DATASETS,
+    tag: 'Datasets',
+    summary: 'List the datasets',
+    access: 'read',
+    outcomes: { 200: { description: 'The datasets that are serving, by name.', schema: DatasetList } },
+    async handle(exchange) {
+      exchange.json(200, { datasets: await exchange.service.catalog.list() });
+    },
+  }),
+  route({
+    id: 'createDataset',
+    method: 'PUT',
+    path: DATASET,
+    tag: 'Datasets',
+    summary: 'Create an empty dataset',
+    description: 'An upload creates its dataset too, so this is needed only to fix the settings beforehand.',
+    access: 'write',
+    input: Settings,
+    body: 'options',
+    misfit: 'invalid-settings',
+    hint: ' This route takes settings; to upload a file, add /points to the path.',
+    outcomes: {
+      200: { description: 'It exists already, with these settings.', schema: Description },
+      201: { description: 'It was created.', schema: Description },
+    },
+    async handle(exchange, settings) {
+      const { created, description } = await exchange.service.catalog.create(newName(exchange), toSettings(settings));
+      if (created) locate(exchange);
+      sendDescription(exchange, created ? 201 : 200, description);
+    },
+  }),
+  route({
+    id: 'describeDataset',
+    method: 'GET',
+    path: DATASET,
+    tag: 'Datasets',
+    summary: 'Describe a dataset',
+    access: 'read',
+    outcomes: { 200: { description: 'Its settings, fields and size.', schema: Description } },
+    async handle(exchange) {
+      sendDescription(exchange, 200, await exchange.dataset().describe());
+    },
+  }),
+  route({
+    id: 'dropDataset',
+    method: 'DELETE',
+    path: DATASET,
+    tag: 'Datasets',
+    summary: 'Delete a dataset',
+    access: 'write',
+    outcomes: { 204: { description: 'It is gone, from memory and from storage.' } },
+    async handle(exchange) {
+      exchange.version = await exchange.service.catalog.drop(exchange.name);
+      exchange.noContent();
+    },
+  }),
+  route({
+    id: 'rebuildDataset',
+    method: 'POST',
+    path: `${DATASET}/rebuild`,
+    tag: 'Datasets',
+    summary: 'Build the index anew',
+    description:
+      'Settings that are left out stay. The old index answers, and writes go on, until the new one is built.',
+    access: 'write',
+    input: RebuildRequest,
+    body: 'options',
+    misfit: 'invalid-settings',
+    outcomes: { 200: { description: 'The new index is serving.', schema: Description } },
+    async handle(exchange, settings) {
+      sendDescription(exchange, 200, await exchange.service.catalog.rebuild(exchange.name, toSettings(settings)));
+    },
+  }),
+];

@@ -1,0 +1,126 @@
+/** Points: upload, get, delete. */
+import { pointJson } from '../../formats/write/points.js';
+import { Problem, quote } from '../../problem.js';
+import { type Exchange, JSON_TYPE } from '../exchange.js';
+import { declaredLength, uploadBody } from '../input/body.js';
+import { pathOf } from '../problems.js';
+import { DATASET, type Route, route } from '../route.js';
+import { Point } from '../schemas/answers.js';
+import { DeleteAnswer, DeleteRequest, UploadAnswer, UploadOptions } from '../schemas/datasets.js';
+import { locate, newName, toSettings } from './datasets.js';
+
+const POINTS = `${DATASET}/points`;
+const POINT = `${POINTS}/{key}`;
+
+async function upload(exchange: Exchange, mode: 'upsert' | 'replace', options: UploadOptions): Promise<void> {
+  const { headers } = exchange.incoming;
+  const { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet } = options;
+  const result = await exchange.service.catalog.upload(newName(exchange), {
+    mode,
+    settings: toSettings(options),
+    overrides: { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet },
+    contentType: headers['content-type'],
+    contentEncoding: headers['content-encoding'],
+    contentLength: declaredLength(exchange.incoming),
+    body: uploadBody(exchange),
+  });
+  const { created, inserted, updated, count, version, warnings } = result;
+  exchange.version = version;
+  if (created) locate(exchange);
+  exchange.json(created ? 201 : 200, { inserted, updated, count, version, warnings });
+}
+
+const uploading = {
+  path: POINTS,
+  tag: 'Points',
+  access: 'write',
+  input: UploadOptions,
+  body: 'upload',
+  misfit: 'invalid-settings',
+  outcomes: {
+    200: { description: 'The points are stored, and queries see them.', schema: UploadAnswer },
+    201: { description: 'The same, and the dataset was created.', schema: UploadAnswer },
+  },
+} as const;
+
+/** The rest of the path. The router ignores a last slash, but in a key it counts. */
+function keyOf({ request }: Exchange): string {
+  const key = (request.params as { '*': string })['*'];
+  return pathOf(request.url).endsWith('/') ? `${key}/` : key;
+}
+
+function noSuchPoint(exchange: Exchange): Problem {
+  const cause = `Dataset ${quote(exchange.name)} has no point with the key ${quote(keyOf(exchange))}.`;
+  return new Problem('point-not-found', `${cause} Give a value of its key field, escaped as in any URL.`);
+}
+
+export const pointRoutes: readonly Route[] = [
+  route({
+    ...uploading,
+    id: 'addPoints',
+    method: 'POST',
+    summary: 'Add or replace points',
+    description: 'A point whose key is known replaces the old one. Settings, if given, must agree with the dataset.',
+    handle: (exchange, options) => upload(exchange, 'upsert', options),
+  }),
+  route({
+    ...uploading,
+    id: 'replacePoints',
+    method: 'PUT',
+    summary: 'Replace all points',
+    description: 'Settings that are left out stay as they are.',
+    handle: (exchange, options) => upload(exchange, 'replace', options),
+  }),
+  route({
+    id: 'getPoint',
+    method: 'GET',
+    path: POINT,
+    tag: 'Points',
+    summary: 'Get a point by its key',
+    access: 'read',
+    outcomes: { 200: { description: 'The point.', schema: Point } },
+    async handle(exchange) {
+      const dataset = exchange.dataset();
+      const table = await dataset.point(keyOf(exchange));
+      exchange.version = dataset.version;
+      if (!table) throw noSuchPoint(exchange);
+      exchange.send(200, JSON_TYPE, pointJson(table, 0));
+    },
+  }),
+  route({
+    id: 'deletePoint',
+    method: 'DELETE',
+    path: POINT,
+    tag: 'Points',
+    summary: 'Delete a point by its key',
+    access: 'write',
+    outcomes: { 204: { description: 'It is gone.' } },
+    async handle(exchange) {
+      const { deleted, version } = await exchange.service.catalog.delete(exchange.name, { keys: [keyOf(exchange)] });
+      exchange.version = version;
+      if (deleted === 0) throw noSuchPoint(exchange);
+      exchange.noContent();
+    },
+  }),
+  route({
+    id: 'deletePoints',
+    method: 'POST',
+    path: `${DATASET}/delete`,
+    tag: 'Points',
+    summary: 'Delete points by keys or by box',
+    access: 'write',
+    input: DeleteRequest,
+    body: 'only-options',
+    outcomes: { 200: { description: 'They are gone. Unknown keys are passed over.', schema: DeleteAnswer } },
+    async handle(exchange, { keys, ...selection }) {
+      if ((keys === undefined) === (Object.keys(selection).length === 0)) {
+        const mend = 'Send {"keys": [...]} or {"box": {...}}; {"box": {}} deletes every point.';
+        throw new Problem('invalid-request', `A delete needs either keys or a box, and not both. ${mend}`);
+      }
+      const what = keys ? { keys } : selection;
+      const { deleted, count, version } = await exchange.service.catalog.delete(exchange.name, what);
+      exchange.version = version;
+      exchange.json(200, { deleted, count, version });
+    },
+  }),
+];

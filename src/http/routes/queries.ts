@@ -1,0 +1,125 @@
+/** Queries, each by GET and by POST; batches; and the comparison of structures. */
+import type { z } from 'zod';
+import type { Answer, Query } from '../../dataset/query.js';
+import { exportTypes } from '../../formats/write/export.js';
+import { pointsJson } from '../../formats/write/points.js';
+import { type Exchange, JSON_TYPE } from '../exchange.js';
+import { DATASET, type Route, route } from '../route.js';
+import * as schemas from '../schemas/index.js';
+import { acceptedFormat, sendExport } from './export.js';
+
+/** Points are written straight from their columns. */
+function answerJson(answer: Answer): string | Buffer {
+  if (!('points' in answer)) return JSON.stringify(answer);
+  const { points, count, ...after } = answer as typeof answer & { count?: number };
+  const rest = JSON.stringify(after).slice(1);
+  const prefix = count === undefined ? '{"points":' : `{"count":${count},"points":`;
+  return pointsJson(points, prefix, rest === '}' ? rest : `,${rest}`);
+}
+
+function batchJson(results: readonly Answer[]): string | Buffer {
+  if (!results.some((answer) => 'points' in answer)) return JSON.stringify({ results });
+  const parts = results.flatMap((answer, i) => [i === 0 ? '{"results":[' : ',', answerJson(answer)]);
+  return Buffer.concat([...parts, ']}'].map((part) => (typeof part === 'string' ? Buffer.from(part) : part)));
+}
+
+/** A large answer counts against the bytes under way until its client has read it. */
+function sendAnswer(exchange: Exchange, body: string | Buffer): void {
+  const refusal = exchange.service.traffic.hold(exchange, body.length);
+  if (refusal) throw refusal;
+  exchange.send(200, JSON_TYPE, body);
+}
+
+function ask(exchange: Exchange, op: Query['op'], options: object): void | Promise<void> {
+  const dataset = exchange.dataset();
+  const query = options as { op: Query['op'] };
+  query.op = op;
+  const answer = dataset.query(query as Query, exchange.signal);
+  if (!(answer instanceof Promise)) return sendAnswer(exchange, answerJson(answer));
+  return answer.then((late) => {
+    exchange.version = dataset.version;
+    sendAnswer(exchange, answerJson(late));
+  });
+}
+
+function report(exchange: Exchange, { format, ...options }: schemas.ReportRequest): void | Promise<void> {
+  const chosen = format ?? acceptedFormat(exchange.incoming.headers.accept);
+  exchange.header('vary', 'Accept');
+  return chosen === 'json' ? ask(exchange, 'report', options) : sendExport(exchange, chosen, options);
+}
+
+/** The compiler holds each schema to the dataset layer's query of that name. */
+function queryRoutes<Op extends Query['op']>(
+  op: Op,
+  summary: string,
+  input: z.ZodObject & z.ZodType<Omit<Extract<Query, { op: Op }>, 'op'>>,
+  schema: z.ZodType,
+  more?: Partial<Route>,
+): Route[] {
+  const shared = {
+    path: `${DATASET}/${op}`,
+    tag: 'Queries',
+    summary,
+    access: 'read',
+    input,
+    outcomes: { 200: { description: 'The answer.', schema } },
+    handle: (exchange: Exchange, options: object) => ask(exchange, op, options),
+    ...more,
+  } as const;
+  return [
+    { ...shared, id: `${op}ByQueryString`, method: 'GET' },
+    { ...shared, id: op, method: 'POST', body: 'options' },
+  ];
+}
+
+export const queryingRoutes: readonly Route[] = [
+  ...queryRoutes('count', 'Count the matches', schemas.CountRequest, schemas.CountAnswer),
+  ...queryRoutes('exists', 'Learn whether anything matches', schemas.ExistsRequest, schemas.ExistsAnswer),
+  ...queryRoutes('report', 'List or export the matches', schemas.ReportRequest, schemas.ReportAnswer, {
+    description: 'Points come in upload order. An export that fails midway ends in a broken connection.',
+    outcomes: {
+      200: {
+        description: 'A page in JSON, or every match as a file.',
+        schema: schemas.ReportAnswer,
+        files: Object.values(exportTypes),
+      },
+    },
+    handle: report,
+  }),
+  ...queryRoutes('aggregate', 'Summarise fields over the matches', schemas.AggregateRequest, schemas.AggregateAnswer),
+  ...queryRoutes('top', 'Find the highest or lowest matches', schemas.TopRequest, schemas.TopAnswer),
+  ...queryRoutes('histogram', 'Count the matches in bins', schemas.HistogramRequest, schemas.HistogramAnswer),
+  ...queryRoutes('nearest', 'Find the matches nearest to a place', schemas.NearestRequest, schemas.NearestAnswer),
+  route({
+    id: 'batch',
+    method: 'POST',
+    path: `${DATASET}/batch`,
+    tag: 'Queries',
+    summary: 'Run many queries on one version',
+    access: 'read',
+    input: schemas.BatchRequest,
+    body: 'only-options',
+    outcomes: { 200: { description: 'The answers, in the order of the queries.', schema: schemas.BatchAnswer } },
+    async handle(exchange, { queries }) {
+      const dataset = exchange.dataset();
+      const results = await dataset.batch(queries, exchange.signal);
+      exchange.version = dataset.version;
+      sendAnswer(exchange, batchJson(results));
+    },
+  }),
+  route({
+    id: 'compare',
+    method: 'POST',
+    path: `${DATASET}/compare`,
+    tag: 'Datasets',
+    summary: 'Time the structures on this data',
+    description: 'It changes nothing, but needs the write token: it takes workers and memory as a rebuild does.',
+    access: 'write',
+    input: schemas.CompareRequest,
+    body: 'only-options',
+    outcomes: { 200: { description: 'A result for each structure.', schema: schemas.CompareAnswer } },
+    async handle(exchange, request) {
+      exchange.json(200, await exchange.dataset().compare(request, exchange.signal));
+    },
+  }),
+];

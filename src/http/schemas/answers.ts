@@ -1,0 +1,96 @@
+/** The answers to queries. They give the types and the OpenAPI document; tests, not the server, hold answers to them. */
+import { z } from 'zod';
+import { AGGREGATE_OPS } from '../../dataset/query.js';
+import { numberOrDate, tally } from './parts.js';
+
+export const Point = z.record(z.string(), z.unknown()).meta({
+  description: 'A value for each field: null where it is missing, ISO 8601 text for a date.',
+  examples: [{ zip_code: '00501', latitude: 40.922326, longitude: -72.637078, city: 'Holtsville' }],
+});
+
+export const Explain = z
+  .object({ structure: z.string(), nodesVisited: tally, pointsTested: tally, micros: z.number() })
+  .describe('The work that a query did.');
+
+const explain = Explain.optional();
+const points = z.array(Point);
+
+export const CountAnswer = z.object({ count: tally, explain }).meta({ examples: [{ count: 995 }] });
+
+export const ExistsAnswer = z.object({ exists: z.boolean(), explain }).meta({ examples: [{ exists: true }] });
+
+export const ReportAnswer = z
+  .object({
+    count: tally.describe('All matches, not only those on this page.'),
+    points,
+    next: z.string().nullable().describe('The cursor of the next page; null on the last.'),
+    explain,
+  })
+  .meta({ examples: [{ count: 1, points: [{ zip_code: '00501', city: 'Holtsville' }], next: null }] });
+
+export const AggregateAnswer = z
+  .object({
+    count: tally,
+    fields: z.record(z.string(), z.partialRecord(z.enum(AGGREGATE_OPS), numberOrDate.nullable())),
+    explain,
+  })
+  .meta({ examples: [{ count: 2, fields: { delay: { count: 2, sum: 30, min: -4, max: 34, mean: 15 } } }] });
+
+export const TopAnswer = z.object({ points, explain }).meta({ examples: [{ points: [{ delay: 1260 }] }] });
+
+export const HistogramAnswer = z
+  .object({
+    edges: z.array(z.array(numberOrDate)).describe('For each axis, one more edge than it has bins.'),
+    counts: z
+      .union([z.array(tally), z.array(z.array(tally))])
+      .describe('A bin holds its low edge, and the last bin its high edge too. With two axes, counts[i][j].'),
+    explain,
+  })
+  .meta({ examples: [{ edges: [[0, 5, 10]], counts: [55, 66] }] });
+
+export const NearestAnswer = z
+  .object({ points, distances: z.array(z.number()), explain })
+  .meta({ examples: [{ points: [{ x: 3, y: 4 }], distances: [5] }] });
+
+export const Answer = z.union([
+  ReportAnswer,
+  AggregateAnswer,
+  CountAnswer,
+  ExistsAnswer,
+  NearestAnswer,
+  TopAnswer,
+  HistogramAnswer,
+]);
+
+export const BatchAnswer = z
+  .object({ results: z.array(Answer) })
+  .meta({ examples: [{ results: [{ count: 995 }, { exists: true }] }] });
+
+export const CompareAnswer = z
+  .object({
+    results: z.array(
+      z.union([
+        z.object({ structure: z.string(), buildMs: z.number(), bytes: z.number(), queryMicros: z.number() }),
+        z.object({ structure: z.string(), skipped: z.string().describe('Why it was not tried.') }),
+      ]),
+    ),
+    recommended: z.string().nullable().describe('Null if every structure was skipped.'),
+  })
+  .meta({
+    examples: [
+      { results: [{ structure: 'kd-tree', buildMs: 9, bytes: 1_000_000, queryMicros: 4 }], recommended: 'kd-tree' },
+    ],
+  });
+
+export type Point = z.infer<typeof Point>;
+export type Explain = z.infer<typeof Explain>;
+export type CountAnswer = z.infer<typeof CountAnswer>;
+export type ExistsAnswer = z.infer<typeof ExistsAnswer>;
+export type ReportAnswer = z.infer<typeof ReportAnswer>;
+export type AggregateAnswer = z.infer<typeof AggregateAnswer>;
+export type TopAnswer = z.infer<typeof TopAnswer>;
+export type HistogramAnswer = z.infer<typeof HistogramAnswer>;
+export type NearestAnswer = z.infer<typeof NearestAnswer>;
+export type Answer = z.infer<typeof Answer>;
+export type BatchAnswer = z.infer<typeof BatchAnswer>;
+export type CompareAnswer = z.infer<typeof CompareAnswer>;

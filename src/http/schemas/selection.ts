@@ -1,0 +1,71 @@
+/** The two ways to choose points: a box and a shape. */
+import { z } from 'zod';
+import { byField, numberOrDate, options } from './parts.js';
+
+export const Scalar = z
+  .union([z.number(), z.string(), z.boolean()], { error: 'a finite number, text, true or false' })
+  .describe('A value, read by the type of its field. Dates are ISO 8601 text.');
+
+const bound = Scalar.nullable();
+
+export const Bounds = options({
+  eq: Scalar.optional(),
+  gt: bound.optional(),
+  gte: bound.optional(),
+  lt: bound.optional(),
+  lte: bound.optional(),
+  wrap: z
+    .tuple([Scalar, Scalar])
+    .describe('From the first value upward, and on from the lowest up to the second: [170, -170].')
+    .optional(),
+}).describe('Every bound that is given must hold.');
+
+export const Range = z
+  .union([z.tuple([bound, bound]), Scalar, Bounds], {
+    error: 'a value, a pair [low, high], or an object such as {"gte": 1, "lt": 5}',
+  })
+  .describe('A pair with both ends included (null leaves one open), one exact value, or bounds by name.');
+
+export const Box = byField(Range).meta({
+  description: 'A range for each field that is constrained. A point must lie in all of them.',
+  examples: [{ latitude: [40, 41], longitude: { gte: -75, lt: -73 }, state: 'NY' }],
+});
+
+export const latLon = { lat: z.number().min(-90).max(90), lon: z.number() };
+
+export const geoFields = options({ lat: z.string(), lon: z.string() }).describe(
+  'The fields that hold latitude and longitude, where they do not have a usual name.',
+);
+
+export const Within = z
+  .discriminatedUnion('type', [
+    options({ type: z.literal('ball'), center: byField(numberOrDate), radius: z.number().min(0) }),
+    options({ type: z.literal('halfspace'), normal: byField(z.number()), max: z.number() }).describe(
+      'Points whose dot product with `normal` is at most `max`.',
+    ),
+    options({
+      type: z.literal('polygon'),
+      fields: z.tuple([z.string(), z.string()]),
+      vertices: z.array(z.tuple([z.number(), z.number()])).min(3),
+    }),
+    options({
+      type: z.literal('geo'),
+      center: options(latLon),
+      radius: z
+        .union([z.number().min(0), z.string()], { error: 'metres, or a length such as "50mi"' })
+        .describe('Metres, or a length with its unit.'),
+      fields: geoFields.optional(),
+    }).describe('A circle on the Earth.'),
+  ])
+  .meta({
+    description: 'A shape that points must also lie in. Its boundary counts as inside.',
+    examples: [{ type: 'geo', center: { lat: 40.7, lon: -74 }, radius: '50mi' }],
+  });
+
+export const selection = { box: Box.optional(), within: Within.optional() };
+
+export type Scalar = z.infer<typeof Scalar>;
+export type Bounds = z.infer<typeof Bounds>;
+export type Range = z.infer<typeof Range>;
+export type Box = z.infer<typeof Box>;
+export type Within = z.infer<typeof Within>;
