@@ -1,0 +1,140 @@
+/**
+ * Checks that Arrow IPC bytes are whole, and that every length in their metadata lies inside them. flechette takes
+ * those lengths on trust: it reads past a cut, and builds an array of whatever size a damaged count names.
+ * Slots are the positions of fields in Arrow's Message.fbs, Schema.fbs and File.fbs.
+ */
+import { bufferOf } from './values.js';
+
+const MAGIC = 'ARROW1';
+const [SCHEMA, DICTIONARY, BATCH] = [1, 2, 3];
+const UNION_TYPE = 14;
+const DEEPEST_FIELD = 200;
+
+/** A FlatBuffers table. Reading outside `bytes` throws. */
+class Flat {
+  readonly #bytes: Buffer;
+  readonly #at: number;
+
+  constructor(bytes: Buffer, pointer: number) {
+    this.#bytes = bytes;
+    this.#at = pointer + bytes.readInt32LE(pointer);
+  }
+
+  /** Where a field lies, or 0 if it was left out. */
+  find(slot: number): number {
+    const slots = this.#at - this.#bytes.readInt32LE(this.#at);
+    const offset = 4 + 2 * slot < this.#bytes.readInt16LE(slots) ? this.#bytes.readInt16LE(slots + 4 + 2 * slot) : 0;
+    return offset && this.#at + offset;
+  }
+
+  byte(slot: number): number {
+    return this.find(slot) && this.#bytes.readUint8(this.find(slot));
+  }
+
+  long(slot: number): number {
+    return this.find(slot) && this.longAt(this.find(slot));
+  }
+
+  longAt(position: number): number {
+    const value = Number(this.#bytes.readBigInt64LE(position));
+    if (value < 0) throw new Error('it has a negative length');
+    return value;
+  }
+
+  table(slot: number): Flat {
+    if (!this.find(slot)) throw new Error('a part of its metadata is missing');
+    return new Flat(this.#bytes, this.find(slot));
+  }
+
+  /** Where each item of a vector lies. */
+  items(slot: number, stride: number): number[] {
+    const pointer = this.find(slot);
+    if (!pointer) return [];
+    const start = pointer + this.#bytes.readInt32LE(pointer) + 4;
+    const length = this.#bytes.readUint32LE(start - 4);
+    if (start + length * stride > this.#bytes.length) throw new Error('a list runs past the end of its metadata');
+    return Array.from({ length }, (_, i) => start + i * stride);
+  }
+
+  tables(slot: number): Flat[] {
+    return this.items(slot, 4).map((pointer) => new Flat(this.#bytes, pointer));
+  }
+}
+
+/** Told of each field in the schema and in each batch, for which the library will make objects. */
+type CountFields = (count: number) => void;
+
+export function checkFraming(data: Uint8Array, countFields: CountFields): void {
+  const bytes = bufferOf(data);
+  try {
+    if (bytes.toString('latin1', 0, MAGIC.length) === MAGIC) checkFile(bytes, countFields);
+    else checkStream(bytes, countFields);
+  } catch (cause) {
+    throw cause instanceof RangeError ? new Error('its metadata points past its end', { cause }) : cause;
+  }
+}
+
+function checkFile(bytes: Buffer, countFields: CountFields): void {
+  const end = bytes.length - MAGIC.length - 4;
+  if (end < 8 || bytes.toString('latin1', end + 4) !== MAGIC) throw new Error('its footer is missing');
+  const footer = new Flat(bytes.subarray(end - bytes.readUint32LE(end), end), 0);
+  checkSchema(footer.table(1), countFields);
+  footer.tables(4);
+  for (const kind of [DICTIONARY, BATCH]) {
+    for (const block of footer.items(kind, 24)) {
+      const message = checkMessage(bytes, footer.longAt(block), countFields);
+      if (message.kind !== kind) throw new Error('its footer points at no batch');
+    }
+  }
+}
+
+function checkStream(bytes: Buffer, countFields: CountFields): void {
+  let message = checkMessage(bytes, 0, countFields);
+  if (message.kind !== SCHEMA) throw new Error('it does not begin with a schema');
+  while (message.kind !== undefined) {
+    if (message.end === bytes.length) throw new Error('it lacks the end marker that a writer adds on closing');
+    message = checkMessage(bytes, message.end, countFields);
+    if (message.kind === SCHEMA) throw new Error('it has a second schema');
+  }
+  if (bytes.subarray(message.end).some((byte) => byte !== 0)) throw new Error('more bytes follow its end marker');
+}
+
+/** The end marker has no kind. */
+function checkMessage(bytes: Buffer, at: number, countFields: CountFields): { kind?: number; end: number } {
+  const start = at + (bytes.readInt32LE(at) === -1 ? 8 : 4);
+  const bodyStart = start + bytes.readUint32LE(start - 4);
+  if (bodyStart === start) return { end: start };
+  const message = new Flat(bytes.subarray(start, bodyStart), 0);
+  const kind = message.byte(1);
+  const bodyLength = message.long(3);
+  if (bodyStart + bodyLength > bytes.length) throw new Error(`the message at byte ${at} runs past its end`);
+  message.tables(4);
+  if (kind === SCHEMA) checkSchema(message.table(2), countFields);
+  else if (kind === DICTIONARY) checkBatch(message.table(2).table(1), bodyLength, countFields);
+  else if (kind === BATCH) checkBatch(message.table(2), bodyLength, countFields);
+  else throw new Error(`the message at byte ${at} is no schema or batch`);
+  return { kind, end: bodyStart + bodyLength };
+}
+
+function checkSchema(schema: Flat, countFields: CountFields): void {
+  const checkField = (field: Flat, depth: number): void => {
+    if (depth > DEEPEST_FIELD) throw new Error(`its fields nest more than ${DEEPEST_FIELD} deep`);
+    countFields(1 + field.tables(6).length);
+    if (field.byte(2) === UNION_TYPE) field.table(3).items(1, 4);
+    for (const child of field.tables(5)) checkField(child, depth + 1);
+  };
+  if (schema.byte(0) !== 0) throw new Error('it is marked as big-endian');
+  schema.tables(2);
+  for (const field of schema.tables(1)) checkField(field, 0);
+}
+
+function checkBatch(batch: Flat, bodyLength: number, countFields: CountFields): void {
+  const nodes = batch.items(1, 16);
+  const buffers = batch.items(2, 16);
+  countFields(nodes.length + buffers.length / 4);
+  if (nodes.length > 0 && batch.longAt(nodes[0]) !== batch.long(0)) throw new Error('a batch has two lengths');
+  if (buffers.some((at) => batch.longAt(at) + batch.longAt(at + 8) > bodyLength)) {
+    throw new Error('a column runs past the end of its batch');
+  }
+  if (batch.items(4, 8).some((at) => batch.longAt(at) > buffers.length)) throw new Error('a batch lacks buffers');
+}
