@@ -7,6 +7,6 @@ export type { NatsOptions, StoreOptions } from './options.js';
 
 /** Rejects, with a message fit to print, if the store cannot be used: a folder in use, say, or refused credentials. */
 export async function openStore({ dataDir, nats, logger }: StoreOptions): Promise<Store> {
-  if (nats) throw new Error('This build has no NATS store.');
+  if (nats) return (await import('./nats/open-nats.js')).openNatsStore(nats, logger);
   return dataDir === undefined ? noStore : openLocalStore(dataDir, logger);
 }

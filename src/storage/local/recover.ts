@@ -1,7 +1,6 @@
 /** Reads a dataset's file to a follower at start, and words what is wrong with one that cannot be read. */
 import { Problem } from '../../problem.js';
-import { deliver, deliverSnapshot, FollowerFailure } from '../deliver.js';
-import { Kind } from '../record.js';
+import { deliver, deliverRecords, deliverSnapshot, FollowerFailure } from '../deliver.js';
 import { Damage, NewerFormat, RecordReader } from '../record-reader.js';
 import type { Follower } from '../store.js';
 import { readChunks } from './chunks.js';
@@ -43,22 +42,16 @@ async function readAll(
   follower: Follower,
   explain: (error: unknown) => Problem,
 ): Promise<void> {
-  await reader.readPreamble();
-  let record = await reader.next();
-  if (!record) throw new Damage('it holds no record');
-  if (record.kind !== Kind.entry) {
-    await deliverSnapshot(follower, name, record.version, reader.snapshotParcels(record), explain);
-    dataset.noteSnapshot(record.version, reader.position);
-    record = await reader.next();
-  }
-  for (; record; record = await reader.next()) {
-    const { kind, after, version, parcel } = record;
-    if (kind !== Kind.entry) throw new Damage('part of a snapshot stands among the entries of its log');
-    if (after !== dataset.version)
-      throw new Damage(`version ${dataset.version} is followed by an entry for version ${after}`);
-    await deliver(() => follower.replay(name, { after, version, parcel }));
-    dataset.noteEntry(version, reader.start, reader.position);
-  }
+  await deliverRecords(reader, {
+    snapshot: async (version, parcels) => {
+      await deliverSnapshot(follower, name, version, parcels, explain);
+      dataset.noteSnapshot(version, reader.position);
+    },
+    entry: async (entry) => {
+      await deliver(() => follower.replay(name, entry));
+      dataset.noteEntry(entry.version, reader.start, reader.position);
+    },
+  });
 }
 
 function unreadable(name: string, { path, version }: DatasetFile, offset: number, cause: unknown): Problem {

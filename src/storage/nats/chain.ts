@@ -1,0 +1,107 @@
+/**
+ * Compare-and-set, decided by the stream's order. Each write names the link that it follows; the
+ * first in the stream to name the head is accepted, and any other is void, a repeat of the winner
+ * included. Every reader sees one order, so all decide alike.
+ *
+ * JetStream's own expected-sequence header is not relied on. A cluster checks it before it orders
+ * the message, and so can let two rivals through.
+ */
+import type { Link, Logged, ObjectRef, Plea, Snapshot } from './note.js';
+
+/**
+ * What a snapshot makes needless. `voids` must be gone before any of `covered` goes, or a reader
+ * that missed a winner could take its rival for it.
+ */
+export interface Leftovers {
+  readonly voids: readonly number[];
+  readonly covered: readonly number[];
+  readonly objects: readonly ObjectRef[];
+}
+
+export interface ChainListener {
+  accepted(link: Logged<Link>): void;
+  voided(note: Logged<Link | Plea>): void;
+  /** `jumped`: the snapshot is of a link that this reader never accepted, and is now the head. */
+  rebased(snapshot: Logged<Snapshot>, jumped: boolean, leftovers: Leftovers): void;
+}
+
+export class Chain {
+  head: Logged<Link | Snapshot> | undefined;
+  base: Logged<Snapshot> | undefined;
+  /** Links that follow one this reader has not seen. A snapshot further on lets them be judged; else the log has a gap. */
+  held: Logged<Link>[] = [];
+  /** The accepted links since `base`, by version. */
+  private readonly links = new Map<number, Logged<Link>>();
+  private voids: Logged[] = [];
+  private readonly listener: ChainListener;
+
+  constructor(listener: ChainListener) {
+    this.listener = listener;
+  }
+
+  get version(): number {
+    return this.head?.version ?? 0;
+  }
+
+  get headId(): string {
+    return this.head?.id ?? '';
+  }
+
+  get exists(): boolean {
+    return this.head !== undefined && (this.head.kind === 'snapshot' ? !!this.head.object : this.head.kind !== 'drop');
+  }
+
+  /** The accepted link that made `version`, if no snapshot covers it. */
+  linkAt(version: number): Logged<Link> | undefined {
+    return this.links.get(version);
+  }
+
+  /** The objects that a reader may yet need. */
+  objects(): ObjectRef[] {
+    return [this.base, ...this.links.values(), ...this.held].flatMap((note) => note?.object ?? []);
+  }
+
+  take(note: Logged): void {
+    if (note.kind === 'snapshot') {
+      this.rebase(note);
+    } else if (note.kind === 'plea' || note.after < this.version) {
+      this.voids.push(note);
+      this.listener.voided(note);
+    } else if (this.held.length > 0 || note.after > this.version || note.parent !== this.headId) {
+      this.held.push(note);
+    } else {
+      this.head = note;
+      this.links.set(note.version, note);
+      this.listener.accepted(note);
+    }
+  }
+
+  private rebase(snapshot: Logged<Snapshot>): void {
+    if (snapshot.version <= (this.base?.version ?? 0)) {
+      // A repeated publish names the object that is in use.
+      this.voids.push(snapshot.object?.id === this.base?.object?.id ? { ...snapshot, object: undefined } : snapshot);
+      return;
+    }
+    const jumped = this.links.get(snapshot.version)?.id !== snapshot.id;
+    const links = [...this.links.values()].filter(({ version }) => jumped || version <= snapshot.version);
+    for (const { version } of links) this.links.delete(version);
+    const covered = this.base ? [this.base, ...links] : links;
+
+    // A void link stays as long as the winner that it lost to.
+    const isPast = (note: Logged): boolean => note.kind === 'snapshot' || note.after < snapshot.version;
+    const voids = [...this.voids, ...this.held].filter(isPast);
+    const held = this.held.filter((note) => !isPast(note));
+    this.voids = this.voids.filter((note) => !isPast(note));
+    this.held = [];
+    this.base = snapshot;
+    if (jumped) this.head = snapshot;
+
+    this.listener.rebased(snapshot, jumped, {
+      voids: voids.map(({ seq }) => seq),
+      covered: covered.map(({ seq }) => seq),
+      // A void link's object may be in use again, by its writer's next bid.
+      objects: [...covered, ...voids.filter(({ kind }) => kind === 'snapshot')].flatMap(({ object }) => object ?? []),
+    });
+    for (const link of held) this.take(link);
+  }
+}

@@ -1,0 +1,59 @@
+/** Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans. */
+import { forEachAtOnce, Turns } from '../turns.js';
+import type { Leftovers } from './chain.js';
+import type { Feed } from './feed.js';
+import type { ObjectRef } from './note.js';
+import type { Objects } from './objects.js';
+import type { Session } from './session.js';
+
+const REMOVALS_AT_ONCE = 4;
+
+export class Collector {
+  private readonly trims = new Turns();
+  private readonly discards = new Turns();
+  private readonly session: Session;
+  private readonly objects: Objects;
+
+  constructor(session: Session, objects: Objects) {
+    this.session = session;
+    this.objects = objects;
+  }
+
+  /** If it is cut short, the next process to start finds the same leftovers. */
+  collect({ voids, covered, objects }: Leftovers): void {
+    const { session } = this;
+    const remove = async (seq: number): Promise<void> => void (await session.remove(session.names.log, seq));
+    const trim = async (): Promise<void> => {
+      await forEachAtOnce(voids, REMOVALS_AT_ONCE, remove);
+      await forEachAtOnce(covered, REMOVALS_AT_ONCE, remove);
+    };
+    this.trims.run(trim).catch((error) => this.warn(error, 'trim the log'));
+    if (objects.length > 0) void this.discardLater(objects);
+  }
+
+  /**
+   * Removes objects that the log does not name and that are too old to be on their way into it.
+   * Age is by the servers' clocks alone: the newest message stands for the present.
+   */
+  async sweep(feed: Feed, needed: () => readonly ObjectRef[]): Promise<void> {
+    const { manager, names, timing } = this.session;
+    const { state } = await manager.streams.info(names.objects, { subjects_filter: '>' });
+    await feed.sync();
+    if (!feed.writable) return;
+    const now = Math.max(feed.newestMillis, Date.parse(state.last_ts));
+    const kept = new Set(needed().flatMap(({ id }) => this.objects.subjectsOf(id)));
+    for (const subject of Object.keys(state.subjects ?? {}).filter((subject) => !kept.has(subject))) {
+      const last = await manager.streams.getMessage(names.objects, { last_by_subj: subject });
+      if (last && now - last.time.getTime() > timing.orphan) await this.objects.clear(subject);
+    }
+  }
+
+  warn(error: unknown, work: string): void {
+    if (!this.session.closed) this.session.logger.warn({ reason: (error as Error).message }, `Could not ${work}`);
+  }
+
+  private async discardLater(objects: readonly ObjectRef[]): Promise<void> {
+    if (!(await this.session.pause(this.session.timing.grace))) return;
+    for (const { id } of objects) await this.discards.run(() => this.objects.discard(id));
+  }
+}

@@ -1,0 +1,204 @@
+/** One name's part of the stream: judges what the feed brings, and publishes this process's bids and snapshots. */
+import { randomUUID } from 'node:crypto';
+import { headers } from '@nats-io/transport-node';
+import { Problem } from '../../problem.js';
+import { NewerFormat } from '../record-reader.js';
+import { Signal } from '../signal.js';
+import type { Outcome } from '../store.js';
+import { Chain, type ChainListener, type Leftovers } from './chain.js';
+import { isFull, refusal, unknownOutcome, wasRefused } from './errors.js';
+import { Lane, type LaneContext, startOver } from './lane.js';
+import {
+  formatNote,
+  type Link,
+  type Logged,
+  NOTE_HEADER,
+  type Note,
+  type ObjectRef,
+  type Plea,
+  type Snapshot,
+} from './note.js';
+
+/** The longest that the last winner holds back for a rival. Without it the busier of two writers would always win. */
+const COURTESY_MILLIS = 100;
+const RESEND_MILLIS = 200;
+
+export interface LogContext extends LaneContext {
+  /** Names this process in its notes. */
+  readonly writer: string;
+  /** `own`: this process wrote the snapshot that left them. */
+  leftovers(leftovers: Leftovers, own: boolean): void;
+}
+
+export type Bid = Pick<Link, 'kind' | 'after' | 'version' | 'object'> & { readonly id?: string };
+
+interface OpenBid {
+  readonly link: Link;
+  verdict?: Outcome | 'unknown';
+}
+
+export class DatasetLog implements ChainListener {
+  readonly chain = new Chain(this);
+  /** Undefined if the follower does not want the dataset. */
+  readonly lane: Lane | undefined;
+  /** Why this process can no longer tell what the log holds. */
+  blind: Problem | undefined;
+  private bid: OpenBid | undefined;
+  private holdBackUntil = 0;
+  private losses = 0;
+  private pleadedAt = Number.NEGATIVE_INFINITY;
+  private checkingGap: Promise<void> | undefined;
+  private readonly changed = new Signal();
+  private readonly name: string;
+  private readonly context: LogContext;
+
+  constructor(name: string, context: LogContext) {
+    this.name = name;
+    this.context = context;
+    this.lane = context.follower.wants(name) ? new Lane(name, context) : undefined;
+  }
+
+  /** `note` is a format's number if it is too new to read. */
+  take(note: Note | number, seq: number, body: Uint8Array): void {
+    if (this.blind) return;
+    if (typeof note === 'number') {
+      const place = `Message ${seq} of the stream ${this.context.session.names.log}`;
+      this.goBlind(new Problem('dataset-unavailable', `${place} ${new NewerFormat(note).message}. Upgrade Orthant.`));
+      return;
+    }
+    const own = note.kind === 'entry' && note.id === this.bid?.link.id;
+    if (body.length > 0 && this.lane && !this.lane.stoppedBy && !own) this.context.bodies.keep(seq, body);
+    this.chain.take({ ...note, seq, bytes: note.object?.size ?? body.length });
+    if (this.chain.held.length > 0 && !this.lane?.stoppedBy) this.checkingGap ??= this.checkGap();
+    this.changed.notify();
+  }
+
+  goBlind(problem: Problem): void {
+    this.blind = problem;
+    this.lane?.fail(problem);
+  }
+
+  /** Resolves once the follower has all that has been fed, or has been told why not. */
+  async caughtUp(): Promise<void> {
+    await this.checkingGap;
+    await this.lane?.reach(this.chain.version);
+  }
+
+  accepted(link: Logged<Link>): void {
+    const { bid } = this;
+    const own = bid?.link.id === link.id;
+    if (bid?.link.after === link.after) bid.verdict ??= own ? 'stored' : 'behind';
+    if (link.writer !== this.context.writer) this.holdBackUntil = 0;
+    if (own) this.lane?.noteOwn(link);
+    else this.lane?.push(link);
+  }
+
+  voided(note: Logged<Link | Plea>): void {
+    const { writer, bodies } = this.context;
+    bodies.forget(note.seq);
+    if (note.writer !== writer && this.chain.head?.writer === writer)
+      this.holdBackUntil = performance.now() + COURTESY_MILLIS;
+  }
+
+  rebased(snapshot: Logged<Snapshot>, jumped: boolean, leftovers: Leftovers): void {
+    // The link that won may have been this bid, and have been trimmed since.
+    if (jumped && this.bid) this.bid.verdict ??= 'unknown';
+    this.lane?.rebase(snapshot, jumped);
+    this.context.leftovers(leftovers, snapshot.writer === this.context.writer);
+  }
+
+  /** Publishes a link, again and again if need be, until the feed shows whether it or a rival came first. */
+  async propose(bid: Bid, body?: Uint8Array): Promise<Outcome> {
+    const { chain, context } = this;
+    if (this.holdBackUntil > performance.now()) {
+      await this.changed.until(() => this.holdBackUntil === 0, this.holdBackUntil - performance.now());
+    }
+    if (bid.after > chain.version)
+      throw new Error(`Dataset "${this.name}" is stored at version ${chain.version}, not ${bid.after}`);
+    let outcome: Outcome = 'behind';
+    if (bid.after === chain.version && chain.held.length === 0) {
+      this.bid = { link: { ...bid, id: bid.id ?? randomUUID(), parent: chain.headId, writer: context.writer } };
+      try {
+        outcome = await context.session.meter.sync(() => this.press(this.bid as OpenBid, body));
+      } finally {
+        this.bid = undefined;
+      }
+    } else if (this.losses > 0) {
+      this.plead();
+    }
+    this.losses = outcome === 'stored' ? 0 : this.losses + 1;
+    return outcome;
+  }
+
+  /** Resolves once the feed has brought it back. A repeat does no harm. */
+  async announce(version: number, id: string, object?: ObjectRef): Promise<void> {
+    const { session, feed, writer } = this.context;
+    const note: Snapshot = { kind: 'snapshot', id, version, object, writer };
+    const seq = await session
+      .persist(() => this.publish(note))
+      .catch((error) => {
+        throw wasRefused(error) ? refusal(error) : unknownOutcome(this.name);
+      });
+    if (!(await feed.reach(seq, session.timing.patience))) throw unknownOutcome(this.name);
+  }
+
+  private async press(bid: OpenBid, body: Uint8Array | undefined): Promise<Outcome> {
+    const { feed, session } = this.context;
+    const deadline = performance.now() + session.timing.patience;
+    let sending = false;
+    let stored = false;
+    /** Publishes that were not refused, each of which may be in the stream. */
+    let sent = 0;
+    let failure: unknown;
+    const send = async (): Promise<void> => {
+      sending = true;
+      sent++;
+      try {
+        await this.publish(bid.link, body);
+        stored = true;
+      } catch (error) {
+        if (wasRefused(error)) sent--;
+        failure = error;
+      }
+      sending = false;
+      this.changed.notify();
+    };
+    const decided = (): boolean => bid.verdict !== undefined || isFull(failure);
+    while (!decided() && feed.available && performance.now() < deadline) {
+      if (!sending && !stored && feed.writable) void send();
+      await this.changed.until(decided, RESEND_MILLIS);
+    }
+    if (bid.verdict === 'stored' || bid.verdict === 'behind') return bid.verdict;
+    throw sent > 0 ? unknownOutcome(this.name) : refusal(failure);
+  }
+
+  private async publish(note: Note, body?: Uint8Array): Promise<number> {
+    const { client, names, meter } = this.context.session;
+    const header = headers();
+    header.set(NOTE_HEADER, formatNote(note));
+    meter.bytesWritten += body?.length ?? 0;
+    return (await client.publish(names.subjectOf(this.name), body, { headers: header })).seq;
+  }
+
+  /** A writer that is behind before it can even bid is unseen by its rivals, so it tells them. */
+  private plead(): void {
+    if (performance.now() - this.pleadedAt < COURTESY_MILLIS / 2) return;
+    this.pleadedAt = performance.now();
+    this.publish({ kind: 'plea', after: this.chain.version, writer: this.context.writer }).catch(() => {});
+  }
+
+  /** A snapshot is stored before anything that it covers is removed, so one that explains a gap is already in the stream. */
+  private async checkGap(): Promise<void> {
+    const { chain, context } = this;
+    let first: Logged<Link> | undefined;
+    do {
+      first = chain.held[0];
+      await context.feed.sync();
+    } while (chain.held.length > 0 && chain.held[0] !== first);
+    this.checkingGap = undefined;
+    if (chain.held.length === 0 || context.session.closed) return;
+    const place = `Message ${first.seq} of the stream ${context.session.names.log}`;
+    const detail = `${place} follows a write (version ${first.after}) that the stream does not hold. ${startOver(this.name)}`;
+    this.lane?.fail(new Problem('dataset-unavailable', detail));
+  }
+}

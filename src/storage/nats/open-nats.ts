@@ -1,0 +1,27 @@
+/** The way in to this folder. It is imported only when --nats is given, so that no NATS code loads otherwise. */
+import { jetstreamManager } from '@nats-io/jetstream';
+import type { Logger } from 'pino';
+import type { NatsOptions } from '../options.js';
+import { dial } from './connect.js';
+import { NatsStore } from './nats-store.js';
+import { Session } from './session.js';
+import { ensureStreams, Names } from './streams.js';
+import { TIMING, type Timing } from './timing.js';
+
+export async function openNatsStore(options: NatsOptions, logger: Logger, timing: Timing = TIMING): Promise<NatsStore> {
+  const names = new Names(options.namespace);
+  const deadline = performance.now() + timing.start;
+  const connection = await dial(options, logger, deadline);
+  try {
+    const manager = await jetstreamManager(connection, { checkAPI: false, timeout: timing.request });
+    await ensureStreams(manager, names, { asked: options.replicas, usual: connection.info?.cluster ? 3 : 1 }, deadline);
+    logger.info(
+      { server: connection.getServer(), version: connection.info?.version, stream: names.log },
+      'Connected to NATS',
+    );
+    return new NatsStore(new Session(connection, manager, names, timing, logger));
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}

@@ -1,0 +1,88 @@
+/** A connection to JetStream, with the few requests that the store's parts share. */
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { JetStreamClient, JetStreamManager, MsgRequest, StoredMsg } from '@nats-io/jetstream';
+import type { NatsConnection } from '@nats-io/transport-node';
+import type { Logger } from 'pino';
+import { Meter } from '../meter.js';
+import { isMessageMissing } from './errors.js';
+import type { Names } from './streams.js';
+import type { Timing } from './timing.js';
+
+const LARGEST_BODY = 512 * 1024;
+const HEADER_ROOM = 1024;
+
+/** The message at `seq`; or, with `next_by_subj`, the first on that subject from there on. */
+export interface Place {
+  readonly seq: number;
+  readonly next_by_subj?: string;
+}
+
+export class Session {
+  readonly meter = new Meter();
+  readonly connection: NatsConnection;
+  readonly manager: JetStreamManager;
+  readonly client: JetStreamClient;
+  readonly names: Names;
+  readonly timing: Timing;
+  readonly logger: Logger;
+  /** The most that one message carries. */
+  readonly bodyBytes: number;
+  private readonly closing = new AbortController();
+
+  constructor(connection: NatsConnection, manager: JetStreamManager, names: Names, timing: Timing, logger: Logger) {
+    this.connection = connection;
+    this.manager = manager;
+    this.client = manager.jetstream();
+    this.names = names;
+    this.timing = timing;
+    this.logger = logger;
+    this.bodyBytes = Math.min(LARGEST_BODY, (connection.info?.max_payload ?? LARGEST_BODY) - HEADER_ROOM);
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  get closed(): boolean {
+    return this.closing.signal.aborted;
+  }
+
+  /** Resolves early on closing, and tells whether the session is still open. */
+  async pause(millis: number): Promise<boolean> {
+    await sleep(millis, undefined, { signal: this.closing.signal }).catch(() => {});
+    return !this.closed;
+  }
+
+  /** Repeats a request that is safe to repeat, for as long as an election may take. */
+  async persist<Result>(request: () => Promise<Result>): Promise<Result> {
+    const deadline = performance.now() + this.timing.patience;
+    for (;;) {
+      try {
+        return await request();
+      } catch (error) {
+        if (performance.now() > deadline || !(await this.pause(200))) throw error;
+      }
+    }
+  }
+
+  /** Any server with a copy may answer. It may be behind, so only the leader is believed when it says there is none. */
+  async fetch(stream: string, place: Place): Promise<StoredMsg | null> {
+    const message = await this.manager.direct.getMessage(stream, place).catch(() => null);
+    return message ?? this.persist(() => this.manager.streams.getMessage(stream, place as MsgRequest));
+  }
+
+  /**
+   * Messages are removed one by one and never purged: a clustered nats-server 2.9.10 that restarts
+   * repeats a purge of one subject as a purge of the whole stream.
+   */
+  remove(stream: string, seq: number): Promise<unknown> {
+    return this.persist(() =>
+      this.manager.streams.deleteMessage(stream, seq, false).catch((error) => {
+        if (!isMessageMissing(error)) throw error;
+      }),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await this.connection.close();
+  }
+}

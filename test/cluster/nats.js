@@ -1,0 +1,106 @@
+/** Real nats-server processes on loopback. They end with the process that started them. */
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { jetstreamManager } from '@nats-io/jetstream';
+import { connect } from '@nats-io/transport-node';
+import { until } from '../storage/follower.js';
+
+export const natsServer =
+  process.env.NATS_SERVER ??
+  [...process.env.PATH.split(delimiter), '/usr/sbin'].map((folder) => join(folder, 'nats-server')).find(existsSync);
+
+const children = new Set();
+process.on('exit', () => {
+  for (const child of children) child.kill('SIGKILL');
+});
+
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+class Node {
+  constructor(name, port, configFile) {
+    Object.assign(this, { name, port, configFile, url: `nats://127.0.0.1:${port}` });
+  }
+
+  async start() {
+    const child = spawn(natsServer, ['-c', this.configFile], { stdio: ['ignore', 'ignore', 'pipe'] });
+    Object.assign(this, { child, output: '', exited: once(child, 'exit') });
+    children.add(child);
+    child.stderr.on('data', (text) => {
+      this.output += text;
+    });
+    await until(() => this.output.includes('Server is ready') || child.exitCode !== null, `${this.name} to start`);
+    assert.equal(child.exitCode, null, this.output);
+  }
+
+  async stop(signal = 'SIGKILL') {
+    this.child.kill(signal);
+    await this.exited;
+    children.delete(this.child);
+  }
+}
+
+/** `config` is added to each server's file, and `jetstream` to that block of it. */
+export async function startNats(size, { config = '', jetstream = '' } = {}) {
+  assert.ok(
+    natsServer,
+    'nats-server is not on the PATH. Install it (apt-get install nats-server), or set NATS_SERVER.',
+  );
+  const folder = mkdtempSync(join(tmpdir(), 'orthant-nats-'));
+  const ports = await freePorts(2 * size);
+  const routes = JSON.stringify(ports.slice(size).map((port) => `nats://127.0.0.1:${port}`));
+  const nodes = ports.slice(0, size).map((port, i) => {
+    const lines = [
+      `server_name: n${i}`,
+      `listen: "127.0.0.1:${port}"`,
+      `jetstream { store_dir: ${JSON.stringify(join(folder, `n${i}`))}\n${jetstream} }`,
+      size > 1 ? `cluster { name: test, listen: "127.0.0.1:${ports[size + i]}", routes: ${routes} }` : '',
+      config,
+    ];
+    writeFileSync(join(folder, `n${i}.conf`), lines.join('\n'));
+    return new Node(`n${i}`, port, join(folder, `n${i}.conf`));
+  });
+  await Promise.all(nodes.map((node) => node.start()));
+  const servers = nodes.map(({ url }) => url);
+
+  /** Runs `use` with a client of its own, as an operator would. */
+  async function admin(use) {
+    const connection = await connect({ servers });
+    try {
+      return await use(await jetstreamManager(connection, { checkAPI: false, timeout: 2000 }), connection);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  return {
+    folder,
+    nodes,
+    servers,
+    admin,
+    state: (stream) => admin(async ({ streams }) => (await streams.info(stream, { subjects_filter: '>' })).state),
+    async leader(stream) {
+      let name;
+      const ask = async ({ streams }) => {
+        name = (await streams.info(stream)).cluster.leader;
+        return name;
+      };
+      await until(() => admin(ask).catch(() => false), `a leader of ${stream}`, 40_000);
+      return nodes.find((node) => node.name === name);
+    },
+    async stop() {
+      await Promise.all(nodes.map((node) => node.stop()));
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
