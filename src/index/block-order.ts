@@ -5,7 +5,8 @@
  * the number of its points that were removed. A span is then O(log n) nodes and two part blocks.
  * A removal only marks the tallies above it stale; the next query to need one recomputes it from below.
  */
-import { bitAt, bitWords, copyRange, countBits, flipBit } from './arrays.js';
+import { bitAt, bitWords, copyRange, countBits, flipBit, gather } from './arrays.js';
+import { joinCells, loadCell, storeRange } from './cells.js';
 import type { PointStore } from './point-store.js';
 import { CHUNK, type Order } from './structure.js';
 import { STALE, TALLY_WIDTH, Tally } from './tally.js';
@@ -73,7 +74,7 @@ export class BlockOrder implements Order {
     const state = { slots, length, blocks, tallies, cells, removedBits: undefined, removedCounts: undefined };
     const order = new BlockOrder(points, state);
     if (tallies) for (let measure = 0; measure < measures; measure++) order.refresh(tallies, 1, measure);
-    if (cells) for (let i = 0; i < points.coordinates.length; i++) order.fitCells(cells, i);
+    if (cells) order.fitCells(cells);
     return order;
   }
 
@@ -161,10 +162,7 @@ export class BlockOrder implements Order {
     if (cells === undefined) return false;
     const first = this.blockOf(start);
     const node = (this.blocks + first) >>> (32 - Math.clz32(first ^ this.blockOf(end - 1)));
-    for (let i = 0, at = 2 * node * min.length; i < min.length; i++, at += 2) {
-      min[i] = cells[at];
-      max[i] = cells[at + 1];
-    }
+    loadCell(cells, node, min, max);
     return true;
   }
 
@@ -241,27 +239,22 @@ export class BlockOrder implements Order {
     fresh.store(tallies, this.tallyAt(node, measure));
   }
 
-  private fitCells(cells: Float64Array, dimension: number): void {
+  private fitCells(cells: Float64Array): void {
     const { slots, blocks } = this;
-    const values = this.points.coordinates[dimension];
-    const stride = 2 * this.points.coordinates.length;
-    for (let block = 0; block < blocks; block++) {
-      let min = Infinity;
-      let max = -Infinity;
-      for (let i = this.startOf(block), end = this.startOf(block + 1); i < end; i++) {
-        const value = values[slots === undefined ? i : slots[i]];
-        if (value < min) min = value;
-        if (value > max) max = value;
+    const { coordinates } = this.points;
+    for (const [i, column] of coordinates.entries()) {
+      const values = slots === undefined ? column : gather(column, slots);
+      for (let block = 0; block < blocks; block++) {
+        storeRange(
+          values,
+          this.startOf(block),
+          this.startOf(block + 1),
+          cells,
+          2 * ((blocks + block) * coordinates.length + i),
+        );
       }
-      cells[(blocks + block) * stride + 2 * dimension] = min;
-      cells[(blocks + block) * stride + 2 * dimension + 1] = max;
     }
-    for (let node = blocks - 1; node > 0; node--) {
-      const at = node * stride + 2 * dimension;
-      const left = at + node * stride;
-      cells[at] = Math.min(cells[left], cells[left + stride]);
-      cells[at + 1] = Math.max(cells[left + 1], cells[left + stride + 1]);
-    }
+    for (let node = blocks - 1; node > 0; node--) joinCells(cells, coordinates.length, node, 2 * node);
   }
 }
 

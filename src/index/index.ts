@@ -18,6 +18,9 @@ import { checkDimensions, checkPoints, completeOptions } from './validate.js';
 
 export { buffersOf } from './arrays.js';
 export { IndexError, WorkLimitError } from './errors.js';
+export { euclidean, greatCircle } from './geometry/metrics.js';
+export { ball, geoCircle, halfspace, polygon } from './geometry/shapes.js';
+export { closestTo, everywhere, within } from './regions.js';
 export * from './types.js';
 
 /** What can be built, as plain data. */

@@ -72,9 +72,13 @@ export class PointStore {
 
   /** An upper bound on `bytes`, removals included. A dynamic store also has room to grow. */
   static estimate({ points, dimensions, measures }: IndexSize, dynamic: boolean): number {
-    const slots = dynamic ? grownCapacity(points) : points;
+    const slots = dynamic ? PointStore.grownCapacity(points) : points;
     const perSlot = 8 * (dimensions + measures) + 4 + (dynamic ? 8 : 0);
     return slots * perSlot + 4 * bitWords(slots) + RowLookup.bytesFor(slots);
+  }
+
+  static grownCapacity(capacity: number): number {
+    return Math.max(MIN_CAPACITY, Math.ceil(capacity * GROWTH));
   }
 
   get capacity(): number {
@@ -174,7 +178,7 @@ export class PointStore {
   }
 
   private grow(): void {
-    const capacity = grownCapacity(this.capacity);
+    const capacity = PointStore.grownCapacity(this.capacity);
     for (const columns of [this.coordinates, this.measures]) {
       for (let i = 0; i < columns.length; i++) columns[i] = resized(columns[i], capacity);
     }
@@ -182,8 +186,4 @@ export class PointStore {
     this.removed &&= resized(this.removed, bitWords(capacity));
     this.lookup = undefined;
   }
-}
-
-function grownCapacity(capacity: number): number {
-  return Math.max(MIN_CAPACITY, Math.ceil(capacity * GROWTH));
 }

@@ -1,10 +1,20 @@
 /** Every structure, in the order in which they are listed to users. */
 import type { StructureDefinition } from './structure.js';
+import { dynamicKdTree } from './structures/dynamic-kd-tree.js';
+import { grid } from './structures/grid.js';
 import { kdTree } from './structures/kd-tree.js';
+import { prioritySearchTree } from './structures/priority-search-tree.js';
+import { projection } from './structures/projection.js';
+import { quadtree } from './structures/quadtree.js';
 import { scan } from './structures/scan.js';
 
 // biome-ignore format: a line a structure
 export const registry: readonly StructureDefinition[] = [
   scan,
+  projection,
+  grid,
+  quadtree,
   kdTree,
+  dynamicKdTree,
+  prioritySearchTree,
 ];

@@ -61,6 +61,7 @@ export class Search {
   filter: Filter | undefined = undefined;
   sink: Sink | undefined = undefined;
   frontier: Frontier | undefined = undefined;
+  private readonly point: Float64Array;
   private store: PointStore | undefined = undefined;
 
   private constructor(
@@ -69,6 +70,7 @@ export class Search {
   ) {
     this.min = new Float64Array(dimensions);
     this.max = new Float64Array(dimensions);
+    this.point = new Float64Array(dimensions);
     this.cellMin = new Float64Array(dimensions);
     this.cellMax = new Float64Array(dimensions);
   }
@@ -165,9 +167,20 @@ export class Search {
     }
     if (filter === undefined || (pending & FILTER_BIT) === 0) return length;
     let kept = 0;
-    for (let i = 0; i < length && !this.done; i++)
-      if (filter.test(points.rowOf(matches[i]))) matches[kept++] = matches[i];
+    const { wantsPoint } = filter;
+    for (let i = 0; i < length; i++) {
+      const slot = matches[i];
+      if (filter.test(points.rowOf(slot), wantsPoint ? this.pointAt(slot) : undefined)) matches[kept++] = slot;
+    }
     return kept;
+  }
+
+  /** A slot's coordinates, in an array that the next call overwrites. */
+  pointAt(slot: number): Float64Array {
+    const { point } = this;
+    const { coordinates } = this.points;
+    for (let i = 0; i < point.length; i++) point[i] = coordinates[i][slot];
+    return point;
   }
 
   /** For sinks: hands a matching span back as slots. */

@@ -1,6 +1,8 @@
 /** The `Index` over any structure: each query opens a search, and gives it a sink or a frontier. */
 import { IndexError } from './errors.js';
+import { type Extent, extentOf, widen } from './extent.js';
 import type { PointStoreState } from './point-store.js';
+import { Division } from './queries/division.js';
 import { type FoldMemory, FoldSink } from './queries/fold.js';
 import { HistogramSink } from './queries/histogram.js';
 import { Nearest, Podium, Top } from './queries/ranking.js';
@@ -37,6 +39,8 @@ export class StructureIndex implements DynamicIndex {
   readonly structure: string;
   readonly dimensions: number;
   readonly meter: Meter = { nodesVisited: 0, pointsTested: 0, limit: Infinity };
+  /** Of each dimension; found when a query first divides its box. */
+  private extents: Extent[] | undefined = undefined;
 
   constructor(
     private readonly definition: StructureDefinition,
@@ -131,9 +135,12 @@ export class StructureIndex implements DynamicIndex {
     const podium = new Podium(k);
     if (search.aim(region) && k > 0) {
       const nearest = new Nearest(search, podium, proximity);
-      search.frontier = nearest;
-      this.built.search(search);
-      nearest.drain();
+      if (this.built.divisible) this.divide(search).nearest(nearest);
+      else {
+        search.frontier = nearest;
+        this.built.search(search);
+        nearest.drain();
+      }
     }
     search.close();
     return podium.finish(1);
@@ -142,7 +149,10 @@ export class StructureIndex implements DynamicIndex {
   histogram(region: Region, axes: readonly Axis[], into?: Float64Array): Float64Array {
     const search = this.open();
     const sink = new HistogramSink(search, axes, into);
-    if (search.aim(region) && sink.clip()) this.run(search, sink);
+    if (search.aim(region) && sink.clip()) {
+      if (this.built.divisible) this.divide(search).histogram(sink);
+      else this.run(search, sink);
+    }
     search.close();
     return sink.counts;
   }
@@ -165,6 +175,7 @@ export class StructureIndex implements DynamicIndex {
     this.built.remove(slot);
     if (this.definition.dynamic && points.length >= SMALLEST_SHRUNK && points.size * SPARSE < points.length) {
       this.built = this.definition.build(points.livePoints(), this.options);
+      this.extents = undefined;
     }
     return true;
   }
@@ -180,6 +191,7 @@ export class StructureIndex implements DynamicIndex {
     }
     if (built.points.slotOf(row) >= 0) throw new IndexError(`Row ${row} is already in the index. Remove it first.`);
     built.insert(built.points.add(row, coordinates, measures));
+    for (const [i, extent] of this.extents?.entries() ?? []) widen(extent, coordinates[i]);
   }
 
   pack(): PackedIndex {
@@ -193,7 +205,14 @@ export class StructureIndex implements DynamicIndex {
 
   private run<S extends Sink>(search: Search, sink: S): S {
     search.sink = sink;
-    this.built.search(search);
+    if (search.filter?.relate && this.built.divisible) this.divide(search).feed(sink);
+    else this.built.search(search);
     return sink;
+  }
+
+  private divide(search: Search): Division {
+    const { coordinates, length } = this.built.points;
+    this.extents ??= coordinates.map((values) => extentOf(values, 0, length));
+    return new Division(search, this.built, this.extents);
   }
 }

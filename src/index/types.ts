@@ -25,7 +25,9 @@ export type Relation = typeof OUTSIDE | typeof CROSSING | typeof INSIDE;
 /** Narrows a box. Its methods may throw to abandon a query, which leaves the index sound. */
 export interface Filter {
   /** Asked only of live rows inside the box. */
-  test(row: number): boolean;
+  test(row: number, point?: Float64Array): boolean;
+  /** If true, `test` also gets the row's coordinates, in an array that is valid during the call only. */
+  readonly wantsPoint?: boolean;
   /** Judges all points of a closed cell at once. Bounds may be infinite; the arrays are valid during the call only. */
   relate?(min: Float64Array, max: Float64Array): Relation;
 }
@@ -53,7 +55,9 @@ export interface Metric {
 /** What `nearest` orders rows by. */
 export interface Proximity {
   /** NaN leaves the row out. */
-  distance(row: number): number;
+  distance(row: number, point?: Float64Array): number;
+  /** As for a `Filter`. */
+  readonly wantsPoint?: boolean;
   /** At most the distance of every row in a cell of the index's space. */
   bound(min: Float64Array, max: Float64Array): number;
 }
@@ -111,7 +115,7 @@ export interface Index {
   /** The count of each region; `scan` answers them all in one pass. */
   countEach(regions: readonly Region[]): Float64Array;
   exists(region: Region): boolean;
-  /** Matching rows in any order. With `into`, a view of it; a RangeError if it is too short. */
+  /** Matching rows in any order. With `into`, a view of it; the rest may be overwritten; a RangeError if too short. */
   report(region: Region, into?: Uint32Array): Uint32Array;
   aggregate(region: Region, measure: number): Summary;
   /** Rows that miss the measure are left out. */

@@ -143,17 +143,22 @@ export class Nearest extends BestFirst {
   }
 
   protected consider(order: Order, start: number, end: number, pending: number): void {
-    const { hasCell, cellMin, cellMax } = this.search;
-    const bound = hasCell ? this.proximity.bound(cellMin, cellMax) : -Infinity;
-    this.enqueue(Number.isNaN(bound) ? -Infinity : bound, -1, { order, start, end, pending, informative: hasCell });
+    const { hasCell } = this.search;
+    this.enqueue(hasCell ? this.cellBound() : -Infinity, -1, { order, start, end, pending, informative: hasCell });
   }
 
-  protected rank(slots: Uint32Array, length: number): void {
+  /** At most the distance of any point in the search's current cell. */
+  cellBound(): number {
+    const bound = this.proximity.bound(this.search.cellMin, this.search.cellMax);
+    return Number.isNaN(bound) ? -Infinity : bound;
+  }
+
+  rank(slots: Uint32Array, length: number): void {
     const { podium, proximity } = this;
     const { points } = this.search;
     for (let i = 0; i < length; i++) {
       const row = points.rowOf(slots[i]);
-      const distance = proximity.distance(row);
+      const distance = proximity.distance(row, proximity.wantsPoint ? this.search.pointAt(slots[i]) : undefined);
       if (podium.admits(distance, row)) podium.add(distance, row);
     }
   }

@@ -3,9 +3,19 @@
  * Partitions are stable, so ties split by input order. Columns move between two copies, one level each way.
  */
 import { identity } from '../arrays.js';
+import { blockCount } from '../block-order.js';
+import { extentOf } from '../extent.js';
 import { Selector } from '../select.js';
+import type { IndexSize, OptionInfo } from '../types.js';
 
 export type SplitRule = 'cycle' | 'spread';
+
+export const SPLIT_OPTION: OptionInfo = {
+  type: 'choice',
+  default: 'cycle',
+  choices: ['cycle', 'spread'],
+  description: 'Split the dimensions in turn, or always the one whose values lie furthest apart.',
+};
 
 export interface KdLayout {
   /** The input position of the point at each position. */
@@ -16,15 +26,20 @@ export interface KdLayout {
   readonly splits: Float64Array;
 }
 
-/** Bytes a point that arranging needs for a while, beyond its result. */
-export function layoutScratch(dimensions: number): number {
-  return 8 * dimensions + 4 + 4 + 16;
+/** Bytes that arranging needs for a while, beyond the order and the coordinates that it returns. */
+export function layoutScratch({ points, dimensions }: IndexSize, leafSize: number): number {
+  return points * (8 * dimensions + 24) + 12 * blockCount(points, leafSize);
 }
 
-/** `blocks` is a power of two, and block b starts at floor(b * n / blocks). */
-export function arrangeKd(coordinates: readonly Float64Array[], blocks: number, rule: SplitRule): KdLayout {
+/** `blocks` is a power of two, and block b starts at floor(b * n / blocks). The first split is in dimension `turn`. */
+export function arrangeKd(
+  coordinates: readonly Float64Array[],
+  blocks: number,
+  rule: SplitRule,
+  turn: number,
+): KdLayout {
   const arranger = new Arranger(coordinates, blocks, rule);
-  arranger.arrange(1, 0, blocks, 0, 0);
+  arranger.arrange(1, 0, blocks, 0, turn);
   const side = (31 - Math.clz32(blocks)) & 1;
   const { orders, columns, axes, splits } = arranger;
   return { order: orders[side], coordinates: columns[side], axes, splits };
@@ -127,14 +142,7 @@ function widest(columns: readonly Float64Array[], start: number, end: number, fa
   let best = fallback;
   let bestSpread = 0;
   for (let dimension = 0; dimension < columns.length; dimension++) {
-    const values = columns[dimension];
-    let min = Infinity;
-    let max = -Infinity;
-    for (let i = start; i < end; i++) {
-      const value = values[i];
-      if (value < min && value > -Infinity) min = value;
-      if (value > max && value < Infinity) max = value;
-    }
+    const { finiteMin: min, finiteMax: max } = extentOf(columns[dimension], start, end);
     if (max - min <= bestSpread) continue;
     best = dimension;
     bestSpread = max - min;

@@ -8,7 +8,7 @@ import { PointStore } from '../point-store.js';
 import type { Search } from '../search.js';
 import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
-import { arrangeKd, layoutScratch, type SplitRule } from './kd-layout.js';
+import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
 
 class KdTree implements Structure {
   constructor(
@@ -45,12 +45,7 @@ export const kdTree: StructureDefinition = {
   maxDimensions: Infinity,
   dynamic: false,
   options: {
-    split: {
-      type: 'choice',
-      default: 'cycle',
-      choices: ['cycle', 'spread'],
-      description: 'Split the dimensions in turn, or always the one whose values lie furthest apart.',
-    },
+    split: SPLIT_OPTION,
     leafSize: { type: 'integer', default: 48, min: 1, max: CHUNK, description: 'The most points in a leaf.' },
   },
   complexity: {
@@ -63,18 +58,12 @@ export const kdTree: StructureDefinition = {
 
   estimate(size: IndexSize, options: StructureOptions): ByteEstimate {
     const kept = BlockOrder.estimate(size, blockOptions(options));
-    return {
-      kept,
-      peak:
-        kept +
-        size.points * layoutScratch(size.dimensions) +
-        12 * blockCount(size.points, blockOptions(options).blockSize),
-    };
+    return { kept, peak: kept + layoutScratch(size, blockOptions(options).blockSize) };
   },
 
   build(points: Points, options: StructureOptions): Structure {
     const blocks = blockCount(points.coordinates[0].length, blockOptions(options).blockSize);
-    const { order, coordinates } = arrangeKd(points.coordinates, blocks, options.split as SplitRule);
+    const { order, coordinates } = arrangeKd(points.coordinates, blocks, options.split as SplitRule, 0);
     const store = PointStore.from(points, order, coordinates);
     return new KdTree(store, BlockOrder.build(store, undefined, blockOptions(options)));
   },
