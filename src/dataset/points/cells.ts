@@ -1,6 +1,6 @@
 /** Reading and copying the values of columns, in transit or stored. */
 import { inPieces, rush } from '../pace.js';
-import type { Column, NumericColumn, Table, TextColumn } from '../table.js';
+import type { Column, NumericColumn, Table } from '../table.js';
 import type { Steps, StoredColumn, StoredText } from '../view.js';
 
 /** Values handled between pauses: about half a millisecond of scattered reads. */
@@ -69,57 +69,64 @@ export function* toStored(column: Column): Steps<StoredColumn> {
   return { name, type, starts: offsets, lengths, bytes };
 }
 
-function* pick<T extends Float64Array | Uint32Array>(from: T, rows: Uint32Array, to: T): Steps<T> {
+export function* pickNumbers(from: Float64Array, rows: Uint32Array): Steps<Float64Array> {
+  const values = new Float64Array(rows.length);
   yield* inPieces(rows.length, PIECE, (start, end) => {
-    for (let i = start; i < end; i++) to[i] = from[rows[i]];
+    for (let i = start; i < end; i++) values[i] = from[rows[i]];
   });
-  return to;
-}
-
-export function pickNumbers(from: Float64Array, rows: Uint32Array): Steps<Float64Array> {
-  return pick(from, rows, new Float64Array(rows.length));
+  return values;
 }
 
 /** The given rows as a column of their own, but for the bytes of text, which stay where they are. */
 export function* pickColumn(column: StoredColumn, rows: Uint32Array): Steps<StoredColumn> {
   if (isNumeric(column)) return { ...column, values: yield* pickNumbers(column.values, rows) };
   if (column.type === null) return column;
-  const starts = yield* pick(column.starts, rows, new Uint32Array(rows.length));
-  return { ...column, starts, lengths: yield* pick(column.lengths, rows, new Uint32Array(rows.length)) };
+  const starts = new Uint32Array(rows.length);
+  const lengths = new Uint32Array(rows.length);
+  yield* inPieces(rows.length, PIECE, (from, to) => {
+    for (let i = from; i < to; i++) {
+      starts[i] = column.starts[rows[i]];
+      lengths[i] = column.lengths[rows[i]];
+    }
+  });
+  return { ...column, starts, lengths };
 }
 
 /** The bytes of text in the given rows. */
-export function* textBytes({ lengths }: StoredText, rows: Uint32Array): Steps<number> {
+export function textBytes(columns: readonly StoredColumn[], rows: Uint32Array): number {
   let total = 0;
-  yield* inPieces(rows.length, PIECE, (from, to) => {
-    for (let i = from; i < to; i++) total += lengths[rows[i]];
-  });
+  for (const column of columns) {
+    if (isText(column)) for (let i = 0; i < rows.length; i++) total += column.lengths[rows[i]];
+  }
   return total;
 }
 
-function copyTexts(from: StoredText, rows: Uint32Array, first: number, to: TextColumn): number {
-  const { starts, lengths, bytes } = from;
-  const last = Math.min(first + PIECE, rows.length);
-  let at = to.offsets[first];
-  let i = first;
-  for (const end = at + COPY_BYTES; i < last && at < end; i++) {
-    const length = lengths[rows[i]];
-    copyBytes(bytes, starts[rows[i]], length, to.bytes, at);
-    at += length;
-    to.offsets[i + 1] = at;
-  }
-  return i;
+/** Copies out the given rows, into arrays that nothing else holds. A row written meanwhile harms no other. */
+export function* gatherColumn(column: StoredColumn, rows: Uint32Array): Steps<Column> {
+  if (!isText(column)) return (yield* pickColumn(column, rows)) as Column;
+  const { starts, lengths } = (yield* pickColumn(column, rows)) as StoredText;
+  const offsets = new Uint32Array(rows.length + 1);
+  yield* inPieces(rows.length, 4 * PIECE, (from, to) => {
+    for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + lengths[i];
+  });
+  const bytes = new Uint8Array(offsets[rows.length]);
+  const copyFrom = (first: number): number => {
+    const last = Math.min(first + PIECE, rows.length);
+    const end = offsets[first] + COPY_BYTES;
+    let i = first;
+    for (; i < last && offsets[i] < end; i++) copyBytes(column.bytes, starts[i], lengths[i], bytes, offsets[i]);
+    return i;
+  };
+  for (let done = 0; done < rows.length; yield) done = copyFrom(done);
+  return { name: column.name, type: column.type, offsets, bytes };
 }
 
-/** Copies out the given rows, into arrays that nothing else holds. */
-export function* gatherColumn(column: StoredColumn, rows: Uint32Array): Steps<Column> {
-  if (isNumeric(column))
-    return { name: column.name, type: column.type, values: yield* pickNumbers(column.values, rows) };
-  if (column.type === null) return column;
-  const bytes = new Uint8Array(yield* textBytes(column, rows));
-  const text = { name: column.name, type: column.type, offsets: new Uint32Array(rows.length + 1), bytes };
-  for (let done = 0; done < rows.length; yield) done = copyTexts(column, rows, done, text);
-  return text;
+/** The numbers from `first` on. */
+export function* countUp<T extends TypedArray>(array: T, first: number): Steps<T> {
+  yield* inPieces(array.length, 4 * PIECE, (from, to) => {
+    for (let i = from; i < to; i++) array[i] = first + i;
+  });
+  return array;
 }
 
 /** `View.gather`, for any stored columns. */

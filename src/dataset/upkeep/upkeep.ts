@@ -1,0 +1,226 @@
+/** Decides what background work a dataset needs, starts it, and slows writes down when it falls behind. */
+import { pace } from '../pace.js';
+import { buildsInPlace } from '../segments/builder.js';
+import type { Holding } from '../segments/holding.js';
+import { BUFFER_ROWS, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
+import type { Segments } from '../segments/segments.js';
+import type { State } from '../state.js';
+import { Backoff } from './backoff.js';
+import { compact, compactionDue } from './compact.js';
+import { merge } from './merge.js';
+
+/** Writes have paused once none has come for this long. */
+const IDLE_MILLIS = 250;
+/** Fewer rows than this are scanned sooner than one more segment is searched. */
+const LEAST_SEGMENT = 64;
+/** One may be large, and take long; the other keeps up with the writes. */
+const MERGES = 2;
+
+type Kind = 'flush' | 'merge' | 'compaction' | 'purge';
+
+interface Job {
+  readonly kind: Kind;
+  readonly abort: AbortController;
+  /** Never rejects: it resolves to the error, if there is one to report. */
+  readonly ended: Promise<unknown>;
+}
+
+export class Upkeep {
+  private readonly state: State;
+  private readonly jobs = new Set<Job>();
+  private readonly backoffs = new Map<Kind, Backoff>();
+  /** While merges back off, smaller ones than this may still be tried. */
+  private mergeCeiling = 0;
+  private rebuilds = 0;
+  private idle = true;
+  private lately = false;
+  private scheduled = false;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(state: State) {
+    this.state = state;
+  }
+
+  get congested(): boolean {
+    const { segments } = this.state.contents;
+    if (!segments) return false;
+    return segments.bufferLength >= CONGESTED.bufferRows || segments.holdings.length >= CONGESTED.segments;
+  }
+
+  written(): void {
+    this.idle = false;
+    this.lately = true;
+    this.timer ??= setTimeout(() => this.checkIdle(), IDLE_MILLIS).unref();
+    if (this.scheduled) return;
+    this.scheduled = true;
+    setImmediate(() => {
+      this.scheduled = false;
+      this.review();
+    });
+  }
+
+  /** The index or all the contents were replaced, so what was being done for them is of no use. */
+  restart(): void {
+    for (const { abort } of this.jobs) abort.abort();
+    for (const backoff of this.backoffs.values()) backoff.reset();
+  }
+
+  /** Row numbers stay as they are until the function that this returns is called. */
+  holdRows(): () => void {
+    this.rebuilds++;
+    for (const { kind, abort } of this.jobs) if (kind === 'compaction') abort.abort();
+    return (): void => {
+      this.rebuilds--;
+      this.written();
+    };
+  }
+
+  /** Waits until a write may add to the index. Throws if the buffer is full and cannot be emptied. */
+  async relieve(): Promise<void> {
+    while (this.congested) {
+      this.state.signal.throwIfAborted();
+      const full = (this.state.contents.segments?.bufferLength ?? 0) >= CONGESTED.bufferRows;
+      if (full) this.backoffs.get('flush')?.reset();
+      this.review();
+      const awaited = this.running(full ? 'flush' : 'merge');
+      if (awaited.length === 0) return;
+      const error = await Promise.race(awaited.map(({ ended }) => ended));
+      if (error && full) throw error;
+    }
+  }
+
+  /** Waits until no rows are hidden: they were taken out of their segments, or those were rebuilt. */
+  async purged(): Promise<void> {
+    this.review();
+    await Promise.all(this.running('purge').map(({ ended }) => ended));
+  }
+
+  /** Does at once what would be done when writes pause. */
+  async settled(): Promise<void> {
+    do {
+      this.idle = true;
+      this.review();
+      await Promise.all([...this.jobs].map(({ ended }) => ended));
+    } while (this.jobs.size > 0 || !this.idle);
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.restart();
+  }
+
+  private checkIdle(): void {
+    this.idle = !this.lately;
+    this.lately = false;
+    if (this.idle) {
+      this.timer = undefined;
+      this.review();
+    } else this.timer?.refresh();
+  }
+
+  private running(kind: Kind): Job[] {
+    return [...this.jobs].filter((job) => job.kind === kind && !job.abort.signal.aborted);
+  }
+
+  private mayStart(kind: Kind): boolean {
+    return !this.backoffs.get(kind)?.waiting && this.running(kind).length === 0;
+  }
+
+  private review(): void {
+    const { state } = this;
+    const { contents } = state;
+    if (state.signal.aborted) return;
+    if (this.rebuilds === 0 && compactionDue(contents, this.idle) && this.mayStart('compaction')) {
+      this.start('compaction', async (signal) => {
+        await compact(state, signal);
+        this.restart();
+      });
+    }
+    const { segments } = contents;
+    if (!segments) return;
+    if (segments.masked && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
+    if (this.idle && this.jobs.size === 0) this.consolidate(segments);
+    if (segments.bufferLength >= BUFFER_ROWS && this.mayStart('flush')) this.flush(segments);
+    if (segments.holdings.length > 0 && this.running('merge').length < MERGES) {
+      const sources = chooseMerge(segments.holdings, 0, EFFORT.busy, this.largestMerge());
+      if (sources.length > 0) this.startMerge(segments, sources);
+    }
+  }
+
+  /** A compaction or rebuild under way will soon replace the large segments anyway. */
+  private largestMerge(): number {
+    const doomed = this.rebuilds > 0 || this.running('compaction').length > 0;
+    const ceiling = this.backoffs.get('merge')?.waiting ? this.mergeCeiling : Number.POSITIVE_INFINITY;
+    return doomed ? Math.min(ceiling, this.state.contents.count / 4) : ceiling;
+  }
+
+  /** The buffer becomes a segment. The smallest segments join it, if no worker is needed for that. */
+  private flush(segments: Segments): void {
+    const { schema, contents } = this.state;
+    const { holdings, bufferLength } = segments;
+    const small = chooseMerge(holdings, bufferLength, EFFORT.busy, 4 * BUFFER_ROWS);
+    const order = { schema, columns: contents.columnsOf(schema), points: bufferLength + sizeOf(small) };
+    const sources = buildsInPlace(order) ? small : [];
+    this.start('flush', (signal) => merge(this.state, segments, sources, true, signal));
+  }
+
+  /** The buffer goes first, on its own, so that no long merge keeps it from being flushed should writes resume. */
+  private consolidate(segments: Segments): void {
+    if (segments.bufferLength >= LEAST_SEGMENT && this.mayStart('flush')) {
+      this.flush(segments);
+      return;
+    }
+    const sources = chooseMerge(segments.holdings, 0, EFFORT.idle, this.largestMerge());
+    if (sources.length > 0) this.startMerge(segments, sources);
+  }
+
+  private startMerge(segments: Segments, sources: readonly Holding[]): void {
+    const size = sizeOf(sources);
+    this.start('merge', async (signal) => {
+      try {
+        await merge(this.state, segments, sources, false, signal);
+      } catch (error) {
+        if (!signal.aborted) this.mergeCeiling = size / 2;
+        throw error;
+      }
+    });
+  }
+
+  private async purge(segments: Segments, signal: AbortSignal): Promise<void> {
+    for (;;) {
+      const holding = segments.holdings.find(({ hidden }) => hidden.size > 0);
+      if (!holding) return;
+      await pace(holding.purge(), () => signal.throwIfAborted());
+      segments.changed();
+      this.state.resized();
+    }
+  }
+
+  private start(kind: Kind, work: (signal: AbortSignal) => Promise<void>): void {
+    const abort = new AbortController();
+    const succeeded = (): undefined => {
+      if (!this.backoffs.get(kind)?.waiting) this.backoffs.delete(kind);
+      return undefined;
+    };
+    const failed = (error: unknown): unknown => {
+      if (abort.signal.aborted) return undefined;
+      const backoff = this.backoffs.get(kind) ?? new Backoff(() => this.review());
+      this.backoffs.set(kind, backoff);
+      backoff.fail();
+      this.state.host.warn(error, kind);
+      return error;
+    };
+    const ended = work(abort.signal)
+      .then(succeeded, failed)
+      .finally(() => {
+        this.jobs.delete(job);
+        this.review();
+      });
+    const job = { kind, abort, ended };
+    this.jobs.add(job);
+  }
+}
+
+function sizeOf(holdings: readonly Holding[]): number {
+  return holdings.reduce((sum, { size }) => sum + size, 0);
+}
