@@ -45,6 +45,13 @@ export class Intake {
     return this.unsaid === 0 ? this.said : [...this.said, `${this.unsaid} more warnings are left out.`];
   }
 
+  empty(): Problem {
+    return new Problem(
+      'malformed-upload',
+      'The upload is empty. Send a file, as in curl -T points.csv; [] stands for no points.',
+    );
+  }
+
   /** The refusal of a value over the size limit. `place` begins the message. */
   valueTooLarge(place: string): Problem {
     const limit = formatBytes(this.options.limits.valueBytes);

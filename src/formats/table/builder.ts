@@ -9,7 +9,7 @@ import type { Draft, Source } from './draft.js';
 
 export interface TableOptions {
   readonly source: Source;
-  /** What messages call a row. */
+  /** What messages call a row. Points and features are counted, and the number given for one is its line. */
   readonly unit: 'Line' | 'Row' | 'Point' | 'Feature';
   readonly delimiter?: string;
 }
@@ -75,7 +75,10 @@ export class TableBuilder {
 
   /** How a message about a row begins: "Line 3". */
   place(row: number): string {
-    return `${this.options.unit} ${this.numberOf(row)}`;
+    const { unit } = this.options;
+    const number = this.numberOf(row);
+    if (unit === 'Line' || unit === 'Row') return `${unit} ${number}`;
+    return `${unit} ${row + 1}${number > 1 ? ` (line ${number})` : ''}`;
   }
 
   /** Sets the next row from an object's own properties. */
@@ -100,12 +103,9 @@ export class TableBuilder {
     const dimensionsAt = dimensions.map((name) => positionOf(name, names, known));
     const keyAt = positionOf(target.key, names, known);
     if (target.key !== DEFAULT_KEY) this.checkKey(fields[keyAt], names, length);
-    if (this.options.source === 'text' && length > 0 && dimensionsAt.includes(-1)) {
-      const absent = dimensions.filter((_, i) => dimensionsAt[i] < 0);
-      intake.warn(
-        `The file has no column for the dimension ${listNames(absent)}. Its columns are: ${listNames(names)}.`,
-      );
-    }
+    const absent = dimensions.filter((_, i) => dimensionsAt[i] < 0);
+    const isForeign = keyAt < 0 && absent.length > 0 && absent.length === dimensions.length;
+    if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
 
     const drafts = fields.map(
       (cells, i): Draft => ({
@@ -147,6 +147,16 @@ export class TableBuilder {
       cells.discard();
       return false;
     });
+  }
+
+  /** A point may lack a dimension, but a table with neither them nor the key is the wrong file, or was read wrong. */
+  private checkAbsent(absent: readonly string[], isForeign: boolean, names: readonly string[], length: number): void {
+    const isTable = this.options.source !== 'json';
+    if (!isTable && (length === 0 || !isForeign)) return;
+    const fact = `The upload has nothing for the dimension${absent.length > 1 ? 's' : ''} ${listNames(absent)}`;
+    const has = `Its fields are: ${listNames(names)}.`;
+    if (isForeign && (names.length === 0 ? length > 0 : isTable)) throw new Problem('unknown-field', `${fact}. ${has}`);
+    this.intake.warn(`${fact}, so its points have no value there. ${has}`);
   }
 
   private checkKey(cells: Cells | undefined, names: readonly string[], length: number): void {

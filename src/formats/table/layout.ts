@@ -61,9 +61,9 @@ export function showRow(cells: readonly string[]): string {
   return quote(cells.filter((cell) => cell !== '').join(', '));
 }
 
-/** Some programs write the header as a comment. */
+/** Some programs write the header as a comment, and an export guards names that look like formulas. */
 function headerNames({ cells }: SampleRow): string[] {
-  return cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell));
+  return cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell).replace(/^'(?=[=+\-@])/, ''));
 }
 
 function filled({ cells }: SampleRow): number {
@@ -88,14 +88,16 @@ function usualFill(rows: readonly SampleRow[]): number {
   return counts.sort((a, b) => a - b)[counts.length >> 1];
 }
 
+export function namesDimensions(row: SampleRow, intake: Intake): boolean {
+  const { dimensions } = intake.options.target;
+  const names = headerNames(row);
+  if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
+  return dimensions.every((name) => findName(names, name) >= 0);
+}
+
 /** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are the narrower. */
 function findNamingRow(rows: readonly SampleRow[], intake: Intake): number {
-  const { dimensions } = intake.options.target;
-  const namesThem = (row: SampleRow): boolean => {
-    const names = headerNames(row);
-    if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
-    return dimensions.every((name) => findName(names, name) >= 0);
-  };
+  const namesThem = (row: SampleRow): boolean => namesDimensions(row, intake);
   const usual = usualFill(rows);
   const isWide = (row: SampleRow): boolean => filled(row) >= usual && row.cells.some(isWord);
   const first = rows.findIndex(namesThem);

@@ -1,0 +1,193 @@
+/** Streams the rows below a CSV header into a table. Plain numbers go from bytes to values with no string between. */
+import { Problem, quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { TableBuilder } from '../table/builder.js';
+import { type Cells, MISSING, STRING, TEXT } from '../table/cells.js';
+import { trimFooter } from '../table/footer.js';
+import type { Layout } from '../table/layout.js';
+import { scanNumeral } from '../table/numeral.js';
+import type { Upload } from '../types.js';
+import { CR, CsvScanner, LF, QuoteError } from './csv-scanner.js';
+import { INCOMPLETE } from './window.js';
+
+const QUOTE = 34;
+const HASH = 35;
+const APOSTROPHE = 39;
+const EQUALS = 61;
+/** What a spreadsheet would take for the start of a formula, and an export guards with an apostrophe. */
+const GUARDED = Buffer.from('=+-@\t\r');
+
+export class CsvRows {
+  private readonly intake: Intake;
+  private readonly table: TableBuilder;
+  private readonly delimiter: number;
+  private readonly header: readonly string[];
+  private line: number;
+  private length = 0;
+  /** The first row with fewer cells than the header, and whether the text ends in the middle of it. */
+  private short: { row: number; cells: number; isCut: boolean } | undefined;
+  private readonly warned = new Set<string>();
+
+  constructor(intake: Intake, delimiter: string, layout: Layout, line: number) {
+    this.intake = intake;
+    this.table = new TableBuilder(intake, { source: 'text', unit: 'Line', delimiter });
+    this.delimiter = delimiter.charCodeAt(0);
+    this.header = layout.names.length > 0 && layout.header ? layout.header.cells.slice(0, layout.names.length) : [];
+    this.line = line;
+    for (const name of layout.names) this.table.addField(name);
+  }
+
+  /** Reads the complete rows in bytes[start, end), and returns where they end. */
+  read(bytes: Buffer, start: number, end: number, last: boolean): number {
+    const scanner = new CsvScanner(bytes, end, last, this.delimiter);
+    scanner.at = start;
+    scanner.line = this.line;
+    let done = start;
+    try {
+      while (done < end) {
+        this.readRow(scanner);
+        done = scanner.at;
+        this.line = scanner.line;
+      }
+    } catch (error) {
+      this.table.clearRow(this.length);
+      if (error instanceof QuoteError) throw this.badQuote(scanner, error);
+      if (error !== INCOMPLETE) throw error;
+      // Doubled quotes may make a cell twice as long as its value.
+      if (scanner.stop - scanner.start > 2 * this.intake.options.limits.valueBytes) {
+        throw this.intake.valueTooLarge(`Line ${this.line} (is a quote left open?)`);
+      }
+    }
+    return done;
+  }
+
+  finish(): Upload {
+    const { table, short } = this;
+    const length = trimFooter(table, this.length, this.intake);
+    if (short && short.row < length) {
+      const fact = `${table.place(short.row)} has only ${short.cells} of the ${table.fields.length} cells`;
+      if (short.isCut) {
+        const mend = 'Send the whole file, or end the line if it is complete.';
+        throw new Problem('malformed-upload', `${fact} and no line end, so the file seems cut short. ${mend}`);
+      }
+      this.intake.warn(`${fact}; there and in any row like it, the last fields are missing.`);
+    }
+    return table.finish(length);
+  }
+
+  private readRow(scanner: CsvScanner): void {
+    const { bytes, delimiter } = scanner;
+    const { fields } = this.table;
+    const row = this.length;
+    this.table.numberRow(row, this.line);
+    if (bytes[scanner.at] === HASH && this.skipComment(scanner)) return;
+    let hasNumeral = false;
+    let column = 0;
+    for (; ; scanner.at++) {
+      const stop = column < fields.length ? scanNumeral(bytes, scanner.at) : -1;
+      if (stop >= 0 && (bytes[stop] === delimiter || bytes[stop] === LF || bytes[stop] === CR)) {
+        fields[column].setNumeral(row);
+        scanner.at = stop;
+        hasNumeral = true;
+      } else this.readCell(scanner, column);
+      column++;
+      if (bytes[scanner.at] !== delimiter) break;
+    }
+    scanner.endLine();
+    if (this.isNoPoint(hasNumeral)) return;
+    if (column < fields.length && this.header[column] !== '') {
+      this.short ??= { row, cells: column, isCut: scanner.at > scanner.end && row > 0 };
+    }
+    this.length++;
+  }
+
+  private readCell(scanner: CsvScanner, column: number): void {
+    const { line } = scanner;
+    scanner.cell();
+    const { bytes, start, stop } = scanner;
+    if (start === stop) return;
+    if (column >= this.table.fields.length) {
+      if (scanner.text().trim() === '') return;
+      throw this.extraCell(scanner, column);
+    }
+    const cells = this.table.fields[column];
+    if (scanner.line > line) this.checkLongCell(scanner, cells, scanner.line - line);
+    if (scanner.escape) {
+      const text = scanner.unescaped();
+      this.setText(cells, text, 0, text.length);
+    } else if (scanNumeral(bytes, start) === stop) cells.setNumeral(this.length);
+    else this.setText(cells, bytes, start, stop);
+  }
+
+  private setText(cells: Cells, bytes: Buffer, start: number, stop: number): void {
+    const row = this.length;
+    if (bytes[start] === APOSTROPHE && stop - start > 1 && GUARDED.includes(bytes[start + 1])) {
+      cells.setBytes(row, STRING, bytes, start + 1, stop);
+      this.warnOnce(
+        'guard',
+        `${cells.place(row)}: the apostrophe that guards a formula was removed, here and wherever it stood.`,
+      );
+    } else if (bytes[start] === EQUALS && stop - start > 3 && /^="\d+"$/.test(bytes.toString('latin1', start, stop))) {
+      // ="00501" is how digits are kept as text for Excel.
+      cells.setBytes(row, TEXT, bytes, start + 2, stop - 1);
+    } else cells.setScanned(row, TEXT, bytes, start, stop);
+  }
+
+  /** A comment is a line that starts with # and, unlike a point whose first value does, has too few delimiters. */
+  private skipComment(scanner: CsvScanner): boolean {
+    const { bytes, at } = scanner;
+    const width = this.table.fields.length;
+    let cells = 1;
+    for (let i = at; bytes[i] !== LF && bytes[i] !== CR; i++) {
+      if (bytes[i] === QUOTE && bytes[i - 1] === this.delimiter) return false;
+      if (bytes[i] === this.delimiter && this.delimiter !== 32) cells++;
+    }
+    if (cells >= width || (cells > 1 && bytes[at + 1] !== 32)) return false;
+    scanner.skipLine();
+    this.warnOnce('comment', `Line ${this.line} was skipped as a comment, as were any like it.`);
+    return true;
+  }
+
+  /** Drops the row just read if it is empty, or repeats the header as in files joined end to end. */
+  private isNoPoint(hasNumeral: boolean): boolean {
+    const { header, length: row } = this;
+    const { fields } = this.table;
+    if (!hasNumeral && fields.every((cells) => cells.kind(row) === MISSING)) return true;
+    if (hasNumeral || header.length < 2 || fields[1].kind(row) !== TEXT) return false;
+    if (fields[1].detail(row) !== Buffer.byteLength(header[1])) return false;
+    if (!header.every((name, column) => fields[column].text(row).trim() === name)) return false;
+    this.table.clearRow(row);
+    this.warnOnce('header', `Line ${this.line} repeats the header, and was skipped, as were any like it.`);
+    return true;
+  }
+
+  /** Two stray quotes, such as ditto or inch marks, make one cell of all the rows between them. */
+  private checkLongCell({ bytes, start, stop }: CsvScanner, cells: Cells, lineEnds: number): void {
+    const perRow = this.table.fields.length - 1;
+    let delimiters = 0;
+    for (let at = start; at < stop; at++) if (bytes[at] === this.delimiter) delimiters++;
+    if (perRow === 0 || delimiters !== perRow * lineEnds) return;
+    const fact = `${cells.place(this.length)}: a quoted cell spans ${lineEnds + 1} lines that look like rows`;
+    this.warnOnce('long', `${fact}. If they are, remove the stray quotes.`);
+  }
+
+  private warnOnce(topic: string, warning: string): void {
+    if (!this.warned.has(topic)) this.intake.warn(warning);
+    this.warned.add(topic);
+  }
+
+  private extraCell(scanner: CsvScanner, column: number): Problem {
+    const delimiter = quote(String.fromCharCode(this.delimiter));
+    return new Problem(
+      'malformed-upload',
+      `Line ${this.line}: ${quote(scanner.text())} is in cell ${column + 1}, but the table has ${this.table.fields.length} ` +
+        `columns. Put quotes around a value that holds ${delimiter}; or say how to read the file with delimiter= or skipRows=.`,
+    );
+  }
+
+  private badQuote({ bytes, start, stop, line }: CsvScanner, error: QuoteError): Problem {
+    const text = quote(bytes.toString('utf8', start, Math.min(stop, start + 400)));
+    const mend = 'Write a quote inside a quoted cell twice (""), and check that the file is whole.';
+    return new Problem('malformed-upload', `Line ${line}: the cell ${text} ${error.message}. ${mend}`);
+  }
+}

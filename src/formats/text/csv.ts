@@ -1,0 +1,122 @@
+/** Reads CSV and its kin: holds the text back until its delimiter and header are known, then streams its rows. */
+import { isUtf8 } from 'node:buffer';
+import { Problem, quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { typeOfText } from '../table/infer.js';
+import { findLayout } from '../table/layout.js';
+import { notUtf8 } from '../table/text-columns.js';
+import type { Upload } from '../types.js';
+import { type Sample, sampleCsv } from './csv-head.js';
+import { CsvRows } from './csv-rows.js';
+import { CR, CsvScanner, LF } from './csv-scanner.js';
+import { INCOMPLETE, Window } from './window.js';
+
+/** The first rows are looked for in this much text, and in more if they are long. */
+const SAMPLE_BYTES = 2 ** 16;
+const FEWEST_ROWS = 10;
+
+export class CsvReader {
+  private readonly intake: Intake;
+  private readonly window: Window;
+  private line = 1;
+  /** Absent until the header is found. */
+  private rows: CsvRows | undefined;
+
+  constructor(intake: Intake) {
+    this.intake = intake;
+    this.window = new Window(intake, (bytes, end, last) => this.parse(bytes, end, last));
+  }
+
+  push(chunk: Uint8Array): void {
+    this.window.push(chunk);
+  }
+
+  finish(): Upload {
+    this.window.close();
+    if (!this.rows) throw this.intake.empty();
+    return this.rows.finish();
+  }
+
+  private parse(bytes: Buffer, end: number, last: boolean): number {
+    bytes[end] = LF;
+    let start = 0;
+    if (!this.rows) {
+      start = this.skipTop(bytes, end, last);
+      if (start < end && this.line > (this.intake.options.overrides.skipRows ?? 0))
+        start += this.readHead(bytes.subarray(start, end), last);
+    }
+    return this.rows ? this.rows.read(bytes, start, end, last) : start;
+  }
+
+  /** Skips the lines that the user asked to, and empty ones. */
+  private skipTop(bytes: Buffer, end: number, last: boolean): number {
+    const scanner = new CsvScanner(bytes, end, last, LF);
+    const skipRows = this.intake.options.overrides.skipRows ?? 0;
+    let start = 0;
+    try {
+      for (; start < end && (this.line <= skipRows || bytes[start] === LF || bytes[start] === CR); this.line++) {
+        scanner.skipLine();
+        start = scanner.at;
+      }
+    } catch (error) {
+      if (error !== INCOMPLETE) throw error;
+    }
+    if (last && start >= end && skipRows > 0) {
+      throw new Problem('malformed-upload', `Nothing is left of the file after skipRows=${skipRows}. Skip fewer.`);
+    }
+    return start;
+  }
+
+  /** Sets up `rows` and returns where the first point starts; or returns 0, to be shown more text. */
+  private readHead(text: Buffer, last: boolean): number {
+    const { intake } = this;
+    const sample = this.sample(text, last);
+    if (!sample) return 0;
+    const { rows, delimiter } = sample;
+    const layout = findLayout(rows, intake, 'Line');
+    const header = rows.find((row) => row === layout.header);
+    if (header && !isUtf8(text.subarray(header.start, header.next))) {
+      throw notUtf8(`Line ${header.number}`, header.cells.join(delimiter));
+    }
+    const first = rows.at(layout.firstPoint);
+    const before = rows[layout.firstPoint - 1];
+    this.rows = new CsvRows(intake, delimiter, layout, first?.number ?? before.nextLine);
+    return first?.start ?? before.next;
+  }
+
+  /** The sample depends only on the file, never on how much of it has come. */
+  private sample(text: Buffer, last: boolean): Sample | undefined {
+    const { intake } = this;
+    for (let size = SAMPLE_BYTES; ; size *= 4) {
+      const whole = text.length <= size;
+      if (whole && !last) return undefined;
+      const head = text.subarray(0, size);
+      const sample = sampleCsv(head, whole, this.line, intake);
+      const enough = sample.rows.length >= FEWEST_ROWS || sample.badLine !== undefined;
+      if (!whole && !enough && size < 2 * intake.options.limits.valueBytes) continue;
+
+      if (this.line === 1 && !head.includes(LF) && !head.includes(CR)) checkOneLine(sample, head, intake);
+      if (sample.rows.length > 0) return sample;
+      if (sample.badLine) {
+        throw new Problem(
+          'malformed-upload',
+          `Line ${sample.badLine}: a quote is not closed where its cell ends. Mend the line, or skip it with skipRows=.`,
+        );
+      }
+      throw whole ? intake.empty() : intake.valueTooLarge(`Line ${this.line}`);
+    }
+  }
+}
+
+/** A lone line without a line end is one point or a bare header, or else a file whose line ends were lost. */
+function checkOneLine({ rows }: Sample, text: Buffer, intake: Intake): void {
+  const { target, overrides } = intake.options;
+  if (text.every((byte) => byte <= 32) || overrides.header === false) return;
+  const isPoint = rows[0]?.cells.length === target.dimensions.length && rows[0].cells.every((cell) => typeOfText(cell));
+  if (isPoint) return;
+  throw new Problem(
+    'malformed-upload',
+    `The upload (${quote(text.toString('utf8', 0, 400))}) is not JSON, and as CSV it is a single line with no points below it. ` +
+      'If it was sent with curl -d, which strips line ends, use curl -T or --data-binary.',
+  );
+}

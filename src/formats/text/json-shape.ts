@@ -1,0 +1,96 @@
+/** Tells what an object in a JSON upload is: a point, a GeoJSON feature, or a wrapper around a list of either. */
+import { DEFAULT_KEY, defaultDimensions, findName } from '../../dataset/names.js';
+import { Problem } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
+import { INCOMPLETE } from './window.js';
+
+export type Shape =
+  { readonly kind: 'point' | 'feature' | 'geometry' } | { readonly kind: 'wrapper'; readonly list: string };
+
+/** An object's members, by what they hold. */
+interface Outline {
+  readonly plain: string[];
+  readonly nested: string[];
+  /** Arrays that start with an object or an array, or are empty. */
+  readonly lists: string[];
+  readonly objectLists: string[];
+  type?: string;
+}
+
+/** A wrapper's points lie this much deeper than a point's own values. */
+const WRAPPER_DEPTH = 8;
+
+/** Looks at the object that the scanner stands on, and leaves the scanner where it was. */
+export function shapeOf(scanner: JsonScanner, intake: Intake, isTop: boolean): Shape {
+  const { at, line } = scanner;
+  const { plain, nested, lists, objectLists, type } = outline(scanner, intake);
+  scanner.at = at;
+  scanner.line = line;
+  if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points'))
+    return { kind: 'point' };
+
+  const { dimensions, key } = intake.options.target;
+  const names = plain.filter((name) => name !== 'id' && name !== 'type');
+  const hasDimension = dimensions.some((name) => findName(names, name) >= 0) || defaultDimensions(names) !== undefined;
+  const has = (name: string): boolean => nested.includes(name) || plain.includes(name);
+  if (type === 'FeatureCollection' && isTop && lists.includes('features')) return { kind: 'wrapper', list: 'features' };
+  if (hasDimension) return { kind: 'point' };
+  if (has('geometry') && (type === 'Feature' || (type === undefined && has('properties')))) return { kind: 'feature' };
+  if (type === 'Feature' && has('properties')) return { kind: 'feature' };
+  if (!isTop) return { kind: 'point' };
+
+  if (type === 'Topology') {
+    throw new Problem('unsupported-format', 'The upload is TopoJSON. Convert it to GeoJSON first.');
+  }
+  if (/^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/.test(type ?? '')) {
+    if (has('coordinates') || has('geometries')) return { kind: 'geometry' };
+  }
+  if (key !== DEFAULT_KEY && findName(plain, key) >= 0) return { kind: 'point' };
+  const list = ['points', 'features'].find((name) => lists.includes(name));
+  if (list) return { kind: 'wrapper', list };
+  if (has('points') && plain.length + nested.length === 1 && findName(dimensions, 'points') < 0) {
+    throw new Problem('malformed-upload', '"points" must be an array of objects, or of arrays.');
+  }
+  return objectLists.length === 1 ? { kind: 'wrapper', list: objectLists[0] } : { kind: 'point' };
+}
+
+/** Reads no further than a list that is too long to be a value, or is faulty: its reader will say how. */
+function outline(scanner: JsonScanner, intake: Intake): Outline {
+  const { valueBytes } = intake.options.limits;
+  const found: Outline = { plain: [], nested: [], lists: [], objectLists: [] };
+  for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
+    const name = scanner.name();
+    const byte = scanner.peek();
+    if (byte !== OPEN_ARRAY && byte !== OPEN_OBJECT) {
+      found.plain.push(name);
+      if (name === 'type') found.type = scanner.stringValue();
+      else scanner.skipValue();
+      continue;
+    }
+    found.nested.push(name);
+    const first = byte === OPEN_ARRAY ? firstInArray(scanner) : 0;
+    if (first === OPEN_OBJECT) found.objectLists.push(name);
+    const isList = first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY;
+    if (isList) found.lists.push(name);
+    const start = scanner.at;
+    try {
+      scanner.skipValue(-WRAPPER_DEPTH);
+    } catch (error) {
+      if (error === INCOMPLETE && (!isList || scanner.at - start <= valueBytes)) throw error;
+      break;
+    }
+    if (isList && scanner.at - start > valueBytes) break;
+  }
+  return found;
+}
+
+/** The first byte inside the array that the scanner stands on, and stays on. */
+export function firstInArray(scanner: JsonScanner): number {
+  const { at, line } = scanner;
+  scanner.at++;
+  const byte = scanner.peek();
+  scanner.at = at;
+  scanner.line = line;
+  return byte;
+}

@@ -1,0 +1,65 @@
+/**
+ * Lets a parser see whole records however the bytes were split. Chunks are appended to a window, the parser takes
+ * the records that are complete, and the rest moves to the front to be parsed again when more has come.
+ */
+import type { Intake } from '../intake.js';
+
+/** Large chunks go through in pieces, so that the window stays in the processor's cache. */
+const PIECE_BYTES = 2 ** 17;
+const NO_BYTES = Buffer.alloc(0);
+
+/** Thrown by a parser that meets the window's end inside a record. */
+export const INCOMPLETE = Symbol('incomplete');
+
+/**
+ * Parses from the start of bytes[0, end) and returns how many it is done with; with `last`, all of them.
+ * bytes[end] is spare, for a sentinel.
+ */
+export type Parse = (bytes: Buffer, end: number, last: boolean) => number;
+
+export class Window {
+  private readonly intake: Intake;
+  private readonly parse: Parse;
+  private bytes = NO_BYTES;
+  private end = 0;
+  private wanted = PIECE_BYTES / 2;
+
+  constructor(intake: Intake, parse: Parse) {
+    this.intake = intake;
+    this.parse = parse;
+  }
+
+  push(chunk: Uint8Array): void {
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      const piece = chunk.length > PIECE_BYTES ? chunk.subarray(at, at + PIECE_BYTES) : chunk;
+      if (this.end + piece.length >= this.bytes.length) this.grow(this.end + piece.length + 1);
+      this.bytes.set(piece, this.end);
+      this.end += piece.length;
+      if (this.end >= this.wanted) this.advance();
+    }
+  }
+
+  close(): void {
+    if (this.bytes.length === 0) this.grow(1);
+    this.parse(this.bytes, this.end, true);
+    this.intake.release(this.bytes.length);
+    this.bytes = NO_BYTES;
+  }
+
+  private advance(): void {
+    const used = this.parse(this.bytes, this.end, false);
+    this.bytes.copyWithin(0, used, this.end);
+    this.end -= used;
+    // Waiting for twice the bytes keeps the work on a long record linear.
+    this.wanted = 2 * this.end;
+  }
+
+  private grow(needed: number): void {
+    const size = Math.max(needed, 2 * this.bytes.length);
+    this.intake.hold(size);
+    const bytes = Buffer.allocUnsafe(size);
+    if (this.end > 0) this.bytes.copy(bytes, 0, 0, this.end);
+    this.intake.release(this.bytes.length);
+    this.bytes = bytes;
+  }
+}
