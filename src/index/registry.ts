@@ -1,11 +1,14 @@
 /** Every structure, in the order in which they are listed to users. */
 import type { StructureDefinition } from './structure.js';
+import { compactRangeTree } from './structures/compact-range-tree.js';
 import { dynamicKdTree } from './structures/dynamic-kd-tree.js';
 import { grid } from './structures/grid.js';
 import { kdTree } from './structures/kd-tree.js';
+import { layeredRangeTree } from './structures/layered-range-tree.js';
 import { prioritySearchTree } from './structures/priority-search-tree.js';
 import { projection } from './structures/projection.js';
 import { quadtree } from './structures/quadtree.js';
+import { rangeTree } from './structures/range-tree.js';
 import { scan } from './structures/scan.js';
 
 // biome-ignore format: a line a structure
@@ -16,5 +19,8 @@ export const registry: readonly StructureDefinition[] = [
   quadtree,
   kdTree,
   dynamicKdTree,
+  rangeTree,
+  layeredRangeTree,
+  compactRangeTree,
   prioritySearchTree,
 ];

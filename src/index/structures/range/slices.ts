@@ -1,0 +1,82 @@
+/**
+ * The arithmetic of static range trees. A node is a slice of 2^shift positions that starts at a multiple of its size,
+ * so one array of length n holds a whole level, and only the level's last node can be short.
+ * Within a slice, points are sorted by one coordinate and then by slot.
+ */
+import type { BlockOptions, BlockOrder } from '../../block-order.js';
+
+/** Slices of up to 2^LEAF_SHIFT points are tested one by one, and have no tree below them. */
+export const LEAF_SHIFT = 6;
+
+/** For a level whose spans are handed over as wholly inside the box. */
+export const SUMMARIZED: BlockOptions = { blockSize: 32, summaries: true, cells: false };
+/** For a level that is only searched, or tested in short spans. */
+export const PLAIN: BlockOptions = { blockSize: 256, summaries: false, cells: false };
+
+/** The shift of the least slice that holds this many points. */
+export function shiftFor(length: number): number {
+  return length <= 1 ? 0 : Math.ceil(Math.log2(length));
+}
+
+/** Moves each value of a permutation into the slice that holds that position, keeping their order within a slice. */
+export function regroup(positions: Uint32Array, shift: number): Uint32Array {
+  const grouped = new Uint32Array(positions.length);
+  const next = new Int32Array((positions.length >>> shift) + 1);
+  for (let slice = 0; slice < next.length; slice++) next[slice] = slice << shift;
+  for (let i = 0; i < positions.length; i++) grouped[next[positions[i] >>> shift]++] = positions[i];
+  return grouped;
+}
+
+/** `table[keys[i]]` for each i. Without a table, `keys` itself. */
+export function translate(keys: Uint32Array, table: Uint32Array | undefined): Uint32Array {
+  if (table === undefined) return keys;
+  const values = new Uint32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) values[i] = table[keys[i]];
+  return values;
+}
+
+export function invert(permutation: Uint32Array): Uint32Array {
+  const inverse = new Uint32Array(permutation.length);
+  for (let i = 0; i < permutation.length; i++) inverse[permutation[i]] = i;
+  return inverse;
+}
+
+/** The steps of a binary search over this many points. */
+export function searchSteps(length: number): number {
+  return 32 - Math.clz32(length);
+}
+
+/**
+ * The first position in [start, end) whose point is not below (value, slot) in a dimension.
+ * A slot of 0 comes before all that tie with the value, and `order.length` after them.
+ */
+export function seek(
+  order: BlockOrder,
+  dimension: number,
+  start: number,
+  end: number,
+  value: number,
+  slot: number,
+): number {
+  const { slots } = order;
+  const values = order.points.coordinates[dimension];
+  let low = start;
+  for (let high = end; low < high; ) {
+    const middle = (low + high) >>> 1;
+    const other = slots === undefined ? middle : slots[middle];
+    if (values[other] < value || (values[other] === value && other < slot)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The end of the slice that starts at `start`. */
+export function sliceEnd(order: BlockOrder, start: number, shift: number): number {
+  return Math.min(start + (1 << shift), order.length);
+}
+
+/** Where a slot lies in the slice that starts at `start`. */
+export function positionOf(order: BlockOrder, dimension: number, start: number, shift: number, slot: number): number {
+  if (order.slots === undefined) return slot;
+  return seek(order, dimension, start, sliceEnd(order, start, shift), order.points.coordinates[dimension][slot], slot);
+}
