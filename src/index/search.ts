@@ -7,6 +7,7 @@
  */
 import { IndexError, WorkLimitError } from './errors.js';
 import type { PointStore } from './point-store.js';
+import { keepPassing } from './sieve.js';
 import { CHUNK, type Order } from './structure.js';
 import { type Filter, INSIDE, type Meter, OUTSIDE, type Region } from './types.js';
 
@@ -159,11 +160,11 @@ export class Search {
 
   /** Tests a span of at most `CHUNK` live points. Leaves those that match in `matches`, and returns how many. */
   test(order: Order, start: number, end: number, pending: number): number {
-    const { matches, min, max, points, filter } = this;
+    const { matches, min, points, filter } = this;
     let length = order.collect(start, end, matches, 0, undefined);
     this.charge(length);
     for (let i = 0; i < min.length; i++) {
-      if (pending & dimensionBit(i)) length = keepWithin(matches, length, points.coordinates[i], min, max, i);
+      if (pending & dimensionBit(i)) length = keepPassing(this, i, matches, 0, length);
     }
     if (filter === undefined || (pending & FILTER_BIT) === 0) return length;
     let kept = 0;
@@ -225,26 +226,4 @@ export class Search {
       if (length > 0) this.sink?.slots(this.matches, length);
     }
   }
-}
-
-/** Moves the slots that are within the box in one dimension to the front, without a branch. */
-function keepWithin(
-  slots: Uint32Array,
-  length: number,
-  values: Float64Array,
-  min: Float64Array,
-  max: Float64Array,
-  dimension: number,
-): number {
-  const low = min[dimension];
-  const high = max[dimension];
-  if (low === -Infinity && high === Infinity) return length;
-  let kept = 0;
-  for (let i = 0; i < length; i++) {
-    const slot = slots[i];
-    const value = values[slot];
-    slots[kept] = slot;
-    kept += +(value >= low) & +(value <= high);
-  }
-  return kept;
 }

@@ -5,10 +5,16 @@
  */
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { PointStore } from '../point-store.js';
+import type { RowList } from '../row-list.js';
 import type { Search } from '../search.js';
+import { keepLive, keepPassing, pickRange } from '../sieve.js';
 import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import type { Tally } from '../tally.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
+import { Outline } from './kd-outline.js';
+
+const outline = new Outline();
 
 class KdTree implements Structure {
   constructor(
@@ -24,12 +30,82 @@ class KdTree implements Structure {
     search.descend(this.order, 0, this.order.length);
   }
 
+  count(search: Search): number {
+    const { order } = this;
+    const { removedCounts } = order;
+    const { inside, insideCount, cut, cutCount } = this.trace(search);
+    let count = 0;
+    for (let i = 0; i < insideCount; i++) {
+      count += this.endOf(inside[i]) - this.startOf(inside[i]) - (removedCounts?.[inside[i]] ?? 0);
+    }
+    for (let i = 0; i < cutCount; i++) count += this.pick(search, cut[i], search.matches, 0);
+    return count;
+  }
+
+  report(search: Search, into: RowList): void {
+    const { order } = this;
+    const { matches } = search;
+    const rows = this.points.rows as Uint32Array;
+    const { inside, insideCount, cut, cutCount } = this.trace(search);
+    for (let i = 0; i < insideCount; i++) {
+      const start = this.startOf(inside[i]);
+      const end = this.endOf(inside[i]);
+      into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, rows);
+    }
+    for (let i = 0; i < cutCount; i++) {
+      const length = this.pick(search, cut[i], matches, 0);
+      const out = into.reserve(length);
+      for (let j = 0, at = into.length; j < length; j++) out[at++] = rows[matches[j]];
+      into.length += length;
+    }
+  }
+
+  aggregate(search: Search, measure: number, into: Tally): void {
+    const { matches } = search;
+    const { inside, insideCount, cut, cutCount } = this.trace(search);
+    for (let i = 0; i < insideCount; i++) this.order.addNode(inside[i], measure, into);
+    for (let i = 0; i < cutCount; i++)
+      into.addSlots(this.points, measure, matches, this.pick(search, cut[i], matches, 0));
+  }
+
   remove(slot: number): void {
     this.order.remove(slot);
   }
 
   pack(): BlockOrderState {
     return this.order.pack();
+  }
+
+  private trace(search: Search): Outline {
+    const { cells, blocks } = this.order;
+    outline.trace(cells as Float64Array, blocks, search);
+    return outline;
+  }
+
+  private startOf(node: number): number {
+    const { order } = this;
+    return order.startOf((node << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
+  }
+
+  private endOf(node: number): number {
+    const { order } = this;
+    return order.startOf(((node + 1) << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
+  }
+
+  /** Tests a leaf in the dimensions in which the box cuts it. */
+  private pick(search: Search, leaf: number, out: Uint32Array, at: number): number {
+    const { order } = this;
+    const { min, max } = search;
+    const cells = order.cells as Float64Array;
+    const start = order.startOf(leaf - order.blocks);
+    const end = order.startOf(leaf - order.blocks + 1);
+    search.charge(end - start);
+    let next = -1;
+    for (let i = 0, cell = 2 * leaf * min.length; i < min.length; i++, cell += 2) {
+      if (cells[cell] >= min[i] && cells[cell + 1] <= max[i]) continue;
+      next = next < 0 ? pickRange(search, i, start, end, out, at) : keepPassing(search, i, out, at, next);
+    }
+    return order.removedBits === undefined ? next : keepLive(order.removedBits, out, at, next);
   }
 }
 
