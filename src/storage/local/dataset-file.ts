@@ -24,6 +24,8 @@ export class DatasetFile {
   private length = 0;
   private logged = 0;
   private exists: boolean;
+  /** A creation that then failed has given the folder its name. */
+  private halfMade = false;
   private unsure: boolean;
   /** Where a drop that then failed has left the folder. */
   private movedTo: string | undefined;
@@ -76,10 +78,8 @@ export class DatasetFile {
     return this.change(async () => {
       await this.disk.closeLog(this.path);
       await this.undoOnFailure(async () => {
-        if (this.exists) await this.moveAway();
-        else await this.settle();
+        if (this.exists || this.halfMade) await this.remove();
       });
-      if (this.movedTo) await this.disk.discard(this.movedTo);
       this.exists = false;
       this.unsure = false;
       this.closed = true;
@@ -103,6 +103,15 @@ export class DatasetFile {
     });
   }
 
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    const file = await this.disk.open(this.path, 'read');
+    try {
+      yield* readChunks(file, 0, this.length);
+    } finally {
+      await closeQuietly(file);
+    }
+  }
+
   /** Lets a write under way finish, and abandons a snapshot. */
   async close(): Promise<void> {
     await this.changes.idle();
@@ -110,14 +119,18 @@ export class DatasetFile {
     await this.snapshots.idle();
   }
 
-  /** Cuts off whatever follows the last entry, and syncs all that leads to the file. */
+  /** Undoes what failed, cuts off whatever follows the last entry, and syncs all that leads to the file. */
   async settle(): Promise<void> {
+    if (this.halfMade) await this.remove();
+    if (this.exists) await this.syncAsKnown();
+    this.unsure = false;
+  }
+
+  private async syncAsKnown(): Promise<void> {
     const { disk } = this;
     if (this.movedTo) await disk.files.rename(this.movedTo, this.folder);
     this.movedTo = undefined;
-    if (!this.exists) {
-      await disk.files.remove(this.folder);
-    } else if (this.length > 0) {
+    if (this.length > 0) {
       await disk.withLog(this.path, async (file) => {
         if ((await file.size()) < this.length) throw new Error('something else has shortened the file');
         await file.truncate(this.length);
@@ -126,7 +139,6 @@ export class DatasetFile {
       await disk.syncFolder(this.folder);
     }
     await disk.syncFolder(disk.root);
-    this.unsure = false;
   }
 
   private change(step: () => Promise<void>): Promise<void> {
@@ -166,11 +178,14 @@ export class DatasetFile {
       await disk.discard(temporary);
       throw error;
     }
+    this.halfMade = true;
     await disk.syncFolder(disk.root);
+    this.halfMade = false;
     this.exists = true;
   }
 
-  private async moveAway(): Promise<void> {
+  /** The rename is synced before anything is deleted, so that a crash leaves all or nothing. */
+  private async remove(): Promise<void> {
     const { disk } = this;
     if (!this.movedTo) {
       const temporary = disk.temporaryPath();
@@ -184,6 +199,9 @@ export class DatasetFile {
       }
     }
     await disk.syncFolder(disk.root);
+    if (this.movedTo) await disk.discard(this.movedTo);
+    this.movedTo = undefined;
+    this.halfMade = false;
   }
 
   /** Writes the snapshot and copies the log after it. Appends wait only while the last of it is copied. */

@@ -71,6 +71,12 @@ export class LocalStore implements Store {
     if (await this.datasets.get(name)?.snapshot(version, parcels)) this.disk.meter.snapshots++;
   }
 
+  /** A loaded dataset's version, and the bytes of its file. Nothing may be written to it meanwhile. */
+  contents(name: string): { version: number; chunks: () => AsyncIterable<Uint8Array> } {
+    const dataset = this.datasets.get(name) as DatasetFile;
+    return { version: dataset.version, chunks: () => dataset.chunks() };
+  }
+
   backlog(name: string): { readonly entries: number; readonly bytes: number } {
     return this.datasets.get(name)?.backlog.size ?? { entries: 0, bytes: 0 };
   }

@@ -4,14 +4,13 @@ import { dirname, join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { FORMAT } from '../record.js';
 import { NewerFormat } from '../record-reader.js';
-import type { Store } from '../store.js';
 import { Disk } from './disk.js';
 import { errorCode, realFileSystem } from './file-system.js';
 import { MARKER_FILE } from './layout.js';
 import { LocalStore } from './local-store.js';
 import { lockFolder } from './lock.js';
 
-export async function openLocalStore(dataDir: string, logger: Logger): Promise<Store> {
+export async function openLocalStore(dataDir: string, logger: Logger): Promise<LocalStore> {
   const root = resolve(dataDir);
   let release: (() => Promise<void>) | undefined;
   try {
