@@ -76,7 +76,7 @@ export function readNumber(value: Scalar): number | undefined {
   if (typeof value !== 'string') return undefined;
   const text = value.trim();
   if (!DECIMAL.test(text)) return undefined;
-  const number = readNumber(Number(text.replace(' ', '+')));
+  const number = readNumber(Number(text.includes(' ') ? text.replace(' ', '+') : text));
   return number !== undefined && isUnsafeInteger(text) && BigInt(text) !== BigInt(number) ? undefined : number;
 }
 

@@ -3,10 +3,9 @@ import type { Ranking } from '../../index/types.js';
 import type { Steps } from '../view.js';
 import type { Search } from './search.js';
 
-/** What offering a row costs at about its worst, when it enters the heap. */
-export const OFFER_COST = 16;
-
 export class BestRows {
+  /** The work of offering a row that enters the heap. */
+  readonly cost: number;
   private readonly rows: Uint32Array;
   private readonly keys: Float64Array;
   private size = 0;
@@ -16,6 +15,7 @@ export class BestRows {
     k: number,
     private readonly breakTie?: (a: number, b: number) => number,
   ) {
+    this.cost = 4 * (32 - Math.clz32(k));
     this.rows = new Uint32Array(k);
     this.keys = new Float64Array(k);
   }
@@ -38,7 +38,7 @@ export class BestRows {
       const key = keys[last];
       this.move(0, last);
       this.sink(row, key);
-      search.work += 8 * OFFER_COST;
+      search.work += 2 * this.cost;
       if (search.due()) yield;
     }
     return { rows: rows.subarray(0, size), values: keys.subarray(0, size) };

@@ -33,9 +33,11 @@ class Finder implements Question, Visitor {
   }
 }
 
-/** Undefined if that is too much work for one go. */
+/** Undefined if `countInSteps` is the better way. */
 export function countAtOnce(search: Search): number | undefined {
   if (search.criteria.matchesAll) return search.view.count;
+  // Listed rows are tested in blocks, at a fraction of the cost of a call from the index for each.
+  if (search.filtersEachPoint) return undefined;
   const counter = new Counter();
   return search.ask(counter) ? counter.count : undefined;
 }

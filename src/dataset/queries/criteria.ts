@@ -2,7 +2,7 @@
 import type { Limits } from '../../limits.js';
 import type { Range, Selection } from '../query.js';
 import { type Fields, type QueryField, wrongType } from './fields.js';
-import { intersect, NUMERIC, readRange, TEXT } from './ranges.js';
+import { intersect, NUMERIC, readNumericRange, readRange, TEXT } from './ranges.js';
 import { type Figure, readWithin } from './within.js';
 
 /** A field's value must lie in one of the intervals, which are as ranges.ts gives them. */
@@ -43,7 +43,7 @@ export class Criteria {
     if (field.type === 'json') throw wrongType(field, 'a box', 'Upload the part to be queried as a field of its own.');
     if (field.type === null) this.isEmpty = true;
     else if (field.type === 'string') this.addText(field, readRange(TEXT, range, field));
-    else this.addNumeric(field, readRange(NUMERIC, range, field));
+    else this.addNumeric(field, readNumericRange(range, field));
   }
 
   private addNumeric(field: QueryField, intervals: number[]): void {

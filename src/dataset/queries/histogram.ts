@@ -119,15 +119,7 @@ function* countCells(search: Search, axes: readonly FieldAxis[]): Steps<Float64A
   if (search.criteria.isEmpty) return cells;
   const columns = axes.map(({ field }) => valuesOf(search.view, field));
   const finders = axes.map(({ edges }) => new BinFinder({ dimension: 0, edges }, 1));
-  function ofRows(rows: Uint32Array, length: number): void {
-    for (let i = 0; i < length; i++) {
-      let cell = 0;
-      for (let axis = 0; axis < finders.length; axis++) {
-        cell = cell * finders[axis].count + finders[axis].binOf(columns[axis][rows[i]]);
-      }
-      cells[cell]++;
-    }
-  }
+  const ofRows = (rows: Uint32Array, length: number): void => addToGrid(cells, rows, length, finders, columns);
 
   const cost = axes.length * LOOKUP_COST;
   if (axes.every(({ dimension }) => dimension >= 0)) {
@@ -137,4 +129,20 @@ function* countCells(search: Search, axes: readonly FieldAxis[]): Steps<Float64A
   }
   yield* visitMatches(search, { cost: 2 * cost, ofRows });
   return cells;
+}
+
+/** All bins are found before any is counted, so that the reading of values need not wait for those stores. */
+function addToGrid(
+  cells: Float64Array,
+  rows: Uint32Array,
+  length: number,
+  finders: readonly BinFinder[],
+  columns: readonly Float64Array[],
+): void {
+  const found = new Int32Array(length);
+  for (const [axis, bins] of finders.entries()) {
+    const values = columns[axis];
+    for (let i = 0; i < length; i++) found[i] = found[i] * bins.count + bins.binOf(values[rows[i]]);
+  }
+  for (let i = 0; i < length; i++) cells[found[i]]++;
 }

@@ -1,46 +1,53 @@
 /** Reads the rows that match a search, in steps: from the indexes where they are few enough, else by a scan. */
 import type { Region } from '../../index/types.js';
 import type { Segment, Steps } from '../view.js';
+import { deferringFilter } from './filters.js';
 import { inRowOrder } from './row-order.js';
 import { scanRows, type Visitor } from './scan.js';
 import type { Search } from './search.js';
+import type { Sieve } from './sieve.js';
 
 /** Shared by all queries, so nothing is kept in it across a pause. */
 let listing = new Uint32Array(0);
 
+/** Rows that match come first; then those in the indexes' boxes that are yet to be tested; then the buffer's. */
 interface Candidates {
   readonly rows: Uint32Array;
-  /** The rows before this position match; the rest have yet to be tested. */
   readonly sure: number;
 }
 
-/** Sure rows fill the first half of the listing, and doubtful ones the second. Undefined if they do not fit. */
-function listCandidates(search: Search): Candidates | undefined {
-  const { view } = search;
-  const capacity = Math.min(view.count, search.pace.listedRows);
-  if (view.bufferLength > capacity) return undefined;
-  if (listing.length < 2 * capacity) listing = new Uint32Array(Math.max(2 * capacity, 2 * listing.length));
-  listing.set(view.buffer.subarray(0, view.bufferLength), capacity);
-  let sure = 0;
-  let doubtfulEnd = capacity + view.bufferLength;
+/** Undefined if they are too many. The indexes fill the first half of the listing, and deferred rows the second. */
+function listCandidates(search: Search, rest: Sieve | undefined): Candidates | undefined {
+  const { count, buffer, bufferLength } = search.view;
+  const capacity = Math.min(count, search.pace.listedRows);
+  if (bufferLength > capacity) return undefined;
+  if (listing.length < 2 * capacity) listing = new Uint32Array(4 * capacity);
+  let listed = 0;
+  let deferred = 0;
 
   function ofIndex(segment: Segment, region: Region): void {
-    sure += segment.index.report(region, listing.subarray(sure, capacity)).length;
+    listed += segment.index.report(region, listing.subarray(listed, capacity)).length;
   }
   function defer(row: number): void {
-    if (doubtfulEnd === 2 * capacity) throw new RangeError('The listing is full.');
-    listing[doubtfulEnd++] = row;
+    if (deferred === capacity) throw new RangeError('The listing is full.');
+    listing[capacity + deferred++] = row;
   }
+  const pruneLimit = search.work + search.pace.indexWork / 2;
+  const filter = rest?.prunes ? deferringFilter(search, rest, pruneLimit, defer) : undefined;
   try {
-    if (!search.askIndexes({ ofIndex }, 0, defer)) return undefined;
+    if (!search.askIndexes({ ofIndex }, filter, 0)) return undefined;
   } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
+    if (!(error instanceof RangeError)) throw error;
+    search.work += capacity;
+    return undefined;
   }
-  listing.copyWithin(sure, capacity, doubtfulEnd);
-  const length = sure + doubtfulEnd - capacity;
-  search.work += length;
-  return { rows: listing.slice(0, length), sure };
+
+  const rows = new Uint32Array(listed + deferred + bufferLength);
+  rows.set(listing.subarray(0, listed));
+  if (deferred > 0) rows.set(listing.subarray(capacity, capacity + deferred), listed);
+  if (bufferLength > 0) rows.set(buffer.subarray(0, bufferLength), listed + deferred);
+  search.work += rows.length;
+  return { rows, sure: rest && !filter ? 0 : listed };
 }
 
 /** All matches, in any order. Undefined if the indexes cannot list them at one go. */
@@ -48,21 +55,31 @@ export function* listMatches(search: Search): Steps<Uint32Array | undefined> {
   if (search.criteria.isEmpty) return new Uint32Array(0);
   if (search.criteria.matchesAll || search.pass) return undefined;
   if (search.due()) yield;
-  const candidates = listCandidates(search);
+  const rest = search.makeRestSieve();
+  const candidates = listCandidates(search, rest);
   if (!candidates) return undefined;
 
   const { rows, sure } = candidates;
   if (sure === rows.length) return rows;
-  const size = search.blockRows(search.sieve.worstCost);
-  let length = sure;
-  for (let from = sure; from < rows.length; from += size) {
-    if (search.due()) yield;
-    const block = rows.subarray(from, from + size);
-    const kept = search.keep(block, block.length);
-    rows.copyWithin(length, from, from + kept);
-    length += kept;
-  }
+  const indexed = rows.length - search.view.bufferLength;
+  let length = rest ? yield* sift(search, rest, rows.subarray(0, indexed), sure, sure) : sure;
+  if (indexed < rows.length) length = yield* sift(search, search.sieve, rows, indexed, length);
   return rows.subarray(0, length);
+}
+
+/** Appends the rows from position `from` on that pass to the first `kept`, and returns how many there are then. */
+function* sift(search: Search, sieve: Sieve, rows: Uint32Array, from: number, kept: number): Steps<number> {
+  const size = search.blockRows(sieve.worstCost);
+  let length = kept;
+  for (let start = from; start < rows.length; start += size) {
+    if (search.due()) yield;
+    const block = rows.subarray(start, start + size);
+    const passed = sieve.keep(block, block.length);
+    search.charge(sieve, block.length);
+    rows.copyWithin(length, start, start + passed);
+    length += passed;
+  }
+  return length;
 }
 
 /** Visits the matches in row order. */

@@ -1,6 +1,6 @@
 /**
  * How much a query does at one go. Work is counted, never timed, so a query takes the same path on any machine.
- * One unit is about the cost of testing one point against one range: a nanosecond or two.
+ * One unit is about the cost of testing one point against one range: two or three nanoseconds.
  */
 export interface Pace {
   /** The most work asked of the indexes in one call, which cannot pause. Beyond it, rows are read in steps. */
@@ -13,7 +13,7 @@ export interface Pace {
   readonly blockRows: number;
 }
 
-export const DEFAULT_PACE: Pace = { indexWork: 2 ** 21, stepWork: 2 ** 19, listedRows: 2 ** 20, blockRows: 2 ** 12 };
+export const DEFAULT_PACE: Pace = { indexWork: 2 ** 20, stepWork: 2 ** 18, listedRows: 2 ** 18, blockRows: 2 ** 12 };
 
 /** The cost of reading one value of a row out of order, cache miss included. */
 export const LOOKUP_COST = 4;

@@ -100,6 +100,16 @@ export function readRange<T>(scale: Scale<T>, range: Range, field: QueryField): 
   return isPair(range) ? between(scale, field, range[0], range[1]) : readBounds(scale, range, field);
 }
 
+/** As `readRange`, with a short cut for the commonest range of all: two JSON numbers in order. */
+export function readNumericRange(range: Range, field: QueryField): number[] {
+  if (field.type === 'number' && isPair(range)) {
+    const low = range[0];
+    const high = range[1];
+    if (typeof low === 'number' && typeof high === 'number' && low <= high && high - low < Infinity) return [low, high];
+  }
+  return readRange(NUMERIC, range, field);
+}
+
 function isPair(range: Range): range is readonly [Scalar | null, Scalar | null] {
   return Array.isArray(range);
 }

@@ -2,7 +2,7 @@
 import type { Ranking, Region } from '../../index/types.js';
 import { DEFAULT_K } from '../query.js';
 import type { Segment, Steps } from '../view.js';
-import { BestRows, OFFER_COST } from './best-rows.js';
+import { BestRows } from './best-rows.js';
 import { visitMatches } from './matches.js';
 import { checkPointCount } from './points.js';
 import type { Search } from './search.js';
@@ -17,6 +17,9 @@ export interface Order {
   /** The first k of a region, where an index can find them without a look at every match. */
   firstOf?(segment: Segment, region: Region, k: number): Uint32Array;
 }
+
+/** What an index spends on each row that it ranks, beside the work that it meters. */
+const INDEX_RANK_COST = 1000;
 
 export const NO_RANKING: Ranking = { rows: new Uint32Array(0), values: new Float64Array(0) };
 
@@ -34,15 +37,15 @@ export function* rank(search: Search, order: Order, wanted: number): Steps<Ranki
 
   const { firstOf } = order;
   // An index keeps and sorts a heap of its own, and cannot pause while it does.
-  if (firstOf && k * 8 * OFFER_COST <= search.pace.indexWork) {
+  if (firstOf && k * INDEX_RANK_COST <= search.pace.indexWork) {
     const ofIndex = (segment: Segment, region: Region): void => {
       const rows = firstOf(segment, region, k);
       ofRows(rows, rows.length);
-      search.work += rows.length * 8 * OFFER_COST;
+      search.work += rows.length * INDEX_RANK_COST;
     };
     if (search.ask({ ofIndex, ofRows }, order.cost)) return yield* best.ranking(search);
     best = new BestRows(k, order.breakTie);
   }
-  yield* visitMatches(search, { cost: order.cost + OFFER_COST, ofRows });
+  yield* visitMatches(search, { cost: order.cost + best.cost, ofRows });
   return yield* best.ranking(search);
 }

@@ -13,6 +13,9 @@ import { inRowOrder } from './row-order.js';
 import { scanRows, type Visitor } from './scan.js';
 import type { Search } from './search.js';
 
+/** How many rows from the cursor on are looked at, to tell whether matches are dense there. */
+const PROBED_ROWS = 256;
+
 interface Page {
   /** Of all matches. */
   readonly count: number;
@@ -64,40 +67,35 @@ export function* report(search: Search, query: Extract<Query, { op: 'report' }>)
 }
 
 function* findPage(search: Search, from: number, size: number): Steps<Page> {
-  // A count that tests every candidate costs as much as the list, which gives the count too.
-  const count = search.filtersEachPoint ? undefined : countAtOnce(search);
-  if (count === undefined) return (yield* pickPage(search, from, size)) ?? (yield* scanPage(search, from, size));
-  if (count === 0) return { count, rows: new Uint32Array(0) };
+  const { count: points, rowCount } = search.view;
+  if (search.criteria.isEmpty) return { count: 0, rows: new Uint32Array(0) };
+  if (search.pass || search.filtersEachPoint) return yield* pickOrScan(search, from, size);
 
-  const { rowCount } = search.view;
-  const filler = new PageFiller(from, Math.min(size, count), true);
-  // Walking a row costs about what listing a match does, so the walk is given as many rows as there are matches.
-  const isDense = (size * rowCount) / count < count;
-  const walked = isDense ? Math.min(from + count, rowCount) : from;
-  if ((yield* walk(search, filler, from, walked, size)) || walked === rowCount) return { count, rows: filler.rows };
+  // Walking a row costs about what listing a match does, so walking wins above this share of matches.
+  const denseShare = Math.sqrt(size / rowCount);
+  const filler = new PageFiller(from, Math.min(size, points), true);
+  const probed = Math.min(from + PROBED_ROWS, rowCount);
+  let isFull = yield* scanRows(search, filler, from, probed);
+  const seemsDense = search.criteria.matchesAll || filler.seen > (probed - from) * denseShare;
+  const count = seemsDense ? countAtOnce(search) : undefined;
+  if (count === undefined) return yield* pickOrScan(search, from, size);
 
-  const picked = count <= search.pace.listedRows ? yield* pickPage(search, from, size) : undefined;
-  if (picked) return picked;
-  yield* walk(search, filler, walked, rowCount, size);
-  return { count, rows: filler.rows };
+  // The walk is given as many rows as there are matches; unless those are too many to list, when it is given all.
+  const end = count > search.pace.listedRows ? rowCount : Math.min(probed + count, rowCount);
+  const stretch = Math.min(probed + Math.ceil((size * rowCount) / (count + 1)), end);
+  isFull ||= (yield* scanRows(search, filler, probed, stretch)) || (yield* scanRows(search, filler, stretch, end));
+  return isFull || end === rowCount ? { count, rows: filler.rows } : yield* pickOrScan(search, from, size);
 }
 
-/** True if the page filled. The first stretch is short, since it may hold all that the page needs. */
-function* walk(search: Search, filler: PageFiller, from: number, to: number, size: number): Steps<boolean> {
-  if (from === to) return false;
-  const stretch = Math.min(from + size, to);
-  return (yield* scanRows(search, filler, from, stretch)) || (yield* scanRows(search, filler, stretch, to));
-}
-
-function* pickPage(search: Search, from: number, size: number): Steps<Page | undefined> {
+function* pickOrScan(search: Search, from: number, size: number): Steps<Page> {
   const rows = yield* listMatches(search);
-  if (!rows) return undefined;
   if (search.due()) yield;
-  return { count: rows.length, rows: inRowOrder(rows, from, search.view.rowCount, size) };
-}
+  if (rows) return { count: rows.length, rows: inRowOrder(rows, from, search.view.rowCount, size) };
 
-function* scanPage(search: Search, from: number, size: number): Steps<Page> {
-  const filler = new PageFiller(from, Math.min(size, search.view.count), false);
-  yield* scanMatches(search, filler);
-  return { count: filler.seen, rows: filler.rows };
+  // With a count from the indexes, the scan can start at the cursor and stop once the page is full.
+  const count = countAtOnce(search);
+  const filler = new PageFiller(from, Math.min(size, search.view.count), count !== undefined);
+  if (count === undefined) yield* scanMatches(search, filler);
+  else yield* scanRows(search, filler, from, search.view.rowCount);
+  return { count: count ?? filler.seen, rows: filler.rows };
 }

@@ -1,39 +1,65 @@
-/** Puts rows in order in linear time, by marking them in a bit set and reading it back. */
+/**
+ * Puts rows in order in linear time, by marking them in a bit set and reading it back.
+ * A second bit set, of the words that hold a mark, lets the reading skip empty stretches.
+ */
 
 /** All zeros between calls. */
 let marks = new Int32Array(0);
+let markedWords = new Int32Array(0);
 
-/** Sorting a row costs about as much as passing this many unmarked rows. */
-const ROWS_PER_SORTED = 1024;
+/** Up to this many rows, a sort is quicker. */
+const FEW = 64;
 
-/** The least `limit` of the distinct `rows` that lie in [from, rowCount), ascending. `rows` is used up. */
+/** The position of the least significant bit that is set. */
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
+/** The least `limit` of the distinct `rows` that lie in [from, rowCount), ascending. `rows` may be reordered. */
 export function inRowOrder(rows: Uint32Array, from: number, rowCount: number, limit: number): Uint32Array {
-  if (rows.length * ROWS_PER_SORTED < rowCount) {
-    const sorted = rows.sort();
-    const start = sorted.findIndex((row) => row >= from);
-    return start < 0 ? sorted.subarray(0, 0) : sorted.subarray(start, start + limit);
+  if (rows.length <= FEW) {
+    const start = rows.sort().findIndex((row) => row >= from);
+    return start < 0 ? rows.subarray(0, 0) : rows.subarray(start, start + limit);
   }
-  const words = Math.ceil(rowCount / 32);
-  if (marks.length < words) marks = new Int32Array(words + (words >> 1));
-  markRows(marks, rows);
-  const length = readMarks(marks, from, words, rows.subarray(0, limit));
-  marks.fill(0, 0, words);
-  return rows.subarray(0, length);
+  if (marks.length * 32 < rowCount) {
+    markedWords = new Int32Array(Math.ceil((1.5 * rowCount) / 1024));
+    marks = new Int32Array(32 * markedWords.length);
+  }
+  const into = new Uint32Array(Math.min(limit, rows.length));
+  // If the rows are spread evenly, those below this cut are enough, and the rest need no mark.
+  const cut = Math.min(from + Math.ceil((1.2 * (limit + 16) * rowCount) / rows.length), rowCount);
+  mark(rows, from, cut);
+  const length = readMarks(from, cut, into, 0);
+  if (length === into.length || cut === rowCount) return into.subarray(0, length);
+  mark(rows, cut, rowCount);
+  return into.subarray(0, readMarks(cut, rowCount, into, length));
 }
 
-function markRows(bits: Int32Array, rows: Uint32Array): void {
-  for (let i = 0; i < rows.length; i++) bits[rows[i] >>> 5] |= 1 << rows[i];
+function mark(rows: Uint32Array, from: number, to: number): void {
+  const bits = marks;
+  const words = markedWords;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (row >= to || row < from) continue;
+    bits[row >>> 5] |= 1 << row;
+    words[row >>> 10] |= 1 << (row >>> 5);
+  }
 }
 
-/** Fills `into` with marked rows, starting at `from`, and returns how many there were. */
-function readMarks(bits: Int32Array, from: number, words: number, into: Uint32Array): number {
-  let length = 0;
-  let mask = -1 << from;
-  for (let word = from >>> 5; word < words; word++, mask = -1) {
-    for (let rest = bits[word] & mask; rest !== 0; rest &= rest - 1) {
-      if (length === into.length) return length;
-      into[length++] = word * 32 + 31 - Math.clz32(rest & -rest);
+/** Clears the marks, and appends their rows to the first `filled` of `into` while it has room. Returns its new length. */
+function readMarks(from: number, to: number, into: Uint32Array, filled: number): number {
+  const bits = marks;
+  const words = markedWords;
+  let length = filled;
+  for (let group = from >>> 10; group * 1024 < to; group++) {
+    for (let marked = words[group]; marked !== 0; marked &= marked - 1) {
+      const word = group * 32 + lowestBit(marked);
+      for (let rest = bits[word]; rest !== 0 && length < into.length; rest &= rest - 1) {
+        into[length++] = word * 32 + lowestBit(rest);
+      }
+      bits[word] = 0;
     }
+    words[group] = 0;
   }
   return length;
 }

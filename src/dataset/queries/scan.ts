@@ -1,5 +1,5 @@
 /** Finds matches without an index, by reading the columns a block of rows at a time, in row order. */
-import type { Steps, View } from '../view.js';
+import type { Steps } from '../view.js';
 import type { Search } from './search.js';
 
 /** What a query does with blocks of matching rows. */
@@ -15,18 +15,10 @@ let block = new Uint32Array(0);
 /** Gives the visitor the matches among rows [from, to). True if it has had enough. */
 function scanBlock(search: Search, visitor: Visitor, from: number, to: number): boolean {
   if (block.length < to - from) block = new Uint32Array(to - from);
-  const length = search.keep(block, listLive(search.view, from, to, block));
-  search.work += to - from + length * visitor.cost;
+  const length = search.sieve.scan(from, to, block);
+  search.charge(search.sieve, to - from);
+  search.work += length * visitor.cost;
   return visitor.ofRows(block, length) === true;
-}
-
-function listLive({ live }: View, from: number, to: number, into: Uint32Array): number {
-  let length = 0;
-  for (let row = from; row < to; row++) {
-    into[length] = row;
-    length += live[row];
-  }
-  return length;
 }
 
 /** Visits the matches among rows [from, to), in order, and returns whether the visitor ended that early. */

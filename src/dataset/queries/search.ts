@@ -3,12 +3,13 @@
  * cannot pause. Where that would take too long, or an index cannot answer, it reads the matching rows (matches.ts).
  */
 import { WorkLimitError } from '../../index/index.js';
-import { CROSSING, type Filter, type Region, type Relation } from '../../index/types.js';
+import type { Filter, Region } from '../../index/types.js';
 import type { Limits } from '../../limits.js';
 import type { Selection } from '../query.js';
 import type { Segment, View } from '../view.js';
-import { type Condition, Criteria } from './criteria.js';
+import { Criteria } from './criteria.js';
 import { type Fields, fieldsOf } from './fields.js';
+import { OutOfWork, testingFilter } from './filters.js';
 import type { Pace } from './pace.js';
 import { leftToFilter, regionsOf } from './regions.js';
 import type { SharedPass } from './scan.js';
@@ -24,8 +25,8 @@ export interface Question {
 /** What a visited node costs beside a tested point. */
 const NODE_COST = 8;
 
-/** Abandons a question from inside a filter. */
-class OutOfWork extends Error {}
+/** Fewer rows than this to a block, and the cost of the block outweighs theirs. */
+const LEAST_BLOCK = 8;
 
 let bufferCopy = new Uint32Array(0);
 
@@ -60,6 +61,13 @@ export class Search {
     return this.wholeSieve;
   }
 
+  /** Holds a row that is in the indexes' boxes to the rest of the criteria. Undefined if there is no rest. */
+  makeRestSieve(): Sieve | undefined {
+    const { conditions, figure } = this.criteria;
+    const filtered = leftToFilter(conditions);
+    return filtered || figure ? new Sieve(this.view, filtered ?? [], figure) : undefined;
+  }
+
   /** True if the indexes can tell the matches only by looking at each point in their boxes. */
   get filtersEachPoint(): boolean {
     return leftToFilter(this.criteria.conditions) !== undefined;
@@ -74,43 +82,42 @@ export class Search {
 
   /** How many rows to handle between looks at `due`, when each may cost this much. */
   blockRows(cost: number): number {
-    return Math.max(Math.min(Math.floor(this.pace.stepWork / cost), this.pace.blockRows), 1);
+    return Math.min(Math.max(Math.floor(this.pace.stepWork / cost), LEAST_BLOCK), this.pace.blockRows);
   }
 
-  /** Moves those of the first `length` rows that match to the front, in order, and returns how many they are. */
-  keep(rows: Uint32Array, length: number): number {
-    const kept = this.sieve.keep(rows, length);
-    this.pointsTested += length;
-    this.work += this.sieve.costOf(length);
-    return kept;
+  /** Records that a sieve has tested this many rows. */
+  charge(sieve: Sieve, rows: number): void {
+    this.pointsTested += rows;
+    this.work += sieve.costOf(rows);
   }
 
   /**
-   * Puts a question to every segment and to the buffer. False if that proved too much work: what it found so far
-   * is then to be dropped. `pointCost` is what the question itself spends on each point that an index tests.
+   * Puts a question to the buffer and every segment. False if that proved too much work: what it found so far is
+   * then to be dropped. `pointCost` is what the question itself spends on each point that an index tests.
    */
   ask(question: Question, pointCost = 0): boolean {
     if (this.criteria.isEmpty) return true;
+    if (this.pass) return false;
     const { buffer, bufferLength } = this.view;
     if (bufferLength > 0) {
-      if (this.pass || bufferLength * (this.sieve.worstCost + pointCost) > this.pace.indexWork) return false;
+      const { sieve } = this;
+      if (bufferLength * (sieve.worstCost + pointCost) > this.pace.indexWork) return false;
       if (bufferCopy.length < bufferLength) bufferCopy = new Uint32Array(2 * bufferLength);
       bufferCopy.set(buffer.subarray(0, bufferLength));
-      if (question.ofRows(bufferCopy, this.keep(bufferCopy, bufferLength))) return true;
+      const length = sieve.keep(bufferCopy, bufferLength);
+      this.charge(sieve, bufferLength);
+      if (question.ofRows(bufferCopy, length)) return true;
     }
-    return this.askIndexes(question, pointCost, undefined);
+    const rest = this.makeRestSieve();
+    return this.askIndexes(question, rest && testingFilter(this, rest, this.work + this.pace.indexWork), pointCost);
   }
 
-  /**
-   * As `ask`, leaving out the buffer. With `defer`, a row that needs the filter is not tested: it is handed over, and
-   * does not match as far as the index knows.
-   */
-  askIndexes(question: Pick<Question, 'ofIndex'>, pointCost: number, defer?: (row: number) => void): boolean {
-    if (this.pass || this.boxesTooCostly) return false;
-    const { conditions, figure } = this.criteria;
+  /** As `ask`, but of the segments alone, and with any filter over their boxes. */
+  askIndexes(question: Pick<Question, 'ofIndex'>, filter: Filter | undefined, pointCost: number): boolean {
+    if (this.boxesTooCostly) return false;
+    const { conditions } = this.criteria;
     const filtered = leftToFilter(conditions);
     const workLimit = this.work + this.pace.indexWork;
-    const filter = filtered || figure ? this.filterOf(filtered ?? [], workLimit, defer) : undefined;
     const cost = Math.max(conditions.length, 1) + pointCost;
     try {
       for (const segment of this.view.segments) {
@@ -121,7 +128,7 @@ export class Search {
       return true;
     } catch (error) {
       if (!(error instanceof WorkLimitError || error instanceof OutOfWork)) throw error;
-      this.boxesTooCostly = error instanceof WorkLimitError && !filter && pointCost === 0;
+      this.boxesTooCostly = !filter && pointCost === 0;
       return false;
     }
   }
@@ -145,29 +152,5 @@ export class Search {
       this.pointsTested += meter.pointsTested;
       this.work += meter.nodesVisited * NODE_COST + meter.pointsTested * cost;
     }
-  }
-
-  private filterOf(filtered: readonly Condition[], workLimit: number, defer?: (row: number) => void): Filter {
-    const sieve = new Sieve(this.view, filtered, this.criteria.figure);
-    const charge = (): void => {
-      this.work += sieve.costOf(1);
-      if (this.work > workLimit && !defer) throw new OutOfWork();
-    };
-    const test = (row: number): boolean => {
-      if (defer) {
-        defer(row);
-        return false;
-      }
-      charge();
-      return sieve.passes(row);
-    };
-    // A listing that runs short of work goes on without pruning, since its rows are tested later in any case.
-    const pruneLimit = defer ? workLimit - this.pace.indexWork / 2 : Infinity;
-    const relate = (min: Float64Array, max: Float64Array): Relation => {
-      if (this.work > pruneLimit) return CROSSING;
-      charge();
-      return sieve.relate(min, max);
-    };
-    return sieve.prunes ? { test, relate } : { test, relate: undefined };
   }
 }

@@ -1,77 +1,11 @@
 /** Tests rows against conditions and a shape by reading the columns, one row or one block of rows at a time. */
 import { CROSSING, INSIDE, type Relation } from '../../index/types.js';
-import type { StoredText, View } from '../view.js';
-import { compareToBound, Space, textOf, valuesOf } from './columns.js';
+import type { View } from '../view.js';
+import { type Check, checkOf, PredicateCheck } from './checks.js';
+import { Space } from './columns.js';
 import type { Condition } from './criteria.js';
 import { LOOKUP_COST } from './pace.js';
 import type { Figure } from './within.js';
-
-interface Check {
-  passes(row: number): boolean;
-  /** Moves those of the first `length` rows that pass to the front, in order, and returns how many they are. */
-  keep(rows: Uint32Array, length: number): number;
-}
-
-class IntervalCheck implements Check {
-  constructor(
-    private readonly values: Float64Array,
-    private readonly low: number,
-    private readonly high: number,
-  ) {}
-
-  passes(row: number): boolean {
-    const value = this.values[row];
-    return value >= this.low && value <= this.high;
-  }
-
-  keep(rows: Uint32Array, length: number): number {
-    const { values, low, high } = this;
-    let kept = 0;
-    for (let i = 0; i < length; i++) {
-      const row = rows[i];
-      const value = values[row];
-      rows[kept] = row;
-      kept += +(value >= low) & +(value <= high);
-    }
-    return kept;
-  }
-}
-
-class PredicateCheck implements Check {
-  constructor(readonly passes: (row: number) => boolean) {}
-
-  keep(rows: Uint32Array, length: number): number {
-    let kept = 0;
-    for (let i = 0; i < length; i++) if (this.passes(rows[i])) rows[kept++] = rows[i];
-    return kept;
-  }
-}
-
-function inIntervals(intervals: readonly number[], value: number): boolean {
-  for (let i = 0; i < intervals.length; i += 2) if (value >= intervals[i] && value <= intervals[i + 1]) return true;
-  return false;
-}
-
-function inTextIntervals(intervals: readonly Uint8Array[], column: StoredText, row: number): boolean {
-  const start = column.starts[row];
-  const length = column.lengths[row];
-  for (let i = 0; i < intervals.length; i++) {
-    // The first bound that lies above the text is a high end just when the text is in an interval.
-    if (compareToBound(column.bytes, start, length, intervals[i]) < 0) return i % 2 === 1;
-  }
-  return false;
-}
-
-function checkOf(view: View, condition: Condition): Check {
-  if (condition.isText) {
-    const column = textOf(view, condition.field);
-    return new PredicateCheck((row) => inTextIntervals(condition.intervals, column, row));
-  }
-  const { intervals } = condition;
-  const values = valuesOf(view, condition.field);
-  if (intervals.length === 2) return new IntervalCheck(values, intervals[0], intervals[1]);
-  return new PredicateCheck((row) => inIntervals(intervals, values[row]));
-}
 
 /** Text is dearer than a number: it takes three lookups, and a comparison may run the length of a bound. */
 function costOf(condition: Condition): number {
@@ -79,11 +13,18 @@ function costOf(condition: Condition): number {
   return condition.intervals.reduce((cost, bound) => cost + bound.length, 3 * LOOKUP_COST);
 }
 
+function keepLive(live: Uint8Array, rows: Uint32Array, length: number): number {
+  let kept = 0;
+  for (let i = 0; i < length; i++) if (live[rows[i]] === 1) rows[kept++] = rows[i];
+  return kept;
+}
+
 export class Sieve {
   /** The most that one row can cost. */
   readonly worstCost: number;
   /** True if `relate` can tell anything from a cell. */
   readonly prunes: boolean;
+  private readonly view: View;
   private readonly checks: Check[] = [];
   private readonly conditionCost: number = 1;
   private readonly hasConditions: boolean;
@@ -97,6 +38,7 @@ export class Sieve {
       else this.checks.unshift(checkOf(view, condition));
       this.conditionCost += costOf(condition);
     }
+    this.view = view;
     this.hasConditions = conditions.length > 0;
     this.figure = figure;
     this.prunes = figure?.axes.some((field) => field.dimension >= 0) ?? false;
@@ -118,6 +60,18 @@ export class Sieve {
     let kept = length;
     for (const check of this.checks) kept = check.keep(rows, kept);
     return kept;
+  }
+
+  /** Lists the live rows in [from, to) that pass, and returns how many they are. */
+  scan(from: number, to: number, into: Uint32Array): number {
+    const { checks } = this;
+    const { live, count, rowCount } = this.view;
+    let length = 0;
+    if (checks.length > 0) length = checks[0].scan(from, to, into);
+    else for (let row = from; row < to; row++) into[length++] = row;
+    if (count < rowCount) length = keepLive(live, into, length);
+    for (let i = 1; i < checks.length; i++) length = checks[i].keep(into, length);
+    return length;
   }
 
   /** How a cell of the index lies to the rows that pass. */

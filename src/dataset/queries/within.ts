@@ -28,7 +28,7 @@ const METRES_IN = new Map([
 ]);
 /** The work that one great-circle distance takes. */
 export const GEO_COST = 40;
-const CHAIN_COST = 4;
+const CHAIN_COST = 8;
 
 export function readWithin(fields: Fields, within: Within, limits: Limits): Figure {
   switch (within.type) {

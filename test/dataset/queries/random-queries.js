@@ -32,9 +32,9 @@ const VALUES = {
 };
 
 export function randomPoints(random, length) {
-  const valueOf = (field) => (field === 'blank' || random() < 0.07 ? null : VALUES[field](random));
+  const draw = (field) => (field === 'blank' || random() < 0.07 ? null : VALUES[field](random));
   return Array.from({ length }, (_, id) => ({
-    ...Object.fromEntries(Object.keys(TYPES).map((field) => [field, valueOf(field)])),
+    ...Object.fromEntries(Object.keys(TYPES).map((field) => [field, draw(field)])),
     id,
   }));
 }
