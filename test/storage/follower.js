@@ -46,6 +46,8 @@ export class Keeper {
   datasets = new Map();
   problems = new Map();
   calls = [];
+  /** A write of its own, which a replay must come after. */
+  writing;
   wants = () => true;
 
   async restore(name, version, parcels) {
@@ -55,8 +57,13 @@ export class Keeper {
     this.datasets.set(name, { version, parcels: kept });
   }
 
-  async replay(name, { after, version, parcel }) {
-    this.calls.push(`replay ${name} ${version}`);
+  async replay(name, entry) {
+    await this.writing;
+    this.calls.push(`replay ${name} ${entry.version}`);
+    this.add(name, entry);
+  }
+
+  add(name, { after, version, parcel }) {
     assert.equal(after, this.version(name));
     this.datasets.set(name, { version, parcels: this.parcels(name) });
     this.parcels(name).push(parcel);

@@ -52,11 +52,13 @@ export class Lane {
     return this.stoppedBy ? 0 : this.steps.length - this.next;
   }
 
-  /** A link that this process wrote, and so has. */
+  /** A link that this process wrote, and so has, with all before it. */
   noteOwn(link: Logged<Link>): void {
     this.version = link.version;
-    if (link.kind !== 'drop') this.backlog.add(link.version, link.seq, link.bytes);
-    else this.restart([]);
+    this.steps = [];
+    this.next = 0;
+    if (link.kind === 'drop') this.restart([]);
+    else this.backlog.add(link.version, link.seq, link.bytes);
   }
 
   push(link: Logged<Link>): void {

@@ -1,0 +1,79 @@
+/** JetStream stores for tests that go below the catalog, and a relay that can fail between one and its server. */
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
+import { openNatsStore } from '../../dist/storage/nats/open-nats.js';
+import { TIMING } from '../../dist/storage/nats/timing.js';
+import { loaded, parcel, silent, stream } from '../storage/follower.js';
+
+let namespaces = 0;
+
+export function namespaceOn(t, nats, timing = {}) {
+  const namespace = `test${namespaces++}`;
+  return {
+    namespace,
+    async open({ keeper, servers = nats.servers } = {}) {
+      const store = await openNatsStore({ servers, namespace }, silent, { ...TIMING, ...timing });
+      t.teardown(() => store.close());
+      return { namespace, ...(await loaded(store, keeper)) };
+    },
+    /** The messages in the log, and the objects with any chunk left. */
+    async count() {
+      const { subjects = {} } = await nats.state(`OBJ_${namespace}_objects`);
+      const objects = Object.keys(subjects).filter((subject) => subject.includes('.C.'));
+      return [(await nats.state(`${namespace}_log`)).messages, objects.length];
+    },
+  };
+}
+
+/** Appends as the catalog does: again after catching up, and to its own copy once stored. */
+export async function appendNext({ store, keeper }, name, label, bytes = undefined) {
+  const next = parcel(label, bytes);
+  for (;;) {
+    const after = keeper.version(name);
+    const entry = { after, version: after + 1, parcel: next };
+    const writing = store.append(name, entry).then((outcome) => {
+      if (outcome === 'stored') keeper.add(name, entry);
+      return outcome;
+    });
+    keeper.writing = writing.catch(() => {});
+    if ((await writing) === 'stored') return;
+    while (keeper.version(name) === after) await setImmediate();
+  }
+}
+
+export function snapshotAll({ store, keeper }, name) {
+  return store.snapshot(name, keeper.version(name), stream([...keeper.parcels(name)]));
+}
+
+export async function startRelay(t, port) {
+  const sockets = new Set();
+  let state = 'whole';
+  const server = createServer({ noDelay: true }, (client) => {
+    if (state === 'cut') return client.destroy();
+    const upstream = connect({ port, host: '127.0.0.1', noDelay: true });
+    client.pipe(upstream);
+    upstream.on('data', (data) => state === 'whole' && client.write(data));
+    for (const socket of [client, upstream]) {
+      sockets.add(socket);
+      socket.on('error', () => {}).on('close', () => [client, upstream].map((each) => each.destroy()));
+    }
+  });
+  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+  const relay = {
+    url: `nats://127.0.0.1:${server.address().port}`,
+    /** The server goes on hearing the client, which hears nothing. */
+    deafen() {
+      state = 'deaf';
+    },
+    cut() {
+      state = 'cut';
+      for (const socket of sockets) socket.destroy();
+    },
+    mend() {
+      state = 'whole';
+    },
+  };
+  t.teardown(() => relay.cut() ?? server.close());
+  return relay;
+}
