@@ -230,6 +230,7 @@ class Run {
   }
 }
 
+t.setTimeout(5000 * STEPS);
 for (const [i, structure] of structures.entries()) {
   if (process.env.STRUCTURE && process.env.STRUCTURE !== structure.name) continue;
   t.test(`${structure.name} follows the model (SEED=${SEED})`, () => new Run(structure, 1000 * SEED + 2 * i).run());
