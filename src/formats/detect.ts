@@ -8,6 +8,7 @@ export const BINARY_FORMATS: readonly UploadFormat[] = ['arrow', 'parquet', 'xls
 const SIGNATURES: readonly (readonly [start: string, format: UploadFormat])[] = [
   ['ARROW1\0', 'arrow'],
   ['\xff\xff\xff\xff', 'arrow'],
+  ['FEA1', 'arrow'],
   ['PAR1', 'parquet'],
   ['PARE', 'parquet'],
   ['PK\x03\x04', 'xlsx'],
@@ -52,7 +53,9 @@ export function isMultipart({ contentType }: Pick<ReadOptions, 'contentType'>, h
 /** A header that begins PARENT is no Parquet file: there the signature is followed by more than text. */
 export function binaryFormat(head: Uint8Array): UploadFormat | undefined {
   const format = SIGNATURES.find(([start]) => startsWith(head, start))?.[1];
-  return format === 'parquet' && countControls(head.subarray(0, 64)) === 0 ? undefined : format;
+  return (format === 'parquet' || head[0] === 70) && !head.subarray(0, 64).some((byte) => byte < 9)
+    ? undefined
+    : format;
 }
 
 /** Bytes that text does not hold. NUL, which pads text and halves UTF-16, and ESC are not counted. */

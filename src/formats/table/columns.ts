@@ -10,6 +10,7 @@ import { asString, type Draft, describeCell, hasKind, type Notes, readsAsMissing
 import {
   allowString,
   type Candidate,
+  checkSerialDays,
   checkString,
   findCandidate,
   findOnlyMarks,
@@ -20,13 +21,6 @@ import { type DecimalMark, findDecimalMark, numberReader } from './numbers.js';
 import { jsonColumn, stringColumn } from './text-columns.js';
 
 type Form = DecimalMark | DateOrder;
-
-const FORM_NAMES: Record<Form, string> = {
-  '.': 'with a decimal point (decimal=.), any comma separating thousands',
-  ',': 'with a decimal comma (decimal=,), any point separating thousands',
-  dmy: 'day first (dateOrder=dmy)',
-  mdy: 'month first (dateOrder=mdy)',
-};
 
 /** A column read in one form, which stands unless `doubt` names a row that reads both ways. */
 interface Reading {
@@ -72,16 +66,18 @@ function readColumn(draft: Draft): Reading {
   const candidate: Candidate | undefined = type === null ? findCandidate(draft) : { type, row: 0 };
   if (candidate) {
     const reading = readAs(draft, candidate.type);
-    if (typeof reading !== 'number') return reading;
+    if (typeof reading !== 'number') {
+      if (type === null) checkSerialDays(draft, candidate);
+      return reading;
+    }
     if (type !== null) throw misfit(draft, type, reading);
     allowString(draft, candidate, reading);
-    if (!draft.isDimension) return plain(stringColumn(draft));
   } else {
     const mark = findOnlyMarks(draft);
     const remark = `and all the field's other values were read as missing. To keep them, use ${asString(draft)}.`;
     if (mark >= 0) return { column: { name: cells.name, type: null }, notes: new Map([[remark, mark]]) };
+    checkString(draft);
   }
-  checkString(draft);
   return plain(stringColumn(draft));
 }
 
@@ -148,6 +144,12 @@ function settle(draft: Draft, reading: Reading, row: number, forms: Set<Form>, d
   draft.intake.release(8 * draft.length);
   const settled = convert(draft, type, form);
   if (typeof settled === 'number') throw misfit(draft, type, settled);
-  settled.notes.set(`reads two ways; going by the rest of the file, the field was read ${FORM_NAMES[form]}.`, row);
+  if (type === 'date') {
+    const order = form === 'dmy' ? 'day' : 'month';
+    settled.notes.set(
+      `was read ${order} first, as the rest of the file suggests. The option dateOrder= overrides this.`,
+      row,
+    );
+  }
   return settled;
 }

@@ -46,7 +46,7 @@ function findNotes(table: TableBuilder, length: number): number {
     const [first, ...rest] = rowText(table, row);
     if (rest.some((cell) => cell !== '') || typeOfText(first)) break;
     const setApart = table.numberOf(row) > table.numberOf(row - 1) + 1;
-    if (rest.length === 0 ? first === '```' : setApart || NOTE.test(first)) start = row;
+    if (rest.length === 0 ? first === '```' : setApart || NOTE.test(first) || first.split(' ').length > 4) start = row;
   }
   return start;
 }
@@ -103,7 +103,13 @@ function isTotalsRow(table: TableBuilder, row: number): boolean {
     );
   }
   const lostLabel = table.fields.some((cells) => cells.kind(row) === MISSING && cells.kind(0) === TEXT);
-  return words.length === 0 && lostLabel && countBreaks(table, row) > 0 && numbers.every((cells) => isSum(cells, row));
+  return (
+    words.length === 0 &&
+    row > 2 &&
+    lostLabel &&
+    countBreaks(table, row) > 0 &&
+    numbers.every((cells) => isSum(cells, row))
+  );
 }
 
 /** The first row labelled as a total, or the last if it sums every column; else -1. */
@@ -113,7 +119,7 @@ function findKeptTotal(table: TableBuilder, length: number): number {
     for (let row = 1; row < length; row++) if (isLabelledTotal(cells, row)) return row;
   }
   const last = length - 1;
-  if (last < 3) return -1;
+  if (last < 2 || (last === 2 && table.fields[0].kind(last) !== MISSING)) return -1;
   const numbers = table.fields.filter((cells) => !Number.isNaN(amount(cells, last)));
   return numbers.length > 1 && numbers.every((cells) => isSum(cells, last)) ? last : -1;
 }

@@ -8,6 +8,7 @@ import { isCode, isInfinite, looksLikeNumber, losesDigits } from './numbers.js';
 
 /** After so many cells of plain text, a field is a string whatever follows. A dimension is searched to its end. */
 const WORDS_ENOUGH = 100;
+const DATE_NAME = /(?:^|[\W_])(?:date|datum|fecha|born|dob)(?:$|[\W_])|(?:birth|start|end)date|birthday/i;
 
 /** A type to try, and the first row that suggests it. */
 export interface Candidate {
@@ -116,6 +117,7 @@ export function allowString(draft: Draft, candidate: Candidate, odd: number): vo
     if (!draft.isDimension) return;
     const other = findOther(draft, (digits) => /^\s*\+?\d+\s*$/.test(digits));
     if (other >= 0) throw misfit(draft, type, looksLikeNumber(cells.text(other)) ? odd : other);
+    warnOfTextOrder(draft, odd);
     return;
   }
   const tooLong = type === 'number' && losesDigits(text);
@@ -124,6 +126,21 @@ export function allowString(draft: Draft, candidate: Candidate, odd: number): vo
     ? 'has more digits than a number keeps exactly'
     : `is not a ${type} like ${quote(cells.text(candidate.row))}`;
   intake.warn(`${describeCell(draft, odd)} ${why}, so the field is a string.`);
+}
+
+function warnOfTextOrder(draft: Draft, row: number): void {
+  const { cells, intake } = draft;
+  const mend = isCode(cells.text(row)) ? ` For numbers, use types=${cells.name}:number.` : '';
+  intake.warn(`${describeCell(draft, row)} is text, so this dimension is ordered as text.${mend}`);
+}
+
+/** A spreadsheet whose date column has lost its format saves the days since 1900. */
+export function checkSerialDays(draft: Draft, { type, row }: Candidate): void {
+  const { cells } = draft;
+  if (type !== 'number' || draft.source !== 'text' || !DATE_NAME.test(cells.name)) return;
+  if (!/^[1-5]\d{4}(?:[.,]|$)/.test(cells.text(row))) return;
+  const mend = 'If so, format the column as dates and save it again.';
+  draft.intake.warn(`${describeCell(draft, row)} was read as a number, but may be a spreadsheet's serial day. ${mend}`);
 }
 
 /** Speaks up where a field that is about to be a string was likely meant as numbers. */
@@ -143,8 +160,7 @@ export function checkString(draft: Draft): void {
         `is not a number. Move the unit to the header, or upload with ${asString(draft)}.`,
       );
     }
-    const mend = isCode(text) ? ` Upload with ${asNumber} to read it as a number.` : '';
-    intake.warn(`${describeCell(draft, first)} is text, so this dimension is ordered as text.${mend}`);
+    warnOfTextOrder(draft, first);
   } else if (draft.source === 'json' && findOther(draft, (other) => looksLikeNumber(other) && !isCode(other)) < 0) {
     intake.warn(`${describeCell(draft, first)} is in quotes, so the field is a string. For numbers, use ${asNumber}.`);
   }

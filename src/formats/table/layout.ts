@@ -7,6 +7,8 @@ import { typeOfText } from './infer.js';
 
 /** How many rows with something in them `findLayout` should be shown. */
 export const SAMPLE_ROWS = 200;
+/** Rows of units or types, and rules, that may stand between the header and the points. */
+const MAX_SUBHEADERS = 3;
 
 export interface SampleRow {
   /** Trimmed; at least one is not empty. */
@@ -52,9 +54,14 @@ export function findLayout(rows: readonly SampleRow[], intake: Intake, unit: 'Li
   }
 
   const names = headerNames(rows[top]).slice(0, width);
-  const hasUnits = body.length > 1 && isUnitsRow(body[0], body.slice(1));
-  if (hasUnits) intake.warn(`${unit} ${body[0].number} was skipped as a row of units: ${showRow(body[0].cells)}.`);
-  return { names, header: rows[top], firstPoint: top + (hasUnits ? 2 : 1) };
+  let firstPoint = top + 1;
+  for (const row of body.slice(0, Math.min(MAX_SUBHEADERS, body.length - 1))) {
+    const isRule = row.cells.every((cell) => /^(?:[-=:+]{2,})?$/.test(cell));
+    if (!isRule && !isUnitsRow(row, rows.slice(firstPoint + 1))) break;
+    intake.warn(`${unit} ${row.number} was skipped as ${isRule ? 'a rule' : 'a row of units'}: ${showRow(row.cells)}.`);
+    firstPoint++;
+  }
+  return { names, header: rows[top], firstPoint };
 }
 
 export function showRow(cells: readonly string[]): string {
@@ -159,6 +166,7 @@ function isHeader(row: SampleRow, body: readonly SampleRow[]): boolean {
 
 function isUnitsRow(row: SampleRow, body: readonly SampleRow[]): boolean {
   if (row.cells.some((cell) => isValue(cell) && cell !== '1')) return false;
+  if (!row.cells.some((cell) => UNIT.test(cell))) return false;
   const columns = valueColumns(body, row.cells.length);
   const words = columns.map((column) => row.cells[column]).filter(isWord);
   if (words.length === 0 || words.length < row.cells.filter(isValue).length * 2) return false;

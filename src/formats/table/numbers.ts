@@ -21,6 +21,7 @@ const PARTS = new RegExp(
   `^(\\()?([+-])?(?:(${SYMBOL}) ?([+-])?)?([.,]?\\d(?:[\\d.,'’ ]*\\d)?\\.?(?:[eE][+-]?\\d+)?)(?: ?(${SYMBOL}|[%°]))?(-)?(\\))?$`,
 );
 const PLAIN = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+const READS_BOTH_WAYS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 /** Postal codes and the like, and telephone numbers: digits that would not survive as a number. */
 const CODE = /^(?:0\d+|\+\d{10,15})$/;
@@ -106,6 +107,7 @@ export function findDecimalMark({ cells, length, source }: Draft): MarkEvidence 
 /** Reads a column's cells as numbers. Gives undefined for one that is no finite number, or would lose digits. */
 export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (row: number) => number | undefined {
   const { cells, source } = draft;
+  const { overrides } = draft.intake.options;
   const numeralsStand = mark === '.' || source !== 'text';
   let symbol: string | undefined;
   let hasBare = false;
@@ -123,6 +125,13 @@ export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (ro
     if (!written || !FORMS[mark].test(written.digits) || (draft.type === null && isCode(text))) return undefined;
     const size = exactNumber(written.digits.replace(SEPARATORS[mark], '').replace(',', '.'), draft);
     if (size === undefined || !fitsSymbol(written.symbol, size)) return undefined;
+    if (READS_BOTH_WAYS.test(written.digits) && !written.digits.includes(mark) && !overrides.decimal) {
+      addNote(
+        notes,
+        row,
+        'and the values like it were read with a thousands separator. The option decimal= overrides this.',
+      );
+    }
     if (written.symbol) addNote(notes, row, `and the values like it were read without the ${written.symbol}.`);
     if (written.accounting) addNote(notes, row, 'and the values like it were read as negative numbers.');
     return written.negative ? 0 - size : size;

@@ -15,7 +15,7 @@ const HASH = 35;
 const APOSTROPHE = 39;
 const EQUALS = 61;
 /** What a spreadsheet would take for the start of a formula, and an export guards with an apostrophe. */
-const GUARDED = Buffer.from('=+-@\t\r');
+const GUARDED = /^' *[=+\-@\t\r\n＝＋－＠]/;
 
 export class CsvRows {
   private readonly intake: Intake;
@@ -93,10 +93,11 @@ export class CsvRows {
       column++;
       if (bytes[scanner.at] !== delimiter) break;
     }
+    const isCut = scanner.at >= scanner.end && row > 0;
     scanner.endLine();
     if (this.isNoPoint(hasNumeral)) return;
     if (column < fields.length && this.header[column] !== '') {
-      this.short ??= { row, cells: column, isCut: scanner.at > scanner.end && row > 0 };
+      this.short ??= { row, cells: column, isCut };
     }
     this.length++;
   }
@@ -121,7 +122,7 @@ export class CsvRows {
 
   private setText(cells: Cells, bytes: Buffer, start: number, stop: number): void {
     const row = this.length;
-    if (bytes[start] === APOSTROPHE && stop - start > 1 && GUARDED.includes(bytes[start + 1])) {
+    if (bytes[start] === APOSTROPHE && GUARDED.test(bytes.toString('utf8', start, stop))) {
       cells.setBytes(row, STRING, bytes, start + 1, stop);
       this.warnOnce(
         'guard',

@@ -7,6 +7,11 @@ const SPACE = 32;
 const QUOTE = 34;
 const BACKSLASH = 92;
 
+/** Fixed-width exports pad with NUL, and DOS programs end a file with 26. */
+function isBlank(byte: number): boolean {
+  return byte <= SPACE && (byte === SPACE || byte === 9 || byte === 0 || byte === 26);
+}
+
 /** A quoted cell that never closes, or goes on after it has closed. */
 export class QuoteError extends Error {}
 
@@ -40,7 +45,7 @@ export class CsvScanner {
     let at = start;
     for (let byte = bytes[at]; byte !== delimiter && byte !== LF && byte !== CR; ) byte = bytes[++at];
     this.at = at;
-    while (at > start && bytes[at - 1] <= SPACE) at--;
+    while (at > start && isBlank(bytes[at - 1])) at--;
     this.start = start;
     this.stop = at;
     if (this.at >= this.end && !this.last) throw INCOMPLETE;
@@ -88,7 +93,7 @@ export class CsvScanner {
   private skipBlanks(from: number, keep = this.delimiter === SPACE ? LF : this.delimiter): number {
     const { bytes } = this;
     let at = from;
-    while (bytes[at] <= SPACE && bytes[at] !== keep && bytes[at] !== LF && bytes[at] !== CR) at++;
+    while (isBlank(bytes[at]) && bytes[at] !== keep) at++;
     return at;
   }
 

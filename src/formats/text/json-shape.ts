@@ -18,41 +18,47 @@ interface Outline {
   type?: string;
 }
 
+const POINT: Shape = { kind: 'point' };
+const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/;
 /** A wrapper's points lie this much deeper than a point's own values. */
 const WRAPPER_DEPTH = 8;
 
 /** Looks at the object that the scanner stands on, and leaves the scanner where it was. */
 export function shapeOf(scanner: JsonScanner, intake: Intake, isTop: boolean): Shape {
   const { at, line } = scanner;
-  const { plain, nested, lists, objectLists, type } = outline(scanner, intake);
+  const found = outline(scanner, intake);
   scanner.at = at;
   scanner.line = line;
-  if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points'))
-    return { kind: 'point' };
-
-  const { dimensions, key } = intake.options.target;
-  const names = plain.filter((name) => name !== 'id' && name !== 'type');
-  const hasDimension = dimensions.some((name) => findName(names, name) >= 0) || defaultDimensions(names) !== undefined;
-  const has = (name: string): boolean => nested.includes(name) || plain.includes(name);
+  const { plain, nested, lists, type } = found;
+  if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points')) return POINT;
   if (type === 'FeatureCollection' && isTop && lists.includes('features')) return { kind: 'wrapper', list: 'features' };
-  if (hasDimension) return { kind: 'point' };
-  if (has('geometry') && (type === 'Feature' || (type === undefined && has('properties')))) return { kind: 'feature' };
-  if (type === 'Feature' && has('properties')) return { kind: 'feature' };
-  if (!isTop) return { kind: 'point' };
 
-  if (type === 'Topology') {
+  const names = plain.filter((name) => name !== 'id' && name !== 'type');
+  if (intake.options.target.dimensions.some((name) => findName(names, name) >= 0) || defaultDimensions(names))
+    return POINT;
+  const parts = ['geometry', 'properties'].filter((name) => nested.includes(name) || plain.includes(name)).length;
+  if (type === 'Feature' ? parts > 0 : type === undefined && parts === 2) return { kind: 'feature' };
+  return isTop ? shapeOfDocument(found, intake) : POINT;
+}
+
+/** For a top-level object that has no dimension and is no feature. */
+function shapeOfDocument({ plain, nested, lists, objectLists, type }: Outline, intake: Intake): Shape {
+  if (type === 'Topology')
     throw new Problem('unsupported-format', 'The upload is TopoJSON. Convert it to GeoJSON first.');
+  if (GEOMETRY_TYPE.test(type ?? '') && (nested.includes('coordinates') || nested.includes('geometries'))) {
+    return { kind: 'geometry' };
   }
-  if (/^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/.test(type ?? '')) {
-    if (has('coordinates') || has('geometries')) return { kind: 'geometry' };
-  }
-  if (key !== DEFAULT_KEY && findName(plain, key) >= 0) return { kind: 'point' };
+  const { fields, key } = intake.options.target;
+  if (key !== DEFAULT_KEY && findName(plain, key) >= 0) return POINT;
   const list = ['points', 'features'].find((name) => lists.includes(name));
   if (list) return { kind: 'wrapper', list };
-  if (has('points') && plain.length + nested.length === 1 && findName(dimensions, 'points') < 0) {
+
+  const members = [...plain, ...nested];
+  if (fields.some((field) => findName(members, field.name) >= 0)) return POINT;
+  if (members.length === 1 && members[0] === 'points') {
     throw new Problem('malformed-upload', '"points" must be an array of objects, or of arrays.');
   }
-  return objectLists.length === 1 ? { kind: 'wrapper', list: objectLists[0] } : { kind: 'point' };
+  return objectLists.length === 1 ? { kind: 'wrapper', list: objectLists[0] } : POINT;
 }
 
 /** Reads no further than a list that is too long to be a value, or is faulty: its reader will say how. */
