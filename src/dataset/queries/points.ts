@@ -43,8 +43,7 @@ export function* rowsThatFit(search: Search, rows: Uint32Array, fields: readonly
   const columns = fields.map((field) => search.view.columns[field]);
   const texts = columns.filter((column) => 'lengths' in column);
   const fixed = fixedBytes(columns);
-  const most = texts.reduce((bytes, column) => bytes + column.bytes.length, rows.length * fixed);
-  if (most <= MAX_ANSWER_BYTES) return rows.length;
+  if (texts.length === 0) return Math.min(rows.length, Math.max(Math.floor(MAX_ANSWER_BYTES / fixed), 1));
 
   let bytes = 0;
   for (let i = 0; i < rows.length; i++) {

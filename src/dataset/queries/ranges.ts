@@ -141,6 +141,8 @@ function between<T>(scale: Scale<T>, field: QueryField, from: End, to: End, open
 function readBounds<T>(scale: Scale<T>, { eq, gt, gte, lt, lte, wrap }: Bounds, field: QueryField): T[] {
   let intervals = between(scale, field, gt ?? gte, lt ?? lte, isGiven(gt), isGiven(lt));
   if ((isGiven(gt) && isGiven(gte)) || (isGiven(lt) && isGiven(lte))) {
+    intervals = intersect(scale, intervals, between(scale, field, gte, lt, false, true));
+    intervals = intersect(scale, intervals, between(scale, field, gt, lte, true, false));
     intervals = intersect(scale, intervals, between(scale, field, gte, lte));
   }
   if (isGiven(eq)) intervals = intersect(scale, intervals, between(scale, field, eq, eq));

@@ -1,0 +1,96 @@
+import assert from 'node:assert/strict';
+import t from 'tap';
+import { seeded } from '../../index/seeded.js';
+import { ask, makeView } from './views.js';
+
+/** The answer for one field, which must be the same whether or not it is a dimension. */
+function histogram(type, values, bins) {
+  const rows = values.map((v, row) => ({ row, v }));
+  const [indexed, filtered] = ['v', 'row'].map((dimension) => {
+    const view = makeView({ row: 'number', v: type }, rows, { dimensions: [dimension] });
+    return ask(view, { op: 'histogram', bins: [{ field: 'v', ...bins }] });
+  });
+  assert.deepEqual(indexed, filtered);
+  return { edges: indexed.edges[0], counts: indexed.counts };
+}
+
+t.test('bins are half-open and the last is closed', async (t) => {
+  t.same(histogram('number', [-1, 0, 0.3, 0.7, 0.9, 1, 2, null], { min: 0, max: 1, count: 10 }), {
+    edges: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
+    counts: [1, 0, 0, 1, 0, 0, 0, 1, 0, 2],
+  });
+});
+
+t.test('a point on an edge, however that was rounded, is in the bin that the edge opens', async () => {
+  const random = seeded(4);
+  for (let i = 0; i < 100; i++) {
+    const min = (random() - 0.5) * 10 ** random.int(9);
+    const bins = { min, max: min + random() + 0.01, count: 1 + random.int(50) };
+    const { edges } = histogram('number', [], bins);
+    assert.deepEqual(histogram('number', edges, bins).counts, [...Array(bins.count - 1).fill(1), 2]);
+  }
+});
+
+t.test('ends that are left out come from the matches', async (t) => {
+  t.same(histogram('number', [2, 3, 6], { count: 2 }), { edges: [2, 4, 6], counts: [2, 1] });
+  t.same(histogram('number', [2, 3, 6], { max: 4, count: 2 }), { edges: [2, 3, 4], counts: [1, 1] });
+  t.same(histogram('number', [7, 7], { count: 2 }), { edges: [7, 7, 7], counts: [0, 2] });
+  t.same(histogram('number', [1], { min: 5, count: 1 }), { edges: [5, 5], counts: [0] });
+  t.same(histogram(null, [null], { count: 1 }), { edges: [0, 0], counts: [0] });
+  t.same(histogram('boolean', [true, false, true], { count: 2 }), { edges: [0, 0.5, 1], counts: [1, 2] });
+  const most = Number.MAX_VALUE;
+  t.same(histogram('number', [-most, 0, most], { count: 2 }), { edges: [-most, 0, most], counts: [1, 2] });
+});
+
+t.test('days that are named whole divide at midnights', async (t) => {
+  const moments = ['2020-01-01T23:59:59.999Z', '2020-01-02', '2020-01-02T23:59:59.999Z', '2020-01-03'];
+  t.same(histogram('date', moments, { min: '2020-01-01', max: '2020-01-02', count: 2 }), {
+    edges: ['2020-01-01T00:00:00.000Z', '2020-01-02T00:00:00.000Z', '2020-01-02T23:59:59.999Z'],
+    counts: [1, 2],
+  });
+  t.same(histogram('date', [0, 3, 4, 10], { count: 3 }), {
+    edges: ['000', '004', '007', '010'].map((millis) => `1970-01-01T00:00:00.${millis}Z`),
+    counts: [2, 1, 1],
+  });
+});
+
+t.test('with two fields, counts[i][j] follows the order of the bins', async (t) => {
+  const view = makeView({ x: 'number', y: 'number' }, [
+    { x: 0, y: 2 },
+    { x: 0, y: 3 },
+    { x: 2, y: 0 },
+  ]);
+  const bins = [
+    { field: 'y', count: 3 },
+    { field: 'x', count: 2 },
+  ];
+  t.same(ask(view, { op: 'histogram', bins }), {
+    edges: [
+      [0, 1, 2, 3],
+      [0, 1, 2],
+    ],
+    counts: [
+      [0, 1],
+      [0, 0],
+      [2, 0],
+    ],
+  });
+});
+
+t.test('faulty bins are refused', async (t) => {
+  const view = makeView({ x: 'number', name: 'string' }, []);
+  const refused = (bins, code, message) => t.throws(() => ask(view, { op: 'histogram', bins }), { code, message });
+  refused([], 'invalid-request', /Give one or two/);
+  refused([{ field: 'x', count: 0 }], 'invalid-request', /"count" is 0/);
+  refused(
+    [
+      { field: 'x', count: 257 },
+      { field: 'x', count: 256 },
+    ],
+    'limit-exceeded',
+    /65792 bins.*65536.*--max-bins/,
+  );
+  refused([{ field: 'x', count: 1, min: 2, max: 1 }], 'invalid-request', /"min" 2 is above "max" 1/);
+  refused([{ field: 'x', count: 1, min: 'low' }], 'invalid-value', /bins of field "x": "low"/);
+  refused([{ field: 'name', count: 1 }], 'invalid-request', /type string/);
+});
