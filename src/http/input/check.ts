@@ -18,8 +18,8 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
   record: 'an object',
 };
 
-/** Stopping at the first fault keeps a long list of bad items from costing an issue each. */
-const WORDING: z.core.ParseContextInternal<Issue> = { error: expectation, abortEarly: true };
+/** Short input is checked in full, for the most telling fault. Longer input could cost an issue an item. */
+const SHORT_INPUT = 16 * 1024;
 
 /** A function that throws a Problem for input that does not fit. The schema is compiled on first use. */
 export function checker(schema: z.ZodType, code: ProblemCode): (input: unknown) => void {
@@ -27,7 +27,9 @@ export function checker(schema: z.ZodType, code: ProblemCode): (input: unknown) 
   return (input) => {
     compiled ??= z.compile(schema);
     if (compiled.validate(input)) return;
-    const { error } = schema.safeParse(input, WORDING);
+    const abortEarly = JSON.stringify(input).length > SHORT_INPUT;
+    const wording: z.core.ParseContextInternal<Issue> = { error: expectation, abortEarly };
+    const { error } = schema.safeParse(input, wording);
     if (error) throw toProblem(error.issues, [], input, code);
   };
 }
