@@ -49,6 +49,7 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
   });
   const service = new Service(catalog, limits, options, logger, app.server);
 
+  app.setErrorHandler((error, { exchange }) => exchange.fail(error));
   leaveBodiesToRoutes(app);
   await addGuards(app, service);
   addRoutes(app);
@@ -56,7 +57,6 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
   // Pages are plain Fastify routes, added here. They pass the guards above, and need no token.
 
   app.setNotFoundHandler(({ exchange }) => exchange.fail(unknownRoute(exchange)));
-  app.setErrorHandler((error, { exchange }) => exchange.fail(error));
   app.addHook('preClose', async () => service.connections.drain());
   return app;
 }

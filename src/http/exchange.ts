@@ -186,11 +186,18 @@ export class Exchange implements Share {
     if (this.version !== undefined) headers.push('orthant-version', `${this.version}`);
     if (close || service.connections.draining) headers.push('connection', 'close');
     if (this.more) headers.push(...this.more);
-    if (service.options.corsOrigins.length > 0) {
-      for (const [name, value] of Object.entries(this.reply.getHeaders())) headers.push(name, `${value}`);
-    }
+    if (service.options.corsOrigins.length > 0) this.addCorsHeaders(headers);
     this.reply.hijack();
     this.outgoing.writeHead(status, headers);
+  }
+
+  /** The plugin has left them on Fastify's reply. */
+  private addCorsHeaders(headers: string[]): void {
+    for (const [name, value] of Object.entries(this.reply.getHeaders())) {
+      const at = headers.findIndex((item, i) => i % 2 === 0 && item === name);
+      if (at < 0) headers.push(name, `${value}`);
+      else headers[at + 1] += `, ${value}`;
+    }
   }
 
   finish(status = this.outgoing.statusCode): void {

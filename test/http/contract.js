@@ -31,7 +31,7 @@ function operationOf(method, url) {
 
 /** The status, content type, version header and body must all be as documented. */
 export function assertDocumented(method, url, { status, headers, body }) {
-  if (status < 400 && (method === 'HEAD' || method === 'OPTIONS')) return;
+  if (method === 'HEAD' || (method === 'OPTIONS' && status === 204)) return;
   const response = status >= 400 ? document.components.responses.refused : operationOf(method, url)?.responses[status];
   assert.ok(response, `${method} ${url}: ${status} is not documented`);
   if (response.headers) assert.match(headers['orthant-version'], /^\d+$/);
