@@ -36,6 +36,7 @@ const fresh = new Tally();
 
 export class BlockOrder implements Order {
   readonly summarized: boolean;
+  readonly contiguous: boolean;
   /** The slot at each position; undefined if the store itself is in this order. */
   readonly slots: Uint32Array | undefined;
   readonly length: number;
@@ -54,6 +55,7 @@ export class BlockOrder implements Order {
     state: BlockOrderState,
   ) {
     this.summarized = state.tallies !== undefined;
+    this.contiguous = state.slots === undefined;
     this.slots = state.slots;
     this.length = state.length;
     this.blocks = state.blocks;
@@ -115,7 +117,8 @@ export class BlockOrder implements Order {
 
   collect(start: number, end: number, out: Uint32Array, at: number, labels: Uint32Array | undefined): number {
     const { slots, removedBits } = this;
-    if (removedBits !== undefined) return this.collectLive(removedBits, start, end, out, at, labels);
+    if (removedBits !== undefined && countBits(removedBits, start, end) > 0)
+      return this.collectLive(removedBits, start, end, out, at, labels);
     const source = slots ?? labels;
     let next = at;
     if (source === undefined) for (let i = start; i < end; i++) out[next++] = i;

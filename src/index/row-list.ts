@@ -1,4 +1,5 @@
 import { resized } from './arrays.js';
+import type { PointStore } from './point-store.js';
 
 const NO_ROWS = new Uint32Array(0);
 
@@ -28,6 +29,12 @@ export class RowList {
     throw new RangeError(
       `More than ${this.rows.length} rows match. Pass a longer array, or none; count() gives the length.`,
     );
+  }
+
+  addSlots(points: PointStore, slots: Uint32Array, length: number): void {
+    const rows = this.reserve(length);
+    for (let i = 0, at = this.length; i < length; i++) rows[at++] = points.rowOf(slots[i]);
+    this.length += length;
   }
 
   finish(): Uint32Array {

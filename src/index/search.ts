@@ -8,6 +8,7 @@
 import { IndexError, WorkLimitError } from './errors.js';
 import type { PointStore } from './point-store.js';
 import { keepPassing } from './sieve.js';
+import { isSimple } from './stretch.js';
 import { CHUNK, type Order } from './structure.js';
 import { type Filter, INSIDE, type Meter, OUTSIDE, type Region } from './types.js';
 
@@ -35,6 +36,8 @@ export interface Sink {
   span(order: Order, start: number, end: number): void;
   /** The first `length` slots match. */
   slots(slots: Uint32Array, length: number): void;
+  /** May test a stretch itself (see stretch.ts). False if it did not. */
+  stretch?(start: number, end: number, pending: number): boolean;
 }
 
 /** Takes spans as the structure yields them, untested, for a query that picks its own way through them. */
@@ -63,12 +66,15 @@ export class Search {
   sink: Sink | undefined = undefined;
   frontier: Frontier | undefined = undefined;
   private readonly point: Float64Array;
+  /** The pending bits of the dimensions that there are. */
+  private readonly dimensionBits: number;
   private store: PointStore | undefined = undefined;
 
   private constructor(
     dimensions: number,
     public meter: Meter,
   ) {
+    this.dimensionBits = 2 * dimensionBit(dimensions - 1) - 1;
     this.min = new Float64Array(dimensions);
     this.max = new Float64Array(dimensions);
     this.point = new Float64Array(dimensions);
@@ -164,7 +170,7 @@ export class Search {
     let length = order.collect(start, end, matches, 0, undefined);
     this.charge(length);
     for (let i = 0; i < min.length; i++) {
-      if (pending & dimensionBit(i)) length = keepPassing(this, i, matches, 0, length);
+      if (pending & dimensionBit(i)) length = keepPassing(this, i, matches, length);
     }
     if (filter === undefined || (pending & FILTER_BIT) === 0) return length;
     let kept = 0;
@@ -191,7 +197,7 @@ export class Search {
 
   private offer(order: Order, start: number, end: number, dimensions: number, byCells: boolean): void {
     if (this.done || (start === end && order.count(start, end) === 0)) return;
-    const pending = this.filter === undefined ? dimensions : dimensions | FILTER_BIT;
+    const pending = (dimensions & this.dimensionBits) | (this.filter === undefined ? 0 : FILTER_BIT);
     if (this.frontier !== undefined) this.frontier.add(order, start, end, pending);
     else if (pending === 0) this.sink?.span(order, start, end);
     else if (byCells || this.filter?.relate !== undefined) this.refine(order, start, end, pending);
@@ -222,6 +228,8 @@ export class Search {
       this.sift(order, parts[0], parts[1], pending);
       if (!this.done) this.sift(order, secondStart, secondEnd, pending);
     } else if (count > 0) {
+      const isStretch = order.contiguous && count === end - start && pending !== 0 && isSimple(pending);
+      if (isStretch && this.sink?.stretch?.(start, end, pending)) return;
       const length = this.test(order, start, end, pending);
       if (length > 0) this.sink?.slots(this.matches, length);
     }

@@ -10,6 +10,9 @@ export class Selector {
   private readonly front: Float64Array;
   private readonly back: Float64Array;
   private seed = 1;
+  /** After `partition`: the first and the last position that the pivot's equals would take. */
+  private low = 0;
+  private high = 0;
 
   /** It keeps 16 bytes for each of the most values it will be asked about. */
   constructor(capacity: number) {
@@ -26,16 +29,8 @@ export class Selector {
     let below = 0;
     for (;;) {
       const pivot = this.pivot(from, first, length, rank - below, to);
-      // Smaller values pile up from the front, larger ones from the back, and equal ones are dropped.
-      let low = 0;
-      let high = length - 1;
-      for (let i = first, stop = first + length; i < stop; i++) {
-        const value = from[i];
-        to[low] = value;
-        to[high] = value;
-        low += +(value < pivot);
-        high -= +(value > pivot);
-      }
+      this.partition(from, first, length, pivot, to);
+      const { low, high } = this;
       if (rank - below < low) {
         first = 0;
         length = low;
@@ -51,6 +46,40 @@ export class Selector {
       from = to;
       to = to === this.front ? this.back : this.front;
     }
+  }
+
+  /** Smaller values pile up from the front of `to`, larger ones from the back, and equal ones are dropped. */
+  private partition(from: Float64Array, first: number, length: number, pivot: number, to: Float64Array): void {
+    const end = first + length;
+    let low = 0;
+    let high = length - 1;
+    let i = first;
+    for (; i + 3 < end; i += 4) {
+      const a = from[i];
+      const b = from[i + 1];
+      const c = from[i + 2];
+      const d = from[i + 3];
+      to[low] = to[high] = a;
+      low += +(a < pivot);
+      high -= +(a > pivot);
+      to[low] = to[high] = b;
+      low += +(b < pivot);
+      high -= +(b > pivot);
+      to[low] = to[high] = c;
+      low += +(c < pivot);
+      high -= +(c > pivot);
+      to[low] = to[high] = d;
+      low += +(d < pivot);
+      high -= +(d > pivot);
+    }
+    for (; i < end; i++) {
+      const value = from[i];
+      to[low] = to[high] = value;
+      low += +(value < pivot);
+      high -= +(value > pivot);
+    }
+    this.low = low;
+    this.high = high;
   }
 
   private pivot(values: Float64Array, first: number, length: number, rank: number, scratch: Float64Array): number {

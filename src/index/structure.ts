@@ -19,6 +19,8 @@ export const CHUNK = 1024;
 export interface Order {
   /** Whether `summarize` is sublinear. If not, it is never called, and queries list the span instead. */
   readonly summarized: boolean;
+  /** True if a span is simply the slots from start to end, which lets them be tested in place. */
+  readonly contiguous?: boolean;
   count(start: number, end: number): number;
   /** Writes each slot, or `labels[slot]`, to `out` from `at` on, and returns the next free position. */
   collect(start: number, end: number, out: Uint32Array, at: number, labels: Uint32Array | undefined): number;

@@ -1,6 +1,7 @@
 /** The sinks of count, exists, report and aggregate. */
 import type { RowList } from '../row-list.js';
 import type { Search, Sink } from '../search.js';
+import { countStretch, reportStretch } from '../stretch.js';
 import type { Order } from '../structure.js';
 import type { Tally } from '../tally.js';
 
@@ -19,6 +20,11 @@ export class CountSink implements Sink {
 
   slots(_slots: Uint32Array, length: number): void {
     this.add(length);
+  }
+
+  stretch(start: number, end: number, pending: number): boolean {
+    this.add(countStretch(this.search, start, end, pending));
+    return true;
   }
 
   private add(count: number): void {
@@ -40,11 +46,11 @@ export class ReportSink implements Sink {
   }
 
   slots(slots: Uint32Array, length: number): void {
-    const { list } = this;
-    const { points } = this.search;
-    const rows = list.reserve(length);
-    for (let i = 0, at = list.length; i < length; i++) rows[at++] = points.rowOf(slots[i]);
-    list.length += length;
+    this.list.addSlots(this.search.points, slots, length);
+  }
+
+  stretch(start: number, end: number, pending: number): boolean {
+    return reportStretch(this.search, start, end, pending, this.list);
   }
 }
 

@@ -182,7 +182,12 @@ export const dynamicKdTree: StructureDefinition = {
     const leafSize = options.leafSize as number;
     const rule = options.split as SplitRule;
     const blocks = blockCount(length, leafSize);
-    const layout = arrangeKd(points.coordinates, blocks, rule, 0);
+    const layout = arrangeKd(
+      points.coordinates.map((values) => values.slice()),
+      blocks,
+      rule,
+      0,
+    );
     const store = PointStore.from(points, layout.order, layout.coordinates);
     const nodes = KdNodes.allocate(store, leafSize, blocks);
     const tree = new DynamicKdTree(store, nodes, new Uint32Array(length), rule);

@@ -11,6 +11,9 @@ import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types
 
 const BLOCKS: BlockOptions = { blockSize: 64, summaries: true, cells: true };
 
+/** A run of up to this many points is tested whole, which is quicker than taking it in three parts. */
+const SHORT_RUN = 128;
+
 interface GridState {
   readonly order: BlockOrderState;
   readonly rulers: readonly Ruler[];
@@ -81,7 +84,7 @@ class Grid implements Structure {
     }
     const start = starts[first + from * stride];
     const end = starts[first + to * stride];
-    if (high - low < 2) {
+    if (high - low < 2 || (end - start <= SHORT_RUN && (low >= 0 || high < ruler.steps))) {
       search.crossing(order, start, end, cut);
       return;
     }

@@ -1,6 +1,7 @@
 /**
  * Arranges points in kd order: each halving of the blocks is a median split in one dimension.
- * Partitions are stable, so ties split by input order. Columns move between two copies, one level each way.
+ * A split finds the median, lists the points on the wrong side of the middle, and swaps those in pairs. It goes by
+ * position, so ties never unbalance it.
  */
 import { identity } from '../arrays.js';
 import { blockCount } from '../block-order.js';
@@ -21,120 +22,139 @@ export interface KdLayout {
   /** The input position of the point at each position. */
   readonly order: Uint32Array;
   readonly coordinates: Float64Array[];
-  /** For each inner node, numbered as in a `BlockOrder`: the dimension it splits, and the first value on its right. */
+  /** For each inner node, numbered as in a `BlockOrder`: the dimension it splits, and the least value on its right. */
   readonly axes: Uint32Array;
   readonly splits: Float64Array;
 }
 
 /** Bytes that arranging needs for a while, beyond the order and the coordinates that it returns. */
-export function layoutScratch({ points, dimensions }: IndexSize, leafSize: number): number {
-  return points * (8 * dimensions + 24) + 12 * blockCount(points, leafSize);
+export function layoutScratch({ points }: IndexSize, leafSize: number): number {
+  return 20 * points + 12 * blockCount(points, leafSize);
 }
 
-/** `blocks` is a power of two, and block b starts at floor(b * n / blocks). The first split is in dimension `turn`. */
-export function arrangeKd(
-  coordinates: readonly Float64Array[],
-  blocks: number,
-  rule: SplitRule,
-  turn: number,
-): KdLayout {
+/**
+ * Rearranges `coordinates` in place. `blocks` is a power of two, and block b starts at floor(b * n / blocks).
+ * The first split is in dimension `turn`.
+ */
+export function arrangeKd(coordinates: Float64Array[], blocks: number, rule: SplitRule, turn: number): KdLayout {
   const arranger = new Arranger(coordinates, blocks, rule);
-  arranger.arrange(1, 0, blocks, 0, turn);
-  const side = (31 - Math.clz32(blocks)) & 1;
-  const { orders, columns, axes, splits } = arranger;
-  return { order: orders[side], coordinates: columns[side], axes, splits };
+  arranger.arrange(1, 0, blocks, turn);
+  const { order, axes, splits } = arranger;
+  return { order, coordinates, axes, splits };
 }
 
 class Arranger {
-  readonly columns: Float64Array[][];
-  readonly orders: Uint32Array[];
+  readonly order: Uint32Array;
   readonly axes: Uint32Array;
   readonly splits: Float64Array;
   private readonly width: number;
-  private readonly targets: Uint32Array;
+  /** Positions to swap: those of the left half, then those of the right. */
+  private readonly strays: Int32Array;
   private readonly selector: Selector;
 
   constructor(
-    coordinates: readonly Float64Array[],
+    private readonly columns: readonly Float64Array[],
     blocks: number,
     private readonly rule: SplitRule,
   ) {
-    const length = coordinates[0].length;
-    const spare = blocks > 1 ? length : 0;
-    this.columns = [coordinates.map((column) => column.slice()), coordinates.map(() => new Float64Array(spare))];
-    this.orders = [identity(length), new Uint32Array(spare)];
+    const { length } = columns[0];
+    this.order = identity(length);
     this.axes = new Uint32Array(blocks);
     this.splits = new Float64Array(blocks);
     this.width = length / blocks;
-    this.targets = new Uint32Array(spare);
-    this.selector = new Selector(spare);
+    this.strays = new Int32Array(length);
+    this.selector = new Selector(length);
   }
 
-  /** Arranges a node's `blocks` blocks from `first` on, which now lie in copy `side`. */
-  arrange(node: number, first: number, blocks: number, side: number, turn: number): void {
+  /** Arranges a node's `blocks` blocks from `first` on. */
+  arrange(node: number, first: number, blocks: number, turn: number): void {
     if (blocks === 1) return;
-    const { selector, targets, width } = this;
-    const from = this.columns[side];
-    const half = blocks >>> 1;
-    const start = (first * width) >>> 0;
-    const middle = ((first + half) * width) >>> 0;
-    const end = ((first + blocks) * width) >>> 0;
+    const { columns, selector, width } = this;
+    const half = blocks >> 1;
+    const start = (first * width) | 0;
+    const middle = ((first + half) * width) | 0;
+    const end = ((first + blocks) * width) | 0;
 
     // A dimension in which all these points agree separates nothing, and passes its turn on.
-    let axis = this.rule === 'spread' ? widest(from, start, end, turn) : turn;
-    let median = selector.select(from[axis], start, end, middle - start);
-    for (let tried = 1; tried < from.length && selector.equal === end - start; tried++) {
-      axis = (axis + 1) % from.length;
-      median = selector.select(from[axis], start, end, middle - start);
+    let axis = this.rule === 'spread' ? widest(columns, start, end, turn) : turn;
+    let median = selector.select(columns[axis], start, end, middle - start);
+    for (let tried = 1; tried < columns.length && selector.equal === end - start; tried++) {
+      axis = (axis + 1) % columns.length;
+      median = selector.select(columns[axis], start, end, middle - start);
     }
     this.axes[node] = axis;
     this.splits[node] = median;
+    this.separate(columns[axis], median, start, middle, end);
 
-    chooseTargets(from[axis], start, middle, end, median, middle - start - selector.below, targets);
-    for (let i = 0; i < from.length; i++) scatterValues(from[i], start, end, targets, this.columns[side ^ 1][i]);
-    scatterPositions(this.orders[side], start, end, targets, this.orders[side ^ 1]);
+    const next = (axis + 1) % columns.length;
+    this.arrange(2 * node, first, half, next);
+    this.arrange(2 * node + 1, first + half, half, next);
+  }
 
-    const next = (axis + 1) % from.length;
-    this.arrange(2 * node, first, half, side ^ 1, next);
-    this.arrange(2 * node + 1, first + half, half, side ^ 1, next);
+  private separate(values: Float64Array, median: number, start: number, middle: number, end: number): void {
+    const { strays } = this;
+    const right = middle - start;
+    const above = listBeyond(values, median, 1, start, middle, strays, 0);
+    const below = listBeyond(values, median, -1, middle, end, strays, right) - right;
+    // The half with fewer strays makes up the number with points that equal the median.
+    for (let i = start, at = above; at < below; i++) if (values[i] === median) strays[at++] = i;
+    for (let i = middle, at = below; at < above; i++) if (values[i] === median) strays[right + at++] = i;
+    const count = Math.max(above, below);
+    for (const column of this.columns) swapValues(column, strays, right, count);
+    swapPositions(this.order, strays, right, count);
   }
 }
 
-/** Sends values below the median, and the first `ties` that equal it, to the left of `middle`. */
-function chooseTargets(
+/** Lists the positions whose values lie above the median, or below it if `sign` is -1, in the manner of sieve.ts. */
+function listBeyond(
   values: Float64Array,
-  start: number,
-  middle: number,
-  end: number,
   median: number,
-  ties: number,
-  targets: Uint32Array,
-): void {
-  let left = start | 0;
-  let right = middle | 0;
-  let i = start | 0;
-  for (let wanted = ties; wanted > 0; i++) {
-    const goesLeft = +(values[i] <= median);
-    wanted -= +(values[i] === median);
-    targets[i] = right + ((left - right) & -goesLeft);
-    left += goesLeft;
-    right += 1 - goesLeft;
+  sign: number,
+  start: number,
+  end: number,
+  out: Int32Array,
+  at: number,
+): number {
+  const limit = median * sign;
+  let next = at;
+  let i = start;
+  for (; i + 3 < end; i += 4) {
+    const second = next + +(values[i] * sign > limit);
+    const third = second + +(values[i + 1] * sign > limit);
+    const fourth = third + +(values[i + 2] * sign > limit);
+    const after = fourth + +(values[i + 3] * sign > limit);
+    out[next] = i;
+    out[second] = i + 1;
+    out[third] = i + 2;
+    out[fourth] = i + 3;
+    next = after;
   }
   for (; i < end; i++) {
-    const goesLeft = +(values[i] < median);
-    targets[i] = right + ((left - right) & -goesLeft);
-    left += goesLeft;
-    right += 1 - goesLeft;
+    out[next] = i;
+    next += +(values[i] * sign > limit);
   }
+  return next;
 }
 
 // One function an element type keeps each loop monomorphic.
-function scatterValues(from: Float64Array, start: number, end: number, targets: Uint32Array, to: Float64Array): void {
-  for (let i = start; i < end; i++) to[targets[i]] = from[i];
+function swapValues(column: Float64Array, strays: Int32Array, right: number, count: number): void {
+  for (let i = 0; i < count; i++) {
+    const a = strays[i];
+    const b = strays[right + i];
+    const value = column[a];
+    column[a] = column[b];
+    column[b] = value;
+  }
 }
 
-function scatterPositions(from: Uint32Array, start: number, end: number, targets: Uint32Array, to: Uint32Array): void {
-  for (let i = start; i < end; i++) to[targets[i]] = from[i];
+function swapPositions(order: Uint32Array, strays: Int32Array, right: number, count: number): void {
+  for (let i = 0; i < count; i++) {
+    const a = strays[i];
+    const b = strays[right + i];
+    const position = order[a];
+    order[a] = order[b];
+    order[b] = position;
+  }
 }
 
 /** The dimension whose finite values lie furthest apart, or `fallback` if none differ. */
@@ -142,10 +162,10 @@ function widest(columns: readonly Float64Array[], start: number, end: number, fa
   let best = fallback;
   let bestSpread = 0;
   for (let dimension = 0; dimension < columns.length; dimension++) {
-    const { finiteMin: min, finiteMax: max } = extentOf(columns[dimension], start, end);
-    if (max - min <= bestSpread) continue;
+    const { finiteMin, finiteMax } = extentOf(columns[dimension], start, end);
+    if (finiteMax - finiteMin <= bestSpread) continue;
     best = dimension;
-    bestSpread = max - min;
+    bestSpread = finiteMax - finiteMin;
   }
   return best;
 }

@@ -5,6 +5,20 @@
  */
 import type { Search } from '../search.js';
 
+/** A `Relation` of a cell to a box: 0 outside, 1 crossing, 2 inside. */
+const relate = (
+  left: number,
+  right: number,
+  bottom: number,
+  top: number,
+  minX: number,
+  maxX: number,
+  minY: number,
+  maxY: number,
+): number =>
+  (+(left <= maxX) & +(right >= minX) & +(bottom <= maxY) & +(top >= minY)) +
+  (+(left >= minX) & +(right <= maxX) & +(bottom >= minY) & +(top <= maxY));
+
 export class Outline {
   inside = new Int32Array(0);
   insideCount = 0;
@@ -32,33 +46,34 @@ export class Outline {
     const { inside } = this;
     let parents = this.cut;
     let cut = this.spare;
-    let insideCount = 0;
-    let cutCount = 1;
-    let visited = 0;
-    // The root is taken as the second child of node 0.
-    parents[0] = 0;
-    for (let level = 1; level <= blocks; level *= 2) {
-      const end = 2 * cutCount;
+    const root = relate(cells[4], cells[5], cells[6], cells[7], minX, maxX, minY, maxY);
+    let insideCount = root >> 1;
+    let cutCount = root & 1;
+    let visited = 1;
+    inside[0] = parents[0] = 1;
+    for (let level = 1; level < blocks; level *= 2) {
+      const count = cutCount;
       cutCount = 0;
-      for (let i = level === 1 ? 1 : 0; i < end; i++) {
-        const node = (parents[i >> 1] << 1) | (i & 1);
-        const left = cells[node << 2];
-        const right = cells[(node << 2) | 1];
-        const bottom = cells[(node << 2) | 2];
-        const top = cells[(node << 2) | 3];
-        const meets = +(left <= maxX) & +(right >= minX) & +(bottom <= maxY) & +(top >= minY);
-        const within = +(left >= minX) & +(right <= maxX) & +(bottom >= minY) & +(top <= maxY);
+      for (let i = 0; i < count; i++) {
+        const node = parents[i] << 1;
+        const at = node << 2;
+        const first = relate(cells[at], cells[at | 1], cells[at | 2], cells[at | 3], minX, maxX, minY, maxY);
+        const second = relate(cells[at | 4], cells[at | 5], cells[at | 6], cells[at | 7], minX, maxX, minY, maxY);
         inside[insideCount] = node;
-        insideCount += within;
+        insideCount += first >> 1;
+        inside[insideCount] = node | 1;
+        insideCount += second >> 1;
         cut[cutCount] = node;
-        cutCount += meets ^ within;
+        cutCount += first & 1;
+        cut[cutCount] = node | 1;
+        cutCount += second & 1;
       }
-      visited += end;
+      visited += 2 * count;
       const filled = cut;
       cut = parents;
       parents = filled;
     }
-    meter.nodesVisited += visited - 1;
+    meter.nodesVisited += visited;
     this.finish(insideCount, parents, cutCount, cut);
   }
 
@@ -70,6 +85,7 @@ export class Outline {
     let insideCount = 0;
     let cutCount = 1;
     let visited = 0;
+    // The root is taken as the second child of node 0.
     parents[0] = 0;
     for (let level = 1; level <= blocks; level *= 2) {
       const end = 2 * cutCount;

@@ -6,8 +6,9 @@
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { PointStore } from '../point-store.js';
 import type { RowList } from '../row-list.js';
-import type { Search } from '../search.js';
+import { dimensionBit, type Search } from '../search.js';
 import { keepLive, keepPassing, pickRange } from '../sieve.js';
+import { countStretch, isSimple, reportStretch } from '../stretch.js';
 import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
 import type { Tally } from '../tally.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
@@ -31,20 +32,23 @@ class KdTree implements Structure {
   }
 
   count(search: Search): number {
-    const { order } = this;
-    const { removedCounts } = order;
+    const { removedCounts } = this.order;
     const { inside, insideCount, cut, cutCount } = this.trace(search);
     let count = 0;
     for (let i = 0; i < insideCount; i++) {
       count += this.endOf(inside[i]) - this.startOf(inside[i]) - (removedCounts?.[inside[i]] ?? 0);
     }
-    for (let i = 0; i < cutCount; i++) count += this.pick(search, cut[i], search.matches, 0);
+    for (let i = 0; i < cutCount; i++) {
+      const leaf = cut[i];
+      const pending = this.cutsOf(search, leaf);
+      if (this.isStretch(leaf, pending)) count += countStretch(search, this.startOf(leaf), this.endOf(leaf), pending);
+      else count += this.pick(search, leaf, pending);
+    }
     return count;
   }
 
   report(search: Search, into: RowList): void {
     const { order } = this;
-    const { matches } = search;
     const rows = this.points.rows as Uint32Array;
     const { inside, insideCount, cut, cutCount } = this.trace(search);
     for (let i = 0; i < insideCount; i++) {
@@ -53,19 +57,20 @@ class KdTree implements Structure {
       into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, rows);
     }
     for (let i = 0; i < cutCount; i++) {
-      const length = this.pick(search, cut[i], matches, 0);
-      const out = into.reserve(length);
-      for (let j = 0, at = into.length; j < length; j++) out[at++] = rows[matches[j]];
-      into.length += length;
+      const leaf = cut[i];
+      const pending = this.cutsOf(search, leaf);
+      if (this.isStretch(leaf, pending) && reportStretch(search, this.startOf(leaf), this.endOf(leaf), pending, into))
+        continue;
+      into.addSlots(this.points, search.matches, this.pick(search, leaf, pending));
     }
   }
 
   aggregate(search: Search, measure: number, into: Tally): void {
-    const { matches } = search;
     const { inside, insideCount, cut, cutCount } = this.trace(search);
     for (let i = 0; i < insideCount; i++) this.order.addNode(inside[i], measure, into);
-    for (let i = 0; i < cutCount; i++)
-      into.addSlots(this.points, measure, matches, this.pick(search, cut[i], matches, 0));
+    for (let i = 0; i < cutCount; i++) {
+      into.addSlots(this.points, measure, search.matches, this.pick(search, cut[i], this.cutsOf(search, cut[i])));
+    }
   }
 
   remove(slot: number): void {
@@ -92,20 +97,33 @@ class KdTree implements Structure {
     return order.startOf(((node + 1) << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
   }
 
-  /** Tests a leaf in the dimensions in which the box cuts it. */
-  private pick(search: Search, leaf: number, out: Uint32Array, at: number): number {
-    const { order } = this;
-    const { min, max } = search;
-    const cells = order.cells as Float64Array;
-    const start = order.startOf(leaf - order.blocks);
-    const end = order.startOf(leaf - order.blocks + 1);
-    search.charge(end - start);
-    let next = -1;
-    for (let i = 0, cell = 2 * leaf * min.length; i < min.length; i++, cell += 2) {
-      if (cells[cell] >= min[i] && cells[cell + 1] <= max[i]) continue;
-      next = next < 0 ? pickRange(search, i, start, end, out, at) : keepPassing(search, i, out, at, next);
+  /** The pending bits of the dimensions in which the box cuts a leaf. */
+  private cutsOf({ min, max }: Search, leaf: number): number {
+    const cells = this.order.cells as Float64Array;
+    let pending = 0;
+    for (let i = 0, at = 2 * leaf * min.length; i < min.length; i++, at += 2) {
+      pending |= (+(cells[at] < min[i]) | +(cells[at + 1] > max[i])) * dimensionBit(i);
     }
-    return order.removedBits === undefined ? next : keepLive(order.removedBits, out, at, next);
+    return pending;
+  }
+
+  private isStretch(leaf: number, pending: number): boolean {
+    return isSimple(pending) && !this.order.removedCounts?.[leaf];
+  }
+
+  /** Leaves a leaf's matching slots in `search.matches`, and returns how many there are. */
+  private pick(search: Search, leaf: number, pending: number): number {
+    const { removedBits, removedCounts } = this.order;
+    const { matches } = search;
+    const start = this.startOf(leaf);
+    const end = this.endOf(leaf);
+    const first = 31 - Math.clz32(pending & -pending);
+    search.charge(end - start);
+    let length = pickRange(search, first, start, end, matches);
+    for (let i = first + 1; i < search.min.length && length > 0; i++) {
+      if (pending & dimensionBit(i)) length = keepPassing(search, i, matches, length);
+    }
+    return removedBits && removedCounts?.[leaf] ? keepLive(removedBits, matches, length) : length;
   }
 }
 
@@ -139,7 +157,12 @@ export const kdTree: StructureDefinition = {
 
   build(points: Points, options: StructureOptions): Structure {
     const blocks = blockCount(points.coordinates[0].length, blockOptions(options).blockSize);
-    const { order, coordinates } = arrangeKd(points.coordinates, blocks, options.split as SplitRule, 0);
+    const { order, coordinates } = arrangeKd(
+      points.coordinates.map((values) => values.slice()),
+      blocks,
+      options.split as SplitRule,
+      0,
+    );
     const store = PointStore.from(points, order, coordinates);
     return new KdTree(store, BlockOrder.build(store, undefined, blockOptions(options)));
   },
