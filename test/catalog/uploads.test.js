@@ -1,0 +1,68 @@
+import t from 'tap';
+import { csv, gate, open, until, upload } from './open.js';
+
+/** An endless CSV that counts what was read of it. */
+function endless(first = csv(1)) {
+  const block = Buffer.from(csv(5000).slice('x,y\n'.length));
+  const source = {
+    bytes: 0,
+    async *[Symbol.asyncIterator]() {
+      yield Buffer.from(first);
+      while (source.bytes < 2 ** 28) {
+        source.bytes += block.length;
+        yield block;
+      }
+    },
+  };
+  return source;
+}
+
+t.test('a large upload is parsed and indexed on workers, and a small one on neither', async (t) => {
+  const catalog = await open(t);
+  await upload(catalog, 'small', csv(3));
+  t.strictSame(catalog.stats().jobs, []);
+  t.match(await upload(catalog, 'large', csv(80_000)), { created: true, inserted: 80_000 });
+  t.match(catalog.stats().jobs, [{ job: 'parse', done: 1 }, { done: 1 }]);
+  const { memory, datasets } = catalog.stats();
+  t.equal(memory.reserved, 0);
+  t.equal(
+    memory.resident,
+    datasets.reduce((sum, { bytes }) => sum + bytes.points + bytes.index, 0),
+  );
+});
+
+t.test('an upload past the budget is refused while it streams', async (t) => {
+  const catalog = await open(t, { maxMemory: 16 * 2 ** 20 });
+  const body = endless();
+  await t.rejects(upload(catalog, 'a', body), { code: 'out-of-memory', message: /16 MiB budget/ });
+  t.ok(body.bytes < 32 * 2 ** 20, `read ${body.bytes} bytes`);
+  t.strictSame(catalog.stats().memory, { budget: 16 * 2 ** 20, resident: 0, reserved: 0 });
+  t.match(await upload(catalog, 'a', csv(40_000)), { created: true });
+});
+
+t.test('an upload past the size limit is not read to its end', async (t) => {
+  const catalog = await open(t, { limits: { uploadBytes: 2 ** 20 } });
+  const body = endless();
+  await t.rejects(upload(catalog, 'a', body), { code: 'too-large' });
+  t.ok(body.bytes < 8 * 2 ** 20, `read ${body.bytes} bytes`);
+});
+
+t.test('an aborted upload leaves nothing, and a stalled one holds up no other', async (t) => {
+  const catalog = await open(t);
+  const stall = gate();
+  async function* broken() {
+    yield Buffer.from(csv(40_000));
+    await stall;
+    throw new Error('The client went away');
+  }
+  const stalled = Array.from({ length: 12 }, (_, i) => upload(catalog, `s${i}`, broken()).catch((error) => error));
+  await until(() => catalog.stats().workers.busy > 0);
+  t.match(await upload(catalog, 'a', csv(40_000)), { count: 40_000 });
+  stall.open();
+  for (const error of await Promise.all(stalled)) t.equal(error.message, 'The client went away');
+  t.strictSame(
+    (await catalog.list()).map(({ name }) => name),
+    ['a'],
+  );
+  t.equal(catalog.stats().memory.reserved, 0);
+});
