@@ -1,6 +1,7 @@
 /** Dials NATS with the user's credentials. No message here, and no log line, ever holds them. */
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkServerIdentity } from 'node:tls';
 import {
   AuthorizationError,
   type ConnectionOptions,
@@ -13,7 +14,7 @@ import type { NatsOptions } from '../options.js';
 
 function parseServer(text: string): URL {
   const url = text.includes('://') ? text : `nats://${text}`;
-  if (URL.canParse(url) && /^(nats|tls):\/\/[^/?#]+\/?$/.test(url)) return new URL(url);
+  if (URL.canParse(url) && /^(nats|tls):\/\/([^/?#%]|%[0-9a-f]{2})+\/?$/i.test(url)) return new URL(url);
   throw new Error(
     'A --nats URL is not valid. Write nats://host:4222 or tls://host:4222, and percent-encode any password in it.',
   );
@@ -38,12 +39,22 @@ async function credentials(options: NatsOptions, urls: readonly URL[]): Promise<
   return pass === '' ? { token: user } : { user, pass };
 }
 
+/** Given an address and not a name, the client would hold the certificate to "localhost". The servers given stand in for that. */
+function identityCheck(urls: readonly URL[]): typeof checkServerIdentity {
+  const given = urls.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ''));
+  return (host, certificate) => {
+    const errors = (host === 'localhost' ? given : [host]).map((name) => checkServerIdentity(name, certificate));
+    return errors.includes(undefined) ? undefined : errors[0];
+  };
+}
+
 async function encryption({ tls }: NatsOptions, urls: readonly URL[]): Promise<ConnectionOptions> {
   const ca = await readSetting(tls?.caFile, '--nats-tls-ca');
   const cert = await readSetting(tls?.certFile, '--nats-tls-cert');
   const key = await readSetting(tls?.keyFile, '--nats-tls-key');
   const required = (ca ?? cert ?? key) !== undefined || urls.some(({ protocol }) => protocol === 'tls:');
-  return required ? { tls: { ca, cert, key } } : {};
+  const settings = { ca, cert, key, checkServerIdentity: identityCheck(urls) };
+  return required ? { tls: settings } : {};
 }
 
 /** Waits for a server that is not up yet, until `deadline`. Any other failure is final. Once made, a connection never gives up. */
@@ -69,7 +80,7 @@ export async function dial(options: NatsOptions, logger: Logger, deadline: numbe
       return await connect(settings);
     } catch (error) {
       const reason = error instanceof Error ? error.message : 'the connection was closed';
-      if (error instanceof AuthorizationError) {
+      if (error instanceof AuthorizationError || /credentials/.test(reason)) {
         throw new Error(
           `NATS at ${servers.join(', ')} refused the credentials (${reason}). Check --nats-creds, --nats-user and --nats-password, or --nats-token.`,
         );
