@@ -17,7 +17,7 @@ import type {
   ImagePart,
   PreparedWrite,
 } from './contract.js';
-import { Holds } from './holds.js';
+import { Holds, NOTHING_HELD } from './holds.js';
 import { holdingWrites, runLong, type Started } from './long-query.js';
 import { pace, rush } from './pace.js';
 import { RowSet } from './points/row-set.js';
@@ -71,7 +71,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
     const reserve: Reserve = (bytes) => {
       holds.release();
       holds.keep(host.reserve(contents.pointBytes + bytes, `Loading ${quote(name)}`));
-      return { release: (): void => undefined };
+      return NOTHING_HELD;
     };
     try {
       await pace(contents.makeRoom({ fields: schema.fields, rows: count, text: [] }, reserve));

@@ -1,5 +1,7 @@
 import type { Reservation } from './contract.js';
 
+export const NOTHING_HELD: Reservation = { release: (): void => undefined };
+
 /** The reservations of one piece of work, given back together. */
 export class Holds implements Reservation {
   private readonly held: Reservation[] = [];

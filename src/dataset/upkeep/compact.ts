@@ -3,26 +3,24 @@
  * contents, index and all, from a reading. Writes wait only while it copies what they changed meanwhile.
  */
 import { quote } from '../../problem.js';
-import { Contents, type Reserve } from '../contents.js';
-import { Holds } from '../holds.js';
-import { pace } from '../pace.js';
-import { gatherRows, isText, textBytes } from '../points/cells.js';
+import { Contents } from '../contents.js';
+import type { Reservation } from '../contract.js';
+import { Holds, NOTHING_HELD } from '../holds.js';
+import { inPieces, pace } from '../pace.js';
+import { isText, PIECE } from '../points/cells.js';
 import { RowSet } from '../points/row-set.js';
-import { ROW_BYTES } from '../points/rows.js';
-import { bytesToBuild, fillDraft, indexAll } from '../segments/builder.js';
-import { Holding } from '../segments/holding.js';
-import { BUFFER_ROWS } from '../segments/policy.js';
+import { ROW_BYTES, type Rows } from '../points/rows.js';
+import { bytesToBuild, indexAll } from '../segments/builder.js';
+import { Segments } from '../segments/segments.js';
 import type { State } from '../state.js';
-import type { Steps } from '../view.js';
+import type { Steps, StoredColumn } from '../view.js';
+import { catchUp, indexBuffer } from './catch-up.js';
 import { loadPart } from './load.js';
 
 /** The share of the rows, or of their bytes, that is waste when a compaction is due. */
 const WASTE = { busy: 1 / 3, idle: 1 / 8 };
 /** Less waste than this is not worth the work, however small the dataset. */
 const LEAST_BYTES = 2 ** 14;
-const CATCH_UP_ROWS = 128;
-
-const reservedAlready: Reserve = () => ({ release: (): void => undefined });
 
 export function compactionDue({ rows, count }: Contents, idle: boolean): boolean {
   const dead = rows.length - count;
@@ -34,93 +32,115 @@ export function compactionDue({ rows, count }: Contents, idle: boolean): boolean
 
 export async function compact(state: State, signal: AbortSignal): Promise<void> {
   const { contents: old, schema, host } = state;
-  const check = (): void => signal.throwIfAborted();
   const { count, rows } = old;
   const holds = new Holds();
-  const reserve = (bytes: number): void => holds.keep(host.reserve(bytes, `Compacting ${quote(state.name)}`));
   // Nothing is copied unless the index will fit as well.
-  const bytes = bytesToHold(old);
-  reserve(bytes + (old.segments ? bytesToBuild({ schema, columns: rows.columns, points: count }) : 0));
-  holds.release();
-  reserve(bytes);
+  const building = old.segments ? bytesToBuild({ schema, columns: rows.columns, points: count }) : 0;
+  reserve(state, bytesToHold(old) + building).release();
+  holds.keep(reserve(state, bytesToHold(old)));
 
   const firstNew = rows.length;
   const kept = old.draft(rows.alive.clone());
-  const reading = state.read(rows.alive.clone());
   try {
-    const next = new Contents(schema, undefined);
-    await pace(next.makeRoom({ fields: schema.fields, rows: count, text: [] }, reservedAlready), check);
-    for await (const part of reading) {
-      check();
-      await pace(loadPart(next, schema, part, count, reservedAlready), check);
-    }
-    reading.close();
+    const next = await copyLive(state, signal);
     if (old.segments) next.segments = await indexAll(host, schema, next.rows, holds, signal);
     await state.writes.holdAlone(async () => {
-      check();
+      signal.throwIfAborted();
       const changed = rows.alive.clone();
       changed.deleteAll(kept.members);
-      await pace(catchUp(state, next, RowSet.union([changed, kept.hidden]), firstNew, holds), check);
+      const steps = catchUp(state, next, RowSet.union([changed, kept.hidden]), firstNew, holds);
+      await pace(steps, () => signal.throwIfAborted());
       await indexBuffer(state, next, holds, signal);
-      check();
+      signal.throwIfAborted();
       state.contents = next;
     });
   } finally {
-    reading.close();
     old.endDraft(kept);
     holds.release();
     state.resized();
   }
 }
 
-/** What the live points take in arrays of their own. Text grows in steps, so it may have some to spare. */
+/** True if only the memory of the index would make room for a compaction. */
+export function needsIndexMemory({ contents, schema, host }: State): boolean {
+  const { segments, rows, count } = contents;
+  if (!segments) return false;
+  const short = bytesToHold(contents) - host.available();
+  return (
+    short + bytesToBuild({ schema, columns: rows.columns, points: count }) > 0 && short + 8 * count <= segments.bytes
+  );
+}
+
+/**
+ * The way out of a full budget, where deleting would otherwise never free anything. It gives up the index
+ * to make room, and leaves every row in the buffer. Until that is flushed, queries scan and writes wait.
+ */
+export function compactWithoutIndex(state: State, signal: AbortSignal): Promise<void> {
+  return state.writes.holdAlone(async () => {
+    const old = state.contents;
+    const everyRow = await pace(old.rows.alive.list());
+    signal.throwIfAborted();
+    old.segments = new Segments([], everyRow);
+    state.resized();
+    const reservation = reserve(state, bytesToHold(old) + everyRow.byteLength);
+    try {
+      const next = await copyLive(state, signal);
+      next.segments = new Segments([], await pace(next.rows.alive.list()));
+      signal.throwIfAborted();
+      state.contents = next;
+    } finally {
+      reservation.release();
+      state.resized();
+    }
+  });
+}
+
+function reserve({ host, name }: State, bytes: number): Reservation {
+  return host.reserve(bytes, `Compacting ${quote(name)}`);
+}
+
+/** What the live points take in arrays of their own. */
 function bytesToHold({ rows, keys, count }: Contents): number {
   if (count === 0) return 0;
-  const text = rows.columns.reduce((sum, column, field) => sum + (isText(column) ? rows.textUsed[field] : 0), 0);
+  const text = rows.textUsed.reduce((sum, used) => sum + used, 0) - rows.garbage;
   const fixed = ROW_BYTES + 8 * rows.columns.filter(({ type }) => type !== null).length + (keys.inOrder ? 0 : 8);
-  return Math.ceil(count * fixed + 2.25 * Math.max(text - rows.garbage, 0));
+  return count * fixed + Math.max(text, 0);
 }
 
-/** Brings over the rows that were deleted, replaced or added since the reading. */
-function* catchUp(state: State, next: Contents, changed: RowSet, firstNew: number, holds: Holds): Steps<void> {
-  const { schema, contents: old } = state;
-  const reserve: Reserve = (bytes) => {
-    holds.keep(state.reserve(bytes));
-    return reservedAlready(bytes);
-  };
-  const everyField = schema.fields.map((_, position) => position);
-  const columns = old.columnsOf(schema);
-  const list = yield* changed.list();
-  const added = old.rows.length - firstNew;
-  const end = next.rows.length + added;
-  yield* next.makeRoom({ fields: schema.fields, rows: end, text: [] }, reserve);
-  if (!old.keys.inOrder) yield* next.makeKeyRoom(added, reserve);
-
-  for (let from = 0, to = 0; from < list.length; from = to) {
-    to = Math.min(from + CATCH_UP_ROWS, list.length);
-    if (textBytes(columns, list.subarray(from, to)) > 2 ** 21) to = from + 1;
-    const rows = list.subarray(from, to);
-    const sources = gatherRows(columns, rows, everyField).columns;
-    yield* next.makeRoom(next.roomFor(schema, sources, 0), reserve);
-    for (const [point, row] of rows.entries()) {
-      if (row >= firstNew) next.append(schema, sources, point, old.rows.sequence[row], 'hurried');
-      else if (old.rows.live[row]) next.overwrite(schema, next.find(old.keyColumn, row), sources, point, 'hurried');
-      else next.remove(next.find(old.keyColumn, row), 'hurried');
+/** The points that are live at the call, in new contents with no index. Their memory must be reserved. */
+async function copyLive(state: State, signal: AbortSignal): Promise<Contents> {
+  const { schema, contents } = state;
+  const { count, rows } = contents;
+  const check = (): void => signal.throwIfAborted();
+  const reading = state.read(rows.alive.clone());
+  try {
+    const next = new Contents(schema, undefined);
+    const text = await pace(liveText(contents.columnsOf(schema), rows), check);
+    await pace(
+      next.makeRoom({ fields: schema.fields, rows: count, text }, () => NOTHING_HELD),
+      check,
+    );
+    for await (const part of reading) {
+      check();
+      await pace(
+        loadPart(next, schema, part, count, () => NOTHING_HELD),
+        check,
+      );
     }
-    yield;
+    return next;
+  } finally {
+    reading.close();
   }
-  for (const holding of next.segments?.holdings ?? []) yield* holding.purge();
-  next.segments?.changed();
 }
 
-async function indexBuffer(
-  state: State,
-  { segments, rows }: Contents,
-  holds: Holds,
-  signal: AbortSignal,
-): Promise<void> {
-  if (!segments || segments.bufferLength < BUFFER_ROWS) return;
-  const holding = new Holding(RowSet.of(segments.buffer.subarray(0, segments.bufferLength)));
-  await fillDraft(state.host, holding, state.schema, rows.columns, holds, signal);
-  segments.replace([], holding);
+/** The bytes of text in each column's live rows; near enough, if writes go on. */
+function* liveText(columns: readonly StoredColumn[], { live, length }: Rows): Steps<number[]> {
+  const totals = columns.map(() => 0);
+  for (const [field, column] of columns.entries()) {
+    if (!isText(column)) continue;
+    yield* inPieces(length, 4 * PIECE, (from, to) => {
+      for (let row = from; row < to; row++) totals[field] += live[row] * column.lengths[row];
+    });
+  }
+  return totals;
 }

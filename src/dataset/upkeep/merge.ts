@@ -10,11 +10,11 @@ export async function merge(
   state: State,
   segments: Segments,
   sources: readonly Holding[],
-  withBuffer: boolean,
+  fromBuffer: number,
   signal: AbortSignal,
 ): Promise<void> {
   const { contents, schema } = state;
-  const buffered = RowSet.of(segments.buffer.subarray(0, withBuffer ? segments.bufferLength : 0));
+  const buffered = RowSet.of(segments.buffer.subarray(segments.bufferLength - fromBuffer, segments.bufferLength));
   const draft = contents.draft(
     sources.length > 0 ? RowSet.union([buffered, ...sources.map(({ members }) => members)]) : buffered,
   );

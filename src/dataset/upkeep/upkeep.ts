@@ -1,12 +1,12 @@
 /** Decides what background work a dataset needs, starts it, and slows writes down when it falls behind. */
 import { pace } from '../pace.js';
-import { buildsInPlace } from '../segments/builder.js';
+import { buildsInPlace, bytesToBuild, type Order } from '../segments/builder.js';
 import type { Holding } from '../segments/holding.js';
 import { BUFFER_ROWS, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
 import type { Segments } from '../segments/segments.js';
 import type { State } from '../state.js';
 import { Backoff } from './backoff.js';
-import { compact, compactionDue } from './compact.js';
+import { compact, compactionDue, compactWithoutIndex, needsIndexMemory } from './compact.js';
 import { merge } from './merge.js';
 
 /** Writes have paused once none has come for this long. */
@@ -32,6 +32,8 @@ export class Upkeep {
   /** While merges back off, smaller ones than this may still be tried. */
   private mergeCeiling = 0;
   private rebuilds = 0;
+  /** True while a compaction needs the memory that the index had. */
+  private withoutIndex = false;
   private idle = true;
   private lately = false;
   private scheduled = false;
@@ -63,6 +65,7 @@ export class Upkeep {
   restart(): void {
     for (const { abort } of this.jobs) abort.abort();
     for (const backoff of this.backoffs.values()) backoff.reset();
+    this.backoffs.clear();
   }
 
   /** Row numbers stay as they are until the function that this returns is called. */
@@ -130,14 +133,9 @@ export class Upkeep {
     const { state } = this;
     const { contents } = state;
     if (state.signal.aborted) return;
-    if (this.rebuilds === 0 && compactionDue(contents, this.idle) && this.mayStart('compaction')) {
-      this.start('compaction', async (signal) => {
-        await compact(state, signal);
-        this.restart();
-      });
-    }
+    if (this.rebuilds === 0 && compactionDue(contents, this.idle) && this.mayStart('compaction')) this.compact();
     const { segments } = contents;
-    if (!segments) return;
+    if (!segments || this.withoutIndex) return;
     if (segments.masked && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
     if (this.idle && this.jobs.size === 0) this.consolidate(segments);
     if (segments.bufferLength >= BUFFER_ROWS && this.mayStart('flush')) this.flush(segments);
@@ -147,6 +145,21 @@ export class Upkeep {
     }
   }
 
+  /** The index is given up only after a refusal that a wait did not cure. */
+  private compact(): void {
+    const { state } = this;
+    const withoutIndex = this.backoffs.has('compaction') && this.jobs.size === 0 && needsIndexMemory(state);
+    this.withoutIndex ||= withoutIndex;
+    this.start('compaction', async (signal) => {
+      try {
+        await (withoutIndex ? compactWithoutIndex : compact)(state, signal);
+        this.restart();
+      } finally {
+        if (withoutIndex) this.withoutIndex = false;
+      }
+    });
+  }
+
   /** A compaction or rebuild under way will soon replace the large segments anyway. */
   private largestMerge(): number {
     const doomed = this.rebuilds > 0 || this.running('compaction').length > 0;
@@ -154,14 +167,15 @@ export class Upkeep {
     return doomed ? Math.min(ceiling, this.state.contents.count / 4) : ceiling;
   }
 
-  /** The buffer becomes a segment. The smallest segments join it, if no worker is needed for that. */
+  /** The buffer becomes a segment, or as much of it as memory allows. The smallest segments join it if that is quick. */
   private flush(segments: Segments): void {
-    const { schema, contents } = this.state;
-    const { holdings, bufferLength } = segments;
-    const small = chooseMerge(holdings, bufferLength, EFFORT.busy, 4 * BUFFER_ROWS);
-    const order = { schema, columns: contents.columnsOf(schema), points: bufferLength + sizeOf(small) };
-    const sources = buildsInPlace(order) ? small : [];
-    this.start('flush', (signal) => merge(this.state, segments, sources, true, signal));
+    const { schema, contents, host } = this.state;
+    const orderOf = (points: number): Order => ({ schema, columns: contents.columnsOf(schema), points });
+    let rows = segments.bufferLength;
+    while (rows > BUFFER_ROWS && bytesToBuild(orderOf(rows)) > host.available()) rows = Math.ceil(rows / 2);
+    const small = chooseMerge(segments.holdings, rows, EFFORT.busy, 4 * BUFFER_ROWS);
+    const sources = buildsInPlace(orderOf(rows + sizeOf(small))) ? small : [];
+    this.start('flush', (signal) => merge(this.state, segments, sources, rows, signal));
   }
 
   /** The buffer goes first, on its own, so that no long merge keeps it from being flushed should writes resume. */
@@ -178,7 +192,7 @@ export class Upkeep {
     const size = sizeOf(sources);
     this.start('merge', async (signal) => {
       try {
-        await merge(this.state, segments, sources, false, signal);
+        await merge(this.state, segments, sources, 0, signal);
       } catch (error) {
         if (!signal.aborted) this.mergeCeiling = size / 2;
         throw error;

@@ -2,6 +2,7 @@
 import type { Haste } from '../contents.js';
 import { DEFAULT_KEY } from '../names.js';
 import { pace, rush, SLICE_MILLIS } from '../pace.js';
+import { isMissing } from '../points/cells.js';
 import type { Room, Sources } from '../points/rows.js';
 import type { Scalar } from '../query.js';
 import type { Schema } from '../schema.js';
@@ -26,10 +27,13 @@ import { NO_CHANGE, type Outcome, type Staged } from './staged.js';
 export interface Claims {
   room: Room | undefined;
   nextKey: number;
+  /** True if one of them deletes, so that a key which is known now may not be by then. */
+  deletes: boolean;
 }
 
 /** The most that an assigned key takes as text. */
 const KEY_DIGITS = 16;
+const NO_ROWS: readonly number[] = [];
 
 /** Watches the clock every few points. Once the write has had its slice, the index puts slow work off. */
 class Stopwatch {
@@ -60,6 +64,20 @@ class LightUpsert implements Staged {
     this.length = table.length;
     this.sources = sourcesOf(schema, table);
     surveyKeys(this.survey, schema.key, this.sources[state.contents.keyField], 0, table.length);
+  }
+
+  /** The rows that its points would replace now. */
+  knownRows(): readonly number[] {
+    const { contents } = this.state;
+    const given = this.sources[contents.keyField];
+    if (!given || contents.count === 0) return NO_ROWS;
+    const keys = probeOf(given);
+    const rows: number[] = [];
+    for (let point = 0; point < this.length; point++) {
+      const row = isMissing(keys, point) ? -1 : contents.find(keys, point);
+      if (row >= 0) rows.push(row);
+    }
+    return rows;
   }
 
   commit(): Outcome {
@@ -115,7 +133,8 @@ export function prepareLightUpsert(
   const staged = new LightUpsert(state, schema, table);
   const { survey } = staged;
   const nextKey = firstKey(schema, survey, claims.nextKey) + survey.lacking;
-  let room = contents.roomFor(schema, staged.sources, table.length, claims.room);
+  const added = claims.deletes ? table.length : table.length - staged.knownRows().length;
+  let room = contents.roomFor(schema, staged.sources, added, claims.room);
   if (survey.lacking > 0 && schema.fields[contents.keyField].type === 'string') {
     room = contents.roomFor(schema, assignedTexts(contents.keyField, survey.lacking), 0, room);
   }
@@ -153,7 +172,8 @@ function* grow(state: State, room: Room, slots: number): Steps<void> {
   }
 }
 
-export function prepareLightDelete(state: State, keys: readonly Scalar[]): Staged {
+export function prepareLightDelete(state: State, claims: Claims, keys: readonly Scalar[]): Staged {
+  claims.deletes = true;
   return {
     commit(): Outcome {
       const { contents, schema } = state;

@@ -22,7 +22,7 @@ export class Writer {
   private readonly upkeep: Upkeep;
   /** Writes between `prepare` and their end, a rebuild aside. Together they hold one share of `state.writes`. */
   private pending = 0;
-  private readonly claims: Claims = { room: undefined, nextKey: 1 };
+  private readonly claims: Claims = { room: undefined, nextKey: 1, deletes: false };
   private untimed = 0;
 
   constructor(state: State, upkeep: Upkeep) {
@@ -64,6 +64,7 @@ export class Writer {
   private enter(): Promise<void> | undefined {
     if (this.pending++ > 0) return undefined;
     this.claims.room = undefined;
+    this.claims.deletes = false;
     this.claims.nextKey = this.state.nextKey;
     return this.state.writes.share();
   }
@@ -82,7 +83,7 @@ export class Writer {
   }
 
   private stageLight(write: Write, schema: Schema): Staged | Promise<Staged> {
-    if (write.kind === 'delete-keys') return prepareLightDelete(this.state, write.keys);
+    if (write.kind === 'delete-keys') return prepareLightDelete(this.state, this.claims, write.keys);
     const table = 'table' in write ? write.table : { length: 0, columns: [] };
     return prepareLightUpsert(this.state, this.claims, schema, table);
   }
@@ -104,13 +105,11 @@ export class Writer {
       this.leave();
       return result;
     };
-    return {
-      apply: (): WriteResult | Promise<WriteResult> => {
-        if (this.dueTurn()) return turn().then(() => (state.queries.free ? commit() : state.queries.holdAlone(commit)));
-        return state.queries.free ? commit() : state.queries.holdAlone(commit);
-      },
-      discard: (): void => this.leave(),
+    const apply = (): WriteResult | Promise<WriteResult> => {
+      if (!state.queries.free) return state.queries.holdAlone(commit);
+      return this.dueTurn() ? turn().then(apply) : commit();
     };
+    return { apply, discard: (): void => this.leave() };
   }
 
   private dueTurn(): boolean {
