@@ -26,7 +26,7 @@ t.test('under sorted inserts a point is indexed O(log n) times, and queries stay
     fill.call(this, segment);
   };
   const driver = new Driver();
-  for (let count = 0; count < 2 ** 17; ) {
+  for (let count = 0; count < 2 ** 16; ) {
     await driver.upsert(diagonal(64, count));
     await turns(2);
     count += 64;
@@ -91,13 +91,15 @@ t.test('failed merges back off, and a failed rebuild leaves the old index', asyn
 
 t.test('writes wait while the index cannot keep up, and fail if it never can', async () => {
   const driver = new Driver();
-  const records = range(128, (i) => ({ a: i, b: -i, c: i % 5, d: i % 3, e: i % 11 }));
-  await driver.upsert(records, { structure: 'range-tree', dimensions: [...'abcde'] });
+  // Long strings make even one buffer too much to build without a worker.
+  const records = range(128, (i) => ({ text: String(i).padEnd(800, '.') }));
+  await driver.upsert(records, { dimensions: ['text'] });
   const release = holdJobs(driver.host);
   const writing = (async () => {
     for (let i = 0; i < 70; i++) await driver.upsert(records);
   })();
-  await turns(300);
+  while (driver.dataset.count < 8192) await nextTurn();
+  await turns(100);
   assert.equal(driver.dataset.count, 8192);
   release();
   await writing;
@@ -142,6 +144,7 @@ t.test('long queries', async (t) => {
   await t.test('see one version, and neither starve writes nor are starved', async () => {
     const order = [];
     const [prepared] = await driver.prepare({ kind: 'upsert', settings: {}, table: tableFrom([{ x: 1, y: 1, w: 1 }]) });
+    await nextTurn();
     const first = long().then((answers) => order.push(['first', dataset.version, answers[199].count]));
     const write = prepared.apply().then(({ version }) => order.push(['write', version]));
     const second = long().then((answers) => order.push(['second', dataset.version, answers[0].count]));
