@@ -52,7 +52,10 @@ function overhead(results) {
     const view = uniformView('kd-tree', count);
     const { index } = view.segments[0];
     const contenders = { index: ({ region }) => index.count(region), query: ({ query }) => answer(view, query).count };
-    const values = race(contenders, squares(share, { op: 'count' }), { millis: 400 });
+    // A request's body has just been parsed, so it is in the cache; a long list of new ones would not be.
+    const drawn = seeded(3);
+    const boxes = Array.from({ length: 500 }, () => squares(share, { op: 'count' })(drawn));
+    const values = race(contenders, (random) => random.pick(boxes), { millis: 400 });
     results.add(`count, ${count} points`, { values, value: values.query - values.index, suffix: ' µs', atMost: 1 });
   }
 }

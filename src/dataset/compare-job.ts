@@ -23,9 +23,9 @@ export interface TrialInput {
 
 /** A build of one point in this many foretells the time of the whole. */
 const PILOT_STRIDE = 16;
-/** Rounds of the queries go on for this long, so that the best of them runs compiled code. */
+/** The queries run in rounds for at least this long, and then for as long as the compiler is making them faster. */
 const TIMING_MILLIS = 150;
-/** After this long, the pace of a round is taken to hold for the rest of it. */
+/** After this long no round starts, and the speed of a first round is taken to hold for the rest of it. */
 const PATIENCE_MILLIS = 1000;
 
 export function tryStructure({ schema, parts, queries, limits }: TrialInput): Trial {
@@ -62,6 +62,7 @@ function timeBuild(schema: Schema, { columns, length }: Table): { segment: Segme
 /** Build time grows about as the index's size does. */
 function foretellBuild(schema: Schema, columns: readonly StoredColumn[], count: number): number {
   const rows = new Uint32Array(Math.floor(count / PILOT_STRIDE)).map((_, i) => i * PILOT_STRIDE);
+  if (rows.length === 0) return 0;
   const { millis } = timeBuild(schema, gatherRows(columns, rows, [...columns.keys()]));
   const size = { dimensions: schema.dimensions.length, measures: schema.measures.length };
   const bytesFor = (points: number): number =>
@@ -69,29 +70,33 @@ function foretellBuild(schema: Schema, columns: readonly StoredColumn[], count: 
   return (millis * bytesFor(count)) / Math.max(bytesFor(rows.length), 1);
 }
 
-/** The time of the best round; undefined if a round takes too long. */
+/** The sum of each query's best time, which other work on the machine can hardly spoil. Undefined if that is too long. */
 function timeQueries(view: View, queries: readonly Query[], limits: Limits): number | undefined {
-  let best = Infinity;
-  for (const end = performance.now() + TIMING_MILLIS; best === Infinity || performance.now() < end; ) {
-    const millis = timeRound(view, queries, limits);
-    if (millis === undefined) return best === Infinity ? undefined : best;
-    best = Math.min(best, millis);
+  const startedAt = performance.now();
+  const best = new Float64Array(queries.length).fill(Infinity);
+  const isLate = (begun: number): boolean => {
+    const millis = performance.now() - startedAt;
+    return (millis > PATIENCE_MILLIS ? (millis * queries.length) / begun : millis) > limits.queryMillis;
+  };
+  for (let total = Infinity; ; ) {
+    for (const [i, query] of queries.entries()) {
+      const millis = timeQuery(view, query, limits, () => total === Infinity && isLate(i + 1));
+      if (millis === undefined) return undefined;
+      best[i] = Math.min(best[i], millis);
+    }
+    const before = total;
+    total = best.reduce((sum, millis) => sum + millis, 0);
+    const spent = performance.now() - startedAt;
+    if (spent > (total > 0.98 * before ? TIMING_MILLIS : PATIENCE_MILLIS)) return total;
   }
-  return best;
 }
 
-function timeRound(view: View, queries: readonly Query[], limits: Limits): number | undefined {
+function timeQuery(view: View, query: Query, limits: Limits, givesUp: () => boolean): number | undefined {
   const startedAt = performance.now();
-  const isLate = (done: number): boolean => {
-    const millis = performance.now() - startedAt;
-    return (millis > PATIENCE_MILLIS ? (millis * queries.length) / done : millis) > limits.queryMillis;
-  };
-  for (const [i, query] of queries.entries()) {
-    const started = startQuery(view, query, limits);
-    if ('steps' in started) for (const _ of started.steps) if (isLate(i + 1)) return undefined;
-    if (isLate(i + 1)) return undefined;
-  }
-  return performance.now() - startedAt;
+  const started = startQuery(view, query, limits);
+  if ('steps' in started) for (const _ of started.steps) if (givesUp()) return undefined;
+  const millis = performance.now() - startedAt;
+  return givesUp() ? undefined : millis;
 }
 
 function joinTables(parts: readonly Table[]): Table {

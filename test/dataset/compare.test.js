@@ -94,6 +94,11 @@ t.test('what does not fit in memory or time is skipped', async (t) => {
   const limits = { ...DEFAULT_LIMITS, queryMillis: 0 };
   const hurried = await compareStructures(() => VIEW, hostWith({ limits }), request);
   t.match(hurried.results, [{ skipped: /^Building it would take more than .*--query-timeout/ }]);
+
+  // So few points are built without a pilot, whatever the limit.
+  const few = makeView(TYPES, POINTS.slice(0, 15), SETTINGS);
+  const [{ skipped }] = (await compareStructures(() => few, hostWith({ limits }), request)).results;
+  t.match(skipped, /^Running the queries on it would take more than/);
 });
 
 t.test('a dataset with no points can be compared', async (t) => {

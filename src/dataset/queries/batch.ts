@@ -4,8 +4,8 @@ import { formatBytes, Problem } from '../../problem.js';
 import { type Answer, DEFAULT_K, DEFAULT_LIMIT, MAX_ANSWER_BYTES, MAX_BATCH, type Query } from '../query.js';
 import type { Steps, View } from '../view.js';
 import { answerAtOnce, answerInSteps, explainedAnswer } from './answer.js';
-import type { Pace } from './pace.js';
 import { jsonBytes, NUMBER_BYTES } from './points.js';
+import type { Quota } from './quota.js';
 import { SharedPass } from './scan.js';
 import { Search } from './search.js';
 
@@ -13,6 +13,8 @@ import { Search } from './search.js';
 const QUERY_COST = 500;
 /** The most rows, keys and bins that the queries of one shared pass may hold while it runs. */
 const MAX_HELD = 2 ** 21;
+/** What a column of a table takes in memory, even with no points. */
+const COLUMN_BYTES = 200;
 
 /** A query that is under way. */
 interface Task {
@@ -35,7 +37,7 @@ export class Batch {
     private readonly view: View,
     private readonly queries: readonly Query[],
     private readonly limits: Limits,
-    private readonly pace: Pace,
+    private readonly quota: Quota,
   ) {
     if (queries.length > MAX_BATCH) {
       const detail = `The batch has ${queries.length} queries, and the most is ${MAX_BATCH}. Split it.`;
@@ -57,7 +59,7 @@ export class Batch {
   }
 
   private due(): boolean {
-    if (this.work < this.pace.stepWork) return false;
+    if (this.work < this.quota.stepWork) return false;
     this.work = 0;
     return true;
   }
@@ -67,7 +69,7 @@ export class Batch {
     const query = this.queries[position];
     try {
       const startedAt = query.explain ? performance.now() : 0;
-      const search = new Search(this.view, query, this.limits, this.pace);
+      const search = new Search(this.view, query, this.limits, this.quota);
       // What is explained is one query's own work, so it has no share in a pass.
       if (query.explain) return { position, search, steps: explainedAnswer(search, query, startedAt) };
       search.pass = this.pass;
@@ -94,7 +96,7 @@ export class Batch {
       throw placed(error, position);
     }
     this.waiting.push(task);
-    this.held += heldBy(this.queries[position]);
+    this.held += heldBy(this.queries[position], this.view);
     this.work += QUERY_COST + search.work;
   }
 
@@ -130,16 +132,19 @@ function placed(error: unknown, position: number): unknown {
   return error instanceof Problem ? new Problem(error.code, `queries[${position}]: ${error.message}`) : error;
 }
 
-function heldBy(query: Query): number {
+function heldBy(query: Query, { schema }: View): number {
+  if (query.op === 'aggregate') return 8 * (query.fields ?? schema.measures).length;
   if (query.op === 'report') return query.limit ?? DEFAULT_LIMIT;
   if (query.op === 'top' || query.op === 'nearest') return query.k ?? DEFAULT_K;
   return query.op === 'histogram' ? query.bins.reduce((cells, { count }) => cells * count, 1) : 1;
 }
 
-/** About what an answer takes as JSON; for a histogram, whose counts are short, what it takes in memory. */
+/** About what an answer takes, as JSON or in memory. */
 function answerBytes(answer: Answer): number {
-  if ('points' in answer)
-    return jsonBytes(answer.points) + ('distances' in answer ? answer.points.length * NUMBER_BYTES : 0);
+  if ('points' in answer) {
+    const distances = 'distances' in answer ? answer.distances.length : 0;
+    return jsonBytes(answer.points) + answer.points.columns.length * COLUMN_BYTES + distances * NUMBER_BYTES;
+  }
   if ('edges' in answer) {
     const cells = answer.edges.reduce((product, edges) => product * (edges.length - 1), 1);
     return answer.edges.reduce((bytes, edges) => bytes + edges.length * NUMBER_BYTES, cells * 8);

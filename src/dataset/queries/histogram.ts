@@ -8,7 +8,7 @@ import type { Segment, Steps } from '../view.js';
 import { valuesOf } from './columns.js';
 import { type QueryField, wrongType } from './fields.js';
 import { visitMatches } from './matches.js';
-import { LOOKUP_COST } from './pace.js';
+import { LOOKUP_COST } from './quota.js';
 import { NUMERIC } from './ranges.js';
 import type { Search } from './search.js';
 import { summarize } from './summaries.js';

@@ -19,7 +19,7 @@ interface Candidates {
 /** Undefined if they are too many. The indexes fill the first half of the listing, and deferred rows the second. */
 function listCandidates(search: Search, rest: Sieve | undefined): Candidates | undefined {
   const { count, buffer, bufferLength } = search.view;
-  const capacity = Math.min(count, search.pace.listedRows);
+  const capacity = Math.min(count, search.quota.listedRows);
   if (bufferLength > capacity) return undefined;
   if (listing.length < 2 * capacity) listing = new Uint32Array(4 * capacity);
   let listed = 0;
@@ -32,7 +32,7 @@ function listCandidates(search: Search, rest: Sieve | undefined): Candidates | u
     if (deferred === capacity) throw new RangeError('The listing is full.');
     listing[capacity + deferred++] = row;
   }
-  const pruneLimit = search.work + search.pace.indexWork / 2;
+  const pruneLimit = search.work + search.quota.indexWork / 2;
   const filter = rest?.prunes ? deferringFilter(search, rest, pruneLimit, defer) : undefined;
   try {
     if (!search.askIndexes({ ofIndex }, filter, 0)) return undefined;

@@ -4,7 +4,7 @@ import { MAX_ANSWER_BYTES, MAX_POINTS } from '../query.js';
 import type { Column, Table } from '../table.js';
 import type { Steps, StoredColumn } from '../view.js';
 import type { Fields } from './fields.js';
-import { LOOKUP_COST } from './pace.js';
+import { LOOKUP_COST } from './quota.js';
 import type { Search } from './search.js';
 
 /** What a number or a date takes as JSON, at about its longest. */
@@ -59,7 +59,7 @@ export function* rowsThatFit(search: Search, rows: Uint32Array, fields: readonly
 export function* gatherPoints(search: Search, rows: Uint32Array, fields: readonly number[]): Steps<Table> {
   const { view } = search;
   const fieldWork = rows.length * 2 * LOOKUP_COST;
-  if (fieldWork * fields.length <= search.pace.stepWork) return view.gather(rows, fields);
+  if (fieldWork * fields.length <= search.quota.stepWork) return view.gather(rows, fields);
   const columns: Column[] = [];
   for (const field of fields) {
     if (search.due()) yield;

@@ -37,7 +37,7 @@ export function* rank(search: Search, order: Order, wanted: number): Steps<Ranki
 
   const { firstOf } = order;
   // An index keeps and sorts a heap of its own, and cannot pause while it does.
-  if (firstOf && k * INDEX_RANK_COST <= search.pace.indexWork) {
+  if (firstOf && k * INDEX_RANK_COST <= search.quota.indexWork) {
     const ofIndex = (segment: Segment, region: Region): void => {
       const rows = firstOf(segment, region, k);
       ofRows(rows, rows.length);

@@ -81,7 +81,7 @@ function* findPage(search: Search, from: number, size: number): Steps<Page> {
   if (count === undefined) return yield* pickOrScan(search, from, size);
 
   // The walk is given as many rows as there are matches; unless those are too many to list, when it is given all.
-  const end = count > search.pace.listedRows ? rowCount : Math.min(probed + count, rowCount);
+  const end = count > search.quota.listedRows ? rowCount : Math.min(probed + count, rowCount);
   const stretch = Math.min(probed + Math.ceil((size * rowCount) / (count + 1)), end);
   isFull ||= (yield* scanRows(search, filler, probed, stretch)) || (yield* scanRows(search, filler, stretch, end));
   return isFull || end === rowCount ? { count, rows: filler.rows } : yield* pickOrScan(search, from, size);

@@ -4,15 +4,15 @@ import type { Answer, Query } from '../query.js';
 import type { Steps, View } from '../view.js';
 import { answerAtOnce, answerInSteps, explainedAnswer } from './answer.js';
 import { Batch } from './batch.js';
-import { DEFAULT_PACE, type Pace } from './pace.js';
+import { DEFAULT_QUOTA, type Quota } from './quota.js';
 import { Search } from './search.js';
 
 /** Steps are under way already, so the view must stay as it is from the call until they end. */
 export type Started<T> = { readonly answer: T } | { readonly steps: Steps<T> };
 
-export function startQuery(view: View, query: Query, limits: Limits, pace: Pace = DEFAULT_PACE): Started<Answer> {
+export function startQuery(view: View, query: Query, limits: Limits, quota: Quota = DEFAULT_QUOTA): Started<Answer> {
   const startedAt = query.explain ? performance.now() : 0;
-  const search = new Search(view, query, limits, pace);
+  const search = new Search(view, query, limits, quota);
   if (query.explain) return takeFirst(explainedAnswer(search, query, startedAt));
   const answer = answerAtOnce(search, query);
   return answer ? { answer } : takeFirst(answerInSteps(search, query));
@@ -22,9 +22,9 @@ export function startBatch(
   view: View,
   queries: readonly Query[],
   limits: Limits,
-  pace: Pace = DEFAULT_PACE,
+  quota: Quota = DEFAULT_QUOTA,
 ): Started<Answer[]> {
-  return takeFirst(new Batch(view, queries, limits, pace).run());
+  return takeFirst(new Batch(view, queries, limits, quota).run());
 }
 
 function takeFirst<T>(steps: Steps<T>): Started<T> {

@@ -53,13 +53,13 @@ export class SharedPass {
 
   *run(): Steps<void> {
     const riders = new Set(this.riders);
-    const { view, pace } = this.riders[0].search;
+    const { view, quota } = this.riders[0].search;
     this.riders = [];
     let work = 0;
-    for (let from = 0; from < view.rowCount && riders.size > 0; from += pace.blockRows) {
-      const to = Math.min(from + pace.blockRows, view.rowCount);
+    for (let from = 0; from < view.rowCount && riders.size > 0; from += quota.blockRows) {
+      const to = Math.min(from + quota.blockRows, view.rowCount);
       for (const rider of riders) {
-        if (work >= pace.stepWork) {
+        if (work >= quota.stepWork) {
           work = 0;
           yield;
         }

@@ -10,7 +10,7 @@ import type { Segment, View } from '../view.js';
 import { Criteria } from './criteria.js';
 import { type Fields, fieldsOf } from './fields.js';
 import { OutOfWork, testingFilter } from './filters.js';
-import type { Pace } from './pace.js';
+import type { Quota } from './quota.js';
 import { leftToFilter, regionsOf } from './regions.js';
 import type { SharedPass } from './scan.js';
 import { Sieve } from './sieve.js';
@@ -33,7 +33,7 @@ let bufferCopy = new Uint32Array(0);
 export class Search {
   readonly view: View;
   readonly limits: Limits;
-  readonly pace: Pace;
+  readonly quota: Quota;
   readonly fields: Fields;
   /** A query may narrow them until it first reads a point. */
   readonly criteria: Criteria;
@@ -47,10 +47,10 @@ export class Search {
   private boxesTooCostly = false;
   private wholeSieve: Sieve | undefined = undefined;
 
-  constructor(view: View, selection: Selection, limits: Limits, pace: Pace) {
+  constructor(view: View, selection: Selection, limits: Limits, quota: Quota) {
     this.view = view;
     this.limits = limits;
-    this.pace = pace;
+    this.quota = quota;
     this.fields = fieldsOf(view.schema);
     this.criteria = new Criteria(this.fields, selection, limits);
   }
@@ -75,14 +75,14 @@ export class Search {
 
   /** True if it is time to pause, which the caller must then do. */
   due(): boolean {
-    if (this.work < this.pace.stepWork) return false;
+    if (this.work < this.quota.stepWork) return false;
     this.work = 0;
     return true;
   }
 
   /** How many rows to handle between looks at `due`, when each may cost this much. */
   blockRows(cost: number): number {
-    return Math.min(Math.max(Math.floor(this.pace.stepWork / cost), LEAST_BLOCK), this.pace.blockRows);
+    return Math.min(Math.max(Math.floor(this.quota.stepWork / cost), LEAST_BLOCK), this.quota.blockRows);
   }
 
   /** Records that a sieve has tested this many rows. */
@@ -101,7 +101,7 @@ export class Search {
     const { buffer, bufferLength } = this.view;
     if (bufferLength > 0) {
       const { sieve } = this;
-      if (bufferLength * (sieve.worstCost + pointCost) > this.pace.indexWork) return false;
+      if (bufferLength * (sieve.worstCost + pointCost) > this.quota.indexWork) return false;
       if (bufferCopy.length < bufferLength) bufferCopy = new Uint32Array(2 * bufferLength);
       bufferCopy.set(buffer.subarray(0, bufferLength));
       const length = sieve.keep(bufferCopy, bufferLength);
@@ -109,7 +109,7 @@ export class Search {
       if (question.ofRows(bufferCopy, length)) return true;
     }
     const rest = this.makeRestSieve();
-    return this.askIndexes(question, rest && testingFilter(this, rest, this.work + this.pace.indexWork), pointCost);
+    return this.askIndexes(question, rest && testingFilter(this, rest, this.work + this.quota.indexWork), pointCost);
   }
 
   /** As `ask`, but of the segments alone, and with any filter over their boxes. */
@@ -117,7 +117,7 @@ export class Search {
     if (this.boxesTooCostly) return false;
     const { conditions } = this.criteria;
     const filtered = leftToFilter(conditions);
-    const workLimit = this.work + this.pace.indexWork;
+    const workLimit = this.work + this.quota.indexWork;
     const cost = Math.max(conditions.length, 1) + pointCost;
     try {
       for (const segment of this.view.segments) {

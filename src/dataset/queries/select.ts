@@ -8,8 +8,8 @@ import { Criteria } from './criteria.js';
 import { readCursor, rowAfter } from './cursor.js';
 import { fieldsOf } from './fields.js';
 import { visitMatches } from './matches.js';
-import { DEFAULT_PACE, type Pace } from './pace.js';
 import { project } from './points.js';
+import { DEFAULT_QUOTA, type Quota } from './quota.js';
 import { Search } from './search.js';
 
 export interface MatchedRows {
@@ -27,9 +27,9 @@ export function matchRows(
   view: View,
   selection: Selection,
   limits: Limits,
-  pace: Pace = DEFAULT_PACE,
+  quota: Quota = DEFAULT_QUOTA,
 ): Steps<MatchedRows> {
-  return markMatches(new Search(view, selection, limits, pace), 0, Infinity);
+  return markMatches(new Search(view, selection, limits, quota), 0, Infinity);
 }
 
 /** Every match after the cursor, or the first `limit` of them; and the positions of the fields to write. */
@@ -37,9 +37,9 @@ export function* planExport(
   view: View,
   query: ExportQuery,
   limits: Limits,
-  pace: Pace = DEFAULT_PACE,
+  quota: Quota = DEFAULT_QUOTA,
 ): Steps<MatchedRows & { readonly fields: number[] }> {
-  const search = new Search(view, query, limits, pace);
+  const search = new Search(view, query, limits, quota);
   const fields = project(search.fields, query.fields);
   const { limit = Infinity } = query;
   if (limit < 0 || Math.floor(limit) !== limit) {

@@ -4,13 +4,13 @@ import type { View } from '../view.js';
 import { type Check, checkOf, PredicateCheck } from './checks.js';
 import { Space } from './columns.js';
 import type { Condition } from './criteria.js';
-import { LOOKUP_COST } from './pace.js';
+import { LOOKUP_COST } from './quota.js';
 import type { Figure } from './within.js';
 
-/** Text is dearer than a number: it takes three lookups, and a comparison may run the length of a bound. */
+/** Text is dearer than a number: it takes three lookups, and a comparison runs on while the bytes agree. */
 function costOf(condition: Condition): number {
   if (!condition.isText) return LOOKUP_COST;
-  return condition.intervals.reduce((cost, bound) => cost + bound.length, 3 * LOOKUP_COST);
+  return condition.intervals.reduce((cost, bound) => cost + Math.min(bound.length, 32), 3 * LOOKUP_COST);
 }
 
 function keepLive(live: Uint8Array, rows: Uint32Array, length: number): number {

@@ -4,7 +4,7 @@ import { compareCells } from '../points/cells.js';
 import type { Segment, Steps, StoredText, View } from '../view.js';
 import type { QueryField } from './fields.js';
 import { visitMatches } from './matches.js';
-import { LOOKUP_COST } from './pace.js';
+import { LOOKUP_COST } from './quota.js';
 import type { Visitor } from './scan.js';
 import type { Question, Search } from './search.js';
 

@@ -5,8 +5,8 @@ import type { Answer, Query } from '../query.js';
 import type { Segment, Steps, StoredText } from '../view.js';
 import { textOf, valuesOf } from './columns.js';
 import { type QueryField, wrongType } from './fields.js';
-import { LOOKUP_COST } from './pace.js';
 import { gatherAllPoints, project } from './points.js';
+import { LOOKUP_COST } from './quota.js';
 import { checkK, NO_RANKING, type Order, rank } from './rank.js';
 import type { Search } from './search.js';
 

@@ -8,7 +8,7 @@ import type { LatLon, Position, Within } from '../query.js';
 import { readDate, readNumber, requireNumeric, showScalar } from '../scalars.js';
 import type { Fields, QueryField } from './fields.js';
 
-/** A shape, and the fields that are its coordinates. Costs are in the units of work of pace.ts. */
+/** A shape, and the fields that are its coordinates. Costs are in the units of work of quota.ts. */
 export interface Figure {
   readonly shape: Shape;
   readonly axes: readonly QueryField[];

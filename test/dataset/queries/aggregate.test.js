@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import t from 'tap';
 import { structures } from '../../../dist/index/index.js';
 import { seeded } from '../../index/seeded.js';
-import { ask, makeView, PACES } from './views.js';
+import { ask, makeView, QUOTAS } from './views.js';
 
 /** Figures of the values, which lie in the index in another order than their own. */
-function figures(values, ops, settings = {}, pace = undefined) {
+function figures(values, ops, settings = {}, quota = undefined) {
   const rows = values.map((w, row) => ({ x: (row * 7919) % 101, y: row % 7, w }));
   const view = makeView({ x: 'number', y: 'number', w: 'number' }, rows, settings);
-  return ask(view, { op: 'aggregate', box: { x: [0, 101] }, fields: ['w'], ops }, pace).fields.w;
+  return ask(view, { op: 'aggregate', box: { x: [0, 101] }, fields: ['w'], ops }, quota).fields.w;
 }
 
 t.test('over nothing, a sum is 0, a product 1 and the rest null', async (t) => {
@@ -61,9 +61,9 @@ t.test('stddev and product are the same to the last bit on every structure and p
   const expected = figures(values, ['stddev', 'product'], { homeOf: () => 'buffer' });
   assert.ok(Math.abs(expected.product / values.reduce((a, b) => a * b) - 1) < 1e-12);
   for (const { name } of structures) {
-    for (const pace of Object.values(PACES)) {
+    for (const quota of Object.values(QUOTAS)) {
       const settings = { structure: name, homeOf: (row) => row % 3 };
-      assert.deepEqual(figures(values, ['stddev', 'product'], settings, pace), expected, name);
+      assert.deepEqual(figures(values, ['stddev', 'product'], settings, quota), expected, name);
     }
   }
 });

@@ -1,4 +1,4 @@
-// Every query on every structure, over several segments, a buffer and dead rows, at every pace. SEED=n replays a run.
+// Every query on every structure, over several segments, a buffer and dead rows, at every quota. SEED=n replays a run.
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { rush } from '../../../dist/dataset/pace.js';
@@ -8,7 +8,7 @@ import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { seeded } from '../../index/seeded.js';
 import { checkAnswer, matchesOf } from './oracle.js';
 import { randomPoints, randomQueries, randomSelection, shuffled, TYPES } from './random-queries.js';
-import { ask, askAll, makeView, PACES } from './views.js';
+import { ask, askAll, makeView, QUOTAS } from './views.js';
 
 const SEED = Number(process.env.SEED ?? 1);
 const HOMES = [[0], [0, 0, 0, 1, 1, 2, 'buffer', 'dead', 'removed'], [0, 0, 'removed'], ['buffer', 'buffer', 1]];
@@ -46,12 +46,12 @@ function checkQueries({ view, dimensions, points }, queries) {
     naming({ dimensions, query }, () => checkAnswer(TYPES, points, query, answers[i]));
   }
   // The values are chosen so that no sum rounds: every path must give the very same answer.
-  for (const [name, pace] of Object.entries(PACES)) {
-    const together = askAll(view, queries, pace);
+  for (const [name, quota] of Object.entries(QUOTAS)) {
+    const together = askAll(view, queries, quota);
     for (const [i, query] of queries.entries()) {
-      naming({ dimensions, pace: name, query }, () => {
+      naming({ dimensions, quota: name, query }, () => {
         assert.deepEqual(together[i], answers[i]);
-        if (view.schema.structure === 'scan') assert.deepEqual(ask(view, query, pace), answers[i]);
+        if (view.schema.structure === 'scan') assert.deepEqual(ask(view, query, quota), answers[i]);
       });
     }
   }
@@ -63,17 +63,17 @@ function idsOf({ bits, count }) {
   return ids;
 }
 
-function checkPaging({ view, points }, selection, limit, pace) {
+function checkPaging({ view, points }, selection, limit, quota) {
   const expected = matchesOf(TYPES, points, selection).map(({ id }) => id);
-  assert.deepEqual(idsOf(rush(matchRows(view, selection, DEFAULT_LIMITS, pace))), expected);
+  assert.deepEqual(idsOf(rush(matchRows(view, selection, DEFAULT_LIMITS, quota))), expected);
   const seen = [];
   let cursor;
   do {
     const query = { ...selection, limit, cursor, fields: ['id'] };
-    const page = ask(view, { op: 'report', ...query }, pace);
+    const page = ask(view, { op: 'report', ...query }, quota);
     const ids = page.points.map(({ id }) => id);
     assert.equal(page.count, expected.length);
-    assert.deepEqual(idsOf(rush(planExport(view, query, DEFAULT_LIMITS, pace))), ids);
+    assert.deepEqual(idsOf(rush(planExport(view, query, DEFAULT_LIMITS, quota))), ids);
     seen.push(...ids);
     cursor = page.next;
     assert.ok(cursor === null || ids.length === limit);
@@ -87,10 +87,12 @@ for (const [i, structure] of structures.entries()) {
     for (let round = 0; round < 6; round++) {
       const each = randomCase(random, structure, round);
       checkQueries(each, Array.from({ length: 4 }, () => randomQueries(random, each.dimensions)).flat());
-      for (const [name, pace] of Object.entries(PACES)) {
+      for (const [name, quota] of Object.entries(QUOTAS)) {
         const selection = randomSelection(random, each.dimensions);
         const limit = random.pick([9, 40]);
-        naming({ dimensions: each.dimensions, pace: name, selection }, () => checkPaging(each, selection, limit, pace));
+        naming({ dimensions: each.dimensions, quota: name, selection }, () =>
+          checkPaging(each, selection, limit, quota),
+        );
       }
     }
   });

@@ -7,8 +7,8 @@ import { pointsJson } from '../../../dist/formats/write/points.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { tableOf } from '../../formats/write/tables.js';
 
-/** Paces under which a few hundred points take the paths that millions would. */
-export const PACES = {
+/** Quotas under which a few hundred points take the paths that millions would. */
+export const QUOTAS = {
   direct: undefined,
   /** Indexes answer, but whatever reads rows pauses often. */
   pausing: { indexWork: 2 ** 21, stepWork: 16, listedRows: 2 ** 20, blockRows: 7 },
@@ -77,12 +77,12 @@ export function plain(answer) {
   return answer.points ? { ...answer, points: JSON.parse(pointsJson(answer.points, '', '').toString()) } : answer;
 }
 
-export function ask(view, query, pace = undefined, limits = DEFAULT_LIMITS) {
-  return plain(finish(startQuery(view, query, limits, pace)).answer);
+export function ask(view, query, quota = undefined, limits = DEFAULT_LIMITS) {
+  return plain(finish(startQuery(view, query, limits, quota)).answer);
 }
 
-export function askAll(view, queries, pace = undefined) {
-  return finish(startBatch(view, queries, DEFAULT_LIMITS, pace)).answer.map(plain);
+export function askAll(view, queries, quota = undefined) {
+  return finish(startBatch(view, queries, DEFAULT_LIMITS, quota)).answer.map(plain);
 }
 
 /** The values of one field in the points that a box matches. */

@@ -3,7 +3,7 @@ import t from 'tap';
 import { startBatch, startQuery } from '../../../dist/dataset/queries/run.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { seeded } from '../../index/seeded.js';
-import { ask, finish, makeView, PACES } from './views.js';
+import { ask, finish, makeView, QUOTAS } from './views.js';
 
 const N = 2 ** 16;
 const random = seeded(5);
@@ -87,7 +87,7 @@ t.test('queries that take turns do not disturb one another', async (t) => {
       { op: 'top', box, by: 'row' },
     ];
   });
-  const start = (query) => startQuery(view, query, DEFAULT_LIMITS, PACES.pausing);
+  const start = (query) => startQuery(view, query, DEFAULT_LIMITS, QUOTAS.pausing);
   const running = queries.map((query) => ({ steps: start(query).steps, step: { done: false } }));
   while (running.some(({ step }) => !step.done)) {
     for (const one of running) if (!one.step.done) one.step = one.steps.next();
@@ -107,8 +107,8 @@ t.test('a batch on scan reads the points in one pass', async (t) => {
   };
   view.columns[0] = { ...view.columns[0], values: new Proxy(view.columns[0].values, { get: watch }) };
   const queries = ['count', 'aggregate', 'count'].map((op, i) => ({ op, box: { x: [0, i / 4] }, fields: ['w'] }));
-  finish(startBatch(view, queries, DEFAULT_LIMITS, PACES.scanning));
-  const blocks = read.map((row) => Math.floor(row / PACES.scanning.blockRows));
+  finish(startBatch(view, queries, DEFAULT_LIMITS, QUOTAS.scanning));
+  const blocks = read.map((row) => Math.floor(row / QUOTAS.scanning.blockRows));
   t.equal(read.length, 3000);
   t.ok(blocks.every((block, i) => i === 0 || block >= blocks[i - 1]));
 });

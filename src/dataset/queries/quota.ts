@@ -2,7 +2,7 @@
  * How much a query does at one go. Work is counted, never timed, so a query takes the same path on any machine.
  * One unit is about the cost of testing one point against one range: two or three nanoseconds.
  */
-export interface Pace {
+export interface Quota {
   /** The most work asked of the indexes in one call, which cannot pause. Beyond it, rows are read in steps. */
   readonly indexWork: number;
   /** The work between pauses. */
@@ -13,7 +13,7 @@ export interface Pace {
   readonly blockRows: number;
 }
 
-export const DEFAULT_PACE: Pace = { indexWork: 2 ** 20, stepWork: 2 ** 18, listedRows: 2 ** 18, blockRows: 2 ** 12 };
+export const DEFAULT_QUOTA: Quota = { indexWork: 2 ** 20, stepWork: 2 ** 18, listedRows: 2 ** 18, blockRows: 2 ** 12 };
 
 /** The cost of reading one value of a row out of order, cache miss included. */
 export const LOOKUP_COST = 4;
