@@ -1,0 +1,168 @@
+import type * as Api from '../http/schemas/index.js';
+import { pointsJson, requestJson, uploadQuery } from './encode.js';
+import { OrthantError } from './errors.js';
+import { type Call, type CallOptions, type Content, fitsInPath, segment, type Transport } from './transport.js';
+
+/** An answer whose points have the caller's type. */
+export type Of<Answer, P> = Answer extends { points: unknown } ? Omit<Answer, 'points'> & { points: P[] } : Answer;
+
+export type PageRequest = Omit<Api.ReportRequest, 'format'>;
+export type ExportRequest = Omit<PageRequest, 'explain'> & {
+  format: Exclude<Api.ReportRequest['format'], 'json' | undefined>;
+};
+
+interface AnswerByOp {
+  count: Api.CountAnswer;
+  exists: Api.ExistsAnswer;
+  report: Api.ReportAnswer;
+  aggregate: Api.AggregateAnswer;
+  top: Api.TopAnswer;
+  histogram: Api.HistogramAnswer;
+  nearest: Api.NearestAnswer;
+}
+
+/** For each query of a batch, the answer of its kind. */
+export type BatchResults<Queries extends readonly Api.Query[], P> = {
+  -readonly [I in keyof Queries]: Of<AnswerByOp[Queries[I]['op']], P>;
+};
+
+/** One dataset, which need not exist yet. `P` is the caller's word for what its points look like. */
+export class DatasetClient<P extends object = Api.Point> {
+  readonly name: string;
+  private readonly transport: Transport;
+
+  constructor(transport: Transport, name: string) {
+    this.transport = transport;
+    this.name = name;
+  }
+
+  create(settings: Api.Settings = {}, call?: CallOptions): Promise<Api.Description> {
+    return this.json({ method: 'PUT', path: '', body: requestJson(settings), ...call });
+  }
+
+  describe(call?: CallOptions): Promise<Api.Description> {
+    return this.json({ method: 'GET', path: '', ...call });
+  }
+
+  async drop(call?: CallOptions): Promise<void> {
+    await this.transport.send({ method: 'DELETE', dataset: this.name, path: '', ...call });
+  }
+
+  rebuild(request: Api.RebuildRequest = {}, call?: CallOptions): Promise<Api.Description> {
+    return this.post('rebuild', request, call);
+  }
+
+  compare(request: Api.CompareRequest = {}, call?: CallOptions): Promise<Api.CompareAnswer> {
+    return this.post('compare', request, call);
+  }
+
+  /** Adds points, or a file of them, replacing those whose keys are known. Creates the dataset if need be. */
+  add(
+    points: readonly Partial<P>[] | Content,
+    options?: Api.UploadOptions,
+    call?: CallOptions,
+  ): Promise<Api.UploadAnswer> {
+    return this.upload('POST', points, options, call);
+  }
+
+  /** As `add`, but in place of all present points. */
+  replace(
+    points: readonly Partial<P>[] | Content,
+    options?: Api.UploadOptions,
+    call?: CallOptions,
+  ): Promise<Api.UploadAnswer> {
+    return this.upload('PUT', points, options, call);
+  }
+
+  /** The point with this key, or undefined. */
+  async get(key: string | number, call?: CallOptions): Promise<P | undefined> {
+    if (!fitsInPath(`${key}`)) {
+      const description = await this.describe(call);
+      return (await this.report({ box: { [description.key]: key } }, call)).points[0];
+    }
+    return this.json<P>({ method: 'GET', path: `/points/${segment(`${key}`)}`, ...call }).catch((error: unknown) => {
+      if (error instanceof OrthantError && error.code === 'point-not-found') return undefined;
+      throw error;
+    });
+  }
+
+  delete(request: Api.DeleteRequest, call?: CallOptions): Promise<Api.DeleteAnswer> {
+    return this.post('delete', request, call);
+  }
+
+  count(request: Api.CountRequest = {}, call?: CallOptions): Promise<Api.CountAnswer> {
+    return this.post('count', request, call);
+  }
+
+  exists(request: Api.ExistsRequest = {}, call?: CallOptions): Promise<Api.ExistsAnswer> {
+    return this.post('exists', request, call);
+  }
+
+  /** One page of matches. */
+  report(request: PageRequest = {}, call?: CallOptions): Promise<Of<Api.ReportAnswer, P>> {
+    return this.post('report', request, call);
+  }
+
+  /** Every page in turn, each fetched when it is asked for. `limit` is the size of a page. */
+  async *pages(request: PageRequest = {}, call?: CallOptions): AsyncGenerator<Of<Api.ReportAnswer, P>, void> {
+    let { cursor } = request;
+    do {
+      const page = await this.report({ ...request, cursor }, call);
+      yield page;
+      cursor = page.points.length > 0 ? page.next : null;
+    } while (cursor !== null);
+  }
+
+  /** Every match in turn, a page at a time. */
+  async *points(request: PageRequest = {}, call?: CallOptions): AsyncGenerator<P, void> {
+    for await (const page of this.pages(request, call)) yield* page.points;
+  }
+
+  /** Every match of one version, as a file. Read it from the response's `body`. */
+  async export(request: ExportRequest, call?: CallOptions): Promise<Response> {
+    const body = requestJson(request);
+    return this.transport.send({ method: 'POST', dataset: this.name, path: '/report', body, ...call });
+  }
+
+  aggregate(request: Api.AggregateRequest = {}, call?: CallOptions): Promise<Api.AggregateAnswer> {
+    return this.post('aggregate', request, call);
+  }
+
+  top(request: Api.TopRequest, call?: CallOptions): Promise<Of<Api.TopAnswer, P>> {
+    return this.post('top', request, call);
+  }
+
+  histogram(request: Api.HistogramRequest, call?: CallOptions): Promise<Api.HistogramAnswer> {
+    return this.post('histogram', request, call);
+  }
+
+  nearest(request: Api.NearestRequest, call?: CallOptions): Promise<Of<Api.NearestAnswer, P>> {
+    return this.post('nearest', request, call);
+  }
+
+  /** Answers in the order of the queries, all from one version. */
+  batch<Queries extends Api.Query[]>(
+    queries: readonly [...Queries],
+    call?: CallOptions,
+  ): Promise<{ results: BatchResults<Queries, P> }> {
+    return this.post('batch', { queries }, call);
+  }
+
+  private async upload(
+    method: 'POST' | 'PUT',
+    points: readonly object[] | Content,
+    options: Api.UploadOptions = {},
+    call?: CallOptions,
+  ): Promise<Api.UploadAnswer> {
+    const body = Array.isArray(points) ? pointsJson(points) : (points as Content);
+    return this.json({ method, path: '/points', query: uploadQuery(options), body, ...call });
+  }
+
+  private async post<Answer>(route: string, request: object, call?: CallOptions): Promise<Answer> {
+    return this.json({ method: 'POST', path: `/${route}`, body: requestJson(request), ...call });
+  }
+
+  private json<Answer>(call: Call): Promise<Answer> {
+    return this.transport.json({ ...call, dataset: this.name });
+  }
+}

@@ -1,0 +1,40 @@
+/** Values as the service reads them. */
+import type { UploadOptions } from '../http/schemas/index.js';
+
+/** Where an infinity means "no bound": the ends of a pair, and bounds by name. */
+const OPEN_ENDS = new Map([
+  [Number.NEGATIVE_INFINITY, ['0', 'gt', 'gte']],
+  [Number.POSITIVE_INFINITY, ['1', 'lt', 'lte']],
+]);
+
+/** JSON would turn NaN, an infinity or an invalid date into null, and so silently change what is meant. */
+function stringify(value: unknown, meansNull: (key: string, odd: number) => boolean): string {
+  return JSON.stringify(value, function (this: Record<string, unknown>, key: string, member: unknown) {
+    const original = this[key];
+    if (typeof member === 'bigint') return member.toString();
+    const number = original instanceof Date ? original.getTime() : member;
+    if (typeof number !== 'number' || Number.isFinite(number)) return member;
+    if (meansNull(key, number)) return null;
+    throw new TypeError(`${original} at "${key}" cannot be sent. Give a finite number, a valid date or null.`);
+  });
+}
+
+export function requestJson(request: unknown): string {
+  return stringify(request, (key, odd) => OPEN_ENDS.get(odd)?.includes(key) ?? false);
+}
+
+/** In a point, NaN is a missing value. */
+export function pointsJson(points: readonly object[]): string {
+  return stringify(points, (_key, odd) => Number.isNaN(odd));
+}
+
+export function uploadQuery(options: UploadOptions): URLSearchParams {
+  const text = (value: unknown): string =>
+    typeof value === 'object' && !Array.isArray(value)
+      ? Object.entries(value ?? {})
+          .map((pair) => pair.join(':'))
+          .join(',')
+      : String(value);
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return new URLSearchParams(given.map(([name, value]): [string, string] => [name, text(value)]));
+}

@@ -1,0 +1,30 @@
+/** The typed client, `orthant/client`. It needs only `fetch`; its types come from the schemas that the service checks by. */
+import type { DatasetList, Description, Point, Structure, StructureList } from '../http/schemas/index.js';
+import { DatasetClient } from './dataset.js';
+import { type CallOptions, type ClientOptions, Transport } from './transport.js';
+
+export type * from '../http/schemas/index.js';
+export type { BatchResults, DatasetClient, ExportRequest, Of, PageRequest } from './dataset.js';
+export { type ErrorCode, OrthantError } from './errors.js';
+export type { CallOptions, ClientOptions, Content } from './transport.js';
+
+export class Orthant {
+  private readonly transport: Transport;
+
+  constructor(url: string | URL = 'http://127.0.0.1:8080', options: ClientOptions = {}) {
+    this.transport = new Transport(url, options);
+  }
+
+  /** A handle on a dataset. It sends nothing. */
+  dataset<P extends object = Point>(name: string): DatasetClient<P> {
+    return new DatasetClient(this.transport, name);
+  }
+
+  async datasets(call?: CallOptions): Promise<Description[]> {
+    return (await this.transport.json<DatasetList>({ method: 'GET', path: '/v1/datasets', ...call })).datasets;
+  }
+
+  async structures(call?: CallOptions): Promise<Structure[]> {
+    return (await this.transport.json<StructureList>({ method: 'GET', path: '/v1/structures', ...call })).structures;
+  }
+}
