@@ -1,19 +1,35 @@
 #!/usr/bin/env node
 /** The `orthant` command. Each subcommand loads what it needs when it runs. */
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
+import { EXIT_HELP, exitCode } from './cli/exit.js';
 import { migrateCommand } from './cli/migrate.js';
+import { compareCommand, loadCommand, lsCommand } from './cli/remote/datasets.js';
+import { aggregateCommand, countCommand, reportCommand } from './cli/remote/queries.js';
 import { serveCommand } from './cli/serve.js';
 import { VERSION } from './version.js';
 
 const program = new Command('orthant')
   .description('Exact counts and aggregates over d-dimensional points, as an HTTP service')
   .version(VERSION)
-  .addCommand(serveCommand())
-  .addCommand(migrateCommand());
+  .addHelpText('afterAll', EXIT_HELP)
+  .exitOverride();
+
+const commands = [
+  serveCommand,
+  loadCommand,
+  lsCommand,
+  countCommand,
+  reportCommand,
+  aggregateCommand,
+  compareCommand,
+  migrateCommand,
+];
+for (const command of commands) program.addCommand(command().exitOverride());
 
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
-  process.exit(1);
+  // Commander has printed its own.
+  if (!(error instanceof CommanderError)) console.error(`error: ${error instanceof Error ? error.message : error}`);
+  process.exit(exitCode(error));
 }

@@ -1,0 +1,105 @@
+/** `orthant load`, `ls` and `compare`. */
+import type { Command } from 'commander';
+import { type Description, Orthant, type Query } from '../../client/index.js';
+import { formatBytes } from '../../problem.js';
+import { flag } from '../flags.js';
+import {
+  addUploadFlags,
+  datasetName,
+  openSource,
+  type UploadFlags,
+  uploadOptions,
+  withFlagHint,
+} from '../upload-flags.js';
+import { list } from '../values.js';
+import { clientOptions, type RemoteFlags, remoteCommand, toQuery } from './connect.js';
+import { Progress } from './progress.js';
+import { onTerminal, printable, printTable } from './table.js';
+
+function connect(flags: RemoteFlags): Orthant {
+  return new Orthant(flags.url, clientOptions(flags));
+}
+
+const size = (bytes: number): string | number => (onTerminal() ? formatBytes(bytes) : bytes);
+
+export function loadCommand(): Command {
+  const command = remoteCommand('load', "add a file's points to a dataset, creating it if need be")
+    .argument('<file>', 'CSV, JSON, NDJSON, GeoJSON, Arrow, Parquet or xlsx, perhaps gzipped; - for standard input')
+    .option('--replace', "replace all the dataset's points");
+  return addUploadFlags(command, 'Dataset and file:').action(load);
+}
+
+async function load(file: string, flags: RemoteFlags & UploadFlags & { readonly replace?: boolean }): Promise<void> {
+  const dataset = connect(flags).dataset(datasetName(file, flags));
+  const { stream, bytes } = await openSource(file);
+  const progress = new Progress(process.stderr, bytes);
+  const answer = await dataset[flags.replace ? 'replace' : 'add'](progress.track(stream), uploadOptions(flags))
+    .catch((error: unknown) => Promise.reject(withFlagHint(error)))
+    .finally(() => progress.close());
+  if (flags.json) return console.log(JSON.stringify(answer));
+  for (const warning of answer.warnings) console.error(`warning: ${printable(warning)}`);
+  console.log(`${dataset.name}: ${answer.inserted} inserted, ${answer.updated} updated, ${answer.count} in all`);
+}
+
+export function lsCommand(): Command {
+  return remoteCommand('ls', "list the datasets, or one dataset's fields")
+    .argument('[dataset]')
+    .action((name: string | undefined, flags: RemoteFlags) => (name ? listFields(name, flags) : listDatasets(flags)));
+}
+
+async function listDatasets(flags: RemoteFlags): Promise<void> {
+  const datasets = await connect(flags).datasets();
+  if (flags.json) return console.log(JSON.stringify({ datasets }));
+  if (datasets.length === 0 && onTerminal()) return console.log('There are no datasets. Add one: orthant load FILE');
+  const row = ({ name, count, structure, dimensions, bytes }: Description): unknown[] => {
+    return [name, count, structure, dimensions.join(','), size(bytes.points + bytes.index)];
+  };
+  printTable(['name', 'points', 'structure', 'dimensions', 'memory'], datasets.map(row));
+}
+
+async function listFields(name: string, flags: RemoteFlags): Promise<void> {
+  const description = await connect(flags).dataset(name).describe();
+  if (flags.json) return console.log(JSON.stringify(description));
+  const { key, dimensions, measures, fields } = description;
+  const roles = Object.entries({ key: [key], dimension: dimensions, measure: measures });
+  const roleOf = (field: string): string =>
+    roles.flatMap(([role, names]) => (names.includes(field) ? role : [])).join(',');
+  const rows = fields.map(({ name, type, min, max, missing }) => [name, type, roleOf(name), min, max, missing]);
+  printTable(['field', 'type', 'role', 'min', 'max', 'missing'], rows);
+}
+
+export function compareCommand(): Command {
+  return remoteCommand('compare', 'time the structures on a dataset, and recommend one')
+    .argument('<dataset>')
+    .argument('[box...]', 'the query to time, as for count; by default, sampled boxes')
+    .addOption(flag('--structures <names>', 'the structures to try (default: all)', list()))
+    .action(compare);
+}
+
+async function compare(
+  name: string,
+  terms: string[],
+  flags: RemoteFlags & { readonly structures?: string[] },
+): Promise<void> {
+  const dataset = connect(flags).dataset(name);
+  const queries = terms.length > 0 ? [await countQuery(terms, await dataset.describe())] : undefined;
+  const answer = await dataset.compare({ queries, structures: flags.structures });
+  if (flags.json) return console.log(JSON.stringify(answer));
+  const rows = answer.results.map((trial) => {
+    if ('skipped' in trial) return [trial.structure, null, null, null, `skipped: ${trial.skipped}`];
+    const note = trial.structure === answer.recommended ? 'recommended' : null;
+    return [trial.structure, trial.buildMs, size(trial.bytes), trial.queryMicros, note];
+  });
+  printTable(['structure', 'buildMs', 'memory', 'queryMicros', 'note'], rows);
+}
+
+/** A comparison takes JSON only, so the terms are read here, by the service's own reader. */
+async function countQuery(terms: readonly string[], description: Description): Promise<Query> {
+  const [{ QueryStringReader }, { CountRequest }] = await Promise.all([
+    import('../../http/input/query-string.js'),
+    import('../../http/schemas/queries.js'),
+  ]);
+  const fields = description.fields.map(({ name, type }) => ({ name, type, declared: false }));
+  const schema = { ...description, fields, measuresChosen: true };
+  return { ...new QueryStringReader(CountRequest.shape).read(toQuery(terms).toString(), schema), op: 'count' };
+}
