@@ -93,11 +93,11 @@ export class BlockOrder implements Order {
   }
 
   startOf(block: number): number {
-    return (block * this.width) >>> 0;
+    return (block * this.width) | 0;
   }
 
   blockOf(position: number): number {
-    const block = (position / this.width) >>> 0;
+    const block = (position / this.width) | 0;
     return block + +(this.startOf(block + 1) <= position);
   }
 
@@ -178,6 +178,10 @@ export class BlockOrder implements Order {
   }
 
   stamp(node: number): number {
+    return this.removedUnder(node);
+  }
+
+  removedUnder(node: number): number {
     return this.removedCounts?.[node] ?? 0;
   }
 

@@ -5,8 +5,9 @@ export function storeRange(values: Float64Array, start: number, end: number, cel
   let min = Infinity;
   let max = -Infinity;
   for (let i = start; i < end; i++) {
-    if (values[i] < min) min = values[i];
-    if (values[i] > max) max = values[i];
+    const value = values[i];
+    if (value < min) min = value;
+    if (value > max) max = value;
   }
   cells[at] = min;
   cells[at + 1] = max;

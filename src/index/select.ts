@@ -1,7 +1,7 @@
 /** Finds the value of a given rank in linear expected time, without disturbing the input and without branching on it. */
 
-/** From this length on, a sample picks a pivot close to the wanted rank. */
-const SAMPLED = 512;
+/** The most values that are sampled for a pivot close to the wanted rank. */
+const MOST_SAMPLED = 127;
 
 export class Selector {
   /** After `select`: how many values lie below the one found, and how many equal it. */
@@ -48,7 +48,7 @@ export class Selector {
     }
   }
 
-  /** Smaller values pile up from the front of `to`, larger ones from the back, and equal ones are dropped. */
+  /** Smaller values pile up from the front of `to`, larger ones from the back, and equal ones are dropped. Unrolled as in sieve.ts. */
   private partition(from: Float64Array, first: number, length: number, pivot: number, to: Float64Array): void {
     const end = first + length;
     let low = 0;
@@ -83,18 +83,16 @@ export class Selector {
   }
 
   private pivot(values: Float64Array, first: number, length: number, rank: number, scratch: Float64Array): number {
-    if (length < SAMPLED) {
-      const a = values[first + this.random(length)];
-      const b = values[first + this.random(length)];
-      const c = values[first + this.random(length)];
-      return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    const size = Math.min(Math.sqrt(length) >> 2, MOST_SAMPLED) | 1;
+    for (let i = 0; i < size; i++) {
+      const value = values[first + this.random(length)];
+      let at = i;
+      for (; at > 0 && scratch[at - 1] > value; at--) scratch[at] = scratch[at - 1];
+      scratch[at] = value;
     }
-    const size = Math.sqrt(length) | 0;
-    for (let i = 0; i < size; i++) scratch[i] = values[first + this.random(length)];
     // Aiming a little towards the middle leaves the wanted rank in the shorter part.
-    const share = rank / length;
-    const aim = share * size + (0.5 - share) * Math.sqrt(size);
-    return scratch.subarray(0, size).sort()[aim | 0];
+    const share = (rank + 0.5) / length;
+    return scratch[(share * size + (0.5 - share) * Math.sqrt(size)) | 0];
   }
 
   private random(limit: number): number {

@@ -1,126 +1,80 @@
 /**
- * Finds the nodes of a kd-tree that lie inside a box, and the leaves that its sides cut.
- * It goes level by level and never branches on a comparison, so the loads of one level overlap and nothing is
- * mispredicted. No caller's code runs while the lists are in use, so all trees share them.
+ * The kd-tree's search for a plain box: lists, in store order, the nodes inside it and the leaves that its sides cut.
+ * It steers by split values, which take far less memory than whole cells do, and keeps track of the sides
+ * of the box that a node may still reach past. Nodes are numbered as in a `BlockOrder`.
  */
-import type { Search } from '../search.js';
+import { resized } from '../arrays.js';
+import { dimensionBit, type Search, settled } from '../search.js';
 
-/** A `Relation` of a cell to a box: 0 outside, 1 crossing, 2 inside. */
-const relate = (
-  left: number,
-  right: number,
-  bottom: number,
-  top: number,
-  minX: number,
-  maxX: number,
-  minY: number,
-  maxY: number,
-): number =>
-  (+(left <= maxX) & +(right >= minX) & +(bottom <= maxY) & +(top >= minY)) +
-  (+(left >= minX) & +(right <= maxX) & +(bottom >= minY) & +(top <= maxY));
+export interface KdShape {
+  readonly blocks: number;
+  readonly cells: Float64Array;
+  /** As in a `KdLayout`. */
+  readonly axes: Uint32Array;
+  readonly splits: Float64Array;
+}
 
 export class Outline {
-  inside = new Int32Array(0);
-  insideCount = 0;
-  cut = new Int32Array(0);
-  cutCount = 0;
-  private spare = new Int32Array(0);
+  /** Pairs: a node, and the pending bits of the dimensions in which it is cut. */
+  entries = new Int32Array(256);
+  length = 0;
+  private visited = 0;
+  /** From `check`: the dimensions in which the cell reaches below the box, and above it. */
+  private lows = 0;
+  private highs = 0;
 
-  /** `cells` and `blocks` are those of a `BlockOrder`. */
-  trace(cells: Float64Array, blocks: number, search: Search): void {
-    if (this.inside.length <= blocks) {
-      this.inside = new Int32Array(blocks + 1);
-      this.cut = new Int32Array(blocks + 1);
-      this.spare = new Int32Array(blocks + 1);
-    }
-    this.insideCount = 0;
-    if (search.min.length === 2) this.tracePlane(cells, blocks, search);
-    else this.traceSpace(cells, blocks, search);
+  trace(tree: KdShape, search: Search): this {
+    const every = 2 * dimensionBit(search.min.length - 1) - 1;
+    this.length = 0;
+    this.visited = 0;
+    this.visit(tree, search, 1, -1, every, every);
+    search.meter.nodesVisited += this.visited;
+    return this;
   }
 
-  private tracePlane(cells: Float64Array, blocks: number, { min, max, meter }: Search): void {
-    const minX = min[0];
-    const minY = min[1];
-    const maxX = max[0];
-    const maxY = max[1];
-    const { inside } = this;
-    let parents = this.cut;
-    let cut = this.spare;
-    const root = relate(cells[4], cells[5], cells[6], cells[7], minX, maxX, minY, maxY);
-    let insideCount = root >> 1;
-    let cutCount = root & 1;
-    let visited = 1;
-    inside[0] = parents[0] = 1;
-    for (let level = 1; level < blocks; level *= 2) {
-      const count = cutCount;
-      cutCount = 0;
-      for (let i = 0; i < count; i++) {
-        const node = parents[i] << 1;
-        const at = node << 2;
-        const first = relate(cells[at], cells[at | 1], cells[at | 2], cells[at | 3], minX, maxX, minY, maxY);
-        const second = relate(cells[at | 4], cells[at | 5], cells[at | 6], cells[at | 7], minX, maxX, minY, maxY);
-        inside[insideCount] = node;
-        insideCount += first >> 1;
-        inside[insideCount] = node | 1;
-        insideCount += second >> 1;
-        cut[cutCount] = node;
-        cutCount += first & 1;
-        cut[cutCount] = node | 1;
-        cutCount += second & 1;
+  /** `turn` is the dimension due to be split. The bits say where the node may reach below the box, and above it. */
+  private visit(tree: KdShape, search: Search, from: number, turn: number, fromLows: number, fromHighs: number): void {
+    const { blocks, axes, splits } = tree;
+    const { min, max } = search;
+    let node = from;
+    let axis = turn;
+    let lows = fromLows;
+    let highs = fromHighs;
+    for (this.visited++; node < blocks && (lows | highs) !== 0; this.visited++) {
+      if (axes[node] !== axis) {
+        // Splits tell nothing of a dimension that misses its turn, so the whole cell has to.
+        if (!this.check(tree.cells, search, node)) return;
+        axis = axes[node] | 0;
+        lows = this.lows;
+        highs = this.highs;
+        if ((lows | highs) === 0) break;
       }
-      visited += 2 * count;
-      const filled = cut;
-      cut = parents;
-      parents = filled;
-    }
-    meter.nodesVisited += visited;
-    this.finish(insideCount, parents, cutCount, cut);
-  }
-
-  private traceSpace(cells: Float64Array, blocks: number, { min, max, meter }: Search): void {
-    const { inside } = this;
-    const dimensions = min.length;
-    let parents = this.cut;
-    let cut = this.spare;
-    let insideCount = 0;
-    let cutCount = 1;
-    let visited = 0;
-    // The root is taken as the second child of node 0.
-    parents[0] = 0;
-    for (let level = 1; level <= blocks; level *= 2) {
-      const end = 2 * cutCount;
-      cutCount = 0;
-      for (let i = level === 1 ? 1 : 0; i < end; i++) {
-        const node = (parents[i >> 1] << 1) | (i & 1);
-        let meets = 1;
-        let within = 1;
-        for (let j = 0, at = 2 * dimensions * node; j < dimensions; j++, at += 2) {
-          meets &= +(cells[at] <= max[j]) & +(cells[at + 1] >= min[j]);
-          within &= +(cells[at] >= min[j]) & +(cells[at + 1] <= max[j]);
+      const split = splits[node];
+      const next = axis + 1 === min.length ? 0 : axis + 1;
+      node *= 2;
+      if (split <= max[axis]) {
+        if (split >= min[axis]) {
+          this.visit(tree, search, node, next, lows, settled(highs, axis));
+          lows = settled(lows, axis);
         }
-        inside[insideCount] = node;
-        insideCount += within;
-        cut[cutCount] = node;
-        cutCount += meets ^ within;
+        node++;
       }
-      visited += end;
-      const filled = cut;
-      cut = parents;
-      parents = filled;
+      axis = next;
     }
-    meter.nodesVisited += visited - 1;
-    this.finish(insideCount, parents, cutCount, cut);
+    if (this.length === this.entries.length) this.entries = resized(this.entries, 2 * this.length);
+    this.entries[this.length++] = node;
+    this.entries[this.length++] = lows | highs;
   }
 
-  private finish(
-    insideCount: number,
-    cut: Int32Array<ArrayBuffer>,
-    cutCount: number,
-    spare: Int32Array<ArrayBuffer>,
-  ): void {
-    this.insideCount = insideCount;
-    this.cut = cut;
-    this.cutCount = cutCount;
-    this.spare = spare;
+  /** False if the node's cell misses the box. */
+  private check(cells: Float64Array, { min, max }: Search, node: number): boolean {
+    this.lows = 0;
+    this.highs = 0;
+    for (let i = 0, at = 2 * node * min.length; i < min.length; i++, at += 2) {
+      if (cells[at] > max[i] || cells[at + 1] < min[i]) return false;
+      this.lows |= +(cells[at] < min[i]) * dimensionBit(i);
+      this.highs |= +(cells[at + 1] > max[i]) * dimensionBit(i);
+    }
+    return true;
   }
 }

@@ -1,7 +1,7 @@
 /**
  * Static kd-tree with median splits. Report O(n^(1-1/d) + k); count and aggregate drop the k. Space O(n).
  * Layout: the store is in kd order, so the tree is the node tree of one `BlockOrder` and its leaves are the blocks.
- * Each node has the tight cell of its points.
+ * Each node has the tight cell of its points, by which shapes and best-first queries prune.
  */
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { PointStore } from '../point-store.js';
@@ -13,18 +13,37 @@ import { CHUNK, type Structure, type StructureDefinition } from '../structure.js
 import type { Tally } from '../tally.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
-import { Outline } from './kd-outline.js';
+import { type KdShape, Outline } from './kd-outline.js';
 
+/** No caller's code runs while an outline is in use, so all trees share one. */
 const outline = new Outline();
 
-class KdTree implements Structure {
+interface KdState {
+  readonly order: BlockOrderState;
+  readonly axes: Uint32Array;
+  readonly splits: Float64Array;
+}
+
+class KdTree implements Structure, KdShape {
+  readonly blocks: number;
+  readonly cells: Float64Array;
+  readonly axes: Uint32Array;
+  readonly splits: Float64Array;
+  private readonly order: BlockOrder;
+
   constructor(
     readonly points: PointStore,
-    private readonly order: BlockOrder,
-  ) {}
+    state: KdState,
+  ) {
+    this.blocks = state.order.blocks;
+    this.cells = state.order.cells as Float64Array;
+    this.axes = state.axes;
+    this.splits = state.splits;
+    this.order = new BlockOrder(points, state.order);
+  }
 
   get bytes(): number {
-    return this.order.bytes;
+    return this.order.bytes + this.axes.byteLength + this.splits.byteLength;
   }
 
   search(search: Search): void {
@@ -32,44 +51,49 @@ class KdTree implements Structure {
   }
 
   count(search: Search): number {
-    const { removedCounts } = this.order;
-    const { inside, insideCount, cut, cutCount } = this.trace(search);
+    const { entries, length } = outline.trace(this, search);
     let count = 0;
-    for (let i = 0; i < insideCount; i++) {
-      count += this.endOf(inside[i]) - this.startOf(inside[i]) - (removedCounts?.[inside[i]] ?? 0);
-    }
-    for (let i = 0; i < cutCount; i++) {
-      const leaf = cut[i];
-      const pending = this.cutsOf(search, leaf);
-      if (this.isStretch(leaf, pending)) count += countStretch(search, this.startOf(leaf), this.endOf(leaf), pending);
-      else count += this.pick(search, leaf, pending);
+    for (let i = 0; i < length; i += 2) {
+      const node = entries[i];
+      const pending = entries[i + 1];
+      const start = this.startOf(node);
+      const end = this.endOf(node);
+      const removed = this.order.removedUnder(node);
+      if (pending === 0) count += end - start - removed;
+      else if (removed === 0 && isSimple(pending)) count += countStretch(search, start, end, pending);
+      else count += this.pick(search, node, pending);
     }
     return count;
   }
 
   report(search: Search, into: RowList): void {
-    const { order } = this;
-    const rows = this.points.rows as Uint32Array;
-    const { inside, insideCount, cut, cutCount } = this.trace(search);
-    for (let i = 0; i < insideCount; i++) {
-      const start = this.startOf(inside[i]);
-      const end = this.endOf(inside[i]);
-      into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, rows);
-    }
-    for (let i = 0; i < cutCount; i++) {
-      const leaf = cut[i];
-      const pending = this.cutsOf(search, leaf);
-      if (this.isStretch(leaf, pending) && reportStretch(search, this.startOf(leaf), this.endOf(leaf), pending, into))
-        continue;
-      into.addSlots(this.points, search.matches, this.pick(search, leaf, pending));
+    const { order, points } = this;
+    const { entries, length } = outline.trace(this, search);
+    for (let i = 0; i < length; i += 2) {
+      const node = entries[i];
+      const pending = entries[i + 1];
+      const start = this.startOf(node);
+      let end = this.endOf(node);
+      if (pending === 0) {
+        // Neighbours that are inside too join this copy.
+        for (; i + 2 < length && entries[i + 3] === 0 && this.startOf(entries[i + 2]) === end; i += 2)
+          end = this.endOf(entries[i + 2]);
+        into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, points.rows);
+      } else if (
+        order.removedUnder(node) > 0 ||
+        !isSimple(pending) ||
+        !reportStretch(search, start, end, pending, into)
+      ) {
+        into.addSlots(points, search.matches, this.pick(search, node, pending));
+      }
     }
   }
 
   aggregate(search: Search, measure: number, into: Tally): void {
-    const { inside, insideCount, cut, cutCount } = this.trace(search);
-    for (let i = 0; i < insideCount; i++) this.order.addNode(inside[i], measure, into);
-    for (let i = 0; i < cutCount; i++) {
-      into.addSlots(this.points, measure, search.matches, this.pick(search, cut[i], this.cutsOf(search, cut[i])));
+    const { entries, length } = outline.trace(this, search);
+    for (let i = 0; i < length; i += 2) {
+      if (entries[i + 1] === 0) this.order.addNode(entries[i], measure, into);
+      else into.addSlots(this.points, measure, search.matches, this.pick(search, entries[i], entries[i + 1]));
     }
   }
 
@@ -77,14 +101,8 @@ class KdTree implements Structure {
     this.order.remove(slot);
   }
 
-  pack(): BlockOrderState {
-    return this.order.pack();
-  }
-
-  private trace(search: Search): Outline {
-    const { cells, blocks } = this.order;
-    outline.trace(cells as Float64Array, blocks, search);
-    return outline;
+  pack(): KdState {
+    return { order: this.order.pack(), axes: this.axes, splits: this.splits };
   }
 
   private startOf(node: number): number {
@@ -97,23 +115,9 @@ class KdTree implements Structure {
     return order.startOf(((node + 1) << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
   }
 
-  /** The pending bits of the dimensions in which the box cuts a leaf. */
-  private cutsOf({ min, max }: Search, leaf: number): number {
-    const cells = this.order.cells as Float64Array;
-    let pending = 0;
-    for (let i = 0, at = 2 * leaf * min.length; i < min.length; i++, at += 2) {
-      pending |= (+(cells[at] < min[i]) | +(cells[at + 1] > max[i])) * dimensionBit(i);
-    }
-    return pending;
-  }
-
-  private isStretch(leaf: number, pending: number): boolean {
-    return isSimple(pending) && !this.order.removedCounts?.[leaf];
-  }
-
   /** Leaves a leaf's matching slots in `search.matches`, and returns how many there are. */
   private pick(search: Search, leaf: number, pending: number): number {
-    const { removedBits, removedCounts } = this.order;
+    const { removedBits } = this.order;
     const { matches } = search;
     const start = this.startOf(leaf);
     const end = this.endOf(leaf);
@@ -123,7 +127,7 @@ class KdTree implements Structure {
     for (let i = first + 1; i < search.min.length && length > 0; i++) {
       if (pending & dimensionBit(i)) length = keepPassing(search, i, matches, length);
     }
-    return removedBits && removedCounts?.[leaf] ? keepLive(removedBits, matches, length) : length;
+    return removedBits && this.order.removedUnder(leaf) > 0 ? keepLive(removedBits, matches, length) : length;
   }
 }
 
@@ -151,23 +155,24 @@ export const kdTree: StructureDefinition = {
   },
 
   estimate(size: IndexSize, options: StructureOptions): ByteEstimate {
-    const kept = BlockOrder.estimate(size, blockOptions(options));
-    return { kept, peak: kept + layoutScratch(size, blockOptions(options).blockSize) };
+    const { blockSize } = blockOptions(options);
+    const kept = BlockOrder.estimate(size, blockOptions(options)) + 12 * blockCount(size.points, blockSize);
+    return { kept, peak: kept + layoutScratch(size, blockSize) };
   },
 
   build(points: Points, options: StructureOptions): Structure {
     const blocks = blockCount(points.coordinates[0].length, blockOptions(options).blockSize);
-    const { order, coordinates } = arrangeKd(
+    const { order, coordinates, axes, splits } = arrangeKd(
       points.coordinates.map((values) => values.slice()),
       blocks,
       options.split as SplitRule,
       0,
     );
     const store = PointStore.from(points, order, coordinates);
-    return new KdTree(store, BlockOrder.build(store, undefined, blockOptions(options)));
+    return new KdTree(store, { order: BlockOrder.build(store, undefined, blockOptions(options)).pack(), axes, splits });
   },
 
   unpack(points: PointStore, state: unknown): Structure {
-    return new KdTree(points, new BlockOrder(points, state as BlockOrderState));
+    return new KdTree(points, state as KdState);
   },
 };
