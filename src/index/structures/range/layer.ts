@@ -15,7 +15,6 @@ import {
   invert,
   LEAF_SHIFT,
   PLAIN,
-  positionOf,
   regroup,
   SUMMARIZED,
   searchSteps,
@@ -94,7 +93,7 @@ export class Layer {
   static unpack(points: PointStore, state: LayerState, dimension = 0): Layer {
     const order = new BlockOrder(points, state.order);
     const children = state.children.map((child) => Layer.unpack(points, child, dimension + 1));
-    const cascade = state.cascade && Cascade.unpack(order, state.shift, state.cascade);
+    const cascade = state.cascade && new Cascade(order, state.shift, state.cascade);
     return new Layer(order, dimension, state.shift, children, cascade);
   }
 
@@ -124,10 +123,11 @@ export class Layer {
   search(search: Search, start: number): void {
     const { order, dimension } = this;
     const end = sliceEnd(order, start, this.shift);
+    const values = order.points.coordinates[dimension];
     const min = search.min[dimension];
     const max = search.max[dimension];
-    const from = min === -Infinity ? start : seek(order, dimension, start, end, min, 0);
-    const to = max === Infinity ? end : seek(order, dimension, from, end, max, order.length);
+    const from = min === -Infinity ? start : seek(values, order.slots, start, end, min, 0);
+    const to = max === Infinity ? end : seek(values, order.slots, from, end, max, order.length);
     search.meter.nodesVisited += 1 + (+(min > -Infinity) + +(max < Infinity)) * searchSteps(end - start);
     if (from === to) return;
 
@@ -137,9 +137,12 @@ export class Layer {
   }
 
   remove(slot: number, start: number): void {
-    const position = positionOf(this.order, this.dimension, start, this.shift, slot);
-    this.order.remove(position);
-    this.cascade?.remove(slot, position);
+    const { order } = this;
+    const values = order.points.coordinates[this.dimension];
+    const end = sliceEnd(order, start, this.shift);
+    const position = order.slots === undefined ? slot : seek(values, order.slots, start, end, values[slot], slot);
+    order.remove(position);
+    this.cascade?.remove(slot, position, start, end);
     for (const child of this.children) child.remove(slot, (position >>> child.shift) << child.shift);
   }
 

@@ -49,3 +49,18 @@ export function follow(links: Int32Array, start: number, position: number, child
   // Earlier nodes are full, so each has given every child the same share.
   return before(links, entry + 2 * width, position) - before(links, entry, position) - (start >>> FAN_BITS) * width;
 }
+
+/** Of the row that starts at `position`: the points in [low, high) that belong to children [first, last). */
+export function members(
+  links: Int32Array,
+  position: number,
+  low: number,
+  high: number,
+  first: number,
+  last: number,
+): number {
+  const entry = entryOf(position, 0) + 1;
+  const mask = links[entry + 2 * last] & ~links[entry + 2 * first];
+  const fromLow = low > position ? -1 << low : -1;
+  return high - position < 32 ? mask & fromLow & ~(-1 << high) : mask & fromLow;
+}

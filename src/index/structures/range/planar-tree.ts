@@ -9,9 +9,10 @@ import type { Search } from '../../search.js';
 import { sortedPositions } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import { Cascade, type CascadeState } from './cascade.js';
+import type { LinkedLevel } from './linked-level.js';
 import { before, entryOf, FAN, FAN_BITS } from './links.js';
-import { findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './rank-space.js';
-import { markRemoved, noneRemoved, type RemovedLinks, removedBetween, removedLinksBytes } from './removed-links.js';
+import { bucketOf, findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './rank-space.js';
+import { removedBetween } from './removed-links.js';
 import { LEAF_SHIFT, PLAIN, shiftFor } from './slices.js';
 
 export interface PlanarState {
@@ -19,7 +20,6 @@ export interface PlanarState {
   readonly x: SortedColumn;
   readonly y: SortedColumn;
   readonly cascade: CascadeState;
-  readonly removed: RemovedLinks[] | undefined;
 }
 
 /** Read before any span is handed over, so a nested query cannot disturb it. */
@@ -34,8 +34,6 @@ export class PlanarTree implements Structure {
     private readonly x: SortedColumn,
     private readonly y: SortedColumn,
     private readonly cascade: Cascade,
-    /** One for each level of links, from the first removal on. */
-    private removed: RemovedLinks[] | undefined,
   ) {
     this.points = byX.points;
   }
@@ -51,40 +49,36 @@ export class PlanarTree implements Structure {
     const byX = BlockOrder.build(points, undefined, PLAIN);
     const byY = sortedPositions(ys);
     const cascade = Cascade.build(byX, shiftFor(points.length), byY);
-    return new PlanarTree(byX, guided(xs), guided(gather(ys, byY)), cascade, undefined);
+    return new PlanarTree(byX, guided(xs), guided(gather(ys, byY)), cascade);
   }
 
   static unpack(points: PointStore, state: PlanarState): PlanarTree {
     const byX = new BlockOrder(points, state.byX);
-    const cascade = Cascade.unpack(byX, shiftFor(points.length), state.cascade);
-    return new PlanarTree(byX, state.x, state.y, cascade, state.removed);
+    const cascade = new Cascade(byX, shiftFor(points.length), state.cascade);
+    return new PlanarTree(byX, state.x, state.y, cascade);
   }
 
-  /** An upper bound on the bytes beside the orders and the links. */
+  /** The bytes of the sorted y values and the two guides. */
   static extraBytes(length: number): number {
-    const linkedLevels = Math.ceil((shiftFor(length) - LEAF_SHIFT) / FAN_BITS);
-    return 8 * length + 2 * guideBytes(length) + linkedLevels * removedLinksBytes(length);
+    return 8 * length + 2 * guideBytes(length);
   }
 
   get bytes(): number {
-    const { length } = this.byX;
-    const removed = (this.removed?.length ?? 0) * removedLinksBytes(length);
-    return this.byX.bytes + this.cascade.bytes + 8 * length + 2 * guideBytes(length) + removed;
+    return this.byX.bytes + this.cascade.bytes + PlanarTree.extraBytes(this.byX.length);
   }
 
   search(search: Search): void {
     if (!findRanks(this.x, this.y, search, ranks)) return;
-    this.cascade.cover(search, 0, 0, ranks.low, ranks.high, ranks.from, ranks.to);
+    this.cascade.cover(search, this.cascade.top, ranks.low, ranks.high, ranks.from, ranks.to);
   }
 
   /** The points in the box's y range that are left of its east side, less those left of its west side. */
   count(search: Search): number {
     if (!findRanks(this.x, this.y, search, ranks)) return 0;
-    const { removed } = this;
-    const { links: levels } = this.cascade;
+    const { top } = this.cascade;
     const west = ranks.from;
     const east = ranks.to - 1;
-    let { shift } = this.cascade;
+    let { shift } = top;
     let westLow = ranks.low;
     let westHigh = ranks.high;
     let eastLow = westLow;
@@ -92,16 +86,16 @@ export class PlanarTree implements Structure {
     let count = 0;
 
     // The two sides go down in one loop, so that the four lookups of a level wait for memory together.
-    for (let level = 0; level < levels.length; level++) {
-      const links = levels[level];
+    for (let level: LinkedLevel | undefined = top; level !== undefined; level = level.below) {
+      const { links, removed } = level;
       const westBase = childBase(west, shift);
       const eastBase = childBase(east, shift);
       shift -= FAN_BITS;
       const westChild = (west >>> shift) & (FAN - 1);
       const eastChild = (east >>> shift) & (FAN - 1);
       if (removed !== undefined) {
-        count += removedBetween(removed[level], links, westLow, westHigh, westChild);
-        count -= removedBetween(removed[level], links, eastLow, eastHigh, eastChild);
+        count += removedBetween(removed, links, westLow, westHigh, westChild);
+        count -= removedBetween(removed, links, eastLow, eastHigh, eastChild);
       }
       const a = entryOf(westLow, westChild);
       const b = entryOf(westHigh, westChild);
@@ -117,24 +111,19 @@ export class PlanarTree implements Structure {
       eastLow = eastBase + before(links, c + 2, eastLow) - beforeC;
       eastHigh = eastBase + before(links, d + 2, eastHigh) - beforeD;
     }
-    search.meter.nodesVisited += 2 * levels.length;
+    search.meter.nodesVisited += (2 * (top.shift - shift)) / FAN_BITS;
     count += this.countInLeaf(search, (east >>> shift) << shift, east + 1);
     return count - this.countInLeaf(search, (west >>> shift) << shift, west);
   }
 
   remove(slot: number): void {
-    const { cascade, byX } = this;
-    byX.remove(slot);
-    this.removed ??= cascade.links.map(() => noneRemoved(byX.length));
-    let position = cascade.remove(slot, slot);
-    for (let level = 0; level < this.removed.length; level++) {
-      markRemoved(this.removed[level], position, (slot >>> (cascade.shift - FAN_BITS * (level + 1))) & (FAN - 1));
-      position = cascade.descend(level, position, slot, 1);
-    }
+    const bucket = bucketOf(this.y, this.points.coordinates[1][slot]);
+    this.byX.remove(slot);
+    this.cascade.remove(slot, slot, this.y.guide[bucket], this.y.guide[bucket + 1]);
   }
 
   pack(): PlanarState {
-    return { byX: this.byX.pack(), x: this.x, y: this.y, cascade: this.cascade.pack(), removed: this.removed };
+    return { byX: this.byX.pack(), x: this.x, y: this.y, cascade: this.cascade.pack() };
   }
 
   /** The live slots in [start, end) whose y is in the box. */

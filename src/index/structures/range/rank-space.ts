@@ -32,7 +32,7 @@ export function guideBytes(length: number): number {
 }
 
 /** Never falls as the value rises. A scale of 0 sends everything, infinities too, to bucket 0. */
-function bucketOf({ guide, origin, scale }: SortedColumn, value: number): number {
+export function bucketOf({ guide, origin, scale }: SortedColumn, value: number): number {
   const bucket = (value - origin) * scale;
   return bucket > 0 ? (bucket < guide.length - 2 ? bucket | 0 : guide.length - 2) : 0;
 }

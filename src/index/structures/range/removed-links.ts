@@ -9,7 +9,7 @@ import { entryOf, FAN } from './links.js';
 export interface RemovedLinks {
   /** A bit a position. */
   readonly bits: Uint32Array;
-  /** The tiers, one after another. */
+  /** The tiers, one after another. Entry c of a row counts children 0 to c. */
   readonly counts: Int32Array;
 }
 
@@ -43,7 +43,7 @@ export function markRemoved({ bits, counts }: RemovedLinks, position: number, ch
     last >>>= GROUP_BITS, row >>>= GROUP_BITS
   ) {
     for (let at = (tier + row + 1) * FAN, end = (tier + tierRows(row)) * FAN; at < end; at += FAN) {
-      for (let later = child + 1; later < FAN; later++) counts[at + later]++;
+      for (let later = child; later < FAN; later++) counts[at + later]++;
     }
     tier += tierRows(last);
   }
@@ -57,6 +57,7 @@ export function removedBetween(
   high: number,
   child: number,
 ): number {
+  if (child === 0) return 0;
   let lowRow = low >>> 5;
   let highRow = high >>> 5;
   let removed =
@@ -64,7 +65,7 @@ export function removedBetween(
     popcount(bits[lowRow] & links[entryOf(low, child) + 1] & ~(-1 << low));
   // Once both positions share a row, the higher tiers cancel.
   for (let last = bits.length - 1, tier = 0; lowRow !== highRow; last >>>= GROUP_BITS) {
-    removed += counts[(tier + highRow) * FAN + child] - counts[(tier + lowRow) * FAN + child];
+    removed += counts[(tier + highRow) * FAN + child - 1] - counts[(tier + lowRow) * FAN + child - 1];
     tier += tierRows(last);
     lowRow >>>= GROUP_BITS;
     highRow >>>= GROUP_BITS;

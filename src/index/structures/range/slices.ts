@@ -47,19 +47,17 @@ export function searchSteps(length: number): number {
 }
 
 /**
- * The first position in [start, end) whose point is not below (value, slot) in a dimension.
- * A slot of 0 comes before all that tie with the value, and `order.length` after them.
+ * The first position in [start, end) whose point is not below (value, slot). Without `slots`, a position is its slot.
+ * A slot of 0 comes before all that tie with the value, and the number of points after them.
  */
 export function seek(
-  order: BlockOrder,
-  dimension: number,
+  values: Float64Array,
+  slots: Uint32Array | undefined,
   start: number,
   end: number,
   value: number,
   slot: number,
 ): number {
-  const { slots } = order;
-  const values = order.points.coordinates[dimension];
   let low = start;
   for (let high = end; low < high; ) {
     const middle = (low + high) >>> 1;
@@ -73,10 +71,4 @@ export function seek(
 /** The end of the slice that starts at `start`. */
 export function sliceEnd(order: BlockOrder, start: number, shift: number): number {
   return Math.min(start + (1 << shift), order.length);
-}
-
-/** Where a slot lies in the slice that starts at `start`. */
-export function positionOf(order: BlockOrder, dimension: number, start: number, shift: number, slot: number): number {
-  if (order.slots === undefined) return slot;
-  return seek(order, dimension, start, sliceEnd(order, start, shift), order.points.coordinates[dimension][slot], slot);
 }

@@ -1,0 +1,153 @@
+/**
+ * Summaries of one measure over a linked level, for any run of positions and any run of children.
+ * Positions are cut into blocks under a binary tree, whose nodes each hold a tally for every child. The part blocks at
+ * the ends of a run are read from a copy of the values in the level's order, so a query touches few stretches of memory.
+ * The node over blocks [i 2^h, (i + 1) 2^h) is number (2i + 1) 2^h. A removal marks the tallies above it stale.
+ */
+import { STALE, TALLY_WIDTH, Tally } from '../../tally.js';
+import { FAN, members } from './links.js';
+
+export const BLOCK_SHIFT = 8;
+export const BLOCK = 1 << BLOCK_SHIFT;
+
+export interface LevelTalliesState {
+  /** NaN where a point has been removed. */
+  readonly values: Float64Array;
+  readonly tallies: Float64Array;
+}
+
+/** What the tallies need of their level. */
+export interface TalliedLevel {
+  readonly shift: number;
+  readonly slots: Uint32Array;
+  readonly links: Int32Array;
+  /** Adds the live points at positions [low, high), at most a block, that belong to children [first, last). */
+  addPoints(low: number, high: number, first: number, last: number, measure: number, into: Tally): void;
+}
+
+const fresh = new Tally();
+
+function tallyAt(node: number, child: number): number {
+  return (node * FAN + child) * TALLY_WIDTH;
+}
+
+function tableLength(length: number): number {
+  return tallyAt(2 * (length >>> BLOCK_SHIFT), 0);
+}
+
+export class LevelTallies {
+  private readonly values: Float64Array;
+  private readonly tallies: Float64Array;
+
+  constructor(
+    private readonly level: TalliedLevel,
+    private readonly measure: number,
+    state: LevelTalliesState,
+  ) {
+    this.values = state.values;
+    this.tallies = state.tallies;
+  }
+
+  static build(level: TalliedLevel, measure: number, column: Float64Array): LevelTallies {
+    const { slots } = level;
+    const values = new Float64Array(slots.length);
+    const tallies = new Float64Array(tableLength(slots.length)).fill(STALE);
+    const built = new LevelTallies(level, measure, { values, tallies });
+    for (let start = 0; start < slots.length; start += BLOCK) {
+      const end = Math.min(start + BLOCK, slots.length);
+      for (let i = start; i < end; i++) values[i] = column[slots[i]];
+      if (end - start < BLOCK) break;
+      // The highest node that this block completes, while its values are still in the cache.
+      const size = Math.min(end & -end, 1 << level.shift) >>> BLOCK_SHIFT;
+      for (let child = 0; child < FAN; child++) built.refresh(2 * (end >>> BLOCK_SHIFT) - size, child);
+    }
+    return built;
+  }
+
+  static bytesFor(length: number): number {
+    return 8 * (length + tableLength(length));
+  }
+
+  /** Where a part block holds the least or greatest value, the tally's row for it is only a lower bound. */
+  summarize(low: number, high: number, first: number, last: number, into: Tally): void {
+    const firstBlock = (low + BLOCK - 1) >>> BLOCK_SHIFT;
+    const endBlock = high >>> BLOCK_SHIFT;
+    if (firstBlock >= endBlock) {
+      this.addValues(low, high, first, last, into);
+      return;
+    }
+    for (let block = firstBlock; block < endBlock; ) {
+      const fits = 1 << (31 - Math.clz32(endBlock - block));
+      const size = (block | fits) & -(block | fits);
+      for (let child = first; child < last; child++)
+        into.addStored(this.tallies, this.current(2 * block + size, child));
+      block += size;
+    }
+    this.addValues(low, firstBlock << BLOCK_SHIFT, first, last, into);
+    this.addValues(endBlock << BLOCK_SHIFT, high, first, last, into);
+  }
+
+  remove(position: number, child: number): void {
+    const { tallies } = this;
+    const block = position >>> BLOCK_SHIFT;
+    this.values[position] = Number.NaN;
+    for (let size = 1; size <= (1 << this.level.shift) >>> BLOCK_SHIFT; size *= 2) {
+      const at = tallyAt(2 * (block & -size) + size, child);
+      if (at >= tallies.length || tallies[at] === STALE) return;
+      tallies[at] = STALE;
+    }
+  }
+
+  pack(): LevelTalliesState {
+    return { values: this.values, tallies: this.tallies };
+  }
+
+  /** Where a node's tally for a child is, once it is up to date. */
+  private current(node: number, child: number): number {
+    const at = tallyAt(node, child);
+    if (this.tallies[at] === STALE) this.refresh(node, child);
+    return at;
+  }
+
+  private refresh(node: number, child: number): void {
+    const step = (node & -node) >>> 1;
+    if (step === 0) {
+      const start = (node >>> 1) << BLOCK_SHIFT;
+      this.level.addPoints(start, start + BLOCK, child, child + 1, this.measure, fresh.clear());
+    } else {
+      const left = this.current(node - step, child);
+      const right = this.current(node + step, child);
+      fresh.clear().addStored(this.tallies, left);
+      fresh.addStored(this.tallies, right);
+    }
+    fresh.store(this.tallies, tallyAt(node, child));
+  }
+
+  private addValues(low: number, high: number, first: number, last: number, into: Tally): void {
+    const { values } = this;
+    const { links } = this.level;
+    let { min, max } = into;
+    let count = 0;
+    let sum = 0;
+    for (let row = low & ~31; row < high; row += 32) {
+      for (let mask = members(links, row, low, high, first, last); mask !== 0; mask &= mask - 1) {
+        const value = values[row + 31 - Math.clz32(mask & -mask)];
+        if (Number.isNaN(value)) continue;
+        count++;
+        sum += value;
+        if (value <= min) {
+          min = value;
+          into.minRow = 0;
+        }
+        if (value >= max) {
+          max = value;
+          into.maxRow = 0;
+        }
+      }
+    }
+    into.count += count;
+    into.sum += sum;
+    into.min = min;
+    into.max = max;
+  }
+}
