@@ -79,8 +79,7 @@ export class LevelTallies {
     for (let block = firstBlock; block < endBlock; ) {
       const fits = 1 << (31 - Math.clz32(endBlock - block));
       const size = (block | fits) & -(block | fits);
-      for (let child = first; child < last; child++)
-        into.addStored(this.tallies, this.current(2 * block + size, child));
+      this.addNode(2 * block + size, first, last, into);
       block += size;
     }
     this.addValues(low, firstBlock << BLOCK_SHIFT, first, last, into);
@@ -100,6 +99,26 @@ export class LevelTallies {
 
   pack(): LevelTalliesState {
     return { values: this.values, tallies: this.tallies };
+  }
+
+  private addNode(node: number, first: number, last: number, into: Tally): void {
+    const { tallies } = this;
+    let { min, max } = into;
+    let count = 0;
+    let sum = 0;
+    for (let child = first, at = tallyAt(node, first); child < last; child++, at += TALLY_WIDTH) {
+      if (tallies[at] === STALE) this.refresh(node, child);
+      // Most tallies move neither extreme, and those are cheaper to add up here.
+      if (tallies[at + 2] > min && tallies[at + 3] < max) {
+        count += tallies[at];
+        sum += tallies[at + 1];
+      } else {
+        into.addStored(tallies, at);
+        ({ min, max } = into);
+      }
+    }
+    into.count += count;
+    into.sum += sum;
   }
 
   /** Where a node's tally for a child is, once it is up to date. */
