@@ -2,6 +2,7 @@
 import type { StructureDefinition } from './structure.js';
 import { compactRangeTree } from './structures/compact-range-tree.js';
 import { dynamicKdTree } from './structures/dynamic-kd-tree.js';
+import { dynamicRangeTree } from './structures/dynamic-range-tree.js';
 import { grid } from './structures/grid.js';
 import { kdTree } from './structures/kd-tree.js';
 import { layeredRangeTree } from './structures/layered-range-tree.js';
@@ -22,5 +23,6 @@ export const registry: readonly StructureDefinition[] = [
   rangeTree,
   layeredRangeTree,
   compactRangeTree,
+  dynamicRangeTree,
   prioritySearchTree,
 ];

@@ -9,18 +9,8 @@ import { dimensionBit, EVERY_DIMENSION, type Search, settled } from '../search.j
 import { SORT_SCRATCH, sortedPositions } from '../sort.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points } from '../types.js';
-import { BalancedBuild, balancedSize, sortNearlySorted } from './range/balanced-build.js';
-import {
-  BUCKET,
-  COUNT,
-  INNER,
-  LEFT,
-  NONE,
-  NodePool,
-  type NodePoolState,
-  PIVOT_SLOT,
-  RIGHT,
-} from './range/node-pool.js';
+import { BalancedBuild, balancedSize, sortByKey } from './range/balanced-build.js';
+import { COUNT, INNER, LEFT, NONE, NodePool, type NodePoolState, PIVOT_SLOT, RIGHT } from './range/node-pool.js';
 
 interface DynamicState {
   readonly pool: NodePoolState;
@@ -90,7 +80,7 @@ export class DynamicRangeTree implements Structure {
     const { pool } = this;
     const count = pool.get(node, COUNT) + change;
     if (pool.get(node, LEFT) === NONE) {
-      if (count > BUCKET) return this.rebuild(node, dimension, slot, change);
+      if (count > pool.bucketSize) return this.rebuild(node, dimension, slot, change);
       pool.changeLeaf(node, slot, change);
       return node;
     }
@@ -101,7 +91,7 @@ export class DynamicRangeTree implements Structure {
     const child = pool.get(node, side);
     const childCount = pool.get(child, COUNT) + change;
     const isLopsided = Math.min(childCount, count - childCount) < LEAST_SHARE * count;
-    if (isLopsided || count <= BUCKET / 2) return this.rebuild(node, dimension, slot, change);
+    if (isLopsided || count <= pool.bucketSize / 2) return this.rebuild(node, dimension, slot, change);
 
     pool.recount(node, count);
     const inner = pool.get(node, INNER);
@@ -118,7 +108,7 @@ export class DynamicRangeTree implements Structure {
     if (change > 0) all[count] = slot;
     else all.copyWithin(all.indexOf(slot), all.indexOf(slot) + 1);
     const slots = all.subarray(0, count + change);
-    sortNearlySorted(points.coordinates[dimension], slots, 0, slots.length);
+    sortByKey(points.coordinates[dimension], slots, 0, slots.length);
 
     pool.free(node);
     const build = new BalancedBuild(points, pool, dimension, slots);
@@ -145,7 +135,7 @@ export const dynamicRangeTree: StructureDefinition = {
 
   // A rebuild after removals has no more points than the subtree was built with, so it needs no more room.
   estimate({ points, dimensions, measures }: IndexSize): ByteEstimate {
-    const kept = NodePool.estimate(balancedSize(points, dimensions), measures);
+    const kept = NodePool.estimate(balancedSize(points, dimensions), dimensions, measures);
     return { kept, peak: kept + points * (SORT_SCRATCH + 4 * dimensions) };
   },
 

@@ -1,7 +1,7 @@
 import t from 'tap';
 import { buildIndex } from '../../../dist/index/index.js';
 import { dynamicRangeTree } from '../../../dist/index/structures/dynamic-range-tree.js';
-import { seeded } from '../seeded.js';
+import { seeded, uniformPoints } from '../seeded.js';
 import { meanWork, randomBox } from '../work.js';
 
 const empty = (dimensions) => ({ coordinates: Array.from({ length: dimensions }, () => new Float64Array(0)) });
@@ -30,5 +30,7 @@ t.test('a sliding window stays balanced, and reuses its memory', async (t) => {
   }
   t.equal(index.count({ min: [-Infinity, 0], max: [Infinity, 1] }), window);
   t.ok(bytes.at(-1) <= 1.3 * bytes[2], `${bytes}`);
-  t.ok(meanWork(index, () => index.count(randomBox(2, 0.3, random))) < 600);
+  const fresh = buildIndex('dynamic-range-tree', uniformPoints(window, 2, random));
+  const [worn, balanced] = [index, fresh].map((tree) => meanWork(tree, () => tree.count(randomBox(2, 0.3, random))));
+  t.ok(worn < 2 * balanced, `${worn} against ${balanced}`);
 });

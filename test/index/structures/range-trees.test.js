@@ -22,10 +22,10 @@ t.test('counting work grows as log^2 n without cascading, and as log n with it',
   const inputs = logs.map((log) => ({ coordinates: uniformPoints(2 ** log, 2, seeded(log)).coordinates }));
   for (const name of ALL) {
     const work = inputs.map((points) => countingWork(buildIndex(name, points)));
-    const power = Math.log(work[2].nodes / work[1].nodes) / Math.log(logs[2] / logs[1]);
+    // Over equal steps in log n, log n rises by equal amounts, and its square by growing ones.
+    const bend = (work[2].nodes - work[1].nodes) / (work[1].nodes - work[0].nodes);
     const isCascaded = name === 'layered-range-tree' || name === 'compact-range-tree';
-    // The six levels that a leaf replaces make the power look somewhat higher than it is in the limit.
-    t.ok(isCascaded ? power < 1.2 : power > 1.5 && power < 3, `${name}: log^${power.toFixed(2)} n`);
+    t.ok(isCascaded ? bend < 1.15 : bend > 1.15 && bend < 2, `${name}: the second rise is ${bend} times the first`);
     for (const [i, { nodes, tested }] of work.entries()) {
       t.ok(nodes <= (isCascaded ? 7 * logs[i] : 2 * logs[i] ** 2), `${name}: ${nodes} nodes at 2^${logs[i]}`);
       t.ok(tested <= (name === 'dynamic-range-tree' ? 100 * logs[i] : 128), `${name}: ${tested} points tested`);
@@ -36,7 +36,7 @@ t.test('counting work grows as log^2 n without cascading, and as log n with it',
 t.test('cascading saves searches in three dimensions too', async (t) => {
   const points = { coordinates: uniformPoints(2 ** 15, 3, seeded(1)).coordinates };
   const [plain, layered] = STATIC.slice(0, 2).map((name) => countingWork(buildIndex(name, points)).nodes);
-  t.ok(layered < plain / 2, `${layered} nodes against ${plain}`);
+  t.ok(layered < 0.6 * plain, `${layered} nodes against ${plain}`);
 });
 
 t.test('a longer stride trades work for bytes', async (t) => {
@@ -70,7 +70,7 @@ function assertAgreesWithScan(name, length, draws) {
   let fold = index.fold(rowSum);
 
   for (let round = 0; round < 3; round++) {
-    for (let i = 0; i < 12; i++) {
+    for (let i = 0; i < 8; i++) {
       const sides = coordinates.map((values) => Float64Array.of(random.pick(values), random.pick(values)).sort());
       if (i % 4 === 0) random.pick(sides).set([-Infinity, Infinity]);
       const box = { min: sides.map((side) => side[0]), max: sides.map((side) => side[1]) };

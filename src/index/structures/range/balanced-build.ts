@@ -3,14 +3,20 @@
  * Building a subtree also merge-sorts its slots by the next dimension, which is what its inner tree needs.
  */
 import type { PointStore } from '../../point-store.js';
-import { BUCKET, INNER, LEFT, type NodePool, PIVOT_SLOT, type PoolSize, RIGHT } from './node-pool.js';
+import { bucketSize, INNER, LEFT, type NodePool, PIVOT_SLOT, type PoolSize, RIGHT } from './node-pool.js';
 
 function precedes(values: Float64Array, a: number, b: number): boolean {
   return values[a] < values[b] || (values[a] === values[b] && a < b);
 }
 
-/** An insertion sort: linear for a leaf, or for a run of leaves that are in order among themselves. */
-export function sortNearlySorted(values: Float64Array, slots: Uint32Array, start: number, end: number): void {
+/** Slots that insertion sorts faster than the engine's sort does. */
+const FEW = 64;
+
+export function sortByKey(values: Float64Array, slots: Uint32Array, start: number, end: number): void {
+  if (end - start > FEW) {
+    slots.subarray(start, end).sort((a, b) => (precedes(values, a, b) ? -1 : 1));
+    return;
+  }
   for (let i = start + 1; i < end; i++) {
     const slot = slots[i];
     let at = i;
@@ -24,7 +30,7 @@ export function balancedSize(count: number, dimensions: number): PoolSize {
   // Halving yields at most two counts a level. Each has a size for every number of dimensions, from none up.
   const known = new Map<number, PoolSize[]>();
   function sizesOf(points: number): PoolSize[] {
-    if (points <= BUCKET) return new Array(dimensions + 1).fill({ nodes: 1, buckets: 1 });
+    if (points <= bucketSize(dimensions)) return new Array(dimensions + 1).fill({ nodes: 1, buckets: 1 });
     const sizes = known.get(points) ?? [{ nodes: 0, buckets: 0 }];
     known.set(points, sizes);
     for (let d = sizes.length; d <= dimensions; d++) {
@@ -65,9 +71,9 @@ export class BalancedBuild {
     const { coordinates } = this.points;
     const slots = this.lists[dimension];
     const isLast = dimension === coordinates.length - 1;
-    if (end - start <= BUCKET) {
+    if (end - start <= pool.bucketSize) {
       const leaf = pool.newLeaf(slots, start, end);
-      if (!isLast) sortNearlySorted(coordinates[dimension + 1], slots, start, end);
+      if (!isLast) sortByKey(coordinates[dimension + 1], slots, start, end);
       this.placed += end - start;
       return leaf;
     }

@@ -5,11 +5,9 @@
  */
 import { resized } from '../../arrays.js';
 import type { PointStore } from '../../point-store.js';
-import type { Order } from '../../structure.js';
+import { CHUNK, type Order } from '../../structure.js';
 import { STALE, TALLY_WIDTH, Tally } from '../../tally.js';
 
-/** The most points in a leaf. */
-export const BUCKET = 64;
 export const NONE = -1;
 
 // A node's integers. A leaf's LEFT is NONE, and its RIGHT is its bucket.
@@ -43,25 +41,36 @@ export interface NodePoolState {
 
 const GROWTH = 1.25;
 
-const bucketSlots = new Uint32Array(BUCKET);
+const bucketSlots = new Uint32Array(CHUNK);
 const fresh = new Tally();
+
+/**
+ * The most points in a leaf. Each further dimension multiplies what a level of the tree costs, until scanning a longer
+ * leaf is the cheaper way.
+ */
+export function bucketSize(dimensions: number): number {
+  return Math.min(64 * 2 ** Math.max(dimensions - 4, 0), CHUNK);
+}
 
 function grown(capacity: number): number {
   return Math.ceil(capacity * GROWTH);
 }
 
-function poolBytes({ nodes, buckets }: PoolSize, measures: number): number {
-  return nodes * (4 * NODE_WIDTH + 16 + 8 * TALLY_WIDTH * measures) + buckets * 4 * BUCKET;
+function poolBytes({ nodes, buckets }: PoolSize, dimensions: number, measures: number): number {
+  return nodes * (4 * NODE_WIDTH + 16 + 8 * TALLY_WIDTH * measures) + buckets * 4 * bucketSize(dimensions);
 }
 
 export class NodePool implements Order {
   readonly summarized = true;
+  readonly bucketSize: number;
 
   /** The arrays in `state` are replaced by longer ones as nodes are added. */
   constructor(
     private readonly points: PointStore,
     readonly state: NodePoolState,
-  ) {}
+  ) {
+    this.bucketSize = bucketSize(points.coordinates.length);
+  }
 
   static withRoom(points: PointStore, { nodes, buckets }: PoolSize): NodePool {
     return new NodePool(points, {
@@ -69,7 +78,7 @@ export class NodePool implements Order {
       pivots: new Float64Array(nodes),
       stamps: new Float64Array(nodes),
       tallies: new Float64Array(nodes * points.measures.length * TALLY_WIDTH),
-      slots: new Uint32Array(buckets * BUCKET),
+      slots: new Uint32Array(buckets * bucketSize(points.coordinates.length)),
       usedNodes: 0,
       usedBuckets: 0,
       freeNode: NONE,
@@ -79,13 +88,18 @@ export class NodePool implements Order {
   }
 
   /** Includes the room that the first inserts will add. */
-  static estimate({ nodes, buckets }: PoolSize, measures: number): number {
-    return poolBytes({ nodes: grown(nodes), buckets: grown(buckets) }, measures);
+  static estimate({ nodes, buckets }: PoolSize, dimensions: number, measures: number): number {
+    return poolBytes({ nodes: grown(nodes), buckets: grown(buckets) }, dimensions, measures);
   }
 
   get bytes(): number {
     const { pivots, slots } = this.state;
-    return poolBytes({ nodes: pivots.length, buckets: slots.length / BUCKET }, this.points.measures.length);
+    const { coordinates, measures } = this.points;
+    return poolBytes(
+      { nodes: pivots.length, buckets: slots.length / this.bucketSize },
+      coordinates.length,
+      measures.length,
+    );
   }
 
   get(node: number, field: number): number {
@@ -110,12 +124,12 @@ export class NodePool implements Order {
 
   newLeaf(slots: Uint32Array, start: number, end: number): number {
     const { state } = this;
-    if (state.freeBucket === NONE && state.usedBuckets * BUCKET === state.slots.length) {
-      state.slots = resized(state.slots, grown(state.usedBuckets) * BUCKET);
+    if (state.freeBucket === NONE && state.usedBuckets * this.bucketSize === state.slots.length) {
+      state.slots = resized(state.slots, grown(state.usedBuckets) * this.bucketSize);
     }
     const bucket = state.freeBucket === NONE ? state.usedBuckets++ : state.freeBucket;
-    if (bucket === state.freeBucket) state.freeBucket = state.slots[bucket * BUCKET] | 0;
-    for (let i = start, at = bucket * BUCKET; i < end; i++) state.slots[at++] = slots[i];
+    if (bucket === state.freeBucket) state.freeBucket = state.slots[bucket * this.bucketSize] | 0;
+    for (let i = start, at = bucket * this.bucketSize; i < end; i++) state.slots[at++] = slots[i];
     const leaf = this.newNode(end - start);
     this.set(leaf, RIGHT, bucket);
     return leaf;
@@ -126,7 +140,7 @@ export class NodePool implements Order {
     const { state } = this;
     const right = this.get(node, RIGHT);
     if (this.get(node, LEFT) === NONE) {
-      state.slots[right * BUCKET] = state.freeBucket;
+      state.slots[right * this.bucketSize] = state.freeBucket;
       state.freeBucket = right;
     } else {
       if (this.get(node, INNER) !== NONE) this.free(this.get(node, INNER));
@@ -148,7 +162,7 @@ export class NodePool implements Order {
   /** Adds a slot to a leaf that has room (`change` 1), or takes one out (-1). */
   changeLeaf(leaf: number, slot: number, change: number): void {
     const { slots } = this.state;
-    const start = this.get(leaf, RIGHT) * BUCKET;
+    const start = this.get(leaf, RIGHT) * this.bucketSize;
     const count = this.get(leaf, COUNT);
     if (change > 0) slots[start + count] = slot;
     else slots[slots.indexOf(slot, start)] = slots[start + count - 1];
@@ -166,7 +180,7 @@ export class NodePool implements Order {
     if (left !== NONE) return this.collect(right, 0, out, this.collect(left, 0, out, at, labels), labels);
     const { slots } = this.state;
     let next = at;
-    for (let i = right * BUCKET, end = i + this.get(node, COUNT); i < end; i++) {
+    for (let i = right * this.bucketSize, end = i + this.get(node, COUNT); i < end; i++) {
       out[next++] = labels === undefined ? slots[i] : labels[slots[i]];
     }
     return next;
