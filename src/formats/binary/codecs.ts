@@ -5,8 +5,7 @@ import { Decompress } from 'fzstd';
 export type Codec = (input: Uint8Array, length: number) => Uint8Array;
 
 const LZ4_MAGIC = 0x184d2204;
-/** The most that any zstd level asks for. */
-const LARGEST_WINDOW = 2 ** 27;
+const ZSTD_BLOCK_BYTES = 2 ** 17;
 const wrongSize = (): Error => new Error('a compressed block is not of the size that its header gives');
 const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -21,23 +20,30 @@ export const brotli: Codec = (input, length) =>
   exactly(brotliDecompressSync(input, { maxOutputLength: length + 1 }), length);
 
 export const zstd: Codec = (input, length) => {
-  if (zstdWindow(input) > Math.max(length, LARGEST_WINDOW)) throw wrongSize();
   const output = new Uint8Array(length);
   let at = 0;
   new Decompress((block) => {
     if (at + block.length > length) throw wrongSize();
     output.set(block, at);
     at += block.length;
-  }).push(input, true);
+  }).push(withFittingWindow(input, length), true);
   return exactly(output.subarray(0, at), length);
 };
 
-/** What the decoder will allocate for the frame, if that can be large (RFC 8878, 3.1.1.1). */
-function zstdWindow(input: Uint8Array): number {
-  const descriptor = input[4];
-  if ((descriptor & 0x20) === 0) return 2 ** (10 + (input[5] >> 3));
-  const sizeAt = 5 + [0, 1, 2, 4][descriptor & 3];
-  return descriptor >> 6 >= 2 ? viewOf(input).getUint32(sizeAt, true) : 0;
+/**
+ * The decoder allocates the window that a frame's header asks for (RFC 8878, 3.1.1.1), and shifts it after each block.
+ * No window need be larger than the output.
+ */
+function withFittingWindow(frame: Uint8Array, length: number): Uint8Array {
+  const descriptor = frame[4];
+  if (descriptor & 0x20) {
+    // The window is the content's size, which is large only where it takes four bytes or more.
+    const sizeAt = 5 + [0, 1, 2, 4][descriptor & 3];
+    if (descriptor >> 6 >= 2 && viewOf(frame).getUint32(sizeAt, true) > length) throw wrongSize();
+    return frame;
+  }
+  const enough = (Math.ceil(Math.log2(Math.max(length, ZSTD_BLOCK_BYTES))) - 10) << 3;
+  return frame[5] > enough ? new Uint8Array(frame).fill(enough, 5, 6) : frame;
 }
 
 /** The LZ4 frame format, whose blocks may refer to earlier ones. The Parquet codecs read lone blocks only. */

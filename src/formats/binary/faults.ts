@@ -1,6 +1,7 @@
 /** The refusals that all binary formats share. */
 import type { Limits } from '../../limits.js';
-import { formatBytes, Problem } from '../../problem.js';
+import { Problem } from '../../problem.js';
+import { uploadTooLarge } from '../chunks.js';
 
 /** Runs a reader, taking any error that is not meant for the caller as a sign of a bad file. */
 export async function readOrRefuse<T>(format: string, read: () => T | Promise<T>): Promise<T> {
@@ -24,10 +25,6 @@ export function expansionLimit({ uploadBytes }: Limits): (bytes: number) => void
   return (bytes) => {
     if (!(bytes >= 0)) throw new Error('a part has a negative size');
     total += bytes;
-    if (total <= uploadBytes) return;
-    throw new Problem(
-      'too-large',
-      `The upload is over the limit of ${formatBytes(uploadBytes)} once decompressed. Split it, or raise --max-upload.`,
-    );
+    if (total > uploadBytes) throw uploadTooLarge(uploadBytes);
   };
 }

@@ -6,12 +6,16 @@ import { crc32 } from 'node:zlib';
 import type { ColumnMetaData, Compressors, DecodedArray, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { decompressPage } from 'hyparquet/src/datapage.js';
+import type { CompressionCodec, PageHeader } from 'hyparquet/src/types.js';
 import { compressors } from 'hyparquet-compressors';
 import { Problem } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import { brotli, gzip, zstd } from './codecs.js';
+import { checkRuns } from './parquet-runs.js';
 
 const CODECS: Compressors = { ...compressors, GZIP: gzip, BROTLI: brotli, ZSTD: zstd };
+const SETTINGS = { parsers: DEFAULT_PARSERS, utf8: false };
 
 export interface Chunk {
   readonly meta: ColumnMetaData;
@@ -37,43 +41,29 @@ export function* pagesOf(
   expand: (bytes: number) => void,
   rows?: unknown[],
 ): Generator<DecodedArray> {
-  const { codec, type } = meta;
-  if (codec !== 'UNCOMPRESSED' && !CODECS[codec]) {
-    throw new Problem(
-      'unsupported-format',
-      `Parquet's ${codec} compression is not read. Save with snappy, zstd or gzip.`,
-    );
-  }
   const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
   const bytes = file.subarray(start, start + Number(meta.total_compressed_size));
   const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
-  const pathInSchema = meta.path_in_schema;
-  const settings = { parsers: DEFAULT_PARSERS, compressors: CODECS, utf8: false };
-  const decoder = { pathInSchema, type, element, schemaPath: path, codec, ...settings };
+  const decoder = { ...meta, pathInSchema: meta.path_in_schema, schemaPath: path, element, ...SETTINGS };
   let dictionary: DecodedArray | undefined;
   let dictionaryBytes = 0;
 
   for (let left = Number(meta.num_values); left > 0; ) {
     const header = parquetHeader(reader);
-    const { crc, compressed_page_size: size, uncompressed_page_size: fullSize } = header;
-    const page = bytes.subarray(reader.offset, reader.offset + size);
-    if (page.length !== size) throw new Error('a page runs past the end of its column');
-    if (crc !== undefined && crc32(page) !== crc >>> 0) throw new Error('a page fails its checksum');
-    const isDictionary = header.type === 'DICTIONARY_PAGE';
-    const count = (header.data_page_header_v2 ?? header.data_page_header ?? header.dictionary_page_header)?.num_values;
-    if (count === undefined || count < 0 || count > (isDictionary ? fullSize * 8 : left)) {
-      throw new Error('a page has a wrong count of values');
-    }
+    const stored = bytes.subarray(reader.offset, reader.offset + header.compressed_page_size);
+    const count = checkedCount(header, stored, left);
     if (count === 0) {
-      reader.offset += size;
+      reader.offset += stored.length;
       continue;
     }
-
-    expand(fullSize);
-    const cost = fullSize + count * valueBytes(meta);
+    expand(header.uncompressed_page_size);
+    const cost = header.uncompressed_page_size + count * valueBytes(meta);
     intake.hold(cost);
-    const { data = [] } = readPage(reader, header, decoder, dictionary, rows, 0);
-    if (isDictionary) {
+    const body = bodyOf(header, stored, meta.codec);
+    checkRuns(header, path, stored, body);
+    const done = { [meta.codec]: () => body };
+    const { data = [] } = readPage(reader, header, { ...decoder, compressors: done }, dictionary, rows, 0);
+    if (header.type === 'DICTIONARY_PAGE') {
       dictionary = data;
       dictionaryBytes += cost;
     } else {
@@ -83,4 +73,29 @@ export function* pagesOf(
     }
   }
   intake.release(dictionaryBytes);
+}
+
+/** How many values a sound page has. `left` is how many its column chunk still has. */
+function checkedCount(header: PageHeader, stored: Uint8Array, left: number): number {
+  if (stored.length !== header.compressed_page_size) throw new Error('a page runs past the end of its column');
+  if (header.crc !== undefined && crc32(stored) !== header.crc >>> 0) throw new Error('a page fails its checksum');
+  const isDictionary = header.type === 'DICTIONARY_PAGE';
+  const data = header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2;
+  const count = (isDictionary ? header.dictionary_page_header : data)?.num_values ?? -1;
+  if (count >= 0 && count <= (isDictionary ? header.uncompressed_page_size * 8 : left)) return count;
+  throw new Error('a page has a wrong count of values');
+}
+
+/** A page of version 2 keeps its levels in front of what is compressed. */
+function bodyOf(header: PageHeader, stored: Uint8Array, codec: CompressionCodec): Uint8Array {
+  if (codec !== 'UNCOMPRESSED' && !CODECS[codec]) {
+    const mend = 'Save the file with snappy, zstd or gzip.';
+    throw new Problem('unsupported-format', `The Parquet compression ${codec ?? 'in this file'} is not read. ${mend}`);
+  }
+  const second = header.type === 'DATA_PAGE_V2' ? header.data_page_header_v2 : undefined;
+  const levels = second ? second.repetition_levels_byte_length + second.definition_levels_byte_length : 0;
+  const length = header.uncompressed_page_size - levels;
+  if (!(levels >= 0 && length >= 0)) throw new Error('a page has levels of a wrong size');
+  if (second?.is_compressed === false || length === 0) return stored.subarray(levels);
+  return decompressPage(stored.subarray(levels), length, codec, CODECS);
 }

@@ -1,8 +1,9 @@
 /** GeoParquet keeps a place as a geometry, which cannot be queried. This gives its rows the fields that GeoJSON would. */
 import type { FileMetaData, SchemaTree } from 'hyparquet';
 import type { Geometry } from 'hyparquet/src/types.js';
-import { defaultDimensions } from '../../dataset/names.js';
+import { defaultDimensions, findName } from '../../dataset/names.js';
 import type { TableBuilder } from '../table/builder.js';
+import type { Target } from '../types.js';
 import type { Value } from './values.js';
 
 export interface Places {
@@ -10,10 +11,16 @@ export interface Places {
   add(row: number, geometry: Value): void;
 }
 
+const SIDES = ['west', 'south', 'east', 'north'];
 const DEGREES = /^(?:OGC:CRS84h?|EPSG:(?:4326|4269|4258|4979))$/i;
 
 /** Undefined if the file has no geometry, or has coordinates in columns of their own. */
-export function placesOf(metadata: FileMetaData, root: SchemaTree, table: TableBuilder): Places | undefined {
+export function placesOf(
+  metadata: FileMetaData,
+  root: SchemaTree,
+  table: TableBuilder,
+  target: Target,
+): Places | undefined {
   const geo = JSON.parse(metadata.key_value_metadata?.find(({ key }) => key === 'geo')?.value ?? '{}');
   const shapes = root.children.filter(({ element }) => /^GEO/.test(element.logical_type?.type ?? ''));
   const column = shapes.find(({ element }) => element.name === geo.primary_column) ?? shapes[0];
@@ -24,6 +31,7 @@ export function placesOf(metadata: FileMetaData, root: SchemaTree, table: TableB
   const stated = geo.columns?.[name]?.crs;
   const crs = stated ? `${stated.id?.authority}:${stated.id?.code}` : logical && 'crs' in logical && logical.crs;
   const axes = !crs || DEGREES.test(crs) ? ['longitude', 'latitude', 'elevation'] : ['x', 'y', 'z'];
+  const wantsBounds = SIDES.some((side) => findName(target.dimensions, side) >= 0);
   const set = (row: number, fields: readonly string[], values: readonly number[]): void => {
     for (let i = 0; i < Math.min(fields.length, values.length); i++) {
       if (Number.isFinite(values[i]) && !names.includes(fields[i])) table.field(fields[i]).setNumber(row, values[i]);
@@ -34,7 +42,7 @@ export function placesOf(metadata: FileMetaData, root: SchemaTree, table: TableB
     add(row, value) {
       const geometry = value as Geometry | null;
       if (geometry?.type === 'Point') set(row, axes, geometry.coordinates);
-      else if (geometry) set(row, ['west', 'south', 'east', 'north'], boundsOf(geometry));
+      if (geometry && (wantsBounds || geometry.type !== 'Point')) set(row, SIDES, boundsOf(geometry));
     },
   };
 }

@@ -42,7 +42,7 @@ export function readParquet(bytes: Uint8Array, intake: Intake): Promise<Upload> 
     const root = parquetSchema(metadata);
     const table = new TableBuilder(intake, { source: 'typed', unit: 'Row' });
     const writers = root.children.map(({ element }) => new FieldWriter(table.addField(element.name), intake));
-    const places = placesOf(metadata, root, table);
+    const places = placesOf(metadata, root, table, intake.options.target);
     let nextLeaf = 0;
     root.children.forEach((column, position) => {
       const leaves = leafPaths([root, column]).map((path) => leafOf(path, nextLeaf++, metadata));

@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import t from 'tap';
+import { upload } from '../binary/upload.js';
+import { anyFields, exported, pointsOf } from './tables.js';
+
+/** Names as a dataset holds them: in NFC, and not blank. */
+const names = fc
+  .oneof(fc.string({ unit: 'binary' }), fc.constantFrom('__proto__', 'constructor', 'x', 'y', 'date', 'points'))
+  .map((name) => name.normalize())
+  .filter((name) => name.trim() !== '');
+const step = fc.integer({ min: 1, max: 13 });
+const dimensions = ['the dimension'];
+const anyDataset = (minLength) =>
+  anyFields({ names, minLength }).map((fields) => [
+    [dimensions[0], 'number', fields[0][2].map((_, i) => i)],
+    ...fields,
+  ]);
+const typesOf = (fields) => fields.map(([, type]) => type);
+
+t.test('an Arrow export makes the same points and types in a new dataset', async (t) => {
+  const property = fc.asyncProperty(anyDataset(0), step, async (fields, step) => {
+    const { points, types } = await upload(await exported('arrow', fields, { step }), { target: { dimensions } });
+    assert.deepEqual(points, pointsOf(fields));
+    assert.deepEqual(types, typesOf(fields));
+  });
+  await t.resolves(fc.assert(property, { numRuns: 150 }));
+});
+
+t.test("the dataset's own types win over those of an Arrow export", async (t) => {
+  const file = await exported('arrow', [['zip', 'number', [501]]]);
+  const { columns } = await upload(file, { target: { fields: [{ name: 'ZIP', type: 'string' }] } });
+  t.strictSame(columns, { ZIP: ['501'] });
+});
+
+t.test('an NDJSON export makes the same points in a dataset with the same types', async (t) => {
+  const property = fc.asyncProperty(anyDataset(1), step, async (fields, step) => {
+    const target = { dimensions, fields: fields.map(([name, type]) => ({ name, type })) };
+    const { points, types } = await upload(await exported('ndjson', fields, { step }), { target });
+    assert.deepEqual(points, pointsOf(fields));
+    assert.deepEqual(types, typesOf(fields));
+  });
+  await t.resolves(fc.assert(property, { numRuns: 150 }));
+});
+
+const PLACES = [
+  ['id', 'number', [1, 2, 3]],
+  ['latitude', 'number', [40.922326, -33.8688, null]],
+  ['longitude', 'number', [-72.637078, 1e-7, 1e21]],
+  ['zip', 'string', ['00501', '10001', null]],
+  ['note', 'string', ['=1+1', 'Zoé said "a,b"\nand left', null]],
+  ['seen', 'date', [-1, 1_700_000_000_123, null]],
+  ['open', 'boolean', [true, null, false]],
+];
+
+for (const format of ['ndjson', 'csv', 'geojson', 'arrow']) {
+  t.test(`ordinary points come back from ${format} with no option`, async (t) => {
+    const { points } = await upload(await exported(format, PLACES, { key: 'id' }));
+    t.strictSame(points, pointsOf(PLACES));
+  });
+}
