@@ -10,7 +10,7 @@ export class Intake {
   readonly options: ReadOptions;
   private readonly claim: Claim;
   private readonly said: string[] = [];
-  private unsaid = 0;
+  private hasMore = false;
   private held = 0;
   private claimed = 0;
 
@@ -38,11 +38,11 @@ export class Intake {
   warn(warning: string): void {
     if (this.said.includes(warning)) return;
     if (this.said.length < MAX_WARNINGS) this.said.push(warning);
-    else this.unsaid++;
+    else this.hasMore = true;
   }
 
   get warnings(): readonly string[] {
-    return this.unsaid === 0 ? this.said : [...this.said, `${this.unsaid} more warnings are left out.`];
+    return this.hasMore ? [...this.said, 'Further warnings are left out.'] : this.said;
   }
 
   empty(): Problem {

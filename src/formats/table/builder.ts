@@ -34,7 +34,7 @@ export class TableBuilder {
   addField(given: string): Cells {
     if (this.fields.length >= this.intake.options.limits.fields) throw this.intake.tooManyFields();
     if (given.length > this.intake.options.limits.valueBytes) throw this.intake.valueTooLarge("A field's name");
-    const wanted = given.trim() === '' ? `column${this.fields.length + 1}` : given.toWellFormed().normalize('NFC');
+    const wanted = given.trim() === '' ? `column${this.fields.length + 1}` : composed(given);
     let name = wanted;
     for (let copy = 2; this.byName.has(name); copy++) name = `${wanted}_${copy}`;
     if (name !== wanted)
@@ -48,8 +48,11 @@ export class TableBuilder {
 
   /** The field that records call by this name, added if it is new. */
   field(name: string): Cells {
-    const cells = this.byName.get(name) ?? this.byName.get(name.normalize('NFC')) ?? this.addField(name);
-    this.byName.set(name, cells);
+    let cells = this.byName.get(name);
+    if (!cells) {
+      cells = this.byName.get(composed(name)) ?? this.addField(name);
+      this.byName.set(name, cells);
+    }
     return cells;
   }
 
@@ -124,6 +127,7 @@ export class TableBuilder {
   }
 
   private dropUnnamed(length: number): Cells[] {
+    if (this.unnamed.length === 0) return this.fields;
     const empty = this.unnamed.filter((cells) => cells.kinds(length) === 0);
     for (const cells of this.unnamed) {
       if (!empty.includes(cells))
@@ -167,6 +171,10 @@ export class TableBuilder {
       throw new Problem('invalid-value', `${this.place(row)}, field ${quote(key)}: the key has no value. ${mend}`);
     }
   }
+}
+
+function composed(name: string): string {
+  return /^[ -~]*$/.test(name) ? name : name.toWellFormed().normalize('NFC');
 }
 
 /** A column that matches a known field loosely takes its name, unless another column has it already. */

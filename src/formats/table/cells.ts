@@ -212,6 +212,16 @@ export class Cells {
     return kinds & ~(1 << MISSING);
   }
 
+  /** Fills `into` with the first cells' values, and NaN for the missing. None may hold bytes. */
+  copyValues(into: Float64Array): void {
+    for (let first = 0; first < into.length; first += BLOCK_ROWS) {
+      const { tags, values } = this.block(first);
+      const count = Math.min(into.length - first, BLOCK_ROWS);
+      for (let i = 0; i < count; i++)
+        into[first + i] = i < tags.length && (tags[i] & 15) !== MISSING ? values[i] : Number.NaN;
+    }
+  }
+
   /** The block that holds a row. */
   block(row: number): Readonly<Block> {
     const index = row >> BLOCK_BITS;

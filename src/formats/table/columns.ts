@@ -4,7 +4,7 @@
  */
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
-import { BOOLEAN, MISSING, NESTED } from './cells.js';
+import { BOOLEAN, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
 import { type DateOrder, dateReader, findDateOrder } from './dates.js';
 import { asString, type Draft, describeCell, hasKind, type Notes, readsAsMissing, refuseCell } from './draft.js';
 import {
@@ -21,6 +21,9 @@ import { type DecimalMark, findDecimalMark, numberReader } from './numbers.js';
 import { jsonColumn, stringColumn } from './text-columns.js';
 
 type Form = DecimalMark | DateOrder;
+
+/** The kinds of cell whose value is already what a column of each type holds. */
+const READY_KINDS = { number: (1 << NUMERAL) | (1 << NUMBER), date: 1 << TIMESTAMP, boolean: 1 << BOOLEAN };
 
 /** A column read in one form, which stands unless `doubt` names a row that reads both ways. */
 interface Reading {
@@ -88,7 +91,9 @@ function readAs(draft: Draft, type: NumericType): Reading | number {
   if (type === 'number') evidence = decimal ? { form: decimal } : findDecimalMark(draft);
   if (type === 'date') evidence = dateOrder ? { form: dateOrder } : findDateOrder(draft);
   const reading = convert(draft, type, evidence.form);
-  return typeof reading === 'number' ? reading : { ...reading, ...evidence };
+  return typeof reading === 'number'
+    ? reading
+    : { column: reading.column, notes: reading.notes, form: evidence.form, doubt: evidence.doubt };
 }
 
 function readerFor(
@@ -111,9 +116,14 @@ function readerFor(
 function convert(draft: Draft, type: NumericType, form: Form | undefined): Reading | number {
   const { cells, length, intake } = draft;
   const notes: Notes = new Map();
-  const read = readerFor(draft, type, form, notes);
   intake.hold(8 * length);
   const values = new Float64Array(length);
+  const reading = { column: { name: cells.name, type, values }, notes };
+  if (form !== ',' && (draft.kinds & ~READY_KINDS[type]) === 0) {
+    cells.copyValues(values);
+    return reading;
+  }
+  const read = readerFor(draft, type, form, notes);
   for (let row = 0; row < length; row++) {
     const value = cells.kind(row) === MISSING ? Number.NaN : read(row);
     if (value !== undefined) values[row] = value;
@@ -123,7 +133,7 @@ function convert(draft: Draft, type: NumericType, form: Form | undefined): Readi
       return row;
     }
   }
-  return { column: { name: cells.name, type, values }, notes };
+  return reading;
 }
 
 /** Decides a column whose values all read two ways, given the forms that other columns prove. */

@@ -140,8 +140,9 @@ function namesColumnsBelow(rows: readonly SampleRow[], at: number): boolean {
   const [row, next] = [rows[at], rows[at + 1]];
   const allWords = ({ cells }: SampleRow): boolean => cells.every((cell) => cell === '' || isWord(cell));
   if (!allWords(row) || extent(row) < extent(next)) return false;
+  if (isComment(row) && (isComment(next) || allWords(next))) return false;
   const repeats = new Set(row.cells).size < new Set(next.cells).size;
-  const nextNames = allWords(next) && (filled(next) > filled(row) || repeats || isComment(row));
+  const nextNames = allWords(next) && (filled(next) > filled(row) || repeats);
   return !(nextNames && at + 2 < rows.length && !allWords(rows[at + 2]));
 }
 

@@ -79,7 +79,8 @@ export interface MarkEvidence {
   readonly doubt?: number;
 }
 
-export function findDecimalMark({ cells, length, source }: Draft): MarkEvidence {
+export function findDecimalMark({ cells, length, source, kinds }: Draft): MarkEvidence {
+  if (source !== 'text' && (kinds & (1 << STRING)) === 0) return {};
   let doubt: number | undefined;
   let hasBareInteger = false;
   let roundThousands: DecimalMark | undefined;

@@ -13,16 +13,26 @@ const MINUS = 45;
 const MAX_DECIMALS = 22;
 const MAX_TAIL_DIGITS = 4;
 const POWERS = Float64Array.from({ length: MAX_DECIMALS + 1 }, (_, power) => Number(`1e${power}`));
+const INVERSES = POWERS.map((power) => 1 / power);
+/** How far a scan may look past a numeral's end. */
+export const SPARE_BYTES = 4;
+
+/** A class of its own, since an object literal shares its layout with others and would box each value. */
+class Numeral {
+  value = 0.5;
+  shape = 0;
+}
 
 /** What the last successful `scanNumeral` found. */
-export const numeral = { value: 0.5, shape: 0 };
+export const numeral = new Numeral();
 
 /**
  * Reads the numeral at `start` and returns where it ends, or -1 if there is none that a shape can hold:
- * a leading zero, a bare point, over 19 digits, an integer past 2^53. Some other byte must follow it.
+ * a leading zero, a bare point, over 19 digits, an integer past 2^53. Some other byte must follow it,
+ * and the view must reach SPARE_BYTES from that one.
  */
-export function scanNumeral(bytes: Uint8Array, start: number): number {
-  const negative = bytes[start] === MINUS;
+export function scanNumeral(view: DataView, start: number): number {
+  const negative = view.getUint8(start) === MINUS;
   const first = negative ? start + 1 : start;
   let at = first;
   let point = -1;
@@ -30,17 +40,25 @@ export function scanNumeral(bytes: Uint8Array, start: number): number {
   let tail = 0;
   let tailDigits = 0;
   for (; ; at++) {
-    const digit = bytes[at] - ZERO;
+    const digit = view.getUint8(at) - ZERO;
     if (digit >= 0 && digit <= 9) {
       if (head < 1e14) head = head * 10 + digit;
       else if (++tailDigits > MAX_TAIL_DIGITS) return -1;
       else tail = tail * 10 + digit;
-    } else if (digit === POINT - ZERO && point < 0) point = at;
-    else break;
+    } else if (digit === POINT - ZERO && point < 0) {
+      point = at;
+      // Long fractions go four digits at a time.
+      for (; head < 1e11; at += 4) {
+        const four = view.getInt32(at + 1, true) ^ 0x30303030;
+        if (((four | ((four + 0x06060606) | 0)) & 0xf0f0f0f0) !== 0) break;
+        const pairs = (Math.imul(four, 10) + (four >> 8)) & 0x00ff00ff;
+        head = head * 10_000 + ((pairs & 0xff) * 100 + (pairs >> 16));
+      }
+    } else break;
   }
   const wholeDigits = (point < 0 ? at : point) - first;
   const decimals = point < 0 ? 0 : at - point - 1;
-  if (wholeDigits === 0 || (wholeDigits > 1 && bytes[first] === ZERO)) return -1;
+  if (wholeDigits === 0 || (wholeDigits > 1 && view.getUint8(first) === ZERO)) return -1;
   if (decimals > MAX_DECIMALS || (point >= 0 && decimals === 0)) return -1;
 
   const value = tailDigits === 0 ? head / POWERS[decimals] : divide(head, tail, tailDigits, decimals);
@@ -59,9 +77,9 @@ function divide(head: number, tail: number, tailDigits: number, decimals: number
   const divisor = POWERS[decimals];
   const high = head * scale;
   const low = productError(head, scale, high) + tail;
-  const quotient = high / divisor;
+  const quotient = high * INVERSES[decimals];
   const product = quotient * divisor;
-  const correction = (high - product - productError(quotient, divisor, product) + low) / divisor;
+  const correction = (high - product - productError(quotient, divisor, product) + low) * INVERSES[decimals];
   const value = quotient + correction * (1 - 1e-14);
   return value === quotient + correction * (1 + 1e-14) ? value : Number.NaN;
 }

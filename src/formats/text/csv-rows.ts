@@ -76,7 +76,7 @@ export class CsvRows {
   }
 
   private readRow(scanner: CsvScanner): void {
-    const { bytes, delimiter } = scanner;
+    const { bytes, view, delimiter } = scanner;
     const { fields } = this.table;
     const row = this.length;
     this.table.numberRow(row, this.line);
@@ -84,7 +84,7 @@ export class CsvRows {
     let hasNumeral = false;
     let column = 0;
     for (; ; scanner.at++) {
-      const stop = column < fields.length ? scanNumeral(bytes, scanner.at) : -1;
+      const stop = column < fields.length ? scanNumeral(view, scanner.at) : -1;
       if (stop >= 0 && (bytes[stop] === delimiter || bytes[stop] === LF || bytes[stop] === CR)) {
         fields[column].setNumeral(row);
         scanner.at = stop;
@@ -95,7 +95,7 @@ export class CsvRows {
     }
     const isCut = scanner.at >= scanner.end && row > 0;
     scanner.endLine();
-    if (this.isNoPoint(hasNumeral)) return;
+    if (!hasNumeral && this.isNoPoint()) return;
     if (column < fields.length && this.header[column] !== '') {
       this.short ??= { row, cells: column, isCut };
     }
@@ -116,7 +116,7 @@ export class CsvRows {
     if (scanner.escape) {
       const text = scanner.unescaped();
       this.setText(cells, text, 0, text.length);
-    } else if (scanNumeral(bytes, start) === stop) cells.setNumeral(this.length);
+    } else if (scanNumeral(scanner.view, start) === stop) cells.setNumeral(this.length);
     else this.setText(cells, bytes, start, stop);
   }
 
@@ -150,11 +150,11 @@ export class CsvRows {
   }
 
   /** Drops the row just read if it is empty, or repeats the header as in files joined end to end. */
-  private isNoPoint(hasNumeral: boolean): boolean {
+  private isNoPoint(): boolean {
     const { header, length: row } = this;
     const { fields } = this.table;
-    if (!hasNumeral && fields.every((cells) => cells.kind(row) === MISSING)) return true;
-    if (hasNumeral || header.length < 2 || fields[1].kind(row) !== TEXT) return false;
+    if (fields.every((cells) => cells.kind(row) === MISSING)) return true;
+    if (header.length < 2 || fields[1].kind(row) !== TEXT) return false;
     if (fields[1].detail(row) !== Buffer.byteLength(header[1])) return false;
     if (!header.every((name, column) => fields[column].text(row).trim() === name)) return false;
     this.table.clearRow(row);
@@ -167,7 +167,7 @@ export class CsvRows {
     const perRow = this.table.fields.length - 1;
     let delimiters = 0;
     for (let at = start; at < stop; at++) if (bytes[at] === this.delimiter) delimiters++;
-    if (perRow === 0 || delimiters !== perRow * lineEnds) return;
+    if (delimiters !== perRow * lineEnds || (delimiters < 2 && bytes[start] !== this.delimiter)) return;
     const fact = `${cells.place(this.length)}: a quoted cell spans ${lineEnds + 1} lines that look like rows`;
     this.warnOnce('long', `${fact}. If they are, remove the stray quotes.`);
   }

@@ -1,5 +1,5 @@
 /** Splits delimited text into cells, as RFC 4180 has it, with any line ends, blanks around cells and stray quotes. */
-import { INCOMPLETE } from './window.js';
+import { INCOMPLETE, viewOf } from './window.js';
 
 export const LF = 10;
 export const CR = 13;
@@ -17,6 +17,7 @@ export class QuoteError extends Error {}
 
 export class CsvScanner {
   readonly bytes: Buffer;
+  readonly view: DataView;
   readonly end: number;
   readonly delimiter: number;
   /** False if more bytes follow `end`. */
@@ -31,6 +32,7 @@ export class CsvScanner {
   /** bytes[end] must be a line feed. */
   constructor(bytes: Buffer, end: number, last: boolean, delimiter: number) {
     this.bytes = bytes;
+    this.view = viewOf(bytes);
     this.end = end;
     this.last = last;
     this.delimiter = delimiter;

@@ -8,7 +8,7 @@ import type { Intake } from '../intake.js';
 import { type Cells, DECIMAL, NESTED, STRING } from '../table/cells.js';
 import { numeral, scanNumeral } from '../table/numeral.js';
 import { notUtf8 } from '../table/text-columns.js';
-import { INCOMPLETE } from './window.js';
+import { INCOMPLETE, viewOf } from './window.js';
 
 export const QUOTE = 34;
 export const OPEN_ARRAY = 91;
@@ -45,6 +45,7 @@ export class JsonScanner {
   /** Where the last string's text is. */
   start = 0;
   stop = 0;
+  private readonly view: DataView;
   private escaped = false;
   /** Whether blanks, and whether a last comma or NaN, were met since these were cleared. */
   private sawBlanks = false;
@@ -54,6 +55,7 @@ export class JsonScanner {
   constructor(intake: Intake, bytes: Buffer, end: number, last: boolean, line: number) {
     this.intake = intake;
     this.bytes = bytes;
+    this.view = viewOf(bytes);
     this.end = end;
     this.last = last;
     this.line = line;
@@ -238,7 +240,7 @@ export class JsonScanner {
   }
 
   private scanPlainNumber(): boolean {
-    const stop = scanNumeral(this.bytes, this.at);
+    const stop = scanNumeral(this.view, this.at);
     if (stop < 0 || isWordByte(this.bytes[stop])) return false;
     this.at = stop;
     return true;

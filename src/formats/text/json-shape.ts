@@ -83,7 +83,7 @@ function outline(scanner: JsonScanner, intake: Intake): Outline {
     try {
       scanner.skipValue(-WRAPPER_DEPTH);
     } catch (error) {
-      if (error === INCOMPLETE && (!isList || scanner.at - start <= valueBytes)) throw error;
+      if (!isList || (error === INCOMPLETE && scanner.at - start <= valueBytes)) throw error;
       break;
     }
     if (isList && scanner.at - start > valueBytes) break;

@@ -3,6 +3,7 @@
  * the records that are complete, and the rest moves to the front to be parsed again when more has come.
  */
 import type { Intake } from '../intake.js';
+import { SPARE_BYTES } from '../table/numeral.js';
 
 /** Large chunks go through in pieces, so that the window stays in the processor's cache. */
 const PIECE_BYTES = 2 ** 17;
@@ -13,9 +14,13 @@ export const INCOMPLETE = Symbol('incomplete');
 
 /**
  * Parses from the start of bytes[0, end) and returns how many it is done with; with `last`, all of them.
- * bytes[end] is spare, for a sentinel.
+ * SPARE_BYTES follow, the first of them for a sentinel.
  */
 export type Parse = (bytes: Buffer, end: number, last: boolean) => number;
+
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
 
 export class Window {
   private readonly intake: Intake;
@@ -32,7 +37,8 @@ export class Window {
   push(chunk: Uint8Array): void {
     for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
       const piece = chunk.length > PIECE_BYTES ? chunk.subarray(at, at + PIECE_BYTES) : chunk;
-      if (this.end + piece.length >= this.bytes.length) this.grow(this.end + piece.length + 1);
+      const needed = this.end + piece.length + SPARE_BYTES;
+      if (needed > this.bytes.length) this.grow(needed);
       this.bytes.set(piece, this.end);
       this.end += piece.length;
       if (this.end >= this.wanted) this.advance();
@@ -40,7 +46,7 @@ export class Window {
   }
 
   close(): void {
-    if (this.bytes.length === 0) this.grow(1);
+    if (this.bytes.length === 0) this.grow(SPARE_BYTES);
     this.parse(this.bytes, this.end, true);
     this.intake.release(this.bytes.length);
     this.bytes = NO_BYTES;

@@ -1,0 +1,147 @@
+import assert from 'node:assert/strict';
+import t from 'tap';
+import { Intake } from '../../../dist/formats/intake.js';
+import { GridReader } from '../../../dist/formats/table/grid.js';
+import { assertWarnings, loads, plainUpload, readOptions, refuses } from '../upload.js';
+
+const HEADER = 'name,mass,speed\n';
+const BODY = 'Ana,1.5,20\nBen,2.25,35\nCho,4,12\n';
+const POINTS = [
+  { name: 'Ana', mass: 1.5, speed: 20 },
+  { name: 'Ben', mass: 2.25, speed: 35 },
+  { name: 'Cho', mass: 4, speed: 12 },
+];
+
+/** The layout must be found whether or not the dimensions give the header away. */
+async function loadsEitherWay(text, warns) {
+  await loads(text, POINTS, { warns });
+  await loads(text, POINTS, { warns, dimensions: ['mass', 'speed'] });
+}
+
+t.test('what stands above the header is skipped, with a warning', async () => {
+  const tops = [
+    'Runners\n',
+    'Runners,,\n,,\n',
+    'Runners, spring 2024\n\n',
+    'Exported,2024-01-01\nBy,admin\nRows,3\n',
+    'Exported,2024-01-01,\nBy,admin,\n,,\n',
+    '# made by a logger, version 2, at noon\n# station 4\n',
+    ',Measured,\n',
+    'Who,What,What\n',
+    '```csv\n',
+  ];
+  for (const top of tops) await loadsEitherWay(top + HEADER + BODY, [/^Lines? 1 .*skipped as a title/]);
+  await loadsEitherWay(`\n\n# ${HEADER}${BODY}`, []);
+});
+
+t.test('skipRows and header say what is what', async () => {
+  await loads(`a "title\n1,2,3\n${HEADER}${BODY}`, POINTS, { overrides: { skipRows: 2 } });
+  await loads('1,2\n3,4\n', [{ 1: 3, 2: 4 }], { overrides: { header: true } });
+  await loads('a,b\n', [{ column1: 'a', column2: 'b' }], { overrides: { header: false } });
+  await refuses(HEADER, 'malformed-upload', /skipRows=5/, { overrides: { skipRows: 5 } });
+});
+
+t.test('a file without a header', async () => {
+  const numbered = POINTS.map(({ name, mass, speed }) => ({ column1: name, column2: mass, column3: speed }));
+  await loads(BODY, numbered, { warns: [/no header.*header=true/] });
+  await loads(BODY, numbered, { dimensions: ['column2', 'column3'], warns: [/no header/] });
+  await loads(
+    '1,2\n3,4\n',
+    [
+      { x: 1, y: 2 },
+      { x: 3, y: 4 },
+    ],
+    { dimensions: ['x', 'y'], warns: [/no header/] },
+  );
+  await refuses(BODY, 'ambiguous-upload', /no header.*dimensions=column1/, { dimensions: ['mass', 'speed'] });
+});
+
+t.test('headers that look like something else', async () => {
+  await loads('land,2019,2020\nFiji,1,2\n', [{ land: 'Fiji', 2019: 1, 2020: 2 }]);
+  await loads('a,b\nc,d\n', [{ a: 'c', b: 'd' }]);
+  await loads('#,name\n1,Ana\n', [{ '#': 1, name: 'Ana' }]);
+  await loads('[id],[x]\n1,2\n', [{ '[id]': 1, '[x]': 2 }]);
+  await loads('PARENT,x\n1,2\n', [{ PARENT: 1, x: 2 }]);
+  await loads(
+    ',v\n0,5\n1,7\n',
+    [
+      { column1: 0, v: 5 },
+      { column1: 1, v: 7 },
+    ],
+    { warns: [/no name/] },
+  );
+});
+
+t.test('names', async () => {
+  await loads(' MASS ,Speed\n1,2\n', [{ mass: 1, speed: 2 }], { dimensions: ['mass', 'speed'] });
+  await loads('X,x\n1,2\n', [{ X: 1, x: 2 }], { dimensions: ['x'] });
+  await loads('a,a,a\n1,2,3\n', [{ a: 1, a_2: 2, a_3: 3 }], { warns: [/"a_2"/, /"a_3"/] });
+  await loads('__proto__,constructor\n1,2\n', [JSON.parse('{"__proto__":1,"constructor":2}')]);
+  await loads('x,w\n1,2\n', [{ x: 1, w: 2 }], { dimensions: ['x', 'y'], warns: [/nothing for the dimension "y"/] });
+  await refuses(HEADER + BODY, 'unknown-field', /"x", "y".*"name", "mass"/, { dimensions: ['x', 'y'] });
+});
+
+t.test('a row of units is skipped, and a first point with a stray word is not', async () => {
+  for (const units of [',kg,km/h', '-,(kg),[m/s]', 'string,number,number', '----,----,----']) {
+    await loadsEitherWay(`${HEADER}${units}\n${BODY}`, [/^Line 2 was skipped as a (row of units|rule)/]);
+  }
+  await refuses(`${HEADER}Dev,heavy,fast\n${BODY}`, 'invalid-value', /Line 2.*"heavy"/, { dimensions: ['mass'] });
+});
+
+t.test('totals and notes below the table are skipped, with a warning', async () => {
+  for (const totals of [
+    'Total,7.75,67',
+    'Grand Total:,,67',
+    'Summe,"7,75",67',
+    ',7.75,67',
+    'Total,99,',
+    'All runners,7.75,67',
+  ]) {
+    await loadsEitherWay(`${HEADER}${BODY}${totals}\n`, [/^Line 5 was skipped as a totals row/]);
+  }
+  await loadsEitherWay(`${HEADER}${BODY}Total,7.75,67\n\nMeasured in May,,\nSource: us`, [
+    /Line 7.*note/,
+    /Line 8.*note/,
+    /Line 5.*totals/,
+  ]);
+  await loadsEitherWay(`${HEADER}${BODY}(3 rows)\n`, [/note/]);
+  await loads(
+    'x,y\n1,5\n2,7\nTotal,13\n',
+    [
+      { x: 1, y: 5 },
+      { x: 2, y: 7 },
+    ],
+    { warns: [/totals row/] },
+  );
+});
+
+t.test('a row that only may be a total is kept, with a warning', async () => {
+  const keeps = (row, point, warns) => loads(`${HEADER}${BODY}${row}\n`, [...POINTS, point], { warns });
+  await keeps('Total,3,9', { name: 'Total', mass: 3, speed: 9 }, [/Line 5 may be a totals row/]);
+  await keeps('Dev,7.75,67', { name: 'Dev', mass: 7.75, speed: 67 }, [/may be a totals row/]);
+  await keeps('Total Eclipse,3,9', { name: 'Total Eclipse', mass: 3, speed: 9 }, []);
+  await keeps('Dev,,', { name: 'Dev', mass: null, speed: null }, []);
+  await loads(
+    'x,y\n1,1\n2,2\n3,3\n',
+    [1, 2, 3].map((x) => ({ x, y: x })),
+  );
+});
+
+t.test("a sheet's typed cells go by the same rules", async () => {
+  const grid = new GridReader(new Intake(readOptions({ dimensions: ['born', 'pay'] }), () => {}));
+  const born = new Date('1954-08-19');
+  const rows = [['Staff'], [], ['Name', 'Born', 'Pay', 'zip'], [null, null, 'EUR']];
+  for (let i = 0; i < 300; i++)
+    rows.push([' Ana ', i % 2 ? born : '19/08/1954', i === 7 ? '#N/A' : 1.234, i ? 10001 : '00501']);
+  rows.push(['Total', null, 368.966]);
+  for (const [i, row] of rows.entries()) grid.addRow(row, i + 1);
+  const { points, warnings } = plainUpload(grid.finish());
+  const point = (_, i) => ({
+    Name: 'Ana',
+    born: born.toISOString(),
+    pay: i === 7 ? null : 1.234,
+    zip: i ? '10001' : '00501',
+  });
+  assert.deepEqual(points, Array.from({ length: 300 }, point));
+  assertWarnings(warnings, [/^Row 1 .*title/, /^Row 4 .*units/, /^Row 305 .*totals/, /^Row 12, field "pay": "#N\/A"/]);
+});
