@@ -77,6 +77,10 @@ function filled({ cells }: SampleRow): number {
   return cells.filter((cell) => cell !== '').length;
 }
 
+function distinct({ cells }: SampleRow): number {
+  return new Set(cells.filter((cell) => cell !== '')).size;
+}
+
 function extent({ cells }: SampleRow): number {
   return cells.findLastIndex((cell) => cell !== '') + 1;
 }
@@ -118,10 +122,10 @@ function findTop(rows: readonly SampleRow[]): number {
   const usual = usualFill(rows);
   let widest = 0;
   for (let i = 0; i + 1 < rows.length; i++) {
-    const count = filled(rows[i]);
+    const count = distinct(rows[i]);
     const standsOut = count > widest || (count === widest && rows[i].number > rows[i - 1].number + 1);
-    if (standsOut && count >= usual - 1 && namesColumnsBelow(rows, i)) return i;
-    if (!isComment(rows[i])) widest = Math.max(widest, count);
+    if (standsOut && filled(rows[i]) >= usual - 1 && namesColumnsBelow(rows, i)) return i;
+    if (!isComment(rows[i])) widest = Math.max(widest, rows[i].cells.some(isValue) ? filled(rows[i]) : count);
   }
   const isTitle = (row: SampleRow): boolean =>
     isComment(row) || (filled(row) * 2 <= usual && isWord(row.cells[0]) && filled(row) <= 2);
@@ -141,8 +145,7 @@ function namesColumnsBelow(rows: readonly SampleRow[], at: number): boolean {
   const allWords = ({ cells }: SampleRow): boolean => cells.every((cell) => cell === '' || isWord(cell));
   if (!allWords(row) || extent(row) < extent(next)) return false;
   if (isComment(row) && (isComment(next) || allWords(next))) return false;
-  const repeats = new Set(row.cells).size < new Set(next.cells).size;
-  const nextNames = allWords(next) && (filled(next) > filled(row) || repeats);
+  const nextNames = allWords(next) && distinct(next) > distinct(row);
   return !(nextNames && at + 2 < rows.length && !allWords(rows[at + 2]));
 }
 
