@@ -16,6 +16,9 @@ export interface PointStoreState {
 
 const GROWTH = 1.5;
 const MIN_CAPACITY = 8;
+/** The free slots that a warm-up leaves at least, and the slots that it handles in a step. */
+const HEADROOM = 256;
+const STEP = 4096;
 
 export class PointStore {
   /** `add` may replace the columns, and `rows`, by longer ones. */
@@ -133,6 +136,41 @@ export class PointStore {
     this.lookup?.add(slot);
     this.size++;
     return slot;
+  }
+
+  /** See `Index.warmUp`. Steps that are abandoned leave the store sound. */
+  warmUp(inserts: boolean): Generator<void, void, void> | undefined {
+    if (this.length < STEP) return undefined;
+    const cramped = inserts && this.free.length + this.capacity - this.length < HEADROOM;
+    const cold = this.lookup === undefined && (inserts || !this.ascending);
+    return cramped || cold ? this.warm(cramped) : undefined;
+  }
+
+  private *warm(cramped: boolean): Generator<void, void, void> {
+    const capacity = cramped ? PointStore.grownCapacity(this.capacity) : this.capacity;
+    const columns = cramped ? [...this.coordinates, ...this.measures] : [];
+    const grown = columns.map(() => new Float64Array(capacity));
+    const rows = (cramped ? undefined : this.rows) ?? new Uint32Array(capacity);
+    const lookup = new RowLookup(rows);
+    const fill = (start: number, end: number): void => {
+      for (const [i, column] of columns.entries()) grown[i].set(column.subarray(start, end), start);
+      for (let slot = start; slot < end; slot++) {
+        rows[slot] = this.rowOf(slot);
+        if (this.isLive(slot)) lookup.add(slot);
+      }
+    };
+    for (let start = 0; start < this.length; start += STEP) {
+      fill(start, Math.min(start + STEP, this.length));
+      yield;
+    }
+    const dimensions = this.coordinates.length;
+    for (const [i, column] of grown.entries()) {
+      if (i < dimensions) this.coordinates[i] = column;
+      else this.measures[i - dimensions] = column;
+    }
+    this.removed &&= resized(this.removed, bitWords(capacity));
+    this.rows = rows;
+    this.lookup = lookup;
   }
 
   /** The live points, as input for another build. */

@@ -24,8 +24,11 @@ export class RowLookup {
     return this.table[this.probe(row)] - 1;
   }
 
+  /** The slot's row must be absent. */
   add(slot: number): void {
-    this.table[this.probe(this.rows[slot])] = slot + 1;
+    let at = this.home(this.rows[slot]);
+    while (this.table[at] !== 0) at = this.next(at);
+    this.table[at] = slot + 1;
   }
 
   /** Closes the gap by moving later entries back, so that churn leaves no tombstones. */

@@ -194,6 +194,10 @@ export class StructureIndex implements DynamicIndex {
     for (const [i, extent] of this.extents?.entries() ?? []) widen(extent, coordinates[i]);
   }
 
+  warmUp(inserts: boolean): Generator<void, void, void> | undefined {
+    return this.built.points.warmUp(inserts && this.definition.dynamic);
+  }
+
   pack(): PackedIndex {
     const state: IndexState = { options: this.options, points: this.built.points.pack(), structure: this.built.pack() };
     return { structure: this.structure, state };

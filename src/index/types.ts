@@ -128,6 +128,12 @@ export interface Index {
 
   /** Takes a row out, on any structure, in polylogarithmic amortised time. False if it is not here. */
   remove(row: number): boolean;
+  /**
+   * The first `remove`, and now and then an `insert`, begin with work in line with the index's size. This gives that
+   * work as short steps, for callers that cannot pause so long, or undefined if there is none. Queries may run between
+   * the steps, but writes may not. With `inserts`, it also makes room for some hundreds of them.
+   */
+  warmUp(inserts: boolean): Generator<void, void, void> | undefined;
   /** Hands over the index's arrays; it must not be used afterwards. */
   pack(): PackedIndex;
 }

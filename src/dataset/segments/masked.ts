@@ -82,6 +82,10 @@ export class MaskedIndex implements Index {
     throw new Error('A masked index only answers queries');
   }
 
+  warmUp(): undefined {
+    return undefined;
+  }
+
   pack(): PackedIndex {
     throw new Error('A masked index only answers queries');
   }
