@@ -112,3 +112,12 @@ t.test('a batch on scan reads the points in one pass', async (t) => {
   t.equal(read.length, 3000);
   t.ok(blocks.every((block, i) => i === 0 || block >= blocks[i - 1]));
 });
+
+t.test('what an index found before it gave up is not counted twice', async (t) => {
+  const view = makeView(TYPES, ROWS.slice(0, 3000), { structure: 'scan', homeOf: (row) => (row < 9 ? 'buffer' : 0) });
+  const quota = { ...QUOTAS.strained, indexWork: 3000 };
+  const query = { op: 'top', by: 'row', order: 'asc', k: 3, fields: ['row'], explain: true };
+  const { points, explain } = ask(view, query, quota);
+  t.same(points, [{ row: 0 }, { row: 1 }, { row: 2 }]);
+  t.ok(explain.pointsTested > 3009, 'both attempts are explained');
+});
