@@ -64,43 +64,58 @@ class Flat {
 /** Told of each field in the schema and in each batch, for which the library will make objects. */
 type CountFields = (count: number) => void;
 
+interface Check {
+  readonly countFields: CountFields;
+  /** How many arrays the schema gives each record batch. */
+  arrays: number;
+}
+
 export function checkFraming(data: Uint8Array, countFields: CountFields): void {
   const bytes = bufferOf(data);
+  const check = { countFields, arrays: 0 };
   try {
-    if (bytes.toString('latin1', 0, MAGIC.length) === MAGIC) checkFile(bytes, countFields);
-    else checkStream(bytes, countFields);
+    if (bytes.toString('latin1', 0, MAGIC.length) === MAGIC) checkFile(bytes, check);
+    else checkStream(bytes, check);
   } catch (cause) {
     throw cause instanceof RangeError ? new Error('its metadata points past its end', { cause }) : cause;
   }
 }
 
-function checkFile(bytes: Buffer, countFields: CountFields): void {
+function checkFile(bytes: Buffer, check: Check): void {
   const end = bytes.length - MAGIC.length - 4;
   if (end < 8 || bytes.toString('latin1', end + 4) !== MAGIC) throw new Error('its footer is missing');
-  const footer = new Flat(bytes.subarray(end - bytes.readUint32LE(end), end), 0);
-  checkSchema(footer.table(1), countFields);
+  const footerStart = end - bytes.readUint32LE(end);
+  const footer = new Flat(bytes.subarray(footerStart, end), 0);
+  checkSchema(footer.table(1), check);
   footer.tables(4);
+  // The footer's slots for its two lists happen to be the numbers of their kinds of message.
+  const listed = new Set<number>();
+  let last = bytes.readInt32LE(8) === -1 ? checkMessage(bytes, 8, check).end : 0;
   for (const kind of [DICTIONARY, BATCH]) {
-    for (const block of footer.items(kind, 24)) {
-      const message = checkMessage(bytes, footer.longAt(block), countFields);
-      if (message.kind !== kind) throw new Error('its footer points at no batch');
+    for (const start of footer.items(kind, 24).map((block) => footer.longAt(block))) {
+      const message = checkMessage(bytes, start, check);
+      if (message.kind !== kind || listed.has(start)) throw new Error('its footer points at a wrong batch');
+      listed.add(start);
+      last = Math.max(last, message.end);
     }
   }
+  const unlisted = last > 0 && bytes.subarray(last, footerStart).some((byte) => byte !== 0 && byte !== 0xff);
+  if (unlisted) throw new Error('its footer leaves out a batch');
 }
 
-function checkStream(bytes: Buffer, countFields: CountFields): void {
-  let message = checkMessage(bytes, 0, countFields);
+function checkStream(bytes: Buffer, check: Check): void {
+  let message = checkMessage(bytes, 0, check);
   if (message.kind !== SCHEMA) throw new Error('it does not begin with a schema');
   while (message.kind !== undefined) {
     if (message.end === bytes.length) throw new Error('it lacks the end marker that a writer adds on closing');
-    message = checkMessage(bytes, message.end, countFields);
+    message = checkMessage(bytes, message.end, check);
     if (message.kind === SCHEMA) throw new Error('it has a second schema');
   }
   if (bytes.subarray(message.end).some((byte) => byte !== 0)) throw new Error('more bytes follow its end marker');
 }
 
 /** The end marker has no kind. */
-function checkMessage(bytes: Buffer, at: number, countFields: CountFields): { kind?: number; end: number } {
+function checkMessage(bytes: Buffer, at: number, check: Check): { kind?: number; end: number } {
   const start = at + (bytes.readInt32LE(at) === -1 ? 8 : 4);
   const bodyStart = start + bytes.readUint32LE(start - 4);
   if (bodyStart === start) return { end: start };
@@ -109,29 +124,34 @@ function checkMessage(bytes: Buffer, at: number, countFields: CountFields): { ki
   const bodyLength = message.long(3);
   if (bodyStart + bodyLength > bytes.length) throw new Error(`the message at byte ${at} runs past its end`);
   message.tables(4);
-  if (kind === SCHEMA) checkSchema(message.table(2), countFields);
-  else if (kind === DICTIONARY) checkBatch(message.table(2).table(1), bodyLength, countFields);
-  else if (kind === BATCH) checkBatch(message.table(2), bodyLength, countFields);
+  if (kind === SCHEMA) checkSchema(message.table(2), check);
+  else if (kind === DICTIONARY) checkBatch(message.table(2).table(1), bodyLength, check);
+  else if (kind === BATCH) checkBatch(message.table(2), bodyLength, check);
   else throw new Error(`the message at byte ${at} is no schema or batch`);
+  if (kind === BATCH && message.table(2).items(1, 16).length !== check.arrays) {
+    throw new Error('a batch does not have the columns of the schema');
+  }
   return { kind, end: bodyStart + bodyLength };
 }
 
-function checkSchema(schema: Flat, countFields: CountFields): void {
-  const checkField = (field: Flat, depth: number): void => {
+function checkSchema(schema: Flat, check: Check): void {
+  const checkField = (field: Flat, depth: number): number => {
     if (depth > DEEPEST_FIELD) throw new Error(`its fields nest more than ${DEEPEST_FIELD} deep`);
-    countFields(1 + field.tables(6).length);
+    check.countFields(1 + field.tables(6).length);
     if (field.byte(2) === UNION_TYPE) field.table(3).items(1, 4);
-    for (const child of field.tables(5)) checkField(child, depth + 1);
+    const inner = field.tables(5).reduce((sum, child) => sum + checkField(child, depth + 1), 0);
+    // The children of a dictionary's values come in batches of their own.
+    return field.find(4) ? 1 : 1 + inner;
   };
   if (schema.byte(0) !== 0) throw new Error('it is marked as big-endian');
   schema.tables(2);
-  for (const field of schema.tables(1)) checkField(field, 0);
+  check.arrays = schema.tables(1).reduce((sum, field) => sum + checkField(field, 0), 0);
 }
 
-function checkBatch(batch: Flat, bodyLength: number, countFields: CountFields): void {
+function checkBatch(batch: Flat, bodyLength: number, check: Check): void {
   const nodes = batch.items(1, 16);
   const buffers = batch.items(2, 16);
-  countFields(nodes.length + buffers.length / 4);
+  check.countFields(nodes.length + buffers.length / 4);
   if (nodes.length > 0 && batch.longAt(nodes[0]) !== batch.long(0)) throw new Error('a batch has two lengths');
   if (buffers.some((at) => batch.longAt(at) + batch.longAt(at + 8) > bodyLength)) {
     throw new Error('a column runs past the end of its batch');

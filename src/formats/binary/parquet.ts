@@ -56,6 +56,9 @@ export function readParquet(bytes: Uint8Array, intake: Intake): Promise<Upload> 
       else readNested(source, column, leaves, writer);
       if (writer.length !== length) throw new Error(`column ${quote(column.element.name)} has a wrong count of rows`);
     });
+    if (metadata.row_groups.some(({ columns }) => columns.length !== nextLeaf)) {
+      throw new Error('a row group has columns that the schema lacks');
+    }
     return table.finish(length);
   });
 }

@@ -136,6 +136,20 @@ t.test('limits hold after decompression', async (t) => {
   await t.rejects(column(list, [Array(999).fill(0)], { limits: { valueBytes: 500 } }), { message: /--max-value/ });
 });
 
+t.test('a count that is one too low loses no batch and no column', async (t) => {
+  for (const format of ['file', 'stream']) {
+    const bytes = Buffer.from(arrow.tableToIPC(sample(12).table, format));
+    for (let at = 8; at + 4 <= bytes.length; at += 4) {
+      const count = bytes.readInt32LE(at);
+      if (count < 1 || count > 4) continue;
+      const result = await upload(Buffer.from(bytes).fill(count - 1, at, at + 1)).catch((error) => error);
+      if (result instanceof Error) assert.equal(result.status, 400);
+      else assert.deepEqual([result.points.length, result.types.length], [12, 4]);
+    }
+    t.equal((await upload(bytes)).points.length, 12);
+  }
+});
+
 t.test('a cut or damaged file never loads in part', async (t) => {
   const { table } = sample(40);
   const stream = arrow.tableToIPC(table, 'stream');

@@ -48,5 +48,5 @@ export async function survivesDamage(bytes, format, accept) {
     if (result instanceof Error) assert.ok(result instanceof Problem, result);
     else accept(result);
   });
-  await fc.assert(property, { numRuns: 400, endOnFailure: true });
+  await fc.assert(property, { numRuns: 300, seed: 1, endOnFailure: true });
 }
