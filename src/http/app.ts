@@ -43,7 +43,12 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
       connectionsCheckingInterval: tickMillis(options.clientMillis),
       requireHostHeader: false,
     },
-    routerOptions: { ignoreTrailingSlash: true, maxParamLength: HEADER_BYTES, querystringParser: (text) => ({ text }) },
+    routerOptions: {
+      compile: true,
+      ignoreTrailingSlash: true,
+      maxParamLength: HEADER_BYTES,
+      querystringParser: (text) => ({ text }),
+    },
     frameworkErrors: (_error, request, reply) => new Exchange(service, request, reply).fail(badUrl(request.url)),
     clientErrorHandler: (error, socket) => refuseConnection(service, error, socket),
   });

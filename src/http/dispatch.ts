@@ -42,25 +42,23 @@ export class Dispatcher {
     const refusal = exchange.service.traffic.admit(exchange);
     if (refusal) throw refusal;
     const wait = this.namesDataset ? reachVersion(exchange) : undefined;
-    if (wait) wait.then(() => this.gather(exchange)).catch((error) => exchange.fail(error));
-    else this.gather(exchange);
+    const gather = (): void => this.gather(exchange);
+    if (wait) wait.then(gather, (error) => exchange.fail(error));
+    else if (this.route.access === 'read') exchange.service.rounds.join(gather);
+    else gather();
   }
 
   private gather(exchange: Exchange): void {
-    if (this.route.body === 'upload' || !hasBody(exchange.incoming)) {
-      this.run(exchange, undefined);
-      return;
+    try {
+      if (this.route.body === 'upload' || !hasBody(exchange.incoming)) this.run(exchange, undefined);
+      else readBody(exchange, (bytes) => this.run(exchange, bytes));
+    } catch (error) {
+      exchange.fail(error);
     }
-    readBody(exchange, (bytes) => {
-      try {
-        this.run(exchange, parseBody(bytes, exchange.service.limits.nesting, this.route.hint));
-      } catch (error) {
-        exchange.fail(error);
-      }
-    });
   }
 
-  private run(exchange: Exchange, body: Input | undefined): void {
+  private run(exchange: Exchange, bytes: Buffer | undefined): void {
+    const body = bytes && parseBody(bytes, exchange.service.limits.nesting, this.route.hint);
     if (body && !this.route.body && Object.keys(body).length > 0) {
       const mend = 'Put its options in the query string, or send a query by POST.';
       throw new Problem('invalid-request', `${this.route.method} ${this.route.path} takes no body. ${mend}`);

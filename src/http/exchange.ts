@@ -93,7 +93,7 @@ export class Exchange implements Share {
       return;
     }
     this.writeHead(status, headers);
-    this.outgoing.end(body);
+    this.service.rounds.end(this.outgoing, body);
     this.finish();
   }
 

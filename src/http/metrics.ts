@@ -1,9 +1,8 @@
 /** The Prometheus metrics. All but those of requests are read from the catalog when they are scraped. */
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { CatalogStats } from '../catalog/types.js';
+import { RequestMetrics } from './request-metrics.js';
 import type { Service } from './service.js';
-
-const BUCKETS = [0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.05, 0.25, 1, 5, 30, 120];
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
@@ -71,20 +70,8 @@ function processMetrics(): Registry {
 }
 
 export class Metrics {
+  readonly requests = new RequestMetrics();
   private readonly registry = Registry.merge([processMetrics()]);
-  private readonly requests = new Counter({
-    name: 'orthant_http_requests_total',
-    help: 'Requests answered',
-    labelNames: ['route', 'method', 'status'],
-    registers: [this.registry],
-  });
-  private readonly durations = new Histogram({
-    name: 'orthant_http_request_duration_seconds',
-    help: 'Time from the headers of a request to the end of its answer',
-    labelNames: ['route', 'method'],
-    buckets: BUCKETS,
-    registers: [this.registry],
-  });
   private readonly readings = READINGS.map(([name, help, read]) => {
     const labelNames = ['dataset', 'part', 'job_name', 'outcome'];
     const settings = { name: `orthant_${name}`, help, labelNames, registers: [this.registry] };
@@ -97,12 +84,7 @@ export class Metrics {
     return this.registry.contentType;
   }
 
-  observe(route: string, method: string, status: number, seconds: number): void {
-    this.requests.inc({ route, method, status });
-    this.durations.observe({ route, method }, seconds);
-  }
-
-  text(): Promise<string> {
+  async text(): Promise<string> {
     const stats = this.service.catalog.stats();
     for (const { metric, read } of this.readings) {
       const samples = read(stats, this.service);
@@ -111,6 +93,6 @@ export class Metrics {
         metric.inc(labels, value);
       }
     }
-    return this.registry.metrics();
+    return `${await this.registry.metrics()}\n${this.requests.text()}`;
   }
 }

@@ -9,9 +9,11 @@ import { Tokens } from './guards/tokens.js';
 import { logRequest } from './log.js';
 import { Metrics } from './metrics.js';
 import type { HttpOptions } from './options.js';
+import { Rounds } from './rounds.js';
 import { Traffic } from './traffic.js';
 
 export class Service {
+  readonly rounds = new Rounds();
   readonly connections: Connections;
   readonly traffic: Traffic;
   readonly tokens: Tokens;
@@ -33,7 +35,7 @@ export class Service {
   record(exchange: Exchange, status: number, millis: number): void {
     const { accessLog, slowMillis } = this.options;
     const slow = exchange.timed && millis >= slowMillis;
-    this.metrics.observe(exchange.route, exchange.request.method, status, millis / 1000);
+    this.metrics.requests.observe(exchange.route, exchange.request.method, status, millis / 1000);
     if (accessLog || slow || exchange.problem) logRequest(exchange, status, millis, slow);
   }
 }

@@ -3,7 +3,7 @@ import { formatBytes, Problem } from '../problem.js';
 import type { HttpOptions } from './options.js';
 
 /** Bodies and answers up to this size always pass: the limit on requests bounds them. */
-const SMALL_BYTES = 16 * 1024;
+export const SMALL_BYTES = 16 * 1024;
 
 export interface Share {
   admitted: boolean;

@@ -5,6 +5,7 @@
 import type { IncomingMessage } from 'node:http';
 import { formatBytes, Problem, quote } from '../../problem.js';
 import type { Exchange } from '../exchange.js';
+import { SMALL_BYTES } from '../traffic.js';
 
 /** Pieces of a body are joined past this many, so that tiny ones cannot take far more memory than their bytes. */
 const MOST_PIECES = 1024;
@@ -19,13 +20,19 @@ export function declaredLength({ headers }: IncomingMessage): number | undefined
   return length === undefined ? undefined : Number(length);
 }
 
-/** Gathers a body other than an upload, by callbacks: promises would slow every POST. A failure is answered here. */
+/** Reads a body other than an upload. Most have arrived whole by now, and are taken at once. */
 export function readBody(exchange: Exchange, then: (bytes: Buffer) => void): void {
-  const { incoming, service } = exchange;
-  const limit = service.limits.queryBytes;
+  const { incoming } = exchange;
   const declared = declaredLength(incoming);
   refuseEarly(exchange, declared ?? 0);
+  if (incoming.readableLength === declared && declared > 0 && declared <= SMALL_BYTES) then(incoming.read());
+  else gather(exchange, then);
+}
 
+/** Answers any failure itself, one of `then` included. */
+function gather(exchange: Exchange, then: (bytes: Buffer) => void): void {
+  const { incoming, service } = exchange;
+  const limit = service.limits.queryBytes;
   let pieces: Buffer[] = [];
   let size = 0;
   let joined = 0;
@@ -39,7 +46,11 @@ export function readBody(exchange: Exchange, then: (bytes: Buffer) => void): voi
     const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     pieces = [];
     exchange.interrupt = undefined;
-    then(bytes);
+    try {
+      then(bytes);
+    } catch (error) {
+      exchange.fail(error);
+    }
   };
   const take = (piece: Buffer): void => {
     size += piece.length;

@@ -35,7 +35,10 @@ function ask(exchange: Exchange, op: Query['op'], options: object): void | Promi
   const query = options as { op: Query['op'] };
   query.op = op;
   const answer = dataset.query(query as Query, exchange.signal);
-  if (!(answer instanceof Promise)) return sendAnswer(exchange, answerJson(answer));
+  if (!(answer instanceof Promise)) {
+    const plainCount = op === 'count' && answer.explain === undefined;
+    return sendAnswer(exchange, plainCount ? `{"count":${(answer as schemas.CountAnswer).count}}` : answerJson(answer));
+  }
   return answer.then((late) => {
     exchange.version = dataset.version;
     sendAnswer(exchange, answerJson(late));
