@@ -13,6 +13,11 @@ import { LEAF_SHIFT, regroup, searchSteps, seek, sliceEnd, translate } from './s
 /** From the top level down. */
 export type CascadeState = LinkedLevelState[];
 
+/** Reports copy from the levels below the top. Beyond the plane, memory is worth more than their speed. */
+function keepsRows(dimensions: number, belowTop: number): boolean {
+  return dimensions === 2 && belowTop > 0;
+}
+
 export class Cascade {
   readonly top: LinkedLevel;
   private readonly levels: LinkedLevel[] = [];
@@ -33,18 +38,23 @@ export class Cascade {
 
   /** `byY` lists the positions of `byX` in order of y. */
   static build(byX: BlockOrder, top: number, byY: Uint32Array): Cascade {
+    const { coordinates, rows: labels } = byX.points;
     const state: CascadeState = [];
     for (let shift = top, positions = byY; shift > LEAF_SHIFT; shift -= FAN_BITS) {
       if (1 << shift < byX.length) positions = regroup(positions, shift);
       const links = buildLinks(positions, shift - FAN_BITS);
-      state.push({ slots: translate(positions, byX.slots), links, tallies: undefined, removed: undefined });
+      const slots = translate(positions, byX.slots);
+      const rows = keepsRows(coordinates.length, top - shift) ? translate(slots, labels) : undefined;
+      state.push({ slots, rows, links, tallies: undefined, removed: undefined });
     }
     return new Cascade(byX, top, state);
   }
 
   static estimate(size: IndexSize, top: number): number {
     let bytes = 0;
-    for (let shift = top; shift > LEAF_SHIFT; shift -= FAN_BITS) bytes += LinkedLevel.estimate(size, shift);
+    for (let shift = top; shift > LEAF_SHIFT; shift -= FAN_BITS) {
+      bytes += LinkedLevel.estimate(size, shift, keepsRows(size.dimensions, top - shift));
+    }
     return bytes;
   }
 

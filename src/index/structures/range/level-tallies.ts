@@ -26,6 +26,10 @@ export interface TalliedLevel {
 }
 
 const fresh = new Tally();
+/** The nodes of the run in hand: at most two of each height. */
+const nodes = new Int32Array(64);
+/** Takes what `prefetch` reads, so that the compiler keeps the reads. */
+const prefetched = new Float64Array(1);
 
 function tallyAt(node: number, child: number): number {
   return (node * FAN + child) * TALLY_WIDTH;
@@ -76,12 +80,15 @@ export class LevelTallies {
       this.addValues(low, high, first, last, into);
       return;
     }
+    let count = 0;
     for (let block = firstBlock; block < endBlock; ) {
       const fits = 1 << (31 - Math.clz32(endBlock - block));
       const size = (block | fits) & -(block | fits);
-      this.addNode(2 * block + size, first, last, into);
+      nodes[count++] = 2 * block + size;
       block += size;
     }
+    this.prefetch(count, low, high, first, last);
+    for (let i = 0; i < count; i++) this.addNode(nodes[i], first, last, into);
     this.addValues(low, firstBlock << BLOCK_SHIFT, first, last, into);
     this.addValues(endBlock << BLOCK_SHIFT, high, first, last, into);
   }
@@ -99,6 +106,18 @@ export class LevelTallies {
 
   pack(): LevelTalliesState {
     return { values: this.values, tallies: this.tallies };
+  }
+
+  /** Reads the ends of each stretch that a run needs, so that their cache misses overlap. */
+  private prefetch(count: number, low: number, high: number, first: number, last: number): void {
+    const { tallies, values } = this;
+    let sum = values[low] + values[low | (BLOCK - 1)] + values[high - 1] + values[(high - 1) & -BLOCK];
+    for (let i = 0; i < count; i++) {
+      const start = tallyAt(nodes[i], first);
+      const end = tallyAt(nodes[i], last) - 1;
+      sum += tallies[start] + tallies[(start + end) >>> 1] + tallies[end];
+    }
+    prefetched[0] = sum;
   }
 
   private addNode(node: number, first: number, last: number, into: Tally): void {

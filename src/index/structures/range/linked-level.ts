@@ -15,6 +15,8 @@ import { markRemoved, noneRemoved, type RemovedLinks, removedBetween, removedLin
 
 export interface LinkedLevelState {
   readonly slots: Uint32Array;
+  /** The row of each slot in turn, where it is kept so that a report is a plain copy. */
+  readonly rows: Uint32Array | undefined;
   readonly links: Int32Array;
   readonly tallies: LevelTalliesState[] | undefined;
   readonly removed: RemovedLinks | undefined;
@@ -47,6 +49,7 @@ export class LinkedLevel implements Order, TalliedLevel {
   readonly slots: Uint32Array;
   readonly links: Int32Array;
   removed: RemovedLinks | undefined;
+  private readonly rows: Uint32Array | undefined;
   /** One a measure, unless a node is no longer than a block. */
   private readonly tallies: LevelTallies[];
 
@@ -58,6 +61,7 @@ export class LinkedLevel implements Order, TalliedLevel {
     state: LinkedLevelState,
   ) {
     this.slots = state.slots;
+    this.rows = state.rows;
     this.links = state.links;
     this.removed = state.removed;
     this.tallies =
@@ -65,15 +69,16 @@ export class LinkedLevel implements Order, TalliedLevel {
       (shift > BLOCK_SHIFT ? points.measures.map((column, measure) => LevelTallies.build(this, measure, column)) : []);
   }
 
-  static estimate({ points, measures }: IndexSize, shift: number): number {
+  static estimate({ points, measures }: IndexSize, shift: number, hasRows: boolean): number {
     const tallies = shift > BLOCK_SHIFT ? measures * LevelTallies.bytesFor(points) : 0;
-    return 4 * points + linkBytes(points) + tallies + removedLinksBytes(points);
+    return (hasRows ? 8 : 4) * points + linkBytes(points) + tallies + removedLinksBytes(points);
   }
 
   get bytes(): number {
     const { length } = this.slots;
     const removed = this.removed === undefined ? 0 : removedLinksBytes(length);
-    return 4 * length + linkBytes(length) + this.tallies.length * LevelTallies.bytesFor(length) + removed;
+    const tallies = this.tallies.length * LevelTallies.bytesFor(length);
+    return 4 * length + (this.rows?.byteLength ?? 0) + linkBytes(length) + tallies + removed;
   }
 
   /** Hands over the points at positions [low, high) that belong to children [first, last). */
@@ -100,18 +105,19 @@ export class LinkedLevel implements Order, TalliedLevel {
   }
 
   collect(low: number, end: number, out: Uint32Array, at: number, labels: Uint32Array | undefined): number {
-    const { below, shift } = this;
     const high = low + lengthOf(end);
+    // On the level below, each child's points lie together.
+    const level = high - low > BLOCK ? (this.below ?? this) : this;
+    const source = (labels === this.points.rows ? level.rows : undefined) ?? level.slots;
     let next = at;
-    if (below === undefined || high - low <= BLOCK) next = this.pick(low, high, firstOf(end), lastOf(end), out, at);
+    if (level === this) next = this.pick(source, low, high, firstOf(end), lastOf(end), out, at);
     else {
-      // On the level below, each child's points lie together.
-      const start = (low >>> shift) << shift;
+      const start = (low >>> this.shift) << this.shift;
       for (let child = firstOf(end); child < lastOf(end); child++) {
-        next = below.copy(this.descend(start, low, child), this.descend(start, high, child), out, next);
+        next = level.copy(source, this.descend(start, low, child), this.descend(start, high, child), out, next);
       }
     }
-    if (labels !== undefined) for (let i = at; i < next; i++) out[i] = labels[out[i]];
+    if (labels !== undefined && source === level.slots) for (let i = at; i < next; i++) out[i] = labels[out[i]];
     return next;
   }
 
@@ -122,7 +128,7 @@ export class LinkedLevel implements Order, TalliedLevel {
   }
 
   addPoints(low: number, high: number, first: number, last: number, measure: number, into: Tally): void {
-    into.addSlots(this.points, measure, blockSlots, this.pick(low, high, first, last, blockSlots, 0));
+    into.addSlots(this.points, measure, blockSlots, this.pick(this.slots, low, high, first, last, blockSlots, 0));
   }
 
   /** Aligns the children first, then narrows the positions to a block, and then the children again. */
@@ -170,28 +176,36 @@ export class LinkedLevel implements Order, TalliedLevel {
   }
 
   pack(): LinkedLevelState {
-    const { slots, links, removed } = this;
-    return { slots, links, tallies: this.tallies.map((tallies) => tallies.pack()), removed };
+    const { slots, rows, links, removed } = this;
+    return { slots, rows, links, tallies: this.tallies.map((tallies) => tallies.pack()), removed };
   }
 
-  /** Writes the live slots at positions [low, high) that belong to children [first, last). */
-  private pick(low: number, high: number, first: number, last: number, out: Uint32Array, at: number): number {
-    const { slots, links, removed } = this;
+  /** Writes the slots or rows of the live points at positions [low, high) that belong to children [first, last). */
+  private pick(
+    source: Uint32Array,
+    low: number,
+    high: number,
+    first: number,
+    last: number,
+    out: Uint32Array,
+    at: number,
+  ): number {
+    const { links, removed } = this;
     let next = at;
     for (let row = low & ~31; row < high; row += 32) {
       let mask = members(links, row, low, high, first, last);
       if (removed !== undefined) mask &= ~removed.bits[row >>> 5];
-      for (; mask !== 0; mask &= mask - 1) out[next++] = slots[row + 31 - Math.clz32(mask & -mask)];
+      for (; mask !== 0; mask &= mask - 1) out[next++] = source[row + 31 - Math.clz32(mask & -mask)];
     }
     return next;
   }
 
-  /** Writes all live slots at positions [low, high). */
-  private copy(low: number, high: number, out: Uint32Array, at: number): number {
-    const { slots, removed } = this;
-    if (removed === undefined) return copyRange(slots, low, high, out, at);
+  /** The same for all children. */
+  private copy(source: Uint32Array, low: number, high: number, out: Uint32Array, at: number): number {
+    const { removed } = this;
+    if (removed === undefined) return copyRange(source, low, high, out, at);
     let next = at;
-    for (let i = low; i < high; i++) if (bitAt(removed.bits, i) === 0) out[next++] = slots[i];
+    for (let i = low; i < high; i++) if (bitAt(removed.bits, i) === 0) out[next++] = source[i];
     return next;
   }
 }
