@@ -3,15 +3,14 @@
  * Count O(log n), or O(log^2 n) once points have been removed. Report O((1 + k) log n). Space O(n) words.
  * Layout: the store is sorted by x; beside it are the sorted y values and a `BitTree`.
  */
-import { gather } from '../arrays.js';
 import type { PointStore } from '../point-store.js';
 import type { Search } from '../search.js';
-import { SORT_SCRATCH, sortedPositions } from '../sort.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points } from '../types.js';
 import { BitTree, type BitTreeState, rightOf, spanEnd } from './range/bit-tree.js';
 import { sortedStore } from './range/layer.js';
 import { findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './range/rank-space.js';
+import { SORT_SCRATCH, sortValues } from './range/sort-values.js';
 
 interface CompactState {
   readonly x: SortedColumn;
@@ -148,9 +147,8 @@ export const compactRangeTree: StructureDefinition = {
   build(points: Points): Structure {
     const store = sortedStore(points);
     const [xs, ys] = store.coordinates;
-    const byY = sortedPositions(ys);
-    const y = guided(gather(ys, byY));
-    return new CompactRangeTree(store, guided(xs), y, BitTree.build(store, byY));
+    const byY = sortValues(ys);
+    return new CompactRangeTree(store, guided(xs), guided(byY.values), BitTree.build(store, byY.positions));
   },
 
   unpack(points: PointStore, state: unknown): Structure {

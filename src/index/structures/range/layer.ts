@@ -4,10 +4,11 @@
  * is the leaf row of a balanced tree, and a child layer holds one level of all those trees' associated structures:
  * the same points, in smaller slices, sorted by the next dimension. The root's order is the store's own.
  */
+
+import { gather } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import { PointStore } from '../../point-store.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../../search.js';
-import { SORT_SCRATCH, sortedPositions } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import type { ByteEstimate, IndexSize, OptionInfo, Points } from '../../types.js';
 import { Cascade, type CascadeState } from './cascade.js';
@@ -23,6 +24,7 @@ import {
   sliceEnd,
   translate,
 } from './slices.js';
+import { SORT_SCRATCH, sortValues } from './sort-values.js';
 
 export interface LayerPlan {
   /** Associated structures are kept on every `stride`-th level. */
@@ -44,7 +46,9 @@ export function strideOption(description: string): OptionInfo {
 
 /** A store whose slots are the ranks in the first dimension. */
 export function sortedStore(points: Points): PointStore {
-  return PointStore.from(points, sortedPositions(points.coordinates[0]));
+  const [first, ...rest] = points.coordinates;
+  const { values, positions } = sortValues(first);
+  return PointStore.from(points, positions, [values, ...rest.map((column) => gather(column, positions))]);
 }
 
 /** The slice sizes of a layer's children, largest first. */
@@ -75,7 +79,7 @@ export class Layer {
       const order = BlockOrder.build(points, slots, dimension === last ? SUMMARIZED : PLAIN);
       if (dimension === last || shift <= LEAF_SHIFT) return new Layer(order, dimension, shift, [], undefined);
 
-      sorted[dimension + 1] ??= sortedPositions(points.coordinates[dimension + 1]);
+      sorted[dimension + 1] ??= sortValues(points.coordinates[dimension + 1]).positions;
       let positions = translate(sorted[dimension + 1], slots && invert(slots));
       if (cascaded && dimension === last - 1) {
         return new Layer(order, dimension, shift, [], Cascade.build(order, shift, positions));

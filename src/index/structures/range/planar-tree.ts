@@ -2,11 +2,10 @@
  * The layered range tree in two dimensions: a single `Cascade` under a `findRanks`.
  * A count needs no spans. It follows the links along the box's two sides, one step for every 16-fold narrowing.
  */
-import { bitAt, gather } from '../../arrays.js';
+import { bitAt } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import type { PointStore } from '../../point-store.js';
 import type { Search } from '../../search.js';
-import { sortedPositions } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import { Cascade, type CascadeState } from './cascade.js';
 import type { LinkedLevel } from './linked-level.js';
@@ -14,6 +13,7 @@ import { before, entryOf, FAN, FAN_BITS } from './links.js';
 import { bucketOf, findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './rank-space.js';
 import { removedBetween } from './removed-links.js';
 import { LEAF_SHIFT, PLAIN, shiftFor } from './slices.js';
+import { sortValues } from './sort-values.js';
 
 export interface PlanarState {
   readonly byX: BlockOrderState;
@@ -47,9 +47,9 @@ export class PlanarTree implements Structure {
   static build(points: PointStore): PlanarTree {
     const [xs, ys] = points.coordinates;
     const byX = BlockOrder.build(points, undefined, PLAIN);
-    const byY = sortedPositions(ys);
-    const cascade = Cascade.build(byX, shiftFor(points.length), byY);
-    return new PlanarTree(byX, guided(xs), guided(gather(ys, byY)), cascade);
+    const byY = sortValues(ys);
+    const cascade = Cascade.build(byX, shiftFor(points.length), byY.positions);
+    return new PlanarTree(byX, guided(xs), guided(byY.values), cascade);
   }
 
   static unpack(points: PointStore, state: PlanarState): PlanarTree {
