@@ -7,6 +7,7 @@
 import assert from 'node:assert/strict';
 import { cpus } from 'node:os';
 import { pointsJson } from '../dist/formats/write/points.js';
+import { median } from './lib/timing.js';
 
 const POINTS = 1000;
 const PAGES = 64;
@@ -50,8 +51,6 @@ function microsPerPage(write, pages) {
   for (const page of pages) write(page);
   return ((performance.now() - start) * 1000) / pages.length;
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function compare(pages) {
   const rounds = Array.from({ length: ROUNDS }, () => [microsPerPage(ours, pages), microsPerPage(peer, pages)]);

@@ -5,6 +5,7 @@ import { readUpload } from '../../../dist/formats/read.js';
 import { pointsJson } from '../../../dist/formats/write/points.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { Problem } from '../../../dist/problem.js';
+import { chunksOf } from '../upload.js';
 
 export async function upload(bytes, { overrides = {}, target, limits, memory = 2 ** 30 } = {}) {
   const options = {
@@ -15,10 +16,7 @@ export async function upload(bytes, { overrides = {}, target, limits, memory = 2
   const claim = (total) => {
     if (!(total <= memory)) throw new Problem('out-of-memory', `${total} bytes do not fit.`);
   };
-  const body = (async function* () {
-    yield Uint8Array.from(bytes);
-  })();
-  const { table, warnings } = await readUpload(body, options, claim);
+  const { table, warnings } = await readUpload(chunksOf(bytes), options, claim);
   const json = String(pointsJson(table, '', ''));
   const points = JSON.parse(json);
   return {
