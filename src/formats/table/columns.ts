@@ -4,6 +4,7 @@
  */
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
+import { quote } from '../../problem.js';
 import { BOOLEAN, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
 import { type DateOrder, dateReader, findDateOrder } from './dates.js';
 import { asString, type Draft, describeCell, hasKind, type Notes, readsAsMissing, refuseCell } from './draft.js';
@@ -41,6 +42,7 @@ export function typeColumns(drafts: readonly Draft[], delimiter: string | undefi
     if (reading.doubt === undefined) close(draft, reading);
     return reading;
   });
+  warnOfTwoMarks(read, drafts);
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
     const proofs = read.filter((other) => other.doubt === undefined && other.column.type === reading.column.type);
@@ -49,6 +51,16 @@ export function typeColumns(drafts: readonly Draft[], delimiter: string | undefi
     close(drafts[i], settled);
     return settled.column;
   });
+}
+
+/** Beside decimal points, "1,2" may as well be a list. */
+function warnOfTwoMarks(read: readonly Reading[], drafts: readonly Draft[]): void {
+  if (!read.some(({ form }) => form === '.')) return;
+  for (const [i, draft] of drafts.entries()) {
+    if (read[i].form !== ',') continue;
+    const fact = `Field ${quote(draft.cells.name)} was read with a decimal comma, though others have a decimal point.`;
+    draft.intake.warn(`${fact} If it holds no numbers, use ${asString(draft)}.`);
+  }
 }
 
 function close(draft: Draft, { notes }: Reading): void {

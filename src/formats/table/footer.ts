@@ -10,6 +10,7 @@ const TOTAL_WORDS =
   '(?:grand |sub-? ?)?tota(?:ls?|le|al|lt|ux)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|zwischensumme|somme|suma|soma|summa|razem|итого|всего|合计|总计|合計|합계';
 const TOTAL = new RegExp(`^(?:${TOTAL_WORDS}|average|mean|overall|all)(?![\\p{L}\\d])|\\btotals?:?$`, 'iu');
 const BARE_TOTAL = new RegExp(`^(?:${TOTAL_WORDS}):?$`, 'iu');
+const AVERAGE = /^(?:average|avg|mean|overall):?$/i;
 const NOTE =
   /^(?:[#*©†]|```|~~~|--|\(?\d+ (?:rows?|records?)|(?:sources?|notes?|quelle|generated|exported|copyright|end of)\b)/i;
 
@@ -97,10 +98,7 @@ function isTotalsRow(table: TableBuilder, row: number): boolean {
   if (words.some((word) => TOTAL.test(word))) {
     const sums = numbers.filter((cells) => isSum(cells, row)).length;
     if (words.some((word) => BARE_TOTAL.test(word))) return sums > 0 || countBreaks(table, row) > 0;
-    return (
-      (row > 2 && sums > 0) ||
-      (words.length === 1 && /^(?:average|mean):?$/i.test(words[0]) && countBreaks(table, row) > 0)
-    );
+    return (row > 2 && sums > 0) || (words.length === 1 && AVERAGE.test(words[0]) && countBreaks(table, row) > 0);
   }
   const lostLabel = table.fields.some((cells) => cells.kind(row) === MISSING && cells.kind(0) === TEXT);
   return (
@@ -116,9 +114,10 @@ function isTotalsRow(table: TableBuilder, row: number): boolean {
 function findKeptTotal(table: TableBuilder, length: number): number {
   for (const cells of table.fields.slice(0, 2)) {
     if ((cells.kinds(length) & (1 << TEXT)) === 0) continue;
-    for (let row = 1; row < length; row++) if (isLabelledTotal(cells, row)) return row;
+    for (let row = 0; row < length; row++) if (isLabelledTotal(cells, row)) return row;
   }
   const last = length - 1;
+  if (last > 0 && rowText(table, last).some((text) => BARE_TOTAL.test(text) || AVERAGE.test(text))) return last;
   if (last < 2 || (last === 2 && table.fields[0].kind(last) !== MISSING)) return -1;
   const numbers = table.fields.filter((cells) => !Number.isNaN(amount(cells, last)));
   return numbers.length > 1 && numbers.every((cells) => isSum(cells, last)) ? last : -1;

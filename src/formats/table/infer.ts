@@ -76,9 +76,9 @@ export function findOnlyMarks(draft: Draft): number {
   return first;
 }
 
-/** The first row with a value whose text fails the test, or -1. */
-function findOther({ cells, length }: Draft, test: (text: string) => boolean): number {
-  for (let row = 0; row < length; row++) {
+/** The first of so many rows with a value whose text fails the test, or -1. */
+function findOther({ cells, length }: Draft, test: (text: string) => boolean, rows = length): number {
+  for (let row = 0; row < Math.min(rows, length); row++) {
     const text = cells.text(row);
     if (!test(text) && !missingMark(text)) return row;
   }
@@ -143,26 +143,29 @@ export function checkSerialDays(draft: Draft, { type, row }: Candidate): void {
   draft.intake.warn(`${describeCell(draft, row)} was read as a number, but may be a spreadsheet's serial day. ${mend}`);
 }
 
-/** Speaks up where a field that is about to be a string was likely meant as numbers. */
+/** Speaks up where a field that is about to be a string was likely meant as numbers or dates. */
 export function checkString(draft: Draft): void {
   const { cells, intake } = draft;
   let first = 0;
   while (cells.kind(first) === MISSING) first++;
   const text = cells.text(first);
-  if (!/^\s*[-+−]?\d/.test(text) || draft.isKey) return;
-  const asNumber = `types=${cells.name}:number`;
-  if (draft.isDimension) {
-    const unit = /^[-+−]?[\d.,]+( \D+)$/.exec(text)?.[1];
-    if (unit && findOther(draft, (other) => other.endsWith(unit)) < 0) {
-      throw refuseCell(
-        draft,
-        first,
-        `is not a number. Move the unit to the header, or upload with ${asString(draft)}.`,
-      );
+  if (draft.isKey || !/\d/.test(text)) return;
+  const allAre = (test: (other: string) => boolean): boolean => findOther(draft, test, first + WORDS_ENOUGH) < 0;
+  const warn = (why: string): void => intake.warn(`${describeCell(draft, first)} ${why}`);
+
+  const unit = /^[-+−]?[\d.,]+( \D{1,12})$/.exec(text)?.[1];
+  if (unit && allAre((other) => other.endsWith(unit))) {
+    const mend = 'For numbers, move the unit to the header';
+    if (draft.isDimension)
+      throw refuseCell(draft, first, `is not a number. ${mend}; else upload with ${asString(draft)}.`);
+    if (draft.source === 'text') warn(`has a unit, so the field is a string. ${mend}.`);
+  } else if (draft.isDimension) {
+    if (/^\s*[-+−]?\d/.test(text)) warnOfTextOrder(draft, first);
+  } else if (draft.source === 'json') {
+    const type = typeOfText(text);
+    if (type && allAre((other) => typeOfText(other) === type && !isCode(other))) {
+      warn(`is in quotes, so the field is a string. For ${type}s, use types=${cells.name}:${type}.`);
     }
-    warnOfTextOrder(draft, first);
-  } else if (draft.source === 'json' && findOther(draft, (other) => looksLikeNumber(other) && !isCode(other)) < 0) {
-    intake.warn(`${describeCell(draft, first)} is in quotes, so the field is a string. For numbers, use ${asNumber}.`);
   }
 }
 

@@ -56,7 +56,7 @@ export function findLayout(rows: readonly SampleRow[], intake: Intake, unit: 'Li
   const names = headerNames(rows[top]).slice(0, width);
   let firstPoint = top + 1;
   for (const row of body.slice(0, Math.min(MAX_SUBHEADERS, body.length - 1))) {
-    const isRule = row.cells.every((cell) => /^(?:[-=:+]{2,})?$/.test(cell));
+    const isRule = row.cells.every((cell) => /^[-=:+]*$/.test(cell));
     if (!isRule && !isUnitsRow(row, rows.slice(firstPoint + 1))) break;
     intake.warn(`${unit} ${row.number} was skipped as ${isRule ? 'a rule' : 'a row of units'}: ${showRow(row.cells)}.`);
     firstPoint++;
@@ -106,14 +106,13 @@ export function namesDimensions(row: SampleRow, intake: Intake): boolean {
   return dimensions.every((name) => findName(names, name) >= 0);
 }
 
-/** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are the narrower. */
+/** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are narrower or hold values. */
 function findNamingRow(rows: readonly SampleRow[], intake: Intake): number {
   const namesThem = (row: SampleRow): boolean => namesDimensions(row, intake);
   const usual = usualFill(rows);
-  const isWide = (row: SampleRow): boolean => filled(row) >= usual && row.cells.some(isWord);
   const first = rows.findIndex(namesThem);
-  if (first < 0 || isWide(rows[first])) return first;
-  const wide = rows.findIndex((row) => namesThem(row) && isWide(row) && !row.cells.some(isValue));
+  if (first < 0) return first;
+  const wide = rows.findIndex((row) => filled(row) >= usual && namesThem(row) && !row.cells.some(isValue));
   return wide < 0 ? first : wide;
 }
 

@@ -20,7 +20,11 @@ const SYMBOL = '[A-Z]{0,2}\\$|[€£¥₹₩₽₺₪₫฿₴]';
 const PARTS = new RegExp(
   `^(\\()?([+-])?(?:(${SYMBOL}) ?([+-])?)?(\\.?\\d(?:[\\d.,'’ ]*\\d)?\\.?(?:[eE][+-]?\\d+)?)(?: ?(${SYMBOL}|[%°]))?(-)?(\\))?$`,
 );
-const PLAIN = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+/** What most cells are, and needs no taking apart. */
+const PLAIN: Record<DecimalMark, RegExp> = {
+  '.': /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d+)?$/,
+  ',': /^-?(?:0|[1-9]\d{0,14})(?:,\d+)?(?:[eE][+-]?\d+)?$/,
+};
 const READS_BOTH_WAYS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 /** Postal codes and the like, and telephone numbers: digits that would not survive as a number. */
@@ -121,7 +125,7 @@ export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (ro
   }
 
   function readText(row: number, text: string): number | undefined {
-    if (mark === '.' && PLAIN.test(text)) return plain(exactNumber(text, draft));
+    if (PLAIN[mark].test(text)) return plain(exactNumber(text.replace(',', '.'), draft));
     const written = takeApart(text);
     if (!written || !FORMS[mark].test(written.digits) || (draft.type === null && isCode(text))) return undefined;
     const size = exactNumber(written.digits.replace(SEPARATORS[mark], '').replace(',', '.'), draft);
@@ -159,13 +163,15 @@ export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (ro
 function exactNumber(digits: string, draft: Draft): number | undefined {
   const value = Number(digits) + 0;
   if (!Number.isFinite(value)) return undefined;
-  if (!isUnsafeInteger(digits)) return value;
-  const isDue = draft.type === 'number' || (draft.isDimension && !draft.isKey);
-  return isDue && BigInt(value) === BigInt(digits) ? value : undefined;
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  const integer = digits.replace(/\.0*$/, '');
+  if (!isUnsafeInteger(integer)) return value;
+  const isDue = integer !== digits || draft.type === 'number' || (draft.isDimension && !draft.isKey);
+  return isDue && BigInt(value) === BigInt(integer) ? value : undefined;
 }
 
 /** True for an integer, however it is grouped, whose digits a float64 would change. */
 export function losesDigits(text: string): boolean {
-  const digits = takeApart(text)?.digits ?? '';
+  const digits = takeApart(text)?.digits.replace(/[.,]0{0,2}$/, '') ?? '';
   return /^\d{1,3}(?:\D\d{3})+$|^\d+$/.test(digits) && isUnsafeInteger(digits.replace(/\D/g, ''));
 }

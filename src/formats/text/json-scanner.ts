@@ -3,6 +3,7 @@
  * Python write and can mean only one thing: comments, a comma after the last item, NaN.
  */
 import { isUtf8 } from 'node:buffer';
+import { readNumber } from '../../dataset/scalars.js';
 import { Problem, quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import { type Cells, DECIMAL, NESTED, STRING } from '../table/cells.js';
@@ -119,13 +120,13 @@ export class JsonScanner {
     return isString ? this.string() : undefined;
   }
 
-  /** Takes the next value, which must be a finite number. */
+  /** Takes the next value, which must be a finite number, in quotes or not. */
   number(): number {
-    this.peek();
+    const isQuoted = this.peek() === QUOTE;
     const start = this.at;
     if (this.scanPlainNumber()) return numeral.value;
-    const value = Number(this.scanWord());
-    if (Number.isFinite(value)) return value;
+    const value = readNumber(isQuoted ? (this.stringValue() ?? '') : this.scanWord());
+    if (value !== undefined) return value;
     this.at = start;
     return this.fail('a finite number');
   }

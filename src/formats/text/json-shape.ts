@@ -37,7 +37,7 @@ export function shapeOf(scanner: JsonScanner, intake: Intake, isTop: boolean): S
   if (intake.options.target.dimensions.some((name) => findName(names, name) >= 0) || defaultDimensions(names))
     return POINT;
   const parts = ['geometry', 'properties'].filter((name) => nested.includes(name) || plain.includes(name)).length;
-  if (type === 'Feature' ? parts > 0 : type === undefined && parts === 2) return { kind: 'feature' };
+  if (parts >= (type === 'Feature' ? 1 : 2)) return { kind: 'feature' };
   return isTop ? shapeOfDocument(found, intake) : POINT;
 }
 

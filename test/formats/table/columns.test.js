@@ -97,6 +97,8 @@ reads('missing values', [
 ]);
 
 reads('digits that are no numbers', [
+  [['9007199254740993.0'], ['9007199254740993.0'], { warns: [/more digits/] }],
+  [['1152921504606846976.000000'], [2 ** 60]],
   [
     ['10001', '00501'],
     ['10001', '00501'],
@@ -168,6 +170,7 @@ reads('the order of day and month is decided from the whole column', [
 ]);
 
 reads('booleans, strings and json', [
+  [['5 kg', '7 kg'], ['5 kg', '7 kg'], { warns: [/has a unit/] }],
   [
     ['true', 'FALSE', 'NA'],
     [true, false, null],
@@ -192,6 +195,10 @@ t.test('other columns settle one that reads two ways', async () => {
   await loads('a,b\n03/04/1950,12/31/1950\n', [{ a: day('1950-03-04'), b: day('1950-12-31') }], {
     warns: [/month first/],
   });
+});
+
+t.test('two decimal marks in one file draw a warning', async () => {
+  await loads('a,b\n1.5,"1,2"\n', [{ a: 1.5, b: 1.2 }], { warns: [/"b" was read with a decimal comma/] });
 });
 
 t.test('what nothing settles is asked about', async () => {

@@ -58,6 +58,7 @@ t.test('a file without a header', async () => {
 
 t.test('headers that look like something else', async () => {
   await loads('land,2019,2020\nFiji,1,2\n', [{ land: 'Fiji', 2019: 1, 2020: 2 }]);
+  await loads('Year,2024\n\nyear,v\n2023,5\n', [{ year: 2023, v: 5 }], { dimensions: ['year'], warns: [/title/] });
   await loads('a,b\nc,d\n', [{ a: 'c', b: 'd' }]);
   await loads('#,name\n1,Ana\n', [{ '#': 1, name: 'Ana' }]);
   await loads('[id],[x]\n1,2\n', [{ '[id]': 1, '[x]': 2 }]);
@@ -82,7 +83,7 @@ t.test('names', async () => {
 });
 
 t.test('a row of units is skipped, and a first point with a stray word is not', async () => {
-  for (const units of [',kg,km/h', '-,(kg),[m/s]', 'string,number,number', '----,----,----']) {
+  for (const units of [',kg,km/h', '-,(kg),[m/s]', 'string,number,number', '----,----,----', ',-,-']) {
     await loadsEitherWay(`${HEADER}${units}\n${BODY}`, [/^Line 2 was skipped as a (row of units|rule)/]);
   }
   await refuses(`${HEADER}Dev,heavy,fast\n${BODY}`, 'invalid-value', /Line 2.*"heavy"/, { dimensions: ['mass'] });
@@ -120,6 +121,10 @@ t.test('a row that only may be a total is kept, with a warning', async () => {
   await keeps('Total,3,9', { name: 'Total', mass: 3, speed: 9 }, [/Line 5 may be a totals row/]);
   await keeps('Dev,7.75,67', { name: 'Dev', mass: 7.75, speed: 67 }, [/may be a totals row/]);
   await keeps('Total Eclipse,3,9', { name: 'Total Eclipse', mass: 3, speed: 9 }, []);
+  await keeps('Average,2.6,22', { name: 'Average', mass: 2.6, speed: 22 }, [/may be a totals row/]);
+  await loads(`${HEADER}Total,7.75,67\n${BODY}`, [{ name: 'Total', mass: 7.75, speed: 67 }, ...POINTS], {
+    warns: [/Line 2 may be/],
+  });
   await keeps('Dev,,', { name: 'Dev', mass: null, speed: null }, []);
   await loads(
     'x,y\n1,1\n2,2\n3,3\n',

@@ -32,6 +32,7 @@ t.test('a Point gives its position, id and properties, however the features are 
   }
   await loads(JSON.stringify(point(1, 2)), [{ longitude: 1, latitude: 2 }]);
   await loads(collection(feature(point(1, 2))), [{ lon: 1, lat: 2 }], { dimensions: ['lat', 'lon'] });
+  await loads(collection(feature(point('1.5', '2'), {}, { type: 'feature' })), [{ longitude: 1.5, latitude: 2 }]);
   await loads(collection(), []);
 });
 
@@ -70,6 +71,6 @@ t.test('doubtful and faulty geometries', async () => {
     warns: [/Feature 1 .*longitude first/],
   });
   await refuses(collection(feature(point(1))), 'malformed-upload', /a latitude/);
-  await refuses(collection(feature(point('a', 'b'))), 'malformed-upload', /a finite number|a value/);
+  await refuses(collection(feature(point('a', 'b'))), 'malformed-upload', /a finite number/);
   await refuses('{"type":"Topology","arcs":[]}', 'unsupported-format', /TopoJSON/);
 });

@@ -72,6 +72,7 @@ t.test('records that differ', async () => {
 t.test('a string stays a string, unless it is an ISO date or its field says otherwise', async () => {
   await gives(['"NA"', '"true"', '" a "', '"1/2/2020"'], ['NA', 'true', ' a ', '1/2/2020']);
   await gives(['"NA"'], ['NA']);
+  await gives(['"Jan 2, 2020"'], ['Jan 2, 2020'], { warns: [/types=v:date/] });
   await gives(['"123"'], ['123'], { warns: [/in quotes.*types=v:number/] });
   await gives(['"123"', '"NA"'], [123, null], { types: { v: 'number' } });
   await gives(['"40.5"', '"-73"'], [40.5, -73], { dimensions: ['v'], warns: [/read as numbers/] });
