@@ -103,7 +103,7 @@ async function churn(results) {
     results.add(`${structure}, a replacement`, { value: millis / 100, suffix: ' µs' });
     // The race never yields, so it meets the segments just as the last write left them.
     compareToFresh(results, `${structure}, at once`, written, fresh);
-    await written.settled();
+    results.add(`${structure}, consolidation`, { value: await millisOf(() => written.settled()), suffix: ' ms' });
     compareToFresh(results, `${structure}, idle`, written, fresh);
     written.close();
     fresh.close();

@@ -31,7 +31,7 @@ import { loadPart } from './upkeep/load.js';
 import { Upkeep } from './upkeep/upkeep.js';
 import type { Steps, View } from './view.js';
 import type { Write } from './write.js';
-import { probeFor } from './writes/incoming.js';
+import { rowOfKey } from './writes/incoming.js';
 import { Writer } from './writes/writer.js';
 
 /** A description that has no more values than this to scan is given at once. */
@@ -112,13 +112,11 @@ export class Dataset implements DatasetReader, DatasetWriter {
   }
 
   point(key: Scalar): Table | undefined {
-    const { contents, schema } = this.state;
-    const probe = probeFor(schema.fields[contents.keyField], key);
-    const row = probe ? contents.find(probe, 0) : -1;
+    const row = rowOfKey(this.state, key);
     if (row < 0) return undefined;
     return this.state.view().gather(
       Uint32Array.of(row),
-      schema.fields.map((_, position) => position),
+      this.schema.fields.map((_, position) => position),
     );
   }
 

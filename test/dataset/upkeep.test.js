@@ -50,6 +50,27 @@ t.test('a dynamic structure takes single writes without any build', async () => 
   assert.ok((await work(driver, { x: [-9, -1] })) < 10);
 });
 
+t.test('a dynamic structure is rebuilt on a worker before its root grows lopsided', async () => {
+  const driver = new Driver();
+  await driver.upsert(diagonal(20_000), { structure: 'dynamic-kd-tree' });
+  for (let count = 20_000; count < 38_000; count += 20) await driver.upsert(diagonal(20, count));
+  await driver.dataset.settled();
+  assert.ok(driver.host.builds[1] > 36_000, `builds of ${driver.host.builds} points`);
+  assert.equal(await driver.count({ x: [19_990, null] }), 18_010);
+});
+
+t.test('the first delete from a large index readies it in slices, while queries go on', async () => {
+  const driver = new Driver();
+  await driver.upsert(diagonal(40_000));
+  const before = driver.dataset.bytes.index;
+  const preparing = driver.dataset.prepare({ kind: 'delete-keys', keys: [7] }, driver.dataset.schema);
+  assert.deepEqual(driver.dataset.query({ op: 'count', box: { x: [0, 9] } }), { count: 10 });
+  const prepared = await preparing;
+  assert.ok(driver.dataset.bytes.index > before);
+  assert.equal((await prepared.apply()).deleted, 1);
+  assert.equal(await driver.count({ x: [0, 9] }), 9);
+});
+
 t.test('a pause consolidates segments only if enough was written', async () => {
   const driver = new Driver();
   await driver.upsert(diagonal(40_000));

@@ -5,9 +5,26 @@ import type { Steps } from '../view.js';
 const NO_WORDS = new Uint32Array(0);
 
 function bitCount(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555);
+  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+function addWords(from: Uint32Array, to: Uint32Array): void {
+  for (let i = 0; i < from.length; i++) to[i] |= from[i];
+}
+
+/** Moves the bits of `from` that are set in `mask` to `to`, and counts them. */
+function moveWords(from: Uint32Array, mask: Uint32Array, to: Uint32Array | undefined): number {
+  let moved = 0;
+  for (let i = 0; i < from.length; i++) {
+    const shared = from[i] & mask[i];
+    if (shared === 0) continue;
+    from[i] ^= shared;
+    if (to) to[i] |= shared;
+    moved += bitCount(shared);
+  }
+  return moved;
 }
 
 export class RowSet {
@@ -34,16 +51,16 @@ export class RowSet {
     return set;
   }
 
+  /** No row may be in two of the sets. */
   static union(sets: readonly RowSet[]): RowSet {
     const union = new RowSet();
     const filled = sets.filter(({ size }) => size > 0);
     if (filled.length === 0) return union;
     union.span(Math.min(...filled.map(({ first }) => first)), Math.max(...filled.map(({ end }) => end)));
-    for (const { words, first } of filled) {
-      for (let i = 0, at = first - union.first; i < words.length; i++, at++) {
-        union.size += bitCount(words[i] & ~union.words[at]);
-        union.words[at] |= words[i];
-      }
+    for (const { words, first, size } of filled) {
+      if (union.size === 0) union.words.set(words, first - union.first);
+      else addWords(words, union.words.subarray(first - union.first));
+      union.size += size;
     }
     return union;
   }
@@ -93,20 +110,17 @@ export class RowSet {
     return true;
   }
 
-  /** Takes out the rows of `other`, and puts those that it had into `taken`. */
+  /** Takes out the rows of `other`, and puts those that it had into `taken`, which must have none of them. */
   deleteAll(other: RowSet, taken?: RowSet): void {
-    const from = Math.max(this.first, other.first);
+    let from = Math.max(this.first, other.first);
     const to = Math.min(this.end, other.end);
-    for (let word = from; word < to; word++) {
-      const shared = this.words[word - this.first] & other.words[word - other.first];
-      if (shared === 0) continue;
-      this.words[word - this.first] ^= shared;
-      this.size -= bitCount(shared);
-      if (!taken) continue;
-      taken.span(word, to);
-      taken.size += bitCount(shared & ~taken.words[word - taken.first]);
-      taken.words[word - taken.first] |= shared;
-    }
+    while (from < to && (this.words[from - this.first] & other.words[from - other.first]) === 0) from++;
+    if (from >= to) return;
+    taken?.span(from, to);
+    const shared = (set: RowSet): Uint32Array => set.words.subarray(from - set.first, to - set.first);
+    const moved = moveWords(shared(this), shared(other), taken && shared(taken));
+    this.size -= moved;
+    if (taken) taken.size += moved;
   }
 
   /** The lowest row from `row` on, or -1. */

@@ -1,5 +1,4 @@
 /** A dataset's index: segments of growing size, and a buffer of the rows that none of them holds yet. */
-import type { DynamicIndex } from '../../index/types.js';
 import { fieldPositions } from '../fields.js';
 import { isNumeric } from '../points/cells.js';
 import type { RowSet } from '../points/row-set.js';
@@ -53,22 +52,26 @@ export class Segments {
     this.inlet = undefined;
   }
 
-  /** The bytes of the segment that takes rows in place; 0 if none does. */
-  bytesInPlace(schema: Schema): number {
-    return this.inletFor(schema).holding?.bytes ?? 0;
+  /** The segment that takes rows in place, if one does. */
+  inPlace(schema: Schema): Holding | undefined {
+    return this.inletFor(schema).holding;
+  }
+
+  /** The segments that hold any of these rows, and are not ready to lose them. */
+  cold(rows: readonly number[]): Holding[] {
+    return this.holdings.filter((holding) => rows.some((row) => holding.members.has(row)) && !holding.isWarm(false));
   }
 
   /** Into a dynamic segment if one can take the row; false otherwise. */
   insert(row: number, schema: Schema, columns: readonly StoredColumn[]): boolean {
     const { holding, dimensions, measures, coordinates, values } = this.inletFor(schema);
-    if (!holding?.segment) return false;
+    if (!holding?.isWarm(true)) return false;
     for (let i = 0; i < dimensions.length; i++) {
       const value = numberAt(columns[dimensions[i]], row);
       coordinates[i] = Number.isNaN(value) ? Number.POSITIVE_INFINITY : value;
     }
     for (let i = 0; i < measures.length; i++) values[i] = numberAt(columns[measures[i]], row);
-    (holding.segment.index as DynamicIndex).insert(row, coordinates, values);
-    holding.members.add(row);
+    holding.insert(row, coordinates, values);
     return true;
   }
 
@@ -85,7 +88,7 @@ export class Segments {
   retire(row: number, hurried: boolean): void {
     for (const holding of this.holdings) {
       if (!holding.retire(row, hurried)) continue;
-      if ((hurried && holding.hidden.size === 1) || holding.size === 0) this.replace([], undefined);
+      if (holding.hidden.size === 1 || holding.size === 0) this.replace([], undefined);
       return;
     }
     this.buffer[this.buffer.indexOf(row)] = this.buffer[--this.bufferLength];

@@ -30,7 +30,8 @@ export function compactionDue({ rows, count }: Contents, idle: boolean): boolean
   return dead >= share * rows.length || waste >= share * rows.bytes;
 }
 
-export async function compact(state: State, signal: AbortSignal): Promise<void> {
+/** `onStart` is called once the memory has been granted. */
+export async function compact(state: State, signal: AbortSignal, onStart: () => void): Promise<void> {
   const { contents: old, schema, host } = state;
   const { count, rows } = old;
   const holds = new Holds();
@@ -38,6 +39,7 @@ export async function compact(state: State, signal: AbortSignal): Promise<void> 
   const building = old.segments ? bytesToBuild({ schema, columns: rows.columns, points: count }) : 0;
   reserve(state, bytesToHold(old) + building).release();
   holds.keep(reserve(state, bytesToHold(old)));
+  onStart();
 
   const firstNew = rows.length;
   const kept = old.draft(rows.alive.clone());
@@ -48,6 +50,7 @@ export async function compact(state: State, signal: AbortSignal): Promise<void> 
       signal.throwIfAborted();
       const changed = rows.alive.clone();
       changed.deleteAll(kept.members);
+      changed.deleteAll(kept.hidden);
       const steps = catchUp(state, next, RowSet.union([changed, kept.hidden]), firstNew, holds);
       await pace(steps, () => signal.throwIfAborted());
       await indexBuffer(state, next, holds, signal);

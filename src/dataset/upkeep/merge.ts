@@ -16,7 +16,7 @@ export async function merge(
   const { contents, schema } = state;
   const buffered = RowSet.of(segments.buffer.subarray(segments.bufferLength - fromBuffer, segments.bufferLength));
   const draft = contents.draft(
-    sources.length > 0 ? RowSet.union([buffered, ...sources.map(({ members }) => members)]) : buffered,
+    sources.length > 0 ? RowSet.union([...sources.map(({ members }) => members).reverse(), buffered]) : buffered,
   );
   const holds = new Holds();
   for (const source of sources) source.merging = true;

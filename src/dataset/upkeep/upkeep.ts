@@ -2,7 +2,7 @@
 import { pace } from '../pace.js';
 import { buildsInPlace, bytesToBuild, type Order } from '../segments/builder.js';
 import type { Holding } from '../segments/holding.js';
-import { BUFFER_ROWS, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
+import { BUFFER_ROWS, betterRebuilt, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
 import type { Segments } from '../segments/segments.js';
 import type { State } from '../state.js';
 import { Backoff } from './backoff.js';
@@ -71,7 +71,7 @@ export class Upkeep {
   /** Row numbers stay as they are until the function that this returns is called. */
   holdRows(): () => void {
     this.rebuilds++;
-    for (const { kind, abort } of this.jobs) if (kind === 'compaction') abort.abort();
+    this.abort('compaction');
     return (): void => {
       this.rebuilds--;
       this.written();
@@ -95,7 +95,9 @@ export class Upkeep {
   /** Waits until no rows are hidden: they were taken out of their segments, or those were rebuilt. */
   async purged(): Promise<void> {
     this.review();
-    await Promise.all(this.running('purge').map(({ ended }) => ended));
+    while (this.state.contents.segments?.masked && this.jobs.size > 0) {
+      await Promise.race([...this.jobs].map(({ ended }) => ended));
+    }
   }
 
   /** Does at once what would be done when writes pause. */
@@ -125,6 +127,10 @@ export class Upkeep {
     return [...this.jobs].filter((job) => job.kind === kind && !job.abort.signal.aborted);
   }
 
+  private abort(kind: Kind): void {
+    for (const { abort } of this.running(kind)) abort.abort();
+  }
+
   private mayStart(kind: Kind): boolean {
     return !this.backoffs.get(kind)?.waiting && this.running(kind).length === 0;
   }
@@ -136,13 +142,19 @@ export class Upkeep {
     if (this.rebuilds === 0 && compactionDue(contents, this.idle) && this.mayStart('compaction')) this.compact();
     const { segments } = contents;
     if (!segments || this.withoutIndex) return;
-    if (segments.masked && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
     if (this.idle && this.jobs.size === 0) this.consolidate(segments);
     if (segments.bufferLength >= BUFFER_ROWS && this.mayStart('flush')) this.flush(segments);
     if (segments.holdings.length > 0 && this.running('merge').length < MERGES) {
       const sources = chooseMerge(segments.holdings, 0, EFFORT.busy, this.largestMerge());
       if (sources.length > 0) this.startMerge(segments, sources);
     }
+    if (this.toPurge(segments) && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
+  }
+
+  /** A segment with hidden rows, unless it has many and its successor is being built. */
+  private toPurge({ holdings }: Segments): Holding | undefined {
+    const passing = (holding: Holding): boolean => holding.merging || this.running('compaction').length > 0;
+    return holdings.find((holding) => holding.hidden.size > 0 && !(betterRebuilt(holding) && passing(holding)));
   }
 
   /** The index is given up only after a refusal that a wait did not cure. */
@@ -152,7 +164,7 @@ export class Upkeep {
     this.withoutIndex ||= withoutIndex;
     this.start('compaction', async (signal) => {
       try {
-        await (withoutIndex ? compactWithoutIndex : compact)(state, signal);
+        await (withoutIndex ? compactWithoutIndex(state, signal) : compact(state, signal, () => this.abort('merge')));
         this.restart();
       } finally {
         if (withoutIndex) this.withoutIndex = false;
@@ -202,7 +214,7 @@ export class Upkeep {
 
   private async purge(segments: Segments, signal: AbortSignal): Promise<void> {
     for (;;) {
-      const holding = segments.holdings.find(({ hidden }) => hidden.size > 0);
+      const holding = this.toPurge(segments);
       if (!holding) return;
       await pace(holding.purge(), () => signal.throwIfAborted());
       segments.changed();

@@ -7,7 +7,7 @@ import type { Scalar, Selection } from '../query.js';
 import { Segments } from '../segments/segments.js';
 import type { State } from '../state.js';
 import type { Steps } from '../view.js';
-import { probeFor } from './incoming.js';
+import { rowOfKey } from './incoming.js';
 import { NO_CHANGE, type Outcome, type Staged } from './staged.js';
 
 /** The most rows that a commit marks dead itself. More are marked in a copy. */
@@ -22,12 +22,11 @@ export function prepareDelete(
   return pace(stage(state, doomed), () => state.signal.throwIfAborted());
 }
 
-function* rowsOfKeys({ contents, schema }: State, keys: readonly Scalar[]): Steps<RowSet> {
+function* rowsOfKeys(state: State, keys: readonly Scalar[]): Steps<RowSet> {
   const rows = new RowSet();
   yield* inPieces(keys.length, 512, (from, to) => {
     for (let i = from; i < to; i++) {
-      const probe = probeFor(schema.fields[contents.keyField], keys[i]);
-      const row = probe ? contents.find(probe, 0) : -1;
+      const row = rowOfKey(state, keys[i]);
       if (row >= 0) rows.add(row);
     }
   });

@@ -9,6 +9,7 @@ import type { Sources } from '../points/rows.js';
 import type { Scalar } from '../query.js';
 import { formatDate, readNumeric, readString } from '../scalars.js';
 import type { Field, Schema } from '../schema.js';
+import type { State } from '../state.js';
 import type { Column, Table, TextColumn } from '../table.js';
 import type { Steps } from '../view.js';
 
@@ -122,7 +123,7 @@ export function probeOf(column: Column): KeyColumn {
 }
 
 /** A user's key as a column of one row. Undefined if no point could have it. */
-export function probeFor({ name, type }: Field, key: Scalar): KeyColumn | undefined {
+function probeFor({ name, type }: Field, key: Scalar): KeyColumn | undefined {
   if (type === null) return undefined;
   if (type === 'string' || type === 'json') {
     const bytes = Buffer.from(readString(key));
@@ -130,6 +131,12 @@ export function probeFor({ name, type }: Field, key: Scalar): KeyColumn | undefi
   }
   const value = readNumeric(key, type);
   return value === undefined ? undefined : { name, type, values: Float64Array.of(value) };
+}
+
+/** The live row that has a user's key, or -1. */
+export function rowOfKey({ contents, schema }: State, key: Scalar): number {
+  const probe = probeFor(schema.fields[contents.keyField], key);
+  return probe ? contents.find(probe, 0) : -1;
 }
 
 /** `point` is the first that repeats a key. */

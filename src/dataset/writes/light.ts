@@ -6,6 +6,7 @@ import { isMissing } from '../points/cells.js';
 import type { Room, Sources } from '../points/rows.js';
 import type { Scalar } from '../query.js';
 import type { Schema } from '../schema.js';
+import type { Holding } from '../segments/holding.js';
 import type { State } from '../state.js';
 import type { Column, Table } from '../table.js';
 import type { Steps } from '../view.js';
@@ -14,9 +15,9 @@ import {
   assignNumbers,
   firstKey,
   placeWarnings,
-  probeFor,
   probeOf,
   repeatWarning,
+  rowOfKey,
   type Survey,
   sourcesOf,
   surveyKeys,
@@ -87,9 +88,7 @@ class LightUpsert implements Staged {
     if (length === 0) return NO_CHANGE;
     const warnings = placeWarnings(schema, sources);
     const keys = probeOf(this.completeKeys());
-    // A dynamic index grows by doubling, which nothing has reserved.
-    const inPlace = contents.segments?.bytesInPlace(schema) ?? 0;
-    const stopwatch = new Stopwatch(inPlace > 0 && inPlace <= state.host.available() ? 'in-place' : 'buffered');
+    const stopwatch = new Stopwatch(affordableInPlace(state, schema) ? 'in-place' : 'buffered');
     const firstNew = contents.rows.length;
     const updated: number[] = [];
     const repeats: number[] = [];
@@ -123,6 +122,12 @@ class LightUpsert implements Staged {
   }
 }
 
+/** The segment that takes points in place, if there is the memory for it to double, as it may at any insert. */
+function affordableInPlace({ contents, host }: State, schema: Schema): Holding | undefined {
+  const holding = contents.segments?.inPlace(schema);
+  return holding && holding.bytes <= host.available() ? holding : undefined;
+}
+
 export function prepareLightUpsert(
   state: State,
   claims: Claims,
@@ -133,14 +138,17 @@ export function prepareLightUpsert(
   const staged = new LightUpsert(state, schema, table);
   const { survey } = staged;
   const nextKey = firstKey(schema, survey, claims.nextKey) + survey.lacking;
-  const added = claims.deletes ? table.length : table.length - staged.knownRows().length;
+  const known = staged.knownRows();
+  const added = claims.deletes ? table.length : table.length - known.length;
   let room = contents.roomFor(schema, staged.sources, added, claims.room);
   if (survey.lacking > 0 && schema.fields[contents.keyField].type === 'string') {
     room = contents.roomFor(schema, assignedTexts(contents.keyField, survey.lacking), 0, room);
   }
   const slots = contents.keys.inOrder ? 0 : room.rows - contents.rows.length;
-  if (!contents.rows.hasRoom(room) || contents.keys.bytesToAdd(slots) > 0) {
-    return pace(grow(state, room, slots)).then(() => claim(claims, room, nextKey, staged));
+  const inPlace = affordableInPlace(state, schema);
+  const cold = known.length > 0 && (contents.segments?.cold(known).length ?? 0) > 0;
+  if (cold || inPlace?.isWarm(true) === false || !contents.rows.hasRoom(room) || contents.keys.bytesToAdd(slots) > 0) {
+    return pace(getReady(state, room, slots, inPlace, known)).then(() => claim(claims, room, nextKey, staged));
   }
   return claim(claims, room, nextKey, staged);
 }
@@ -162,29 +170,42 @@ function claim(claims: Claims, room: Room, nextKey: number, staged: Staged): Sta
   return staged;
 }
 
-function* grow(state: State, room: Room, slots: number): Steps<void> {
+function* warmUp(state: State, losing: readonly number[]): Steps<void> {
+  for (const holding of state.contents.segments?.cold(losing) ?? []) yield* holding.warmUp(false);
+  state.resized();
+}
+
+function* getReady(
+  state: State,
+  room: Room,
+  slots: number,
+  inPlace: Holding | undefined,
+  known: readonly number[],
+): Steps<void> {
   try {
     yield* state.contents.makeRoom(room, state.reserve);
     state.resized();
     yield* state.contents.makeKeyRoom(slots, state.reserve);
+    if (inPlace) yield* inPlace.warmUp(true);
+    yield* warmUp(state, known);
   } finally {
     state.resized();
   }
 }
 
-export function prepareLightDelete(state: State, claims: Claims, keys: readonly Scalar[]): Staged {
+export function prepareLightDelete(state: State, claims: Claims, keys: readonly Scalar[]): Staged | Promise<Staged> {
   claims.deletes = true;
-  return {
+  const staged = {
     commit(): Outcome {
-      const { contents, schema } = state;
       const stopwatch = new Stopwatch('buffered');
       let deleted = 0;
       for (const key of keys) {
-        const probe = probeFor(schema.fields[contents.keyField], key);
-        const row = probe ? contents.find(probe, 0) : -1;
-        if (row >= 0) contents.remove(row, stopwatch.at(deleted++));
+        const row = rowOfKey(state, key);
+        if (row >= 0) state.contents.remove(row, stopwatch.at(deleted++));
       }
       return { ...NO_CHANGE, deleted };
     },
   };
+  const known = keys.map((key) => rowOfKey(state, key)).filter((row) => row >= 0);
+  return state.contents.segments?.cold(known).length ? pace(warmUp(state, known)).then(() => staged) : staged;
 }
