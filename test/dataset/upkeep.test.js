@@ -139,7 +139,7 @@ t.test('a compaction keeps the writes that came while it ran', async () => {
   const driver = new Driver();
   await driver.upsert(range(20_000, (i) => ({ x: i, y: i % 2, note: `n${i}` })));
   const release = holdJobs(driver.host);
-  await driver.deleteBox({ x: [10_000, null] });
+  for (let x = 19_000; x >= 10_000; x -= 1000) await driver.deleteBox({ x: [x, null] });
   await turns(100);
   await driver.upsert([{ _id: 1, x: -1, note: 'changed', extra: 'new' }]);
   await driver.deleteKeys([2, 3]);
