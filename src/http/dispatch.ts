@@ -32,29 +32,29 @@ export class Dispatcher {
     try {
       if (route.access !== 'open') exchange.service.tokens.require(route.access, exchange);
       if (route.access === 'open' || route.vital) this.handle(exchange, {});
+      else if (route.access === 'read') exchange.service.rounds.join(() => this.admit(exchange));
       else this.admit(exchange);
     } catch (error) {
       exchange.fail(error);
     }
   }
 
+  /** A read that is answered at once gives its place back before the next is admitted. */
   private admit(exchange: Exchange): void {
-    const refusal = exchange.service.traffic.admit(exchange);
-    if (refusal) throw refusal;
-    const wait = this.namesDataset ? reachVersion(exchange) : undefined;
-    const gather = (): void => this.gather(exchange);
-    if (wait) wait.then(gather, (error) => exchange.fail(error));
-    else if (this.route.access === 'read') exchange.service.rounds.join(gather);
-    else gather();
-  }
-
-  private gather(exchange: Exchange): void {
     try {
-      if (this.route.body === 'upload' || !hasBody(exchange.incoming)) this.run(exchange, undefined);
-      else readBody(exchange, (bytes) => this.run(exchange, bytes));
+      const refusal = exchange.service.traffic.admit(exchange);
+      if (refusal) throw refusal;
+      const wait = this.namesDataset ? reachVersion(exchange) : undefined;
+      if (wait) wait.then(() => this.gather(exchange)).catch((error) => exchange.fail(error));
+      else this.gather(exchange);
     } catch (error) {
       exchange.fail(error);
     }
+  }
+
+  private gather(exchange: Exchange): void {
+    if (this.route.body === 'upload' || !hasBody(exchange.incoming)) this.run(exchange, undefined);
+    else readBody(exchange, (bytes) => this.run(exchange, bytes));
   }
 
   private run(exchange: Exchange, bytes: Buffer | undefined): void {

@@ -3,7 +3,7 @@ import t from 'tap';
 import { dial, head, until } from '../http/wire.js';
 import { runCommand, startProcess } from './process.js';
 
-const oneLine = (pattern) => ({ code: 1, stderr: new RegExp(`^error: .*${pattern}.*\\n$`) });
+const oneLine = (pattern, code = 1) => ({ code, stderr: new RegExp(`^error: .*${pattern}.*\\n$`) });
 
 t.test('--version and --help answer without loading the server', async (t) => {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url)));
@@ -22,7 +22,7 @@ t.test('what stops a start is one line', async (t) => {
   t.match(await serve(['--no-persist'], { PORT: port }), oneLine(`Port ${port}.*in use`));
   t.match(await serve(['--port', '0', '--data-dir', folder]), oneLine('in use'));
   t.match(await serve(['--port', '0', '--no-persist', '--host', '0.0.0.0']), oneLine('--allow-anonymous'));
-  t.match(await serve(['--max-memory', 'lots']), oneLine('--max-memory'));
+  t.match(await serve(['--max-memory', 'lots']), oneLine('--max-memory', 2));
   t.match(await serve([], { ORTHANT_PORT: 'web' }), oneLine('ORTHANT_PORT'));
   t.equal(await first.stop('SIGINT'), 0);
 });

@@ -89,6 +89,17 @@ t.test('a connection serves on after a small body is refused', async (t) => {
   t.equal((await wire.answer()).status, 201);
 });
 
+t.test('a burst of quick queries is no overload, and is answered in order', async (t) => {
+  const api = await listening(t, { maxRequests: 2 });
+  await api.ok('PUT', 'd/points', 'x,y\n0,0\n1,0\n2,0\n');
+  const wire = await api.dial();
+  const post = `${head('POST', 'd/count', 'content-length: 15')}{"box":{"x":1}}`;
+  await wire.write((head('GET', 'd/count') + post).repeat(20));
+  const counts = [];
+  while (counts.length < 40) counts.push((await wire.answer()).body.count);
+  t.same(counts, Array(20).fill([3, 1]).flat());
+});
+
 t.test('an aborted request leaves nothing', async (t) => {
   const api = await listening(t);
   const rows = '1,2\n'.repeat(200_000);
