@@ -40,7 +40,7 @@ export function runUniform(results) {
 
 /** `boxes` maps labels to sources of boxes. In two dimensions, no workload may be slower than a peer. */
 function runWorkloads(results, points, boxes) {
-  const contenders = lineUp(points, ['kd-tree', 'layered-range-tree']);
+  const contenders = lineUp(points, ['kd-tree', 'grid', 'layered-range-tree']);
   for (const [label, source] of Object.entries(boxes)) {
     for (const query of ['report', 'count', 'aggregate']) {
       const times = timeQuery(contenders, query, source, { millis: 100, sameCount: true });

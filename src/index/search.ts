@@ -111,12 +111,14 @@ export class Search {
     }
     let empty = this.points.size === 0;
     for (let i = 0; i < min.length; i++) {
-      min[i] = low[i];
-      max[i] = high[i];
-      if (min[i] <= max[i]) continue;
-      if (min[i] > max[i]) empty = true;
-      else
+      const from = low[i];
+      const to = high[i];
+      if (typeof from !== 'number' || typeof to !== 'number' || Number.isNaN(from) || Number.isNaN(to)) {
         throw new IndexError(`A bound of dimension ${i} is not a number. Use -Infinity or Infinity for an open side.`);
+      }
+      min[i] = from;
+      max[i] = to;
+      if (from > to) empty = true;
     }
     this.filter = region.filter;
     return !empty;

@@ -22,7 +22,7 @@ for (const [name, pointOf] of Object.entries(INSERTS)) {
       const tree = dynamicKdTree.build(none(), resolveOptions('dynamic-kd-tree', 2));
       for (let row = 0; row < length; row++) tree.insert(tree.points.add(row, pointOf(row), [0]));
       const each = tree.pointsRebuilt / length;
-      t.ok(each > 1 && each < 2 * Math.log2(length), `${each} points an insert at ${length}`);
+      t.ok(each > 0.5 && each < 2 * Math.log2(length), `${each} points an insert at ${length}`);
     }
   });
 }

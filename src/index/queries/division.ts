@@ -14,7 +14,7 @@ import { CountSink } from './totals.js';
 /** Halving stops here, so that a pile of equal points is not chased to the last bit. */
 const MAX_DEPTH = 64;
 /** A cell is cut only while it has this many points for each unit of work that counting them took. */
-const POINTS_PER_WORK = 3;
+const POINTS_PER_WORK = 4;
 
 interface Cell {
   readonly min: number[];

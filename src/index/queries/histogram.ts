@@ -8,7 +8,7 @@ import type { Axis } from '../types.js';
 const POINTS_PER_BIN = 48;
 
 /** Bin numbers of the chunk in hand. No caller's code runs while they are in use. */
-const chunkBins = new Uint32Array(CHUNK);
+const chunkBins = new Int32Array(CHUNK);
 
 /** Finds bins by arithmetic where the edges are even, and by bisection where that guess is wrong. */
 export class Bins {
@@ -30,14 +30,20 @@ export class Bins {
     this.scale = this.count / (edges[this.count] - edges[0]);
   }
 
-  /** Of a value between the first and the last edge. */
-  binOf(value: number): number {
-    const { edges } = this;
-    const guess = ((value - edges[0]) * this.scale) >>> 0;
-    return guess < this.count && edges[guess] <= value && value < edges[guess + 1] ? guess : this.bisect(value);
+  /** Appends the bin of each slot's value to its number in `chunkBins`. */
+  place(values: Float64Array, slots: Uint32Array, length: number): void {
+    const { edges, count, scale } = this;
+    const origin = edges[0];
+    for (let i = 0; i < length; i++) {
+      const value = values[slots[i]];
+      let bin = ((value - origin) * scale) | 0;
+      if (!(bin >= 0 && bin < count && edges[bin] <= value && value < edges[bin + 1])) bin = this.binOf(value);
+      chunkBins[i] = Math.imul(chunkBins[i], count) + bin;
+    }
   }
 
-  private bisect(value: number): number {
+  /** Of a value between the first and the last edge. */
+  binOf(value: number): number {
     let low = 0;
     for (let high = this.count - 1; low < high; ) {
       const middle = (low + high + 1) >>> 1;
@@ -105,10 +111,7 @@ export class HistogramSink implements Sink {
     const { counts, axes } = this;
     const { coordinates } = this.search.points;
     chunkBins.fill(0, 0, length);
-    for (const bins of axes) {
-      const values = coordinates[bins.dimension];
-      for (let i = 0; i < length; i++) chunkBins[i] = chunkBins[i] * bins.count + bins.binOf(values[slots[i]]);
-    }
+    for (const bins of axes) bins.place(coordinates[bins.dimension], slots, length);
     for (let i = 0; i < length; i++) counts[chunkBins[i]]++;
   }
 }

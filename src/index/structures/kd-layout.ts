@@ -100,8 +100,8 @@ class Arranger {
     for (let i = start, at = above; at < below; i++) if (values[i] === median) strays[at++] = i;
     for (let i = middle, at = below; at < above; i++) if (values[i] === median) strays[right + at++] = i;
     const count = Math.max(above, below);
-    for (const column of this.columns) swapValues(column, strays, right, count);
-    swapPositions(this.order, strays, right, count);
+    swapKeyed(values, this.order, strays, right, count);
+    for (const column of this.columns) if (column !== values) swapValues(column, strays, right, count);
   }
 }
 
@@ -136,7 +136,6 @@ function listBeyond(
   return next;
 }
 
-// One function an element type keeps each loop monomorphic.
 function swapValues(column: Float64Array, strays: Int32Array, right: number, count: number): void {
   for (let i = 0; i < count; i++) {
     const a = strays[i];
@@ -147,12 +146,15 @@ function swapValues(column: Float64Array, strays: Int32Array, right: number, cou
   }
 }
 
-function swapPositions(order: Uint32Array, strays: Int32Array, right: number, count: number): void {
+function swapKeyed(values: Float64Array, order: Uint32Array, strays: Int32Array, right: number, count: number): void {
   for (let i = 0; i < count; i++) {
     const a = strays[i];
     const b = strays[right + i];
+    const value = values[a];
     const position = order[a];
+    values[a] = values[b];
     order[a] = order[b];
+    values[b] = value;
     order[b] = position;
   }
 }
