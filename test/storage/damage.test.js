@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -171,3 +172,29 @@ t.test('folder names differ by more than case or a last dot', async (t) => {
   );
   await t.rejects(store.append('../a', entry(1)), /not a dataset name/);
 });
+
+t.test(
+  'a real disk that takes only part of a write refuses it whole',
+  { skip: process.platform === 'win32' },
+  async (t) => {
+    const { dataDir, restart } = await onRealDisk(t);
+    const script = `
+    const { openStore } = await import(${JSON.stringify(import.meta.resolve('../../dist/storage/open.js'))});
+    const { entry, loaded, silent } = await import(${JSON.stringify(import.meta.resolve('./follower.js'))});
+    const { store } = await loaded(await openStore({ dataDir: process.argv[1], logger: silent }));
+    console.log(await store.append('a', entry(3, 'large', 3e6)).catch(({ code }) => code), await store.append('a', entry(3)));`;
+    const limited = [
+      '-c',
+      'ulimit -f 2048 && exec "$@"',
+      'sh',
+      process.execPath,
+      '--input-type=module',
+      '-e',
+      script,
+      dataDir,
+    ];
+    t.equal(execFileSync('sh', limited, { encoding: 'utf8' }), 'disk-full stored\n');
+    const { keeper } = await restart();
+    t.same([keeper.labels('a'), keeper.problems.size], [['v1', 'v2', 'v3'], 0]);
+  },
+);

@@ -117,6 +117,8 @@ export class Feed {
         this.socketDownAt = undefined;
         this.pollBeforeSocket = this.pollsStarted;
         this.wantPoll();
+      } else if (status.type === 'staleConnection') {
+        this.session.cutSocket();
       } else if (status.type === 'error') {
         logger.warn({ reason: status.error.message }, 'NATS reported an error');
       }
@@ -133,6 +135,7 @@ export class Feed {
         failing = false;
       } catch (error) {
         if (isStreamMissing(error)) this.noteShort('has been deleted');
+        else this.shortSince = undefined;
         if (!failing && !this.stopped) logger.warn({ reason: (error as Error).message }, 'JetStream does not answer');
         failing = true;
       }

@@ -1,5 +1,6 @@
 /** A connection to JetStream, with the few requests that the store's parts share. */
 import { setMaxListeners } from 'node:events';
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JetStreamClient, JetStreamManager, MsgRequest, StoredMsg } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
@@ -81,8 +82,15 @@ export class Session {
     );
   }
 
+  /** The client lets go of a socket only once it has drained, and one to a server that hangs never does. */
+  cutSocket(): void {
+    (this.connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
+  }
+
   async close(): Promise<void> {
     this.closing.abort();
+    const impatience = setTimeout(() => this.cutSocket(), this.timing.request);
     await this.connection.close();
+    clearTimeout(impatience);
   }
 }
