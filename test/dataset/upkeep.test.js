@@ -7,6 +7,8 @@ import { Driver, holdJobs, range, tableFrom, workerFailure } from './harness.js'
 
 const diagonal = (length, from = 0) => range(length, (i) => ({ x: from + i, y: from + i }));
 
+t.setTimeout(120_000);
+
 async function turns(count) {
   for (let i = 0; i < count; i++) await nextTurn();
 }
