@@ -18,6 +18,8 @@ export const JSON_TYPE = 'application/json; charset=utf-8';
 
 /** A long answer goes out in slices of this size, so that a slow reader's progress shows. */
 const SLICE_BYTES = 64 * 1024;
+/** An answer up to this size, such as a usual page of a report, goes out in one write. */
+const WHOLE_BYTES = 256 * 1024;
 
 export class Exchange implements Share {
   readonly started = performance.now();
@@ -88,7 +90,7 @@ export class Exchange implements Share {
 
   send(status: number, type: string, body: string | Buffer): void {
     const headers = ['content-type', type, 'content-length', `${Buffer.byteLength(body)}`];
-    if (body.length > SLICE_BYTES) {
+    if (body.length > WHOLE_BYTES) {
       void this.stream(status, headers, [typeof body === 'string' ? Buffer.from(body) : body]);
       return;
     }
