@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { median } from './timing.js';
 
 /** To three significant digits, or whole above that. */
 export function figure(value) {
@@ -33,6 +34,12 @@ export class Results {
     const peer = best(peers.filter((who) => who in values));
     const ours = best(Object.keys(values).filter((who) => !peers.includes(who)));
     this.add(name, { values, value: values[peer] / values[ours], ours, peer, ...rest });
+  }
+
+  /** Adds the median milliseconds of `rounds`, each an object of times by name, judged by the median of `a` over `b`. */
+  addRounds(name, rounds, [a, b], rest = {}) {
+    const values = Object.fromEntries(Object.keys(rounds[0]).map((who) => [who, median(rounds.map((r) => r[who]))]));
+    this.add(name, { values, unit: 'ms', value: median(rounds.map((round) => round[a] / round[b])), ...rest });
   }
 }
 

@@ -6,8 +6,21 @@ const ROUNDS = 5;
 const MOST_QUERIES = 20_000;
 let nextSeed = 1000;
 
+/** The value that has `share` of the values below it. */
+export function quantile(values, share) {
+  return Float64Array.from(values).sort()[Math.min(Math.floor(share * values.length), values.length - 1)];
+}
+
 export function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+  return quantile(values, 0.5);
+}
+
+/** How long `work` takes to settle. */
+export async function millisOf(work) {
+  globalThis.gc?.();
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
 }
 
 /** Runs `work` several times. Returns the median milliseconds and the last result. */

@@ -1,0 +1,140 @@
+// The whole service, with default settings and 1M uniform points, beside bare Fastify, PostgreSQL and DuckDB.
+import assert from 'node:assert/strict';
+import { availableParallelism } from 'node:os';
+import { runParts } from './lib/results.js';
+import { millisOf } from './lib/timing.js';
+import { boxQuery, nextBox, rowsIn } from './service/boxes.js';
+import { fire } from './service/cannon.js';
+import { DUCKDB, Duck } from './service/duckdb.js';
+import { findPostgres, startPostgres } from './service/postgres.js';
+import { addGeneratorLoad, addRates, get, measure, overHttp, post, repeating, takeTurns } from './service/rates.js';
+import { DATASET } from './service/service.js';
+import { MILLION, staged } from './service/stage.js';
+
+const CONNECTIONS = 64;
+const CORES = availableParallelism();
+const BATCH = 1000;
+
+const inNewBox = (path) => () => get(`${path}?${boxQuery(nextBox(0.01))}`);
+const newBoxes = (length) => Array.from({ length }, () => nextBox(0.01));
+
+async function count(results, stage) {
+  const { service } = await stage.loaded();
+  const turns = await takeTurns({
+    orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
+    'bare Fastify': overHttp(await stage.bare(), CONNECTIONS, inNewBox('/count')),
+  });
+  addRates(results, 'count of 1%, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 0.75 });
+  addGeneratorLoad(results, turns);
+}
+
+async function postgres(results, stage) {
+  const programs = findPostgres();
+  if (!programs) return console.log('  Skipped: PostgreSQL is not installed. On Debian: apt install postgresql');
+  const { service, points } = await stage.loaded();
+  // Enough connections to keep every core busy; more would only contend.
+  const connections = 2 * CORES;
+  const database = await startPostgres(stage, programs, points, connections);
+  for (const box of newBoxes(50)) assert.equal(await service.count(box), await database.count(box));
+
+  const peer = `PostgreSQL ${database.version}`;
+  const turns = await takeTurns({
+    orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
+    [peer]: repeating(connections, (client) => database.count(nextBox(0.01), client)),
+  });
+  addRates(results, 'count of 1%, to PostgreSQL', turns, ['orthant', peer], { atLeast: 15 });
+  addGeneratorLoad(results, turns);
+}
+
+async function batch(results, stage) {
+  const { service, points } = await stage.loaded();
+  const duck = await Duck.open();
+  stage.defer(() => duck.close());
+  const batchOf = (boxes) => ({ queries: boxes.map((box) => ({ op: 'count', box })) });
+  const boxes = newBoxes(50);
+  const { results: answers } = await service.call('POST', `${DATASET}/batch`, batchOf(boxes));
+
+  async function duckCounts(table, order) {
+    await duck.load(table, points, order);
+    const counters = await Promise.all(Array.from({ length: CORES }, () => duck.counter(table)));
+    for (const [i, box] of boxes.entries()) assert.equal(answers[i].count, await counters[0](box));
+    return repeating(CORES, (client) => counters[client](nextBox(0.01)));
+  }
+  const batches = overHttp(service.url, 2, () => post(`${DATASET}/batch`, batchOf(newBoxes(BATCH))));
+  const sorted = `${DUCKDB}, sorted`;
+  const turns = await takeTurns({
+    orthant: async (goOn) => BATCH * (await batches(goOn)),
+    [DUCKDB]: await duckCounts('points'),
+    [sorted]: await duckCounts('sorted', 'x'),
+  });
+  const unit = 'counts/s';
+  addRates(results, 'batched counts, to DuckDB', turns, ['orthant', DUCKDB], { unit, atLeast: 100 });
+  addRates(results, 'batched counts, to DuckDB sorted by x', turns, ['orthant', sorted], { unit });
+}
+
+async function page(results, stage) {
+  const { service, points } = await stage.loaded();
+  const [[xs, ys], [ws]] = [points.coordinates, points.measures];
+  const ask = async (box) => {
+    const answer = await service.call('GET', `${DATASET}/report?${boxQuery(box)}`);
+    const rows = rowsIn(points, box);
+    const expected = rows.slice(0, 1000).map((row) => ({ _id: row + 1, x: xs[row], y: ys[row], w: ws[row] }));
+    assert.deepEqual([answer.count, answer.points], [rows.length, expected]);
+    return answer;
+  };
+  const aroundAll = () => {
+    const { x, y } = nextBox(0.01);
+    return { x: [-x[1], 1 + x[1]], y: [-y[1], 1 + y[1]] };
+  };
+  await ask(aroundAll());
+  const bare = await stage.bare(await ask(nextBox(0.01)));
+
+  const connections = 16;
+  const turns = await takeTurns({
+    orthant: overHttp(service.url, connections, inNewBox(`${DATASET}/report`)),
+    'bare Fastify': overHttp(bare, connections, inNewBox('/page')),
+    everything: overHttp(service.url, connections, () => get(`${DATASET}/report?${boxQuery(aroundAll())}`)),
+  });
+  addRates(results, '1,000-point page, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 1 });
+  results.add('cost of the first page of everything', {
+    values: { everything: turns.rates.everything, '1% box': turns.rates.orthant },
+    unit: 'requests/s',
+    value: turns.ratio('orthant', 'everything'),
+    atMost: 2,
+  });
+  addGeneratorLoad(results, turns);
+}
+
+/** Each round has a new server, so that its workers start cold, and a new database. */
+async function csv(results, stage) {
+  const points = stage.csv(MILLION);
+  const rounds = [];
+  while (rounds.length < 5) {
+    const [service, duck] = [await stage.orthant(), await Duck.open()];
+    const theirs = await millisOf(() => duck.load('points', points));
+    const ours = await millisOf(() => service.upload(points));
+    const box = nextBox(0.01);
+    assert.equal(await service.count(box), await (await duck.counter('points'))(box));
+    rounds.push({ orthant: ours, [DUCKDB]: theirs });
+    await Promise.all([service.stop('SIGKILL'), duck.close()]);
+  }
+  results.addRounds("CSV load time, to DuckDB's", rounds, ['orthant', DUCKDB], { atMost: 4, peer: DUCKDB });
+}
+
+async function generator(results, stage) {
+  const url = await stage.bare();
+  const plain = overHttp(url, CONNECTIONS, inNewBox('/count'));
+  const cannon = (seconds) => fire(url, CONNECTIONS, seconds, () => ({ path: `/count?${boxQuery(nextBox(0.01))}` }));
+  await Promise.all([cannon(1), measure(plain, 1000)]);
+  const values = { 'plain sockets': (await measure(plain, 2000)).rate, autocannon: (await cannon(2)).rate };
+  results.add('a bare route, by load generator', { values, unit: 'requests/s' });
+}
+
+await runParts({
+  count: staged(`GET count from ${CONNECTIONS} connections, beside a Fastify route that answers a constant`, count),
+  postgres: staged('the same beside PostgreSQL with a clustered GiST index', postgres),
+  batch: staged(`batches of ${BATCH} counts of 1% boxes, beside prepared statements in DuckDB`, batch),
+  page: staged('the first page of a 1% box, beside a route that stringifies 1,000 ready objects', page),
+  csv: staged('a 1M-row CSV until it is indexed and synced, beside DuckDB loading it unindexed into memory', csv),
+  generator: staged('how much of a bare route each load generator can use', generator),
+});
