@@ -5,6 +5,7 @@ import { uploadTarget } from '../dataset/plan.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
 import type { Write, WriteResult } from '../dataset/write.js';
+import type { Upload } from '../formats/types.js';
 import { Problem, quote } from '../problem.js';
 import type { Follower } from '../storage/store.js';
 import { MemoryBudget } from './budget.js';
@@ -132,6 +133,21 @@ class DatasetCatalog implements Catalog {
       } finally {
         upload.release();
       }
+    }
+  }
+
+  async preview<T>(
+    { settings, body: source, ...read }: Omit<UploadRequest, 'mode'>,
+    look: (upload: Upload) => T,
+  ): Promise<T> {
+    this.checkServing();
+    const options = { ...read, target: uploadTarget(undefined, 'replace', settings), limits: this.context.limits };
+    const body = new Body(source);
+    const upload = await this.uploads.parse(await body.nextBlock(), body, options);
+    try {
+      return look(upload);
+    } finally {
+      upload.release();
     }
   }
 

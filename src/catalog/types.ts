@@ -4,7 +4,7 @@ import type { DatasetReader } from '../dataset/contract.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
 import type { WriteResult } from '../dataset/write.js';
-import type { ReadOptions } from '../formats/types.js';
+import type { ReadOptions, Upload } from '../formats/types.js';
 import type { Limits } from '../limits.js';
 import type { Store, StoreStats } from '../storage/store.js';
 
@@ -70,6 +70,8 @@ export interface Catalog {
   reach(name: string, version: number): Promise<void> | undefined;
   create(name: string, settings: Settings): Promise<{ created: boolean; description: Description }>;
   upload(name: string, request: UploadRequest): Promise<UploadResult>;
+  /** Reads an upload as a new dataset would, and keeps nothing of it but what `look` returns. */
+  preview<T>(request: Omit<UploadRequest, 'mode'>, look: (upload: Upload) => T): Promise<T>;
   delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult>;
   rebuild(name: string, settings: IndexSettings): Promise<Description>;
   /** Resolves to the version that the drop made. */

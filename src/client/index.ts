@@ -1,7 +1,16 @@
 /** The typed client, `orthant/client`. It needs only `fetch`; its types come from the schemas that the service checks by. */
-import type { DatasetList, Description, Point, Structure, StructureList } from '../http/schemas/index.js';
+import type {
+  DatasetList,
+  Description,
+  Point,
+  Preview,
+  Structure,
+  StructureList,
+  UploadOptions,
+} from '../http/schemas/index.js';
 import { DatasetClient } from './dataset.js';
-import { type CallOptions, type ClientOptions, Transport } from './transport.js';
+import { uploadQuery } from './encode.js';
+import { type CallOptions, type ClientOptions, type Content, Transport } from './transport.js';
 
 export type * from '../http/schemas/index.js';
 export type { BatchResults, DatasetClient, ExportRequest, Of, PageRequest } from './dataset.js';
@@ -22,6 +31,17 @@ export class Orthant {
 
   async datasets(call?: CallOptions): Promise<Description[]> {
     return (await this.transport.json<DatasetList>({ method: 'GET', path: '/v1/datasets', ...call })).datasets;
+  }
+
+  /** How a file would be read, without storing it. */
+  async preview(file: Content, options: UploadOptions = {}, call?: CallOptions): Promise<Preview> {
+    return this.transport.json({
+      method: 'POST',
+      path: '/v1/preview',
+      query: uploadQuery(options),
+      body: file,
+      ...call,
+    });
   }
 
   async structures(call?: CallOptions): Promise<Structure[]> {

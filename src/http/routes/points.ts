@@ -1,28 +1,46 @@
 /** Points: upload, get, delete. */
-import { pointJson } from '../../formats/write/points.js';
+import type { UploadRequest } from '../../catalog/types.js';
+import { defaultDimensions } from '../../dataset/names.js';
+import type { Upload } from '../../formats/types.js';
+import { pointJson, pointsJson } from '../../formats/write/points.js';
 import { Problem, quote } from '../../problem.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
 import { declaredLength, uploadBody } from '../input/body.js';
 import { pathOf } from '../problems.js';
 import { DATASET, type Route, route } from '../route.js';
 import { Point } from '../schemas/answers.js';
-import { DeleteAnswer, DeleteRequest, UploadAnswer, UploadOptions } from '../schemas/datasets.js';
+import { DeleteAnswer, DeleteRequest, Preview, UploadAnswer, UploadOptions } from '../schemas/datasets.js';
 import { locate, newName, toSettings } from './datasets.js';
 
 const POINTS = `${DATASET}/points`;
 const POINT = `${POINTS}/{key}`;
 
-async function upload(exchange: Exchange, mode: 'upsert' | 'replace', options: UploadOptions): Promise<void> {
+const PREVIEW_POINTS = 5;
+
+function uploadRequest(exchange: Exchange, options: UploadOptions): Omit<UploadRequest, 'mode'> {
   const { headers } = exchange.incoming;
   const { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet } = options;
-  const result = await exchange.service.catalog.upload(newName(exchange), {
-    mode,
+  return {
     settings: toSettings(options),
     overrides: { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet },
     contentType: headers['content-type'],
     contentEncoding: headers['content-encoding'],
     contentLength: declaredLength(exchange.incoming),
     body: uploadBody(exchange),
+  };
+}
+
+function previewJson({ table, warnings }: Upload): Buffer {
+  const fields = table.columns.map(({ name, type }) => ({ name, type }));
+  const dimensions = defaultDimensions(fields.map(({ name }) => name)) ?? [];
+  const head = JSON.stringify({ count: table.length, fields, dimensions, warnings }).slice(0, -1);
+  return pointsJson({ ...table, length: Math.min(table.length, PREVIEW_POINTS) }, `${head},"points":`, '}');
+}
+
+async function upload(exchange: Exchange, mode: 'upsert' | 'replace', options: UploadOptions): Promise<void> {
+  const result = await exchange.service.catalog.upload(newName(exchange), {
+    mode,
+    ...uploadRequest(exchange, options),
   });
   const { created, inserted, updated, count, version, warnings } = result;
   exchange.version = version;
@@ -70,6 +88,22 @@ export const pointRoutes: readonly Route[] = [
     summary: 'Replace all points',
     description: 'Settings that are left out stay as they are.',
     handle: (exchange, options) => upload(exchange, 'replace', options),
+  }),
+  route({
+    ...uploading,
+    id: 'previewUpload',
+    method: 'POST',
+    path: '/v1/preview',
+    summary: 'See how a file would be read',
+    description: 'It stores nothing, but needs the write token: it takes workers and memory as an upload does.',
+    outcomes: { 200: { description: "The file's fields and first points.", schema: Preview } },
+    async handle(exchange, options) {
+      exchange.send(
+        200,
+        JSON_TYPE,
+        await exchange.service.catalog.preview(uploadRequest(exchange, options), previewJson),
+      );
+    },
   }),
   route({
     id: 'getPoint',

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { FIELD_TYPES } from '../../dataset/table.js';
 import { UPLOAD_FORMATS } from '../../formats/types.js';
+import { Point } from './answers.js';
 import { byField, fieldNames, options, tally } from './parts.js';
 import { Scalar, selection } from './selection.js';
 
@@ -114,6 +115,20 @@ export const UploadAnswer = z
   })
   .meta({ examples: [{ inserted: 42_049, updated: 0, count: 42_049, version: 1, warnings: [] }] });
 
+export const Preview = z
+  .object({
+    count: tally.describe('Rows in the file.'),
+    fields: z.array(z.object({ name: z.string(), type: FieldType.nullable() })),
+    dimensions: fieldNames.describe('Those that an upload takes if it names none. Empty if it must name them.'),
+    points: z.array(Point).describe('The first few.'),
+    warnings: UploadAnswer.shape.warnings,
+  })
+  .meta({
+    examples: [
+      { count: 1, fields: [{ name: 'age', type: 'number' }], dimensions: [], points: [{ age: 7 }], warnings: [] },
+    ],
+  });
+
 export const DeleteAnswer = z
   .object({ deleted: tally, count: tally.describe('Points that are left.'), version })
   .meta({ examples: [{ deleted: 2, count: 42_047, version: 2 }] });
@@ -126,4 +141,5 @@ export type DeleteRequest = z.infer<typeof DeleteRequest>;
 export type Description = z.infer<typeof Description>;
 export type DatasetList = z.infer<typeof DatasetList>;
 export type UploadAnswer = z.infer<typeof UploadAnswer>;
+export type Preview = z.infer<typeof Preview>;
 export type DeleteAnswer = z.infer<typeof DeleteAnswer>;

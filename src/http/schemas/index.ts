@@ -6,6 +6,7 @@ export {
   DeleteRequest,
   Description,
   FieldType,
+  Preview,
   RebuildRequest,
   Settings,
   UploadAnswer,
