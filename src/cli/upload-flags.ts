@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { nameFromFile } from '../dataset/names.js';
 import { FIELD_TYPES, type FieldType } from '../dataset/table.js';
 import { UPLOAD_FORMATS } from '../formats/types.js';
 import type { UploadOptions } from '../http/schemas/index.js';
@@ -62,14 +63,10 @@ export function uploadOptions(flags: UploadFlags): UploadOptions {
   return { dimensions, key, measures, types, structure, options, ...reading };
 }
 
-/** "Sales 2024.csv.gz" gives "Sales-2024". */
 export function datasetName(file: string, { name }: UploadFlags): string {
-  if (name !== undefined) return name;
-  const stem = basename(file).replace(/(\.[a-z]\w*)?(\.gz)?$/i, '');
-  const plain = stem.normalize('NFKD').replace(/\p{M}/gu, '');
-  const fitting = plain.replace(/[^\w.-]+/g, '-').replace(/^[_.-]+|-+$/g, '');
-  if (fitting === '') throw new Error('The file does not give the dataset a name. Give one with --name.');
-  return fitting.slice(0, 64);
+  const chosen = name ?? nameFromFile(basename(file));
+  if (chosen === '') throw new Error('The file does not give the dataset a name. Give one with --name.');
+  return chosen;
 }
 
 /** "-" is standard input. */

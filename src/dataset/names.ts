@@ -53,3 +53,11 @@ export function defaultDimensions(names: readonly string[]): string[] | undefine
   const sides = present(['west', 'south', 'east', 'north']);
   return sides.length === 4 ? sides : undefined;
 }
+
+/** A dataset's name from a file's: "Sales 2024.csv.gz" gives "Sales-2024". Empty if nothing of it can be used. */
+export function nameFromFile(file: string): string {
+  const stem = file.replace(/(\.[a-z]\w*)?(\.gz)?$/i, '');
+  const plain = stem.normalize('NFKD').replace(/\p{M}/gu, '');
+  const fitting = plain.replace(/[^\w.-]+/g, '-').replace(/^[_.-]+|-+$/g, '');
+  return fitting.slice(0, 64);
+}

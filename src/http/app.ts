@@ -12,6 +12,7 @@ import { Exchange } from './exchange.js';
 import { browserGuard } from './guards/browsers.js';
 import { allowOrigins, limitRate } from './guards/plugins.js';
 import { DEFAULT_HTTP_OPTIONS, type HttpOptions } from './options.js';
+import { addPages } from './pages.js';
 import { answerOnSocket, badUrl, HEADER_BYTES, parserProblem } from './problems.js';
 import { routes } from './routes/index.js';
 import { unknownRoute } from './routes/unknown.js';
@@ -59,7 +60,7 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
   await addGuards(app, service);
   addRoutes(app);
   countPages(app);
-  // Pages are plain Fastify routes, added here. They pass the guards above, and need no token.
+  addPages(app);
 
   app.setNotFoundHandler(({ exchange }) => exchange.fail(unknownRoute(exchange)));
   app.addHook('preClose', async () => service.connections.drain());

@@ -1,0 +1,17 @@
+// Puts the pages' static files and libraries beside their compiled scripts, so that the service needs no network.
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+
+const PAGES = 'dist/public/explorer';
+const SWAGGER = 'node_modules/@fastify/swagger-ui';
+
+cpSync('src/explorer/static', PAGES, { recursive: true });
+cpSync('node_modules/d3/dist/d3.min.js', `${PAGES}/vendor/d3.min.js`);
+for (const file of ['swagger-ui-bundle.js', 'swagger-ui.css'])
+  cpSync(`${SWAGGER}/static/${file}`, `${PAGES}/vendor/${file}`);
+
+const notices = [
+  `d3.min.js is D3, under this licence:\n\n${readFileSync('node_modules/d3/LICENSE', 'utf8')}`,
+  'swagger-ui-bundle.js and swagger-ui.css are Swagger UI, by SmartBear Software, under the Apache License 2.0:\n' +
+    'https://www.apache.org/licenses/LICENSE-2.0\n',
+];
+writeFileSync(`${PAGES}/vendor/LICENSES.txt`, notices.join('\n'));

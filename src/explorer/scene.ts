@@ -1,0 +1,11 @@
+import type { DatasetClient, Description } from '../client/index.js';
+import type { CurrentBox } from './box.js';
+
+/** What the parts of the workspace share while one dataset is shown. */
+export interface Scene {
+  readonly dataset: DatasetClient;
+  readonly description: Description;
+  readonly box: CurrentBox;
+  /** Aborted when the part leaves the page; its requests end with it. */
+  readonly signal: AbortSignal;
+}

@@ -1,0 +1,75 @@
+/** One dataset on the page: chooses the plotted fields, and sets each part going. */
+import type { DatasetClient, Description } from '../client/index.js';
+import { geoFields } from '../dataset/names.js';
+import { formatBytes } from '../problem.js';
+import { showAnswers } from './answers.js';
+import { Axis, type Field, isOrdered } from './axis.js';
+import { CurrentBox } from './box.js';
+import { byId, element, fillSelect } from './dom.js';
+import { counted } from './format.js';
+import { usualExtent } from './framing.js';
+import { Plot } from './plot.js';
+import { showRanges } from './ranges.js';
+import type { Scene } from './scene.js';
+import { showError } from './session.js';
+import { showTrials } from './trials.js';
+
+export function showWorkspace(dataset: DatasetClient, description: Description, signal: AbortSignal): void {
+  const scene: Scene = { dataset, description, box: new CurrentBox(), signal };
+  showSummary(description);
+  showAnswers(scene);
+  showTrials(scene, (rebuilt) => {
+    showSummary(rebuilt);
+    scene.box.set([]);
+  });
+
+  const ordered = description.fields.filter(isOrdered);
+  const names = ordered.map(({ name }) => name);
+  const selects = ['x-field', 'y-field'].map(byId<HTMLSelectElement>);
+  let plotted = firstPair(description, names);
+  let drawing = new AbortController();
+  const draw = (): void => {
+    drawing.abort();
+    drawing = new AbortController();
+    for (const [i, select] of selects.entries()) fillSelect(select, names, plotted[i]);
+    const fields = plotted.map((name) => ordered[names.indexOf(name)]);
+    showPair({ ...scene, signal: AbortSignal.any([signal, drawing.signal]) }, fields).catch(showError);
+  };
+  for (const [i, select] of selects.entries()) {
+    select.onchange = () => {
+      // Choosing the other axis's field swaps the two.
+      plotted = plotted[1 - i] === select.value ? plotted.toReversed() : selects.map(({ value }) => value);
+      draw();
+    };
+  }
+  draw();
+}
+
+function showSummary({ count, structure, dimensions, bytes }: Description): void {
+  const index = dimensions.length > 0 ? `${structure} on ${dimensions.join(', ')}` : structure;
+  byId('summary').textContent = `${counted(count, 'point')} · ${index} · ${formatBytes(bytes.points + bytes.index)}`;
+}
+
+/** A map where there is one, else the first dimensions, else any two fields, the key last. */
+function firstPair({ dimensions, key }: Description, names: readonly string[]): string[] {
+  const indexed = dimensions.filter((name) => names.includes(name));
+  const geo = geoFields(indexed);
+  if (geo) return [geo.lon, geo.lat];
+  return [...new Set([...indexed, ...names.filter((name) => name !== key), ...names])].slice(0, 2);
+}
+
+async function showPair(scene: Scene, fields: readonly Field[]): Promise<void> {
+  byId('in-view').textContent = '';
+  byId('legend').replaceChildren();
+  if (fields.length < 2) {
+    byId('plot').replaceChildren(element('p', {}, 'A plot needs two number or date fields that have values.'));
+    return showRanges(scene, []);
+  }
+  byId('plot').replaceChildren();
+  showRanges(
+    scene,
+    fields.map(({ name }) => name),
+  );
+  const axes = [new Axis(fields[0]), new Axis(fields[1])] as const;
+  new Plot(scene, axes, await Promise.all(axes.map((axis) => usualExtent(scene, axis))));
+}

@@ -1,0 +1,54 @@
+// A real Chromium on a service of its own. CHROMIUM names the program, if it is not `chromium` on the PATH.
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { Orthant } from 'orthant/client';
+import { chromium } from 'playwright-core';
+
+export const DATA = 'node_modules/vega-datasets/data';
+
+export function launch() {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
+  if (!executablePath) throw new Error('Install Chromium, or name it in the variable CHROMIUM.');
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+}
+
+/** `faults` collects script errors, breaches of the content policy, and requests to anywhere but the service. */
+export async function openPage(browser, url, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1366, height: 800 }, ...options });
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.stack));
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+  page.on(
+    'request',
+    (request) =>
+      /^http/.test(request.url()) &&
+      new URL(request.url()).origin !== new URL(url).origin &&
+      faults.push(request.url()),
+  );
+  await page.goto(url);
+  return { page, faults };
+}
+
+export async function loadSamples(url) {
+  const orthant = new Orthant(url);
+  await orthant.dataset('zips').replace(readFileSync(`${DATA}/zipcodes.csv`), { key: 'zip_code' });
+  await orthant
+    .dataset('flights')
+    .replace(readFileSync(`${DATA}/flights-200k.json`), { dimensions: ['distance', 'time'] });
+}
+
+/** Waits until an element's text matches, and returns it. */
+export function text(page, selector, hasText) {
+  return page.locator(selector, { hasText }).textContent();
+}
+
+/** Drags between two places in an element, each given as shares of its width and height. */
+export async function drag(page, locator, from, to) {
+  await locator.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await locator.boundingBox();
+  await page.mouse.move(x + from[0] * width, y + from[1] * height);
+  await page.mouse.down();
+  await page.mouse.move(x + to[0] * width, y + to[1] * height, { steps: 4 });
+  await page.mouse.up();
+}

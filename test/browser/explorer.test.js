@@ -1,0 +1,189 @@
+import { Orthant } from 'orthant/client';
+import t from 'tap';
+import { startProcess } from '../cli/process.js';
+import { DATA, drag, launch, loadSamples, openPage, text } from './browser.js';
+
+const browser = await launch();
+t.teardown(() => browser.close());
+
+async function serve(t, flags) {
+  const server = await startProcess(flags);
+  t.teardown(() => server.stop());
+  return server.url;
+}
+
+async function visit(t, url, options) {
+  const { page, faults } = await openPage(browser, url, options);
+  t.teardown(() => page.close());
+  return { page, faults };
+}
+
+async function type(page, label, value) {
+  await page.getByLabel(label, { exact: true }).fill(value);
+  await page.keyboard.press('Enter');
+}
+
+/** Waits until the page shows what its own curl line answers, and returns that count. */
+async function agreesWithCurl(page) {
+  const url = /'(http.*)'/.exec(await page.textContent('#curl'))[1];
+  const { count } = await (await fetch(url)).json();
+  await text(page, '#count', new RegExp(`^${count.toLocaleString('en-US')}$`));
+  return count;
+}
+
+async function dropFile(page, name, content) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, content]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([content], name));
+      return transfer;
+    },
+    [name, content],
+  );
+  await page.dispatchEvent('body', 'drop', { dataTransfer });
+}
+
+const samples = await serve(t);
+await loadSamples(samples);
+
+t.test('from the empty state to a typed box', async (t) => {
+  const url = await serve(t);
+  const { page, faults } = await visit(t, url);
+  await page.getByText('Drop a file here').waitFor();
+  await page.setInputFiles('#file', `${DATA}/zipcodes.csv`);
+  t.match(await text(page, '#upload-fields', /county/), 'zip_codestring00501');
+  t.ok(await page.getByLabel('Index latitude').isChecked());
+  await page.selectOption('#upload-key', 'zip_code');
+  await page.selectOption('#upload-structure', 'layered-range-tree');
+  await page.click('#upload-submit');
+  await text(page, '#count', '42,049');
+  t.match(await new Orthant(url).datasets(), [{ name: 'zipcodes', key: 'zip_code', structure: 'layered-range-tree' }]);
+
+  for (const [label, value] of [
+    ['latitude from', '40'],
+    ['latitude to', '41'],
+    ['longitude from', '-75'],
+    ['longitude to', '-73'],
+  ]) {
+    await type(page, label, value);
+  }
+  t.equal(await agreesWithCurl(page), 995);
+  await type(page, 'state is', 'NY');
+  t.equal(await agreesWithCurl(page), 506);
+  t.match(await page.textContent('#explain'), /s on layered-range-tree: \d+ nodes? visited/);
+  t.equal(await page.locator('#matches tbody tr', { hasText: 'NY' }).count(), 50);
+  await text(page, '#legend', 'Each dot is one point');
+
+  await type(page, 'latitude from', 'forty');
+  t.match(await text(page, '#notice', /forty/), /latitude/);
+  await type(page, 'latitude from', '40');
+  await page.locator('#notice').waitFor({ state: 'hidden' });
+  t.strictSame(faults, []);
+});
+
+t.test('dragging, brushing, panning and zooming', async (t) => {
+  const { page, faults } = await visit(t, `${samples}/#flights`);
+  const inView = await text(page, '#in-view', /in view/);
+  const painted = await page.$eval('#plot canvas', (canvas) => {
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((value, i) => i % 4 === 3 && value > 0).length / (data.length / 4);
+  });
+  t.ok(painted > 0.3 && painted < 1, `${painted} of the plot is painted`);
+
+  const plot = page.locator('#plot');
+  const ticks = () => page.locator('#plot .axis').allTextContents();
+  const before = await ticks();
+  await drag(page, plot, [0.25, 0.4], [0.5, 0.7]);
+  await page.mouse.move(700, 200);
+  t.strictSame(await ticks(), before, 'drawing a box does not move the view');
+  t.match(await page.textContent('#curl'), /distance=[\d.]+\.\.[\d.]+&time=/);
+  const boxed = await agreesWithCurl(page);
+  await drag(page, page.getByLabel('Histogram of delay'), [0.1, 0.3], [0.4, 0.3]);
+  const brushed = await agreesWithCurl(page);
+  t.ok(brushed > 0 && brushed < boxed && boxed < 200_000, `${brushed} of ${boxed}`);
+  await page.locator('#in-view', { hasNotText: inView }).waitFor();
+
+  await page.click('#pan-mode');
+  await drag(page, plot, [0.8, 0.5], [0.4, 0.5]);
+  t.notSame(await ticks(), before);
+  t.equal(await agreesWithCurl(page), brushed, 'panning does not change the box');
+  await page.click('#clear-box');
+  await page.click('#zoom-all');
+  await text(page, '#in-view', '200,000 points');
+  await plot.hover();
+  await page.mouse.wheel(0, -2500);
+  await text(page, '#legend', 'Each dot is one point');
+  t.strictSame(faults, []);
+});
+
+t.test('compare, then rebuild', async (t) => {
+  const url = await serve(t);
+  const dataset = new Orthant(url).dataset('small');
+  await dataset.add(Array.from({ length: 500 }, (_, x) => ({ x, y: x % 23 })));
+  const { page, faults } = await visit(t, url);
+  await text(page, '#count', '500');
+  await page.click('#compare');
+  await page.getByLabel('Rebuild as quadtree').click({ timeout: 120_000 });
+  await text(page, '#explain', 'on quadtree');
+  t.equal(await page.locator('.trial').count(), 11);
+  t.equal(await page.locator('.trial.best').count(), 1);
+  t.equal((await dataset.describe()).structure, 'quadtree');
+  t.strictSame(faults, []);
+});
+
+t.test("a dropped file's doubts are put in words, its dates plot, and its text stays text", async (t) => {
+  const { page, faults } = await visit(t, await serve(t));
+  await page.getByText('Drop a file here').waitFor();
+  const markup = '<img src=x onerror=alert(1)>';
+  await dropFile(page, 'visits.csv', `day,limit,<b>note</b>\n03/04/2020,5,${markup}\n05/06/2021,7,it's\n`);
+  await text(page, '#upload-error', /dateOrder/);
+  await page.fill('#upload-options', 'dateOrder=dmy');
+  await page.keyboard.press('Tab');
+  await text(page, '#upload-fields', '2020-04-03');
+  await page.click('#upload-submit');
+  await text(page, '#in-view', '2 points');
+  t.match(await page.textContent('#matches'), markup);
+  t.equal(await page.locator('#workspace img, #workspace b, #upload img').count(), 0);
+  await type(page, 'day from', '2021-01-01');
+  await type(page, 'limit to', '9');
+  await type(page, '<b>note</b> is', "it's");
+  t.equal(await agreesWithCurl(page), 1);
+  t.strictSame(faults, []);
+});
+
+t.test('it asks for a token, and for a better one to write', async (t) => {
+  const [write, read] = ['write-0123456789', 'read-0123456789'];
+  const url = await serve(t, ['--token', write, '--read-token', read]);
+  await new Orthant(url, { token: write }).dataset('a').add([{ x: 1, y: 2 }]);
+  const { page, faults } = await visit(t, url);
+  await type(page, 'Token', 'wrong');
+  await text(page, '#token-reason', 'not accepted');
+  await type(page, 'Token', read);
+  await text(page, '#count', '1');
+  t.match(await page.textContent('#curl'), 'Bearer $ORTHANT_TOKEN');
+  t.notMatch(await page.content(), read);
+  await page.click('#compare');
+  await text(page, '#token-reason', 'only reads');
+  t.strictSame(faults, []);
+});
+
+t.test('it fits a phone', async (t) => {
+  const { page, faults } = await visit(t, `${samples}/#zips`, {
+    viewport: { width: 360, height: 740 },
+    hasTouch: true,
+  });
+  await text(page, '#in-view', /in view/);
+  t.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  t.strictSame(faults, []);
+});
+
+t.test('the API docs run a request, offline and under the policy', async (t) => {
+  const policy = (await fetch(samples)).headers.get('content-security-policy');
+  t.match(policy, "default-src 'none'");
+  t.notMatch(policy, /unsafe|\*/);
+  const { page, faults } = await visit(t, `${samples}/docs/`);
+  await page.getByText('List the datasets').click();
+  await page.getByRole('button', { name: 'Execute' }).click();
+  t.match(await text(page, '.live-responses-table', /flights/), '42049');
+  t.strictSame(faults, []);
+});

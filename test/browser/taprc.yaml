@@ -1,0 +1,6 @@
+include:
+  - "test/browser/*.test.js"
+disable-coverage: true
+allow-empty-coverage: true
+jobs: 1
+timeout: 300
