@@ -35,8 +35,8 @@ class DatasetCatalog implements Catalog {
   private readonly parsers: WorkerPool;
   private readonly uploads: UploadParser;
   private readonly writers = new Map<string, Writer>();
-  /** Snapshots being loaded by a replica that fell too far behind. */
-  private restoring = 0;
+  /** Loads that keep the catalog from being ready: a first file, or a snapshot on a replica that fell far behind. */
+  private loads = 0;
 
   constructor(options: CatalogOptions) {
     const { store, limits, logger, snapshotBytes = SNAPSHOT_BYTES } = options;
@@ -59,10 +59,10 @@ class DatasetCatalog implements Catalog {
   }
 
   get ready(): boolean {
-    return this.context.phase === 'serving' && this.restoring === 0;
+    return this.context.phase === 'serving' && this.loads === 0;
   }
 
-  async load(): Promise<void> {
+  async load(preload?: () => Promise<void>): Promise<void> {
     const { context } = this;
     await context.store.load(this.follower());
     if (context.phase === 'loading') context.phase = 'indexing';
@@ -72,6 +72,7 @@ class DatasetCatalog implements Catalog {
     }
     if (context.phase === 'indexing') context.phase = 'serving';
     for (const { snapshots } of this.writers.values()) snapshots.consider();
+    if (preload) await this.unready(preload);
   }
 
   async list(): Promise<Description[]> {
@@ -228,13 +229,15 @@ class DatasetCatalog implements Catalog {
     return writer;
   }
 
+  private unready(load: () => Promise<void>): Promise<void> {
+    this.loads++;
+    return load().finally(() => this.loads--);
+  }
+
   private follower(): Follower {
     return {
       wants: (name) => this.held.test(name),
-      restore: async (name, version, parcels) => {
-        this.restoring++;
-        await restoreImage(this.writerOf(name).slot, version, parcels).finally(() => this.restoring--);
-      },
+      restore: (name, version, parcels) => this.unready(() => restoreImage(this.writerOf(name).slot, version, parcels)),
       replay: async (name, entry) => {
         const { slot, snapshots } = this.writerOf(name);
         await replayEntry(slot, entry);

@@ -62,7 +62,8 @@ export interface Catalog {
    * Before `load` has resolved and after `close`, all but `stats` throw a 503.
    */
   readonly ready: boolean;
-  load(): Promise<void>;
+  /** `preload` may use the catalog, which is not `ready` until it is done. */
+  load(preload?: () => Promise<void>): Promise<void>;
   /** The datasets that are serving, by name. */
   list(): Promise<Description[]>;
   get(name: string): DatasetReader;

@@ -2,7 +2,8 @@
 import { Command } from 'commander';
 import { addServeFlags, type ServerConfig, toConfig } from './config.js';
 import { readVariables } from './flags.js';
-import type { RunningServer } from './server.js';
+import { addFileArgument, fileLoader } from './serve-file.js';
+import type { Preload, RunningServer } from './server.js';
 
 /** npm passes a Ctrl-C on to its child, which so gets it twice. */
 const ECHO_MILLIS = 1000;
@@ -11,26 +12,24 @@ const CLOSE_MILLIS = 4000;
 
 export function serveCommand(): Command {
   const command = new Command('serve')
-    .description('run the service')
+    .description('run the service, perhaps with a file loaded')
     .addHelpText('after', '\nEach flag is also a variable: --data-dir is ORTHANT_DATA_DIR. PORT is read too.');
-  return addServeFlags(command).action(async () => {
+  return addFileArgument(addServeFlags(command)).action(async (file: string | undefined) => {
     readVariables(command, process.env);
-    await serve(toConfig(command.opts()));
+    const preload = file === undefined ? undefined : await fileLoader(file, command);
+    await serve(toConfig(command.opts()), preload);
   });
 }
 
-/**
- * Ends the process with code 0 after SIGTERM or SIGINT. `whenReady` runs once stored datasets are
- * loaded; if it or the loading fails, the server stops and this rejects.
- */
-export async function serve(config: ServerConfig, whenReady?: (server: RunningServer) => Promise<void>): Promise<void> {
+/** Ends the process with code 0 after SIGTERM or SIGINT. If loading fails, the server stops and this rejects. */
+async function serve(config: ServerConfig, preload?: Preload): Promise<void> {
   const signalled = firstSignal();
   // Loaded only now, so that --help and the client commands start fast.
   const { startServer } = await import('./server.js');
-  const server = await Promise.race([startServer(config), signalled.then(() => undefined)]);
+  const server = await Promise.race([startServer(config, preload), signalled.then(() => undefined)]);
   if (!server) process.exit(0);
   try {
-    const running = server.ready.then(() => whenReady?.(server)).then(() => signalled);
+    const running = server.ready.then(() => signalled);
     server.logger.info({ signal: await Promise.race([running, signalled]) }, 'Stopping');
     setTimeout(() => abandon(server), Math.min(config.shutdownMillis + CLOSE_MILLIS, 2 ** 31 - 1));
   } finally {

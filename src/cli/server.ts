@@ -21,8 +21,12 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
+/** Runs after stored datasets are loaded, and before the server is ready. */
+export type Preload = (server: Pick<RunningServer, 'url' | 'catalog' | 'logger'>) => Promise<void>;
+
 /** Resolves once it listens, which is before it is ready. Rejects with a message fit to print, leaving nothing open. */
-export async function startServer(config: ServerConfig, logger = createLogger(config)): Promise<RunningServer> {
+export async function startServer(config: ServerConfig, preload?: Preload): Promise<RunningServer> {
+  const logger = createLogger(config);
   const { limits, maxMemory, datasets, workers } = config;
   const { address, hosts } = await chooseBinding(config);
   const store = await openStore({ ...config.store, logger });
@@ -38,7 +42,9 @@ export async function startServer(config: ServerConfig, logger = createLogger(co
 
   const url = app.listeningOrigin;
   logger.info({ url, version: VERSION, store: store.kind, maxMemory: formatBytes(maxMemory) }, `Listening on ${url}`);
-  const ready = catalog.load().then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
+  const ready = catalog
+    .load(preload && (() => preload({ url, catalog, logger })))
+    .then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
   let stopping: Promise<void> | undefined;
   const stop = async (): Promise<void> => {
     await drain(app, config.shutdownMillis, logger);

@@ -13,9 +13,9 @@ process.on('exit', () => {
 });
 
 /** The child sees none of this process's ORTHANT_ variables, and does not outlive it. */
-function launch(args, { env, cwd, nodeArgs = [] }) {
+function launch(args, { env, cwd, nodeArgs = [], cli = CLI }) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(ORTHANT_|PORT$|NODE_OPTIONS$)/.test(name));
-  const child = spawn(process.execPath, [...nodeArgs, CLI, ...args], {
+  const child = spawn(process.execPath, [...nodeArgs, cli, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
   });

@@ -6,7 +6,7 @@ import { DATASET, DATASETS, type Route, route } from '../route.js';
 import { DatasetList, DatasetName, Description, RebuildRequest, Settings } from '../schemas/datasets.js';
 
 /** The name in the path, for a request that may create the dataset. */
-export function newName({ name }: Exchange): string {
+export function newName({ name }: { readonly name: string }): string {
   if (DatasetName.validate(name)) return name;
   const mend = 'Use 1 to 64 letters, digits and the marks _ . -, and begin with a letter or digit.';
   throw new Problem('invalid-request', `${quote(name)} cannot be the name of a dataset. ${mend}`);
