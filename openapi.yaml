@@ -598,6 +598,161 @@ paths:
           $ref: "#/components/responses/refused"
         5XX:
           $ref: "#/components/responses/failed"
+  /v1/preview:
+    post:
+      operationId: previewUpload
+      tags:
+        - Points
+      summary: See how a file would be read
+      description: "It stores nothing, but needs the write token: it takes workers and memory as an upload does."
+      parameters:
+        - name: dimensions
+          in: query
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+          schema:
+            minItems: 1
+            maxItems: 16
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: measures
+          in: query
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: structure
+          in: query
+          description: One of the names that /v1/structures lists. kd-tree by default.
+          schema:
+            type: string
+        - name: options
+          in: query
+          description: Options of the structure, as /v1/structures lists them. Written `NAME:VALUE,NAME:VALUE`.
+          schema:
+            type: string
+          example: leafSize:32
+        - name: key
+          in: query
+          description: The field that identifies a point. By default _id, which counts from 1.
+          schema:
+            type: string
+        - name: types
+          in: query
+          description: Types of fields, where they should not be inferred. Written `FIELD:TYPE,FIELD:TYPE`.
+          schema:
+            type: string
+          example: zip_code:string
+        - name: format
+          in: query
+          description: By default it is told from the content type or the bytes.
+          schema:
+            type: string
+            enum:
+              - csv
+              - tsv
+              - json
+              - ndjson
+              - geojson
+              - arrow
+              - parquet
+              - xlsx
+        - name: encoding
+          in: query
+          description: The character encoding of a text file, such as windows-1252.
+          schema:
+            type: string
+        - name: delimiter
+          in: query
+          description: One character, or comma, semicolon, tab, bar or space.
+          schema:
+            type: string
+        - name: decimal
+          in: query
+          description: The decimal mark.
+          schema:
+            type: string
+            enum:
+              - "."
+              - ","
+        - name: dateOrder
+          in: query
+          description: How to read a date such as 03/04/2020.
+          schema:
+            type: string
+            enum:
+              - dmy
+              - mdy
+        - name: skipRows
+          in: query
+          description: Rows to pass over before the header.
+          schema:
+            type: integer
+            minimum: 0
+        - name: header
+          in: query
+          description: Whether the first row of a table names its columns.
+          schema:
+            type: boolean
+        - name: sheet
+          in: query
+          description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+      requestBody:
+        required: true
+        description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
+        content:
+          application/json:
+            schema:
+              type:
+                - array
+                - object
+            example:
+              - zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+          text/csv:
+            schema:
+              type: string
+            example: |
+              zip_code,latitude,longitude
+              00501,40.922326,-72.637078
+          application/x-ndjson: {}
+          application/geo+json: {}
+          application/octet-stream: {}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+                - file
+      responses:
+        "200":
+          description: The file's fields and first points.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Preview"
+              example:
+                count: 1
+                fields:
+                  - name: age
+                    type: number
+                dimensions: []
+                points:
+                  - age: 7
+                warnings: []
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
   /v1/datasets/{name}/points/{key}:
     get:
       operationId: getPoint
@@ -2324,6 +2479,57 @@ components:
           latitude: 40.922326
           longitude: -72.637078
           city: Holtsville
+    Preview:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+          description: Rows in the file.
+        fields:
+          type: array
+          items:
+            type: object
+            properties:
+              name:
+                type: string
+              type:
+                anyOf:
+                  - $ref: "#/components/schemas/FieldType"
+                  - type: "null"
+            required:
+              - name
+              - type
+        dimensions:
+          type: array
+          items:
+            type: string
+          description: Those that an upload takes if it names none. Empty if it must name them.
+        points:
+          type: array
+          items:
+            $ref: "#/components/schemas/Point"
+          description: The first few.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Whatever was skipped or guessed.
+      required:
+        - count
+        - fields
+        - dimensions
+        - points
+        - warnings
+      examples:
+        - count: 1
+          fields:
+            - name: age
+              type: number
+          dimensions: []
+          points:
+            - age: 7
+          warnings: []
     ProblemDetails:
       type: object
       properties:

@@ -109,3 +109,22 @@ t.test('__proto__ and constructor are field names everywhere', async (t) => {
   await api.refused('invalid-request', /Unknown option "__proto__"/, 'POST', 'd/count?explain', '{"__proto__":{}}');
   await api.refused('unknown-field', /"toString"/, 'GET', 'd/count?toString=1');
 });
+
+t.test('a preview shows how a file reads, and stores nothing', async (t) => {
+  const api = await openApi(t);
+  const file = `zip,lat,lon\n${'00501,1.5,2\n'.repeat(7)}`;
+  t.strictSame(await api.ok('POST', '/v1/preview?types=lon:string', file), {
+    count: 7,
+    fields: [
+      { name: 'zip', type: 'string' },
+      { name: 'lat', type: 'number' },
+      { name: 'lon', type: 'string' },
+    ],
+    dimensions: ['lat', 'lon'],
+    warnings: [],
+    points: Array(5).fill({ zip: '00501', lat: 1.5, lon: '2' }),
+  });
+  t.strictSame((await api.ok('POST', '/v1/preview', 'age,pay\n1,2\n')).dimensions, []);
+  t.strictSame(await api.ok('GET', '/v1/datasets'), { datasets: [] });
+  t.equal(api.catalog.stats().memory.reserved, 0);
+});
