@@ -5,7 +5,10 @@
 import { type BlockOptions, BlockOrder, type BlockOrderState } from '../block-order.js';
 import { type Extent, extentOf, lowerCut, type Ruler, rulerOver, stepOf, upperCut } from '../extent.js';
 import { PointStore } from '../point-store.js';
+import { ReportSink } from '../queries/totals.js';
+import type { RowList } from '../row-list.js';
 import { dimensionBit, type Search } from '../search.js';
+import { reportStretch } from '../stretch.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 
@@ -13,6 +16,8 @@ const BLOCKS: BlockOptions = { blockSize: 64, summaries: true, cells: true };
 
 /** A run of up to this many points is tested whole, which is quicker than taking it in three parts. */
 const SHORT_RUN = 128;
+/** Likewise, for all the runs of a report. */
+const SMALL_BOX = 4 * SHORT_RUN;
 
 interface GridState {
   readonly order: BlockOrderState;
@@ -48,6 +53,33 @@ class Grid implements Structure {
       if (min[i] > ruler.min || max[i] < ruler.max) lastBounded = i;
     }
     this.walk(search, 0, lastBounded, 0, this.starts.length - 1, 0);
+  }
+
+  /** A small box in the plane is a few short runs, each quickest tested whole. */
+  report(search: Search, into: RowList): void {
+    const { rulers, starts, points } = this;
+    const { min, max } = search;
+    if (rulers.length === 2 && points.size === points.length) {
+      const height = rulers[1].steps;
+      const first = stepOf(rulers[0], min[0]) * height;
+      const last = stepOf(rulers[0], max[0]) * height;
+      const low = stepOf(rulers[1], min[1]);
+      const high = stepOf(rulers[1], max[1]) + 1;
+      let candidates = 0;
+      for (let column = first; column <= last && candidates <= SMALL_BOX; column += height) {
+        candidates += 1 + starts[column + high] - starts[column + low];
+      }
+      if (candidates <= SMALL_BOX && into.fits(candidates)) {
+        for (let column = first; column <= last; column += height) {
+          const pending = column === first || column === last ? 0b11 : 0b10;
+          search.meter.nodesVisited++;
+          reportStretch(search, starts[column + low], starts[column + high], pending, into);
+        }
+        return;
+      }
+    }
+    search.sink = new ReportSink(search, into);
+    this.search(search);
   }
 
   remove(slot: number): void {
