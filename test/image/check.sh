@@ -62,7 +62,7 @@ ask() { curl -sS -H 'Authorization: Bearer image-check-0123456789' "http://127.0
 
 start() {
   image "${inside[@]}" --env ORTHANT_TOKEN=image-check-0123456789 "$container" "${command[@]}" </dev/null >"$scratch/log" 2>&1 &
-  for _ in $(seq 60); do healthy && break || sleep 0.5; done
+  for _ in $(seq 60); do healthy 2>/dev/null && break || sleep 0.5; done
   server=$(grep -o -m 1 '"pid":[0-9]*' "$scratch/log" | cut -d: -f2)
 }
 
