@@ -28,15 +28,27 @@ async function attempt(side, ...request) {
   return answer;
 }
 
-/** Keys are assigned, and now and then a field is new. The text makes the log long enough for snapshots. */
+/** Keys are assigned, and now and then a field is new. */
 async function addBatches(side) {
   while (running) {
     const batch = batches++;
-    const points = batchOf(batch, SIZE, { [`field${(batch >> 5) % 20}`]: batch, text: 'x'.repeat(1000) });
+    const points = batchOf(batch, SIZE, { [`field${(batch >> 5) % 20}`]: batch });
     const answer = await attempt(side, 'POST', 'kept/points', points);
     if (answer?.status < 300) acknowledged[side].push(batch);
     else if (answer && answer.body.code !== 'outcome-unknown') refused.push(batch);
   }
+}
+
+/** One large point, replaced again and again, so that snapshots are written and the log is trimmed throughout. */
+async function churn() {
+  while (running) {
+    await attempt(pick([0, 1]), 'POST', 'churned/points', { _id: 1, x: random(), y: 0, text: 'x'.repeat(400_000) });
+    await sleep(100);
+  }
+}
+
+async function snapshotsWritten() {
+  return (await metric(replicas[0], 'store_snapshots_total')) + (await metric(replicas[1], 'store_snapshots_total'));
 }
 
 async function conflict(side) {
@@ -68,7 +80,9 @@ t.test('no acknowledged write is lost, and the replicas end identical', async (t
   await ok(replicas[0], 'PUT', 'kept', { dimensions: ['x', 'y'] });
 
   const writers = [0, 1].flatMap((side) => [addBatches(side), addBatches(side), addBatches(side), conflict(side)]);
+  writers.push(churn());
   try {
+    await until(snapshotsWritten, 'a first snapshot', 60_000);
     await progressOn(t, [0, 1], 'through both replicas');
     await replicas[1].stop('SIGKILL');
     await progressOn(t, [0], 'with a replica killed');
@@ -91,7 +105,6 @@ t.test('no acknowledged write is lost, and the replicas end identical', async (t
     [200, 201, 204, 404, 409].every((status) => conflictStatuses.has(status)),
     'writes did conflict',
   );
-  t.ok((await metric(replicas[0], 'store_snapshots_total')) + (await metric(replicas[1], 'store_snapshots_total')) > 0);
   assertBatches(state.kept.points, SIZE, acknowledged.flat(), refused);
   t.pass(
     `all ${acknowledged.flat().length} acknowledged batches are there once, and none of ${refused.length} refused`,

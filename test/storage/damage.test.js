@@ -193,7 +193,7 @@ t.test(
       script,
       dataDir,
     ];
-    t.equal(execFileSync('sh', limited, { encoding: 'utf8' }), 'disk-full stored\n');
+    t.equal(execFileSync('sh', limited, { encoding: 'utf8', env: { PATH: process.env.PATH } }), 'disk-full stored\n');
     const { keeper } = await restart();
     t.same([keeper.labels('a'), keeper.problems.size], [['v1', 'v2', 'v3'], 0]);
   },
