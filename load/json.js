@@ -5,8 +5,8 @@
  * repeats one, which gives JSON.stringify all the help of that cache. Both sides must give the same bytes.
  */
 import assert from 'node:assert/strict';
-import { cpus } from 'node:os';
 import { pointsJson } from '../dist/formats/write/points.js';
+import { runParts } from './lib/results.js';
 import { median } from './lib/timing.js';
 
 const POINTS = 1000;
@@ -55,15 +55,16 @@ function microsPerPage(write, pages) {
 function compare(pages) {
   const rounds = Array.from({ length: ROUNDS }, () => [microsPerPage(ours, pages), microsPerPage(peer, pages)]);
   const [mine, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-  return { 'pointsJson µs': Math.round(mine), 'stringify µs': Math.round(theirs), ratio: +(theirs / mine).toFixed(2) };
+  return { pointsJson: mine, 'JSON.stringify': theirs };
 }
 
-const results = {};
-for (const [name, shape] of Object.entries(SHAPES)) {
-  const pages = Array.from({ length: PAGES }, (_, page) => makePage(shape, page * POINTS));
-  for (const page of pages) assert.ok(ours(page).equals(peer(page)), `${name}: the two pages differ`);
-  results[`${name}, fresh`] = compare(pages);
-  results[`${name}, same page`] = compare(pages.map(() => pages[0]));
+function writePages(results) {
+  for (const [name, shape] of Object.entries(SHAPES)) {
+    const pages = Array.from({ length: PAGES }, (_, page) => makePage(shape, page * POINTS));
+    for (const page of pages) assert.ok(ours(page).equals(peer(page)), `${name}: the two pages differ`);
+    results.addSpeedup(`${name}, fresh`, compare(pages), ['JSON.stringify']);
+    results.addSpeedup(`${name}, same page`, compare(pages.map(() => pages[0])), ['JSON.stringify']);
+  }
 }
-console.log(`Node ${process.version}, ${cpus()[0].model}; median of ${ROUNDS} rounds of ${PAGES} pages`);
-console.table(results);
+
+await runParts({ pages: { about: 'writing 1,000 points as JSON', run: writePages } });

@@ -9,6 +9,10 @@ export function figure(value) {
   return (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString('en-US');
 }
 
+export function describeMachine({ cpu, cores, memoryGiB, node }) {
+  return `${cpu}, ${cores} cores, ${memoryGiB} GiB, Node ${node}`;
+}
+
 export class Results {
   rows = [];
   part = '';
@@ -45,7 +49,8 @@ export class Results {
 
 /**
  * Runs the parts named on the command line, or all that are not `optional`. `parts` maps names to
- * `{ about, run(results), optional? }`. `--json FILE` saves the results; with `--strict`, a missed target fails the run.
+ * `{ about, run(results), optional? }`. `--json FILE` saves the results as each part ends. With `--strict`, a
+ * missed target fails the run.
  */
 export async function runParts(parts) {
   const options = { json: { type: 'string' }, strict: { type: 'boolean' }, help: { type: 'boolean' } };
@@ -61,13 +66,13 @@ export async function runParts(parts) {
 
   const memoryGiB = Math.round(totalmem() / 2 ** 30);
   const machine = { cpu: cpus()[0]?.model.trim(), cores: availableParallelism(), memoryGiB, node: process.version };
-  console.log(`${machine.cpu}, ${machine.cores} cores, ${memoryGiB} GiB, Node ${machine.node}`);
+  console.log(describeMachine(machine));
   const results = new Results();
   for (const name of positionals.length > 0 ? positionals : Object.keys(parts).filter((n) => !parts[n].optional)) {
     console.log(`\n${name}: ${parts[name].about}`);
     results.part = name;
     await parts[name].run(results);
+    if (flags.json) writeFileSync(flags.json, `${JSON.stringify({ machine, rows: results.rows }, null, 2)}\n`);
   }
-  if (flags.json) writeFileSync(flags.json, `${JSON.stringify({ machine, rows: results.rows }, null, 2)}\n`);
   if (flags.strict && results.rows.some((row) => row.met === false)) process.exitCode = 1;
 }

@@ -1,0 +1,37 @@
+/**
+ * The generated tables of docs/performance.md. Each stands between two comments, the first of which names the npm
+ * script and the parts that measure it:
+ *
+ *     <!-- results: load:peers count postgres -->
+ *     <!-- end -->
+ */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const PAGE = new URL('../../docs/performance.md', import.meta.url);
+const BLOCK = /<!-- results: (\S+) (.+?) -->\n(.*?)<!-- end -->/gs;
+
+/** Each block's `script`, `parts` and `text`, and the `heading` that it stands under. */
+export function blocksOf(page) {
+  return [...page.matchAll(BLOCK)].map(({ 1: script, 2: parts, 3: text, index }) => {
+    const heading = [...page.slice(0, index).matchAll(/^#+ (.+)$/gm)].at(-1)[1];
+    return { script, parts: parts.split(' '), text, heading };
+  });
+}
+
+/** `write(script, parts)` gives a block's new text, or undefined to leave it. */
+export function fillBlocks(page, write) {
+  return page.replace(BLOCK, (block, script, parts) => {
+    const text = write(script, parts.split(' '));
+    return text === undefined ? block : `<!-- results: ${script} ${parts} -->\n${text}\n<!-- end -->`;
+  });
+}
+
+export function readPage() {
+  return readFileSync(PAGE, 'utf8');
+}
+
+/** Where a folder of results has those of an npm script. */
+export function resultsFile(folder, script) {
+  return join(folder, `${script.replace(':', '-')}.json`);
+}
