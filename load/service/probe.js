@@ -1,34 +1,55 @@
 // Small counts at a steady rate while something else runs.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quantile } from '../lib/timing.js';
-import { nextBox, rowsIn } from './boxes.js';
+import { boxQuery, nextBox, rowsIn } from './boxes.js';
+import { get } from './rates.js';
+import { DATASET } from './service.js';
 
 const GAP_MILLIS = 2;
+const CONNECTIONS = 50;
 const CHECKED = 10;
 
+async function open(url) {
+  const { hostname: host, port } = new URL(url);
+  const socket = connect({ host, port, noDelay: true }).setEncoding('latin1');
+  await count(socket, nextBox(0.0001));
+  return socket;
+}
+
+async function count(socket, box) {
+  socket.write(get(`${DATASET}/count?${boxQuery(box)}`));
+  const [answer] = await once(socket, 'data');
+  return Number(/{"count":(\d+)}$/.exec(answer)?.[1] ?? assert.fail(`The answer was ${answer}`));
+}
+
 /**
- * Each count is timed from when it was due, and none waits for another, so a pause weighs as much as it lasts.
- * Its answer must be that of one of `versions`: the points before `work`, or after.
+ * Each count is timed from when it was due, not from when it could be sent, so a pause weighs as much as it lasts.
+ * A sample of the answers must be those of one of `versions`: the points before `work`, or after.
  */
 export async function probeDuring(service, versions, work) {
+  const sockets = await Promise.all(Array.from({ length: CONNECTIONS }, () => open(service.url)));
   const probes = [];
   const started = performance.now();
-  let millis;
-  const ask = async (due, box) => ({ box, count: await service.count(box), latency: performance.now() - due });
-  async function probe() {
-    for (let due = started; millis === undefined; await sleep(1)) {
-      for (; due <= performance.now(); due += GAP_MILLIS) probes.push(ask(due, nextBox(0.0001)));
+  let ended = Infinity;
+  async function probe(socket, position) {
+    for (let due = started + position * GAP_MILLIS; due < ended; due += CONNECTIONS * GAP_MILLIS) {
+      while (performance.now() < due) await sleep(Math.ceil(due - performance.now()));
+      const box = nextBox(0.0001);
+      probes.push({ box, answer: await count(socket, box), latency: performance.now() - due });
     }
+    socket.destroy();
   }
-  await Promise.all([probe(), work().finally(() => (millis = performance.now() - started))]);
+  await Promise.all([...sockets.map(probe), work().finally(() => (ended = performance.now()))]);
 
-  const answers = await Promise.all(probes);
   for (let i = 1; i <= CHECKED; i++) {
-    const { box, count } = answers[Math.ceil((i * answers.length) / CHECKED) - 1];
-    const right = versions.some((points) => rowsIn(points, box).length === count);
-    assert.ok(right, `${count} is not the count of ${JSON.stringify(box)}`);
+    const { box, answer } = probes[Math.ceil((i * probes.length) / CHECKED) - 1];
+    const right = versions.some((points) => rowsIn(points, box).length === answer);
+    assert.ok(right, `${answer} is not the count of ${JSON.stringify(box)}`);
   }
-  const latencies = answers.map(({ latency }) => latency);
-  return { p50: quantile(latencies, 0.5), p99: quantile(latencies, 0.99), longest: quantile(latencies, 1), millis };
+  const latencies = probes.map(({ latency }) => latency);
+  const [p50, p99, longest] = [0.5, 0.99, 1].map((share) => quantile(latencies, share));
+  return { p50, p99, longest, millis: ended - started };
 }

@@ -20,6 +20,8 @@ import { type Committed, Writer } from './writer.js';
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
 const WORKER_IDLE_MILLIS = 5000;
 const UPLOADS_PER_THREAD = 64;
+/** Reading this much takes about as long as readying a worker for its build. */
+const LARGE_UPLOAD_BYTES = 4 * 2 ** 20;
 const MIN_VERSION_MILLIS = 2000;
 
 function namePattern(patterns: readonly string[]): RegExp {
@@ -120,6 +122,7 @@ class DatasetCatalog implements Catalog {
     const body = new Body(source);
     const first = await body.nextBlock();
     const repeatable = body.ended;
+    if (!body.ended && (read.contentLength ?? Number.POSITIVE_INFINITY) > LARGE_UPLOAD_BYTES) this.warmBuilder();
     for (;;) {
       const upload = await this.uploads.parse(first, body, { ...read, target, limits: this.context.limits });
       try {
@@ -197,6 +200,12 @@ class DatasetCatalog implements Catalog {
     for (const { slot } of writers) slot.dataset?.close();
     await Promise.all([this.parsers.close(), this.context.builders.close()]);
     await this.context.store.close();
+  }
+
+  /** A worker starts and compiles while the points are still being read. If that fails, the build starts another. */
+  private warmBuilder(): void {
+    const { builders } = this.context;
+    if (builders.size === 0) builders.run('rehearse', undefined).catch(() => undefined);
   }
 
   private write(name: string, write: Write): Promise<Committed> {

@@ -9,19 +9,39 @@ import { runInNewContext } from 'node:vm';
 const LARGE_BYTES = 2 ** 20;
 const COLLECT_BYTES = 32 * 2 ** 20;
 const DELAY_MILLIS = 500;
+/** Well under the 64 MiB of new arrays at which V8 starts to collect the whole heap. */
+const YOUNG_BYTES = 8 * 2 ** 20;
 
-let collector: (() => void) | undefined;
+type Collector = (options?: { type: 'minor' }) => void;
+
+let exposed: Collector | undefined;
 let garbage = 0;
+let youngGarbage = 0;
 let scheduled = false;
 
-export function collectGarbage(): void {
-  if (!collector) {
+function collector(): Collector {
+  if (!exposed) {
     setFlagsFromString('--expose-gc');
-    collector = runInNewContext('gc') as () => void;
+    exposed = runInNewContext('gc') as Collector;
   }
+  return exposed;
+}
+
+export function collectGarbage(): void {
   garbage = 0;
   scheduled = false;
-  collector();
+  collector()();
+}
+
+/**
+ * Notes buffers that only pass through, such as the pieces of a body. Collecting the young generation frees them in
+ * under a millisecond; left to pile up, they set off one collection of the whole heap after another.
+ */
+export function notePassing(bytes: number): void {
+  youngGarbage += bytes;
+  if (youngGarbage < YOUNG_BYTES) return;
+  youngGarbage = 0;
+  collector()({ type: 'minor' });
 }
 
 /** Notes that arrays of this size may have been dropped, and collects soon after enough have. */

@@ -6,6 +6,7 @@ import { readsInPlace, readUpload } from '../formats/read.js';
 import type { ReadOptions, Upload } from '../formats/types.js';
 import { Problem } from '../problem.js';
 import type { MemoryBudget } from './budget.js';
+import { notePassing } from './garbage.js';
 import type { BodyMessage, ParseInput, ParserMessage } from './workers/parse-worker.js';
 import type { WorkerPool } from './workers/pool.js';
 
@@ -60,6 +61,11 @@ export class Body {
   }
 
   async nextBlock(): Promise<Uint8Array> {
+    const chunks = await this.nextChunks();
+    return chunks.length === 1 ? chunks[0] : joined(chunks);
+  }
+
+  async nextChunks(): Promise<Uint8Array[]> {
     const chunks: Uint8Array[] = [];
     let length = 0;
     while (length < BLOCK_BYTES && !this.ended) {
@@ -70,8 +76,20 @@ export class Body {
         length += next.value.length;
       }
     }
-    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, length);
+    notePassing(length);
+    return chunks;
   }
+}
+
+/** A copy in an ArrayBuffer of its own, which can be transferred. */
+function joined(chunks: readonly Uint8Array[]): Buffer<ArrayBuffer> {
+  const block = Buffer.allocUnsafeSlow(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    block.set(chunk, at);
+    at += chunk.length;
+  }
+  return block;
 }
 
 export class UploadParser {
@@ -156,9 +174,9 @@ async function sendBody(first: Uint8Array, body: Body, port: MessagePort): Promi
     wake();
   });
 
-  for (let block = first; open; block = await body.nextBlock()) {
-    const own = new Uint8Array(block);
-    port.postMessage(own satisfies BodyMessage, [own.buffer]);
+  for (let chunks = [first]; open; chunks = await body.nextChunks()) {
+    const block = joined(chunks);
+    port.postMessage(block satisfies BodyMessage, [block.buffer]);
     if (body.ended) return port.postMessage('end' satisfies BodyMessage);
     room--;
     while (room === 0 && open) await new Promise<void>((resolve) => (wake = resolve));

@@ -57,6 +57,11 @@ export class WorkerPool {
     this.options = options;
   }
 
+  /** Threads, busy or idle. */
+  get size(): number {
+    return this.threads.size;
+  }
+
   get busy(): number {
     return [...this.threads].filter((thread) => thread.tasks.size > 0).length;
   }

@@ -1,5 +1,6 @@
 /** Queries, each by GET and by POST; batches; and the comparison of structures. */
 import type { z } from 'zod';
+import { notePassing } from '../../catalog/garbage.js';
 import type { Answer, Query } from '../../dataset/query.js';
 import { exportTypes } from '../../formats/write/export.js';
 import { pointsJson } from '../../formats/write/points.js';
@@ -28,6 +29,8 @@ function sendAnswer(exchange: Exchange, body: string | Buffer): void {
   const refusal = exchange.service.traffic.hold(exchange, body.length);
   if (refusal) throw refusal;
   exchange.send(200, JSON_TYPE, body);
+  // The columns that points were written from take about as much again.
+  if (typeof body !== 'string') notePassing(2 * body.length);
 }
 
 function ask(exchange: Exchange, op: Query['op'], options: object): void | Promise<void> {
