@@ -1,10 +1,10 @@
-// `npm run bench:all -- [FOLDER]` measures every table of docs/performance.md, saves the results, and writes the report.
+// `npm run bench:all -- [FOLDER]` measures every generated table of the docs, saves the results, and writes the report.
 // The benchmarks run one after another. One that fails keeps the parts that it finished, and the rest go on.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { blocksOf, readPage, resultsFile } from './report/page.js';
+import { blocksOf, PAGES, readPage, resultsFile } from './report/page.js';
 
 const ROOT = new URL('..', import.meta.url);
 const { scripts } = JSON.parse(readFileSync(new URL('package.json', ROOT), 'utf8'));
@@ -21,7 +21,7 @@ function run(script, args) {
   if (status !== 0) process.exitCode = 1;
 }
 
-const blocks = blocksOf(readPage());
+const blocks = PAGES.flatMap((name) => blocksOf(readPage(name)));
 for (const script of new Set(blocks.map((block) => block.script))) {
   const parts = blocks.flatMap((block) => (block.script === script ? block.parts : []));
   const file = resultsFile(folder, script);

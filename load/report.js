@@ -1,8 +1,8 @@
-// `npm run bench:report -- FOLDER` puts saved results into the tables of docs/performance.md, and redraws its chart.
+// `npm run bench:report -- FOLDER` puts saved results into the generated tables of the docs, and redraws the chart.
 // A table that lacks results stays as it is. The chart is drawn from the tables, so the two always agree.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { drawChart } from './report/chart.js';
-import { blocksOf, fillBlocks, PAGE, readPage, resultsFile } from './report/page.js';
+import { blocksOf, DOCS, fillBlocks, PAGES, readPage, resultsFile } from './report/page.js';
 import { readRatios, writeTable } from './report/table.js';
 
 const [folder] = process.argv.slice(2);
@@ -24,11 +24,10 @@ function tableOf(script, parts) {
   return writeTable(byPart.flat(), command, machine);
 }
 
-const page = fillBlocks(readPage(), tableOf);
-writeFileSync(PAGE, page);
+for (const name of PAGES) writeFileSync(new URL(name, DOCS), fillBlocks(readPage(name), tableOf));
 const groups = new Map();
-for (const { heading, text } of blocksOf(page)) {
+for (const { heading, text } of blocksOf(readPage('performance.md'))) {
   groups.set(heading, { heading, ratios: [...(groups.get(heading)?.ratios ?? []), ...readRatios(text)] });
 }
-writeFileSync(new URL('performance.svg', PAGE), drawChart([...groups.values()]));
-console.log('Wrote docs/performance.md and docs/performance.svg.');
+writeFileSync(new URL('performance.svg', DOCS), drawChart([...groups.values()]));
+console.log(`Wrote ${PAGES.join(', ')} and performance.svg in docs/.`);

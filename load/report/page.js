@@ -1,5 +1,5 @@
 /**
- * The generated tables of docs/performance.md. Each stands between two comments, the first of which names the npm
+ * The generated tables of the docs. Each stands between two comments, the first of which names the npm
  * script and the parts that measure it:
  *
  *     <!-- results: load:peers count postgres -->
@@ -8,7 +8,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const PAGE = new URL('../../docs/performance.md', import.meta.url);
+export const DOCS = new URL('../../docs/', import.meta.url);
+export const PAGES = ['performance.md', 'scaling.md'];
 const BLOCK = /<!-- results: (\S+) (.+?) -->\n(.*?)<!-- end -->/gs;
 
 /** Each block's `script`, `parts` and `text`, and the `heading` that it stands under. */
@@ -27,8 +28,8 @@ export function fillBlocks(page, write) {
   });
 }
 
-export function readPage() {
-  return readFileSync(PAGE, 'utf8');
+export function readPage(name) {
+  return readFileSync(new URL(name, DOCS), 'utf8');
 }
 
 /** Where a folder of results has those of an npm script. */

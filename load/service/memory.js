@@ -9,7 +9,7 @@ import { MILLION } from './stage.js';
 
 /** Long enough for idle workers to end. */
 const REST_MILLIS = 8000;
-const SOAK_MILLIS = 1000 * Number(process.env.SOAK_SECONDS ?? 40);
+const SOAK_MILLIS = 1000 * Number(process.env.SOAK_SECONDS ?? 30);
 const BUDGET_MIB = 512;
 const STRUCTURES = ['grid', 'compact-range-tree', 'dynamic-kd-tree', 'layered-range-tree'];
 

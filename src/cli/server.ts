@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { createCatalog } from '../catalog/catalog.js';
 import type { Catalog } from '../catalog/types.js';
-import { buildApp } from '../http/app.js';
+import type { AppOptions } from '../http/app.js';
 import { formatBytes } from '../problem.js';
 import { openStore } from '../storage/open.js';
 import { VERSION } from '../version.js';
@@ -31,26 +31,32 @@ export async function startServer(config: ServerConfig, preload?: Preload): Prom
   const { address, hosts } = await chooseBinding(config);
   const store = await openStore({ ...config.store, logger });
   const catalog = createCatalog({ store, limits, maxMemory, logger, datasets, workers });
-  let app: FastifyInstance;
-  try {
-    app = await buildApp({ ...config.http, hosts, catalog, limits, logger });
-    await app.listen({ host: address, port: config.port });
-  } catch (error) {
+  const listening = listen({ ...config.http, hosts, catalog, limits, logger }, address, config.port);
+  const preloading = preload && (async () => preload({ url: (await listening).listeningOrigin, catalog, logger }));
+  const loading = catalog.load(preloading);
+  loading.catch(() => undefined); // Its failure is met through `ready`.
+  const app = await listening.catch(async (error: Error) => {
     await catalog.close();
-    throw listenError(error as Error, config);
-  }
+    throw listenError(error, config);
+  });
 
   const url = app.listeningOrigin;
   logger.info({ url, version: VERSION, store: store.kind, maxMemory: formatBytes(maxMemory) }, `Listening on ${url}`);
-  const ready = catalog
-    .load(preload && (() => preload({ url, catalog, logger })))
-    .then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
+  const ready = loading.then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
   let stopping: Promise<void> | undefined;
   const stop = async (): Promise<void> => {
     await drain(app, config.shutdownMillis, logger);
     await catalog.close();
   };
   return { url, catalog, logger, ready, stop: () => (stopping ??= stop()) };
+}
+
+/** The HTTP modules take about as long to import as a million points to index, so the two happen side by side. */
+async function listen(options: AppOptions, host: string, port: number): Promise<FastifyInstance> {
+  const { buildApp } = await import('../http/app.js');
+  const app = await buildApp(options);
+  await app.listen({ host, port });
+  return app;
 }
 
 /** A line for every request is buffered, or writing it would halve the rate of requests. */

@@ -37,6 +37,7 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
     genReqId: requestIds(),
     trustProxy: options.trustedProxies.length > 0 && [...options.trustedProxies],
     return503OnClosing: false,
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     http: {
       maxHeaderSize: HEADER_BYTES,
       headersTimeout: options.clientMillis,
@@ -65,6 +66,11 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
   app.setNotFoundHandler(({ exchange }) => exchange.fail(unknownRoute(exchange)));
   app.addHook('preClose', async () => service.connections.drain());
   return app;
+}
+
+/** Routes check their input with zod and write their own JSON, so Fastify need not load its compilers at start-up. */
+function noCompiler(): never {
+  throw new Error('No route may give Fastify a schema to compile');
 }
 
 /** A client's own X-Request-Id is kept if it is fit for a log line. */
