@@ -181,6 +181,7 @@ t.test(
     const script = `
     const { openStore } = await import(${JSON.stringify(import.meta.resolve('../../dist/storage/open.js'))});
     const { entry, loaded, silent } = await import(${JSON.stringify(import.meta.resolve('./follower.js'))});
+    process.on('SIGXFSZ', () => {}); // The test runner would end the process on it.
     const { store } = await loaded(await openStore({ dataDir: process.argv[1], logger: silent }));
     console.log(await store.append('a', entry(3, 'large', 3e6)).catch(({ code }) => code), await store.append('a', entry(3)));`;
     const limited = [
@@ -193,7 +194,7 @@ t.test(
       script,
       dataDir,
     ];
-    t.equal(execFileSync('sh', limited, { encoding: 'utf8', env: { PATH: process.env.PATH } }), 'disk-full stored\n');
+    t.equal(execFileSync('sh', limited, { encoding: 'utf8' }), 'disk-full stored\n');
     const { keeper } = await restart();
     t.same([keeper.labels('a'), keeper.problems.size], [['v1', 'v2', 'v3'], 0]);
   },
