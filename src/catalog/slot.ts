@@ -2,9 +2,9 @@
 import type { Host, PreparedWrite } from '../dataset/contract.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { Schema } from '../dataset/schema.js';
+import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
 import type { Context } from './context.js';
-import { Lock } from './lock.js';
 
 /** A rebuild that is being prepared beside other writes. */
 export interface Build {

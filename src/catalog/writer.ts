@@ -10,10 +10,10 @@ import type { PreparedWrite } from '../dataset/contract.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isLight, planWrite } from '../dataset/plan.js';
 import type { Write, WriteResult } from '../dataset/write.js';
+import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
 import { encodeWrites } from '../storage/codec.js';
 import type { Outcome, Parcel } from '../storage/store.js';
-import { Lock } from './lock.js';
 import { applyLogged } from './replay.js';
 import { type Build, notFound, type Slot } from './slot.js';
 import { Snapshots } from './snapshots.js';
@@ -85,7 +85,7 @@ export class Writer {
   /** Resolves once the writes given so far have been answered. */
   async drained(): Promise<void> {
     await this.reshaping.run(() => this.draining);
-    await this.slot.lock.run(() => undefined);
+    await this.slot.lock.idle();
   }
 
   private enqueue(write: Write): Promise<Committed> {

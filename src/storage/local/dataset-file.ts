@@ -6,10 +6,10 @@
  * it match memory and syncs it before anything more is acknowledged.
  */
 import { join } from 'node:path';
+import { Lock } from '../../lock.js';
 import { Backlog } from '../backlog.js';
 import { CHUNK_BYTES, encodeEntry, encodeSnapshot, PREAMBLE_BYTES, preamble } from '../record.js';
 import type { Entry, Parcel } from '../store.js';
-import { Turns } from '../turns.js';
 import { readChunks, writeChunks } from './chunks.js';
 import { closeQuietly, type Disk, isDiskFull, refusal, unknownOutcome } from './disk.js';
 import { errorCode, type OpenFile } from './file-system.js';
@@ -32,8 +32,8 @@ export class DatasetFile {
   private closed = false;
   private readonly disk: Disk;
   private readonly folder: string;
-  private readonly changes = new Turns();
-  private readonly snapshots = new Turns();
+  private readonly changes = new Lock();
+  private readonly snapshots = new Lock();
 
   constructor(disk: Disk, name: string, exists: boolean) {
     this.disk = disk;

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { Problem } from '../../problem.js';
+import { forEachAtOnce } from '../at-once.js';
 import type { Entry, Follower, Outcome, Parcel, Store, StoreStats } from '../store.js';
-import { forEachAtOnce } from '../turns.js';
 import { DatasetFile } from './dataset-file.js';
 import { Disk } from './disk.js';
 import type { FileSystem } from './file-system.js';

@@ -1,5 +1,6 @@
 /** Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans. */
-import { forEachAtOnce, Turns } from '../turns.js';
+import { Lock } from '../../lock.js';
+import { forEachAtOnce } from '../at-once.js';
 import type { Leftovers } from './chain.js';
 import type { Feed } from './feed.js';
 import type { ObjectRef } from './note.js';
@@ -9,8 +10,8 @@ import type { Session } from './session.js';
 const REMOVALS_AT_ONCE = 4;
 
 export class Collector {
-  private readonly trims = new Turns();
-  private readonly discards = new Turns();
+  private readonly trims = new Lock();
+  private readonly discards = new Lock();
   private readonly session: Session;
   private readonly objects: Objects;
 

@@ -1,4 +1,4 @@
-/** Runs tasks one at a time, in the order they were given. */
+/** Runs tasks one at a time, in the order they were given. One that fails does not stop the next. */
 export class Lock {
   private tail: Promise<unknown> = Promise.resolve();
   private holders = 0;
@@ -16,5 +16,10 @@ export class Lock {
     };
     this.tail = result.then(release, release);
     return result;
+  }
+
+  /** Resolves once the tasks given so far have ended. */
+  async idle(): Promise<void> {
+    await this.tail;
   }
 }
