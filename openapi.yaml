@@ -338,12 +338,13 @@ paths:
               - ","
         - name: dateOrder
           in: query
-          description: How to read a date such as 03/04/2020.
+          description: How to read a date such as 03/04/2020, or 20/04/03.
           schema:
             type: string
             enum:
               - dmy
               - mdy
+              - ymd
         - name: skipRows
           in: query
           description: Rows to pass over before the header.
@@ -509,12 +510,13 @@ paths:
               - ","
         - name: dateOrder
           in: query
-          description: How to read a date such as 03/04/2020.
+          description: How to read a date such as 03/04/2020, or 20/04/03.
           schema:
             type: string
             enum:
               - dmy
               - mdy
+              - ymd
         - name: skipRows
           in: query
           description: Rows to pass over before the header.
@@ -680,12 +682,13 @@ paths:
               - ","
         - name: dateOrder
           in: query
-          description: How to read a date such as 03/04/2020.
+          description: How to read a date such as 03/04/2020, or 20/04/03.
           schema:
             type: string
             enum:
               - dmy
               - mdy
+              - ymd
         - name: skipRows
           in: query
           description: Rows to pass over before the header.
@@ -3217,7 +3220,8 @@ components:
           enum:
             - dmy
             - mdy
-          description: How to read a date such as 03/04/2020.
+            - ymd
+          description: How to read a date such as 03/04/2020, or 20/04/03.
         skipRows:
           type: integer
           minimum: 0

@@ -50,7 +50,7 @@ export function addUploadFlags(command: Command, heading: string): Command {
     .option('--encoding <name>', 'such as windows-1252')
     .option('--delimiter <character>', 'or comma, semicolon, tab, bar, space')
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
-    .addOption(new Option('--date-order <order>', 'how to read 03/04/2020').choices(['dmy', 'mdy']))
+    .addOption(new Option('--date-order <order>', 'how to read 03/04/2020').choices(['dmy', 'mdy', 'ymd']))
     .addOption(flag('--skip-rows <count>', 'rows to pass over before the header', wholeNumber(0)))
     .addOption(flag('--header <true|false>', 'whether the first row names the columns', truth))
     .option('--sheet <name>', "a workbook's sheet, by name or number");

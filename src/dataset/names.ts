@@ -4,6 +4,9 @@ import { Problem, quote } from '../problem.js';
 /** The key of a dataset that names none. */
 export const DEFAULT_KEY = '_id';
 
+const LATITUDE_WORD = /(?<![a-z])lat(?:itude)?(?![a-z])/i;
+const LONGITUDE_WORD = /(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])/i;
+
 /** Names with the same loose form stand for the same field, unless each matches one exactly. */
 export function looseName(name: string): string {
   return name.trim().normalize('NFC').toLowerCase();
@@ -37,8 +40,28 @@ function firstOf(names: readonly string[], usual: readonly string[]): string | u
   return undefined;
 }
 
-/** The latitude and longitude among `names`, if both go by a usual name. */
-export function geoFields(names: readonly string[]): { lat: string; lon: string } | undefined {
+export interface GeoFields {
+  readonly lat: string;
+  readonly lon: string;
+}
+
+/** The latitude and longitude among `names`, if both go by a usual name, alone or as a word of a longer one. */
+export function geoFields(names: readonly string[]): GeoFields | undefined {
+  return plainGeoFields(names) ?? wordedGeoFields(names);
+}
+
+/** The only pair of names that are alike but for that word, such as stop_lat and stop_lon, or "Latitude (deg)". */
+function wordedGeoFields(names: readonly string[]): GeoFields | undefined {
+  const [lat, another] = names.filter((name) => LATITUDE_WORD.test(name));
+  if (lat === undefined || another !== undefined) return undefined;
+  const lon = names.find(
+    (name) => LONGITUDE_WORD.test(name) && name.replace(LONGITUDE_WORD, '') === lat.replace(LATITUDE_WORD, ''),
+  );
+  return lon === undefined ? undefined : { lat, lon };
+}
+
+/** As `geoFields`, for the usual names alone. */
+export function plainGeoFields(names: readonly string[]): GeoFields | undefined {
   const lat = firstOf(names, ['latitude', 'lat', 'decimalLatitude']);
   const lon = firstOf(names, ['longitude', 'lon', 'lng', 'long', 'decimalLongitude']);
   return lat !== undefined && lon !== undefined ? { lat, lon } : undefined;
@@ -46,12 +69,14 @@ export function geoFields(names: readonly string[]): { lat: string; lon: string 
 
 /** The dimensions of a dataset that names none: a latitude and longitude, else x, y and perhaps z, else a bounding box. */
 export function defaultDimensions(names: readonly string[]): string[] | undefined {
-  const geo = geoFields(names);
+  const geo = plainGeoFields(names);
   if (geo) return [geo.lat, geo.lon];
   const present = (usual: string[]): string[] => usual.flatMap((name) => firstOf(names, [name]) ?? []);
   if (present(['x', 'y']).length === 2) return present(['x', 'y', 'z']);
   const sides = present(['west', 'south', 'east', 'north']);
-  return sides.length === 4 ? sides : undefined;
+  if (sides.length === 4) return sides;
+  const worded = wordedGeoFields(names);
+  return worded && [worded.lat, worded.lon];
 }
 
 /** A dataset's name from a file's: "Sales 2024.csv.gz" gives "Sales-2024". Empty if nothing of it can be used. */

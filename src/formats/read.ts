@@ -3,6 +3,7 @@ import { Problem, quote } from '../problem.js';
 import { Chunks, uploadTooLarge } from './chunks.js';
 import { BINARY_FORMATS, binaryFormat, detectFormat, isGzip, isMultipart } from './detect.js';
 import { Intake } from './intake.js';
+import { mostCells } from './text/cell-bound.js';
 import { CsvReader } from './text/csv.js';
 import { detectUtf16, Utf8Decoder } from './text/encoding.js';
 import { JsonReader } from './text/json.js';
@@ -10,6 +11,9 @@ import type { Claim, ReadOptions, Upload, UploadFormat } from './types.js';
 
 /** Text of this size takes a millisecond or two. */
 const IN_PLACE_BYTES = 64 * 1024;
+const IN_PLACE_CELLS = 2 ** 17;
+/** Text of this size cannot make that many cells, and is not examined. */
+const TINY_BYTES = 700;
 /** A gzipped file in a form, sent with a content encoding, has three. */
 const MAX_WRAPPERS = 3;
 
@@ -19,7 +23,8 @@ type BodyOptions = Pick<ReadOptions, 'contentType' | 'contentEncoding' | 'overri
 export function readsInPlace(bytes: Uint8Array, options: BodyOptions): boolean {
   const { format } = options.overrides;
   if (bytes.length > IN_PLACE_BYTES || (format && BINARY_FORMATS.includes(format))) return false;
-  return !isGzip(bytes) && !namedCompression(options) && !isMultipart(options, bytes) && !binaryFormat(bytes);
+  if (isGzip(bytes) || namedCompression(options) || isMultipart(options, bytes) || binaryFormat(bytes)) return false;
+  return bytes.length <= TINY_BYTES || mostCells(bytes) <= IN_PLACE_CELLS;
 }
 
 /** Throws a Problem for whatever is wrong with the upload. `body` is then left as it is, not closed. */
@@ -71,12 +76,12 @@ async function readWrapped(body: Chunks, intake: Intake): Promise<Upload> {
   }
 }
 
-async function readFile(chunks: Chunks, head: Buffer, intake: Intake): Promise<Upload> {
+async function readFile(chunks: Chunks, head: Buffer, intake: Intake, inZip = false): Promise<Upload> {
   if (head.length === 0) throw intake.empty();
   const { options } = intake;
   const utf16 = detectUtf16(head);
   const format = options.overrides.format ?? detectFormat(head, options, utf16 !== undefined);
-  if (BINARY_FORMATS.includes(format)) return readBinary(format, await chunks.collect(), intake);
+  if (BINARY_FORMATS.includes(format)) return readBinary(format, await chunks.collect(), intake, inZip);
 
   const reader = format === 'csv' || format === 'tsv' ? new CsvReader(intake) : new JsonReader(intake);
   const decoder = new Utf8Decoder(intake, utf16, reader);
@@ -85,8 +90,12 @@ async function readFile(chunks: Chunks, head: Buffer, intake: Intake): Promise<U
   return reader.finish();
 }
 
-async function readBinary(format: UploadFormat, bytes: Uint8Array, intake: Intake): Promise<Upload> {
+async function readBinary(format: UploadFormat, bytes: Uint8Array, intake: Intake, inZip: boolean): Promise<Upload> {
   if (format === 'arrow') return (await import('./binary/arrow.js')).readArrow(bytes, intake);
   if (format === 'parquet') return (await import('./binary/parquet.js')).readParquet(bytes, intake);
-  return (await import('./binary/xlsx.js')).readXlsx(bytes, intake);
+  const readZipped = async (file: AsyncIterable<Uint8Array>): Promise<Upload> => {
+    const chunks = new Chunks(file, intake);
+    return readFile(chunks, await chunks.head(), intake, true);
+  };
+  return (await import('./binary/xlsx.js')).readXlsx(bytes, intake, inZip ? undefined : readZipped);
 }

@@ -8,6 +8,9 @@ export type UploadFormat = (typeof UPLOAD_FORMATS)[number];
 export const EXPORT_FORMATS = ['ndjson', 'csv', 'geojson', 'arrow'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
+/** The member by which a GeoJSON export says that each feature's id repeats a property. */
+export const ID_IS_COPY = 'orthant:idIsCopy';
+
 /** What a user says of a file, where its bytes would leave a doubt. */
 export interface Overrides {
   readonly format?: UploadFormat;
@@ -15,7 +18,7 @@ export interface Overrides {
   /** One character, or its name: comma, semicolon, tab, bar, space. */
   readonly delimiter?: string;
   readonly decimal?: '.' | ',';
-  readonly dateOrder?: 'dmy' | 'mdy';
+  readonly dateOrder?: 'dmy' | 'mdy' | 'ymd';
   readonly skipRows?: number;
   /** Whether the first row of a table names its columns. */
   readonly header?: boolean;

@@ -134,6 +134,17 @@ t.test('only small plain text is read in place', async (t) => {
   t.notOk(inPlace(CSV, { contentEncoding: 'br' }) || inPlace(CSV, { overrides: { format: 'parquet' } }));
 });
 
+t.test('few bytes that make many cells are not read in place', async (t) => {
+  const inPlace = (body) => readsInPlace(Buffer.from(body), readOptions());
+  const names = Array.from({ length: 1000 }, (_, i) => `f${i}`);
+  const members = names.map((name) => `"${name}":1`);
+  t.notOk(inPlace(`[{${members}}${',{}'.repeat(5000)}]`));
+  t.notOk(inPlace(`[${members.map((member) => `{${member}}`)}]`));
+  t.notOk(inPlace(`${names}\n${'1\n'.repeat(5000)}`));
+  t.ok(inPlace(JSON.stringify(Array.from({ length: 1000 }, (_, x) => ({ x, y: 2, at: `a/b 10:${x}` })))));
+  t.ok(inPlace(`x,y\r\n${'1.5,2.5\r\n'.repeat(5000)}`));
+});
+
 t.test('an NDJSON export uploads again to the same points', async () => {
   const property = fc.asyncProperty(
     anyFields({ names: fc.stringMatching(/^[a-h_"é]{1,5}$/), minLength: 1 }),

@@ -70,12 +70,14 @@ interface Check {
   arrays: number;
 }
 
-export function checkFraming(data: Uint8Array, countFields: CountFields): void {
+/** Returns false for a stream that stops after a whole message with no end marker, as the format allows. */
+export function checkFraming(data: Uint8Array, countFields: CountFields): boolean {
   const bytes = bufferOf(data);
   const check = { countFields, arrays: 0 };
   try {
-    if (bytes.toString('latin1', 0, MAGIC.length) === MAGIC) checkFile(bytes, check);
-    else checkStream(bytes, check);
+    if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) return checkStream(bytes, check);
+    checkFile(bytes, check);
+    return true;
   } catch (cause) {
     throw cause instanceof RangeError ? new Error('its metadata points past its end', { cause }) : cause;
   }
@@ -103,15 +105,19 @@ function checkFile(bytes: Buffer, check: Check): void {
   if (unlisted) throw new Error('its footer leaves out a batch');
 }
 
-function checkStream(bytes: Buffer, check: Check): void {
+function checkStream(bytes: Buffer, check: Check): boolean {
   let message = checkMessage(bytes, 0, check);
   if (message.kind !== SCHEMA) throw new Error('it does not begin with a schema');
   while (message.kind !== undefined) {
-    if (message.end === bytes.length) throw new Error('it lacks the end marker that a writer adds on closing');
+    if (message.end === bytes.length) {
+      if (message.kind === BATCH) return false;
+      throw new Error('it ends where a batch should follow');
+    }
     message = checkMessage(bytes, message.end, check);
     if (message.kind === SCHEMA) throw new Error('it has a second schema');
   }
   if (bytes.subarray(message.end).some((byte) => byte !== 0)) throw new Error('more bytes follow its end marker');
+  return true;
 }
 
 /** The end marker has no kind. */

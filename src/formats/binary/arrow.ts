@@ -41,7 +41,9 @@ export function readArrow(bytes: Uint8Array, intake: Intake): Promise<Upload> {
 
 /** Uncompressed columns stay where they are in `bytes`. */
 function decode(bytes: Uint8Array, intake: Intake): Table {
-  checkFraming(bytes, (count) => intake.hold(count * BYTES_PER_FIELD));
+  if (!checkFraming(bytes, (count) => intake.hold(count * BYTES_PER_FIELD))) {
+    intake.warn('The Arrow stream has no end marker, so it may have been cut between two batches. Check the count.');
+  }
   const expand = expansionLimit(intake.options.limits);
   const counted = (decompress: Codec['decode']): Codec => ({
     encode: (plain) => plain,

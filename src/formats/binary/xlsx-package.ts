@@ -25,6 +25,7 @@ export interface Relationship {
 const BYTES_PER_ENTRY = 1024;
 /** An escape takes up to this many characters for one byte. */
 const ESCAPE_GROWTH = 8;
+const NO_FILE = /\/$|^__MACOSX\/|(?:^|\/)\.DS_Store$/;
 const DEEPEST_TAG = 256;
 const ENTITIES: Attributes = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
@@ -105,19 +106,30 @@ export class Package {
     parser.end();
   }
 
-  async *#textOf(path: string): AsyncGenerator<string> {
+  /** Without folders, and the files that macOS adds. */
+  get files(): string[] {
+    return [...this.#entries.values()].map(({ fileName }) => fileName).filter((path) => !NO_FILE.test(path));
+  }
+
+  async *bytesOf(path: string): AsyncGenerator<Buffer> {
     const entry = this.#entries.get(path.toLowerCase());
     if (!entry) throw new Error(`its part ${path} is missing`);
     // The stream fails as soon as it outgrows this size.
     this.#expand(entry.uncompressedSize);
-    let decoder: InstanceType<typeof TextDecoder> | undefined;
     let checksum = 0;
     for await (const chunk of (await this.#zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
-      decoder ??= new TextDecoder(encodingOf(chunk), { fatal: true });
       checksum = crc32(chunk, checksum);
-      yield decoder.decode(chunk, { stream: true });
+      yield chunk;
     }
     if (checksum !== entry.crc32) throw new Error(`its part ${path} fails its checksum`);
+  }
+
+  async *#textOf(path: string): AsyncGenerator<string> {
+    let decoder: InstanceType<typeof TextDecoder> | undefined;
+    for await (const chunk of this.bytesOf(path)) {
+      decoder ??= new TextDecoder(encodingOf(chunk), { fatal: true });
+      yield decoder.decode(chunk, { stream: true });
+    }
   }
 }
 

@@ -13,12 +13,16 @@ import { pathOf, readWorkbook, type Sheet, type Workbook } from './xlsx-workbook
 /** The container of .xls files, and of any workbook with a password. */
 const COMPOUND_FILE = 'd0cf11e0';
 
-export function readXlsx(bytes: Uint8Array, intake: Intake): Promise<Upload> {
+/** Reads the only file of a zip archive that is no workbook. */
+export type ReadZipped = (file: AsyncIterable<Uint8Array>) => Promise<Upload>;
+
+export function readXlsx(bytes: Uint8Array, intake: Intake, readZipped?: ReadZipped): Promise<Upload> {
   return readOrRefuse('xlsx', async () => {
     if (bufferOf(bytes).toString('hex', 0, 4) === COMPOUND_FILE) {
       throw unsupported('an old Excel file (.xls), or a workbook with a password');
     }
     const zip = await Package.open(bytes, intake);
+    if (readZipped && zip.files.length === 1 && !zip.has('_rels/.rels')) return readZipped(zip.bytesOf(zip.files[0]));
     const workbook = await readWorkbook(zip, await workbookPath(zip), intake);
     for (const sheet of candidates(workbook.sheets, intake.options.overrides.sheet)) {
       const upload = await readSheet(zip, workbook, sheet, intake);
@@ -40,7 +44,7 @@ async function workbookPath(zip: Package): Promise<string> {
   if (path === undefined) {
     throw new Problem(
       'unsupported-format',
-      'This zip archive is not a workbook. Unzip it, and upload the file inside.',
+      `This zip archive is not a workbook. Unzip it, and upload one of its files: ${listNames(zip.files)}.`,
     );
   }
   if (path.endsWith('.bin')) throw unsupported('a binary workbook (.xlsb)');

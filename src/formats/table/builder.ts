@@ -1,11 +1,14 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
-import { DEFAULT_KEY, defaultDimensions, findName, listNames, looseName } from '../../dataset/names.js';
+import { DEFAULT_KEY, defaultDimensions, findName, geoFields, listNames, looseName } from '../../dataset/names.js';
+import type { FieldType } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import type { Upload } from '../types.js';
+import { readAngles } from './angles.js';
 import { Cells, MISSING } from './cells.js';
 import { typeColumns } from './columns.js';
 import type { Draft, Source } from './draft.js';
+import { liftPaths, unwrapMongo } from './nested.js';
 
 export interface TableOptions {
   readonly source: Source;
@@ -99,6 +102,7 @@ export class TableBuilder {
     const { intake } = this;
     const { target } = intake.options;
     const known = target.fields.map((field) => field.name);
+    liftPaths(this, length, intake);
     const fields = this.mergeSpellings(this.dropUnnamed(length), known, length);
     takeKnownNames(fields, known);
     const names = fields.map((cells) => cells.name);
@@ -110,12 +114,16 @@ export class TableBuilder {
     const isForeign = keyAt < 0 && absent.length > 0 && absent.length === dimensions.length;
     if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
 
+    const types = fields.map(
+      ({ name, holdsStrings }) => target.fields[known.indexOf(name)]?.type ?? (holdsStrings ? 'string' : null),
+    );
+    this.makePlain(fields, types, dimensionsAt, length);
     const drafts = fields.map(
       (cells, i): Draft => ({
         cells,
         length,
         kinds: cells.kinds(length),
-        type: target.fields[known.indexOf(cells.name)]?.type ?? null,
+        type: types[i],
         isKey: i === keyAt,
         isDimension: dimensionsAt.includes(i),
         source: this.options.source,
@@ -124,6 +132,18 @@ export class TableBuilder {
     );
     const columns = typeColumns(drafts, this.options.delimiter);
     return { table: { length, columns }, warnings: intake.warnings };
+  }
+
+  /** Rewrites the cells whose notation only the field's name or source explains. */
+  private makePlain(fields: Cells[], types: (FieldType | null)[], dimensionsAt: number[], length: number): void {
+    const { source } = this.options;
+    const geo = geoFields(fields.map(({ name }) => name));
+    fields.forEach((cells, i) => {
+      if (source === 'json' && types[i] !== 'json') unwrapMongo(cells, length, this.intake);
+      const axis = cells.name === geo?.lat ? 'lat' : cells.name === geo?.lon ? 'lon' : undefined;
+      const wantsNumbers = types[i] === null ? source === 'text' || dimensionsAt.includes(i) : types[i] === 'number';
+      if (axis && wantsNumbers) readAngles(cells, length, axis, this.intake);
+    });
   }
 
   private dropUnnamed(length: number): Cells[] {

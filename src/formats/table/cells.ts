@@ -48,6 +48,8 @@ const EMPTY: Readonly<Block> = { tags: new Int32Array(0), values: new Float64Arr
 /** Cells may be set in any order, and set again. One that is never set is missing. */
 export class Cells {
   name: string;
+  /** True once the file has said that the field holds strings, whatever they look like. */
+  holdsStrings = false;
   private readonly intake: Intake;
   private readonly placeOf: (row: number) => string;
   private blocks: Block[] = [];

@@ -2,6 +2,7 @@
  * Drafts become typed columns. A column's type and form are decided from all its values; where those read two
  * ways (1,234 or 03/04/1950), from the file's other columns; and failing that, the user is asked.
  */
+import { geoFields } from '../../dataset/names.js';
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
@@ -46,11 +47,18 @@ export function typeColumns(drafts: readonly Draft[], delimiter: string | undefi
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
     const proofs = read.filter((other) => other.doubt === undefined && other.column.type === reading.column.type);
-    const forms = new Set(proofs.flatMap((other) => other.form ?? []));
+    const forms = new Set(degreeMark(drafts, i, reading) ?? proofs.flatMap((other) => other.form ?? []));
     const settled = settle(drafts[i], reading, reading.doubt, forms, delimiter);
     close(drafts[i], settled);
     return settled.column;
   });
+}
+
+/** No latitude or longitude runs to thousands, so its one mark is the decimal mark. */
+function degreeMark(drafts: readonly Draft[], at: number, { column, doubt = 0 }: Reading): DecimalMark[] | undefined {
+  const geo = column.type === 'number' ? geoFields(drafts.map(({ cells }) => cells.name)) : undefined;
+  if (column.name !== geo?.lat && column.name !== geo?.lon) return undefined;
+  return [drafts[at].cells.text(doubt).includes(',') ? ',' : '.'];
 }
 
 /** Beside decimal points, "1,2" may as well be a list. */
@@ -115,7 +123,7 @@ function readerFor(
   notes: Notes,
 ): (row: number) => number | undefined {
   if (type === 'number') return numberReader(draft, form === ',' ? ',' : '.', notes);
-  if (type === 'date') return dateReader(draft, form === 'mdy' ? 'mdy' : 'dmy', notes);
+  if (type === 'date') return dateReader(draft, form === 'mdy' || form === 'ymd' ? form : 'dmy', notes);
   const { cells } = draft;
   return (row) => {
     if (cells.kind(row) === BOOLEAN) return cells.value(row);
@@ -155,7 +163,8 @@ function settle(draft: Draft, reading: Reading, row: number, forms: Set<Form>, d
   // 1.234 is what it seems, unless something in the file speaks of decimal commas.
   if (hasPoint && !forms.has(',') && (delimiter !== ';' || forms.has('.'))) return reading;
   if (hasPoint && delimiter === ',') forms.add('.');
-  if (forms.size === 0 && reading.form) forms.add(reading.form);
+  // Where semicolons delimit, 1,250 beside 3 is as likely a fraction as it is thousands.
+  if (forms.size === 0 && reading.form && (type === 'date' || delimiter !== ';')) forms.add(reading.form);
   if (forms.size !== 1) {
     const options = type === 'date' ? 'dateOrder=dmy (day first) or dateOrder=mdy' : 'decimal=. or decimal=,';
     const what = type === 'date' ? 'which of day and month comes first' : 'which mark begins the decimals';

@@ -1,9 +1,11 @@
 /** Dates as people write them: year, day or month first, with month names, with a time of day and a zone. */
-import { parseIsoDate, readDate } from '../../dataset/scalars.js';
+import { DAY_MILLIS, MAX_DATE, parseIsoDate, readDate } from '../../dataset/scalars.js';
 import { DATE, DECIMAL, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
+import { plainDialect } from './date-dialects.js';
 import { addNote, type Draft, type Notes } from './draft.js';
 
-export type DateOrder = 'dmy' | 'mdy';
+/** `ymd` is for two-digit years that come first, and is never guessed. */
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 /** A date's text taken apart. If `unordered`, the day and month stand as `dmy` would have them. */
 interface Written {
@@ -25,7 +27,11 @@ const DAY_THEN_NAME =
 const NAME_THEN_DAY = /^(\p{L}{3,})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d{4}|\d\d)$/iu;
 const YEAR_THEN_NAME = /^(\d{4})[-/ ](\p{L}{3,})\.?[-/ ](\d\d?)$/u;
 /** Forms that are as likely to be something else, and are dates only in a date field. */
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)Z?)?$/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)?(\d\d)?Z?)?$/;
+/** Ten or twelve digits that begin otherwise are more likely a count of seconds or milliseconds. */
+const EPOCH = /^(?!19|20)(?:\d{10}|\d{12})$/;
+export const DATE_NAME =
+  /(?:^|[\W_])(?:date|fecha|born|dob)(?:$|[\W_])|datum|(?:birth|start|end)date|birthday|(?:buchungs|geburts)tag/i;
 const YEAR_OR_MONTH = /^(\d{4})(?:[-/](\d\d))?$/;
 const NAME_THEN_YEAR = /^(\p{L}{3,})\.?[- ](\d{4})$/u;
 
@@ -69,6 +75,10 @@ function isoTime(parts: RegExpExecArray): string | undefined {
 function takeApart(raw: string, wanted: boolean): Written | undefined {
   if (raw.length > 80) return undefined;
   const text = raw.trim().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  return takeApartPlain(text, wanted) ?? takeApartPlain(plainDialect(text), wanted);
+}
+
+function takeApartPlain(text: string, wanted: boolean): Written | undefined {
   const clock = TIME.exec(text);
   const time = clock ? isoTime(clock) : '';
   if (time === undefined) return undefined;
@@ -83,18 +93,23 @@ function takeApart(raw: string, wanted: boolean): Written | undefined {
     if (parts[4].length === 2 && parts[2] !== '/' && !wanted && !clock) return undefined;
     return { year: parts[4], month: +parts[3], day: +parts[1], unordered: true, time };
   }
+  const named = (year: string, name: string, day: string): Written | undefined => {
+    const month = monthOf(name);
+    return month > 0 ? { year, month, day: +day, time } : undefined;
+  };
   parts = DAY_THEN_NAME.exec(date);
-  if (parts) return { year: parts[3], month: monthOf(parts[2]), day: +parts[1], time };
+  if (parts) return named(parts[3], parts[2], parts[1]);
   parts = NAME_THEN_DAY.exec(date);
-  if (parts) return { year: parts[3], month: monthOf(parts[1]), day: +parts[2], time };
+  if (parts) return named(parts[3], parts[1], parts[2]);
   parts = YEAR_THEN_NAME.exec(date);
-  return parts ? { year: parts[1], month: monthOf(parts[2]), day: +parts[3], time } : undefined;
+  return parts ? named(parts[1], parts[2], parts[3]) : undefined;
 }
 
 function takeApartDeclared(text: string): Written | undefined {
   let parts = COMPACT.exec(text);
-  if (parts) {
-    return { year: parts[1], month: +parts[2], day: +parts[3], time: parts[4] ? `T${parts.slice(4).join(':')}` : '' };
+  if (parts && !EPOCH.test(text)) {
+    const [, year, month, day, hour = '00', minute = '00', second = '00'] = parts;
+    return { year, month: +month, day: +day, time: `T${hour}:${minute}:${second}` };
   }
   parts = YEAR_OR_MONTH.exec(text);
   if (parts) return { year: parts[1], month: +(parts[2] ?? 1), day: 1, time: '' };
@@ -103,22 +118,30 @@ function takeApartDeclared(text: string): Written | undefined {
 }
 
 function isoText({ year, month, day, unordered, time }: Written, order: DateOrder): string {
+  if (unordered && order === 'ymd' && year.length === 2)
+    return isoText({ year: two(day), month, day: +year, time }, order);
   const century = year.length === 4 ? '' : +year < 69 ? '20' : '19';
   const swap = unordered && order === 'mdy';
   return `${century}${year}-${two(swap ? day : month)}-${two(swap ? month : day)}${time}`;
 }
 
-/** True if the text is a date in one order or the other. */
+/** Loggers write the midnight that ends a day as 24:00. */
+function readWritten(written: Written, order: DateOrder): ReturnType<typeof parseIsoDate> {
+  if (!/^T24:00:00(?![.,]\d*[1-9])/.test(written.time)) return parseIsoDate(isoText(written, order));
+  const start = parseIsoDate(isoText(written, order).replace('T24', 'T00'));
+  return start && start.millis + DAY_MILLIS <= MAX_DATE ? { ...start, millis: start.millis + DAY_MILLIS } : undefined;
+}
+
+/** True if the text is a date in some order. */
 export function looksLikeDate(text: string, wanted = false): boolean {
   const written = takeApart(text, wanted);
-  return (
-    written !== undefined &&
-    (parseIsoDate(isoText(written, 'dmy')) ?? parseIsoDate(isoText(written, 'mdy'))) !== undefined
-  );
+  const orders: DateOrder[] = wanted ? ['dmy', 'mdy', 'ymd'] : ['dmy', 'mdy'];
+  return written !== undefined && orders.some((order) => readWritten(written, order));
 }
 
 export function wantsDates(draft: Draft): boolean {
-  return draft.type === 'date' || draft.isDimension || draft.intake.options.overrides.dateOrder !== undefined;
+  if (draft.type === 'date' || draft.isDimension || draft.intake.options.overrides.dateOrder) return true;
+  return draft.source === 'text' && DATE_NAME.test(draft.cells.name);
 }
 
 /** What a column's values say of their order. With neither property, it makes no difference. */
@@ -136,8 +159,8 @@ export function findDateOrder(draft: Draft): OrderEvidence {
     const kind = cells.kind(row);
     const written = kind === TEXT || kind === STRING ? takeApart(cells.text(row), wanted) : undefined;
     if (!written?.unordered || written.day === written.month) continue;
-    const dayFirst = parseIsoDate(isoText(written, 'dmy')) !== undefined;
-    const monthFirst = parseIsoDate(isoText(written, 'mdy')) !== undefined;
+    const dayFirst = readWritten(written, 'dmy') !== undefined;
+    const monthFirst = readWritten(written, 'mdy') !== undefined;
     if (dayFirst !== monthFirst) return { form: dayFirst ? 'dmy' : 'mdy' };
     if (dayFirst) doubt ??= row;
   }
@@ -158,9 +181,10 @@ export function dateReader(draft: Draft, order: DateOrder, notes: Notes): (row: 
     let date = parseIsoDate(text);
     if (!date) {
       const written = takeApart(text, wanted) ?? (declared ? takeApartDeclared(text) : undefined);
-      date = written && parseIsoDate(isoText(written, order));
+      date = written && readWritten(written, order);
       if (written?.year.length === 2) {
-        addNote(notes, row, 'has a two-digit year; such years were taken to lie from 1969 to 2068.');
+        const mend = written.unordered && order !== 'ymd' ? ' If the year comes first, use dateOrder=ymd.' : '';
+        addNote(notes, row, `has a two-digit year; such years were taken to lie from 1969 to 2068.${mend}`);
       }
     }
     if (date?.truncated) addNote(notes, row, FINER);

@@ -6,13 +6,16 @@ import { typeOfText } from './infer.js';
 import { showRow } from './layout.js';
 
 const MAX_FOOTER_ROWS = 30;
+/** A mean may be followed by a deviation, a median and the like. */
+const SUMMARY_ROWS = 5;
 const TOTAL_WORDS =
   '(?:grand |sub-? ?)?tota(?:ls?|le|al|lt|ux)|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|zwischensumme|somme|suma|soma|summa|razem|итого|всего|合计|总计|合計|합계';
 const TOTAL = new RegExp(`^(?:${TOTAL_WORDS}|average|mean|overall|all)(?![\\p{L}\\d])|\\btotals?:?$`, 'iu');
 const BARE_TOTAL = new RegExp(`^(?:${TOTAL_WORDS}):?$`, 'iu');
 const AVERAGE = /^(?:average|avg|mean|overall):?$/i;
 const NOTE =
-  /^(?:[#*©†]|```|~~~|--|\(?\d+ (?:rows?|records?)|(?:sources?|notes?|quelle|generated|exported|copyright|end of)\b)/i;
+  /^(?:[#*©†]|```|~~~|\+?--|\(?\d+ (?:rows?|records?)|(?:sources?|notes?|quelle|generated|exported|copyright|end of)\b)/i;
+const NOTE_FORMS = [NOTE, /^(?:[^ ]* ){4}/];
 
 /** The number of rows that are points. Warns of each row that is left out, and of a likely total that stays. */
 export function trimFooter(table: TableBuilder, rows: number, intake: Intake): number {
@@ -47,7 +50,9 @@ function findNotes(table: TableBuilder, length: number): number {
     const [first, ...rest] = rowText(table, row);
     if (rest.some((cell) => cell !== '') || typeOfText(first)) break;
     const setApart = table.numberOf(row) > table.numberOf(row - 1) + 1;
-    if (rest.length === 0 ? first === '```' : setApart || NOTE.test(first) || first.split(' ').length > 4) start = row;
+    // Order numbers such as #1002 and long names are worded like notes too, but then so are the first rows.
+    const isWorded = NOTE_FORMS.some((form) => form.test(first) && !form.test(table.fields[0].text(0)));
+    if (rest.length === 0 ? first === '```' : setApart || isWorded) start = row;
   }
   return start;
 }
@@ -117,7 +122,11 @@ function findKeptTotal(table: TableBuilder, length: number): number {
     for (let row = 0; row < length; row++) if (isLabelledTotal(cells, row)) return row;
   }
   const last = length - 1;
-  if (last > 0 && rowText(table, last).some((text) => BARE_TOTAL.test(text) || AVERAGE.test(text))) return last;
+  if (last > 0 && rowText(table, last).some((text) => BARE_TOTAL.test(text))) return last;
+  for (let row = Math.max(1, length - SUMMARY_ROWS); row < length; row++) {
+    const isMean = (cells: Cells): boolean => AVERAGE.test(cells.text(row)) && !AVERAGE.test(cells.text(0));
+    if (table.fields.slice(0, row === last ? undefined : 1).some(isMean)) return row;
+  }
   if (last < 2 || (last === 2 && table.fields[0].kind(last) !== MISSING)) return -1;
   const numbers = table.fields.filter((cells) => !Number.isNaN(amount(cells, last)));
   return numbers.length > 1 && numbers.every((cells) => isSum(cells, last)) ? last : -1;

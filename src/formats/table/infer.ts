@@ -2,13 +2,12 @@
 import { type NumericType, parseIsoDate } from '../../dataset/scalars.js';
 import { type Problem, quote } from '../../problem.js';
 import { BOOLEAN, DATE, DECIMAL, MISSING, NESTED, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
-import { looksLikeDate, wantsDates } from './dates.js';
+import { DATE_NAME, looksLikeDate, wantsDates } from './dates.js';
 import { asString, type Draft, describeCell, missingMark, refuseCell } from './draft.js';
 import { isCode, isInfinite, looksLikeNumber, losesDigits } from './numbers.js';
 
 /** After so many cells of plain text, a field is a string whatever follows. A dimension is searched to its end. */
 const WORDS_ENOUGH = 100;
-const DATE_NAME = /(?:^|[\W_])(?:date|datum|fecha|born|dob)(?:$|[\W_])|(?:birth|start|end)date|birthday/i;
 
 /** A type to try, and the first row that suggests it. */
 export interface Candidate {
@@ -101,6 +100,9 @@ export function misfit(draft: Draft, type: NumericType, row: number): Problem {
       "is a number, not a date. If it is a spreadsheet's serial day, format the column as dates and save it again";
     return refuseCell(draft, row, `${why}${mend}.`);
   }
+  if (type === 'date' && /^\d\d([-/.])\d\d\1\d\d\b/.test(text) && !draft.intake.options.overrides.dateOrder) {
+    return refuseCell(draft, row, `is not a date with its year last. If years come first, use dateOrder=ymd${mend}.`);
+  }
   const form = typeOfText(text) === type ? ' in the form of the others' : '';
   return refuseCell(draft, row, `is not a ${type}${form}. Mend the cell${mend}.`);
 }
@@ -158,12 +160,12 @@ export function checkString(draft: Draft): void {
     const mend = 'For numbers, move the unit to the header';
     if (draft.isDimension)
       throw refuseCell(draft, first, `is not a number. ${mend}; else upload with ${asString(draft)}.`);
-    if (draft.source === 'text') warn(`has a unit, so the field is a string. ${mend}.`);
+    if (draft.source === 'text' && draft.length > 1) warn(`has a unit, so the field is a string. ${mend}.`);
   } else if (draft.isDimension) {
-    if (/^\s*[-+−]?\d/.test(text)) warnOfTextOrder(draft, first);
+    if (/^\s*[-+−]?\d|\d[:年]\d/.test(text)) warnOfTextOrder(draft, first);
   } else if (draft.source === 'json') {
     const type = typeOfText(text);
-    if (type && allAre((other) => typeOfText(other) === type && !isCode(other))) {
+    if (type && allAre((other) => typeOfText(other) === type && !isCode(other) && !losesDigits(other))) {
       warn(`is in quotes, so the field is a string. For ${type}s, use types=${cells.name}:${type}.`);
     }
   }

@@ -31,6 +31,7 @@ const UNIT = new RegExp(
     '[kcmnd]?(?:m|g|s|l|w|wh|v|a|j|hz|pa|b|t)[23]?|[mg](?:w|wh|b|hz|pa)|hpa|m?bar|psi|ppm|ppb|db|[cfkhd]|ft|in|mi|lbs?|oz|ha',
     'mph|kph|kn|deg\\w*(?: \\w+)?|rad|utc|usd|eur|gbp|chf|jpy|y{2,4}\\W.*|dd\\W.*|mm\\W.*|hh:.*|sec|min|hrs?|yrs?|pcs',
     '(?:second|minute|hour|day|week|month|year|meter|metre|mile|knot|dollar|euro|unit|count|percent)s?',
+    'volts?|amps?|watts?|ts|rn|smp|avg|tot|max|std',
     'celsius|kelvin|feet|number|integer|int|float|double|string|text|date|datetime|boolean',
   ].join('|')})$`,
   'i',
@@ -53,7 +54,7 @@ export function findLayout(rows: readonly SampleRow[], intake: Intake, unit: 'Li
     return { names: nameColumns(rows[top], width, intake, unit), firstPoint: top };
   }
 
-  const names = headerNames(rows[top]).slice(0, width);
+  const names = headerNames(rows[top], intake).slice(0, width);
   let firstPoint = top + 1;
   for (const row of body.slice(0, Math.min(MAX_SUBHEADERS, body.length - 1))) {
     const isRule = row.cells.every((cell) => /^[-=:+]*$/.test(cell));
@@ -69,8 +70,11 @@ export function showRow(cells: readonly string[]): string {
 }
 
 /** Some programs write the header as a comment, and an export guards names that look like formulas. */
-function headerNames({ cells }: SampleRow): string[] {
-  return cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell).replace(/^'(?=[=+\-@])/, ''));
+function headerNames({ cells }: SampleRow, intake: Intake): string[] {
+  const names = cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell).replace(/^'(?=[=+\-@])/, ''));
+  if (!names[0]?.startsWith('#') || hasDimensions(names, intake)) return names;
+  const bare = names.with(0, names[0].slice(1));
+  return hasDimensions(bare, intake) ? bare : names;
 }
 
 function filled({ cells }: SampleRow): number {
@@ -100,8 +104,11 @@ function usualFill(rows: readonly SampleRow[]): number {
 }
 
 export function namesDimensions(row: SampleRow, intake: Intake): boolean {
+  return hasDimensions(headerNames(row, intake), intake);
+}
+
+function hasDimensions(names: readonly string[], intake: Intake): boolean {
   const { dimensions } = intake.options.target;
-  const names = headerNames(row);
   if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
   return dimensions.every((name) => findName(names, name) >= 0);
 }

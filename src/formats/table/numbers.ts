@@ -16,7 +16,9 @@ interface Written {
   readonly accounting: boolean;
 }
 
-const SYMBOL = '[A-Z]{0,2}\\$|[€£¥₹₩₽₺₪₫฿₴]';
+const SYMBOL = '[A-Z]{0,2}\\$|[€£¥￥₹₩₽₺₪₫฿₴円元원]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł|Kč';
+/** Currencies of lands where a comma parts thousands. */
+const POINT_CURRENCY = /^(?:(?:US)?\$|[£¥￥₹₩円元원])$/;
 const PARTS = new RegExp(
   `^(\\()?([+-])?(?:(${SYMBOL}) ?([+-])?)?(\\.?\\d(?:[\\d.,'’ ]*\\d)?\\.?(?:[eE][+-]?\\d+)?)(?: ?(${SYMBOL}|[%°]))?(-)?(\\))?$`,
 );
@@ -87,6 +89,7 @@ export function findDecimalMark({ cells, length, source, kinds }: Draft): MarkEv
   if (source !== 'text' && (kinds & (1 << STRING)) === 0) return {};
   let doubt: number | undefined;
   let hasBareInteger = false;
+  let isMoney = false;
   let roundThousands: DecimalMark | undefined;
   for (let row = 0; row < length; row++) {
     const kind = cells.kind(row);
@@ -97,14 +100,16 @@ export function findDecimalMark({ cells, length, source, kinds }: Draft): MarkEv
       else if (decimals !== 3 || size < 1 || size >= 1000) return { form: '.' };
       else doubt ??= row;
     } else if (kind === TEXT || kind === STRING) {
-      const digits = takeApart(cells.text(row))?.digits ?? '';
+      const { digits = '', symbol = '' } = takeApart(cells.text(row)) ?? {};
       const point = FORMS['.'].test(digits);
       if (point !== FORMS[','].test(digits)) return { form: point ? '.' : ',' };
       if (!point || !/[.,]/.test(digits)) continue;
       doubt ??= row;
       if (/,\d\d0$/.test(digits)) roundThousands = '.';
+      isMoney ||= digits.includes(',') && POINT_CURRENCY.test(symbol);
     }
   }
+  if (isMoney) return { form: '.', doubt };
   // Whoever writes 950 beside 1,200 is not padding decimals with zeros.
   return { form: hasBareInteger ? roundThousands : undefined, doubt };
 }

@@ -1,9 +1,11 @@
 /** Studies the start of delimited text, to learn its delimiter and to sample its first rows. */
 import { Problem, quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
+import { missingMark } from '../table/draft.js';
+import { typeOfText } from '../table/infer.js';
 import { namesDimensions, SAMPLE_ROWS, type SampleRow } from '../table/layout.js';
 import { looksLikeNumber } from '../table/numbers.js';
-import { CsvScanner, LF, QuoteError } from './csv-scanner.js';
+import { CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
 import { INCOMPLETE } from './window.js';
 
 /** In order of preference among equals: a comma is the likeliest to stand inside values. */
@@ -49,11 +51,19 @@ export function sampleCsv(text: Buffer, whole: boolean, firstLine: number, intak
     const scanner = new CsvScanner(bytes, text.length, whole, delimiter.charCodeAt(0));
     scanner.line = firstLine;
     if (told) scanner.skipLine();
-    return { delimiter, ...readRows(scanner) };
+    const { rows, badLine } = readRows(scanner);
+    return { delimiter, badLine, rows: withRowNames(delimiter === ' ' ? withoutHash(rows) : rows, text) };
   };
   const chosen = chosenDelimiter(intake) ?? told;
   if (chosen) return sample(chosen);
 
+  if (intake.options.target.dimensions.length === 1 && text.includes(',')) {
+    const lines = sample('\t');
+    if (isOneColumn(lines.rows, text, intake)) {
+      intake.warn('The header names one column, so the commas below it were read as parts of the values.');
+      return lines;
+    }
+  }
   const samples = DELIMITERS.filter((delimiter) => text.includes(delimiter)).map(sample);
   const scores = samples.map((candidate) => score(candidate, intake));
   const best = Math.max(...scores);
@@ -80,6 +90,44 @@ function readRows(scanner: CsvScanner): { rows: CsvRow[]; badLine?: number } {
   return { rows };
 }
 
+/** Between spaces, a comment's words are no cells, and the # before a header (# x y) is no column of its own. */
+function withoutHash(rows: CsvRow[]): CsvRow[] {
+  const first = rows.findIndex(({ cells }) => !cells[0].startsWith('#'));
+  if (first < 1) return rows;
+  const values = rows[first].cells.filter(Boolean);
+  return rows.map((row, i) => {
+    if (i >= first || row.cells[0] !== '#') return row;
+    const words = row.cells.filter(Boolean);
+    const mayBeHeader = i === first - 1 && values.some(looksLikeNumber);
+    if (mayBeHeader && words.length === values.length + 1) return { ...row, cells: words.slice(1) };
+    return mayBeHeader && i === 0 && words.length === values.length ? row : { ...row, cells: [words.join(' ')] };
+  });
+}
+
+/** R begins each row with its name in quotes, and leaves that column out of the header. */
+function withRowNames(rows: CsvRow[], text: Buffer): CsvRow[] {
+  const [header, ...body] = rows;
+  const isNamed =
+    body.every(({ cells }) => cells.length === header.cells.length + 1) &&
+    body.some(({ cells }) => cells.at(-1) !== '') &&
+    header.cells.length > 1 &&
+    rows.every(({ start }) => text[start] === QUOTE) &&
+    new Set(body.map(({ cells }) => cells[0])).size === body.length;
+  return isNamed ? [{ ...header, cells: ['', ...header.cells] }, ...body] : rows;
+}
+
+/** A single column needs no delimiter, so spreadsheets leave 1,5 or Jan 5, 2024 in it unquoted. */
+function isOneColumn([header, ...body]: readonly CsvRow[], text: Buffer, intake: Intake): boolean {
+  const isValue = ({ cells }: CsvRow): boolean =>
+    cells.length === 1 && Boolean(typeOfText(cells[0]) ?? missingMark(cells[0]));
+  return (
+    header?.cells.length === 1 &&
+    namesDimensions(header, intake) &&
+    body.every(isValue) &&
+    body.some((row) => row.cells[0].includes(',') && text[row.start] !== QUOTE)
+  );
+}
+
 /** The share of rows that split into the usual number of cells, plus one if some row then names the dimensions. */
 function score({ rows, badLine }: Sample, intake: Intake): number {
   const counts = new Map<number, number>();
@@ -91,7 +139,8 @@ function score({ rows, badLine }: Sample, intake: Intake): number {
 /** Spaces delimit only in a table whose rows are all alike, and that names the dimensions or is mostly numbers. */
 function isSpacedTable({ rows }: Sample, intake: Intake): boolean {
   const table = rows.filter(({ cells }) => !cells[0].startsWith('#'));
-  const cells = table.map((row) => row.cells.filter((cell) => cell !== ''));
+  // Blanks at a line's end make an empty last cell; an empty first one stands above row names.
+  const cells = table.map((row) => row.cells.filter((cell, i) => cell !== '' || i === 0));
   if (cells.length < 2 || cells.some((row) => row.length < 2 || row.length !== cells[0].length)) return false;
   const body = cells.slice(1).flat();
   const whole = { cells: [cells[0].join(' ')], number: 0 };

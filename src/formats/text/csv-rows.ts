@@ -7,10 +7,9 @@ import { trimFooter } from '../table/footer.js';
 import type { Layout } from '../table/layout.js';
 import { scanNumeral } from '../table/numeral.js';
 import type { Upload } from '../types.js';
-import { CR, CsvScanner, LF, QuoteError } from './csv-scanner.js';
+import { CR, CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
 import { INCOMPLETE } from './window.js';
 
-const QUOTE = 34;
 const HASH = 35;
 const APOSTROPHE = 39;
 const EQUALS = 61;
@@ -182,7 +181,7 @@ export class CsvRows {
     return new Problem(
       'malformed-upload',
       `Line ${this.line}: ${quote(scanner.text())} is in cell ${column + 1}, but the table has ${this.table.fields.length} ` +
-        `columns. Put quotes around a value that holds ${delimiter}; or say how to read the file with delimiter= or skipRows=.`,
+        `columns. Name every column in the header, and put quotes around a value that holds ${delimiter}; or say how to read the file with delimiter= or skipRows=.`,
     );
   }
 

@@ -4,7 +4,7 @@ import { INCOMPLETE, viewOf } from './window.js';
 export const LF = 10;
 export const CR = 13;
 const SPACE = 32;
-const QUOTE = 34;
+export const QUOTE = 34;
 const BACKSLASH = 92;
 
 /** Fixed-width exports pad with NUL, and DOS programs end a file with 26. */

@@ -1,12 +1,12 @@
 /** Reads GeoJSON features as rows: their properties, their id, and a Point's position or another geometry's bounds. */
-import { findName, geoFields } from '../../dataset/names.js';
+import { findName, plainGeoFields } from '../../dataset/names.js';
 import { quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import type { TableBuilder } from '../table/builder.js';
 import { type Cells, MISSING } from '../table/cells.js';
+import { firstInside } from './json-outline.js';
 import type { JsonRecords } from './json-records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
-import { firstInArray } from './json-shape.js';
 
 /** Collections of collections of multi-polygons are shallower than this. */
 const MAX_DEPTH = 16;
@@ -36,11 +36,12 @@ export class Features {
     this.table = table;
     this.records = records;
     const { dimensions } = intake.options.target;
-    this.position = geoFields(dimensions) ?? { lat: 'latitude', lon: 'longitude' };
+    this.position = plainGeoFields(dimensions) ?? { lat: 'latitude', lon: 'longitude' };
     this.wantsBounds = SIDES.some((side) => findName(dimensions, side) >= 0);
   }
 
-  readFeature(scanner: JsonScanner, row: number): void {
+  /** `idIsCopy` says that the id only repeats one of the properties. */
+  readFeature(scanner: JsonScanner, row: number, idIsCopy: boolean): void {
     const extent = new Extent();
     let id: { at: number; line: number } | undefined;
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
@@ -56,7 +57,7 @@ export class Features {
         scanner.skipValue();
       }
     }
-    if (id) this.readId(scanner, id, row);
+    if (id && !idIsCopy) this.readId(scanner, id, row);
     this.setExtent(extent, row);
   }
 
@@ -154,7 +155,7 @@ function skipNull(scanner: JsonScanner): boolean {
 function readCoordinates(scanner: JsonScanner, extent: Extent, depth: number): void {
   if (depth === 0 && skipNull(scanner)) return;
   if (scanner.peek() !== OPEN_ARRAY || depth > MAX_DEPTH) scanner.fail('an array of coordinates');
-  const isList = firstInArray(scanner) === OPEN_ARRAY;
+  const isList = firstInside(scanner) === OPEN_ARRAY;
   if (!scanner.enter(CLOSE_ARRAY)) return;
   if (isList) {
     do readCoordinates(scanner, extent, depth + 1);

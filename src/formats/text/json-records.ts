@@ -62,6 +62,11 @@ export class JsonRecords {
     );
   }
 
+  /** Gives the names of the arrays' values from here on. */
+  nameColumns(names: readonly string[]): void {
+    this.columns = names.map((name) => (this.columns ? this.table.field(name) : this.table.addField(name)));
+  }
+
   private readHeader(scanner: JsonScanner): boolean {
     const { at, line } = scanner;
     const names: (string | undefined)[] = [];
@@ -70,7 +75,7 @@ export class JsonRecords {
     const cells = names.filter((name) => name !== undefined);
     const { header } = this.intake.options.overrides;
     if (cells.length === names.length && (header ?? namesDimensions({ cells, number: line }, this.intake))) {
-      this.columns = cells.map((name) => this.table.addField(name));
+      this.nameColumns(cells);
       return true;
     }
     scanner.at = at;

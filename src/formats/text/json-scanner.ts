@@ -48,6 +48,8 @@ export class JsonScanner {
   stop = 0;
   private readonly view: DataView;
   private escaped = false;
+  /** Whether the last string spells a digit or letter as an escape, as an export marks a string field. */
+  private marked = false;
   /** Whether blanks, and whether a last comma or NaN, were met since these were cleared. */
   private sawBlanks = false;
   private sawLiberty = false;
@@ -138,6 +140,7 @@ export class JsonScanner {
       this.scanString();
       if (this.escaped) cells.setString(row, this.string());
       else cells.setScanned(row, STRING, this.bytes, this.start, this.stop);
+      if (this.marked) cells.holdsStrings = true;
     } else if (this.scanPlainNumber()) cells.setNumeral(row);
     else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) this.readNested(cells, row);
     else {
@@ -216,6 +219,7 @@ export class JsonScanner {
     let at = this.at + 1;
     this.start = at;
     this.escaped = false;
+    this.marked = false;
     for (let byte = bytes[at]; byte !== QUOTE; byte = bytes[++at]) {
       if (byte < 32) this.failInString(at, 'a closing quote');
       if (byte === BACKSLASH) at = this.skipEscape(at);
@@ -228,7 +232,9 @@ export class JsonScanner {
     const { bytes } = this;
     this.escaped = true;
     if (ESCAPED.includes(bytes[at + 1])) return at + 1;
-    if (/^u[\da-fA-F]{4}/.test(bytes.toString('latin1', at + 1, at + 6))) return at + 5;
+    const code = bytes.toString('latin1', at + 1, at + 6);
+    this.marked ||= /^u00(?:3\d|[46][1-9a-f]|[57][\da])/.test(code);
+    if (/^u[\da-fA-F]{4}/.test(code)) return at + 5;
     return this.failInString(at, 'an escape such as \\\\ or \\n');
   }
 

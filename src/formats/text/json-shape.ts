@@ -1,102 +1,165 @@
-/** Tells what an object in a JSON upload is: a point, a GeoJSON feature, or a wrapper around a list of either. */
-import { DEFAULT_KEY, defaultDimensions, findName } from '../../dataset/names.js';
+/** Tells what an object in a JSON upload is: a point, a GeoJSON feature, or a wrapper around many of either. */
+import { DEFAULT_KEY, findName, looseName } from '../../dataset/names.js';
 import { Problem } from '../../problem.js';
 import type { Intake } from '../intake.js';
-import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
-import { INCOMPLETE } from './window.js';
+import {
+  hasDimension,
+  includesDimension,
+  isList,
+  lookAt,
+  type Nested,
+  type Outline,
+  outlineAt,
+  stringsAt,
+} from './json-outline.js';
+import { type JsonScanner, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './json-scanner.js';
 
-export type Shape =
-  { readonly kind: 'point' | 'feature' | 'geometry' } | { readonly kind: 'wrapper'; readonly list: string };
+export interface Wrapper {
+  readonly kind: 'wrapper';
+  /** The members that lead to the points. Empty if the object itself is the table. */
+  readonly path: readonly string[];
+  /** An array of points, an object of columns, or an object of points by label. */
+  readonly form: 'list' | 'columns' | 'labelled';
+  /** For a list of arrays: the names of their values, and the member beside it that gave them. */
+  readonly names?: readonly string[];
+  readonly namesFrom?: string;
+}
 
-/** An object's members, by what they hold. */
-interface Outline {
-  readonly plain: string[];
-  readonly nested: string[];
-  /** Arrays that start with an object or an array, or are empty. */
-  readonly lists: string[];
-  readonly objectLists: string[];
-  type?: string;
+export type Shape = { readonly kind: 'point' | 'feature' | 'geometry' } | Wrapper;
+
+/** What may be the table. It is sure if it names a dimension. */
+interface Candidate extends Wrapper {
+  readonly isSure: boolean;
 }
 
 const POINT: Shape = { kind: 'point' };
 const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/;
-/** A wrapper's points lie this much deeper than a point's own values. */
-const WRAPPER_DEPTH = 8;
+const NAME_LISTS = ['columns', 'fields', 'headers', 'header'];
+const LONGEST_PATH = 4;
 
-/** Looks at the object that the scanner stands on, and leaves the scanner where it was. */
-export function shapeOf(scanner: JsonScanner, intake: Intake, isTop: boolean): Shape {
-  const { at, line } = scanner;
-  const found = outline(scanner, intake);
-  scanner.at = at;
-  scanner.line = line;
-  const { plain, nested, lists, type } = found;
-  if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points')) return POINT;
-  if (type === 'FeatureCollection' && isTop && lists.includes('features')) return { kind: 'wrapper', list: 'features' };
-
-  const names = plain.filter((name) => name !== 'id' && name !== 'type');
-  if (intake.options.target.dimensions.some((name) => findName(names, name) >= 0) || defaultDimensions(names))
-    return POINT;
-  const parts = ['geometry', 'properties'].filter((name) => nested.includes(name) || plain.includes(name)).length;
-  if (parts >= (type === 'Feature' ? 1 : 2)) return { kind: 'feature' };
-  return isTop ? shapeOfDocument(found, intake) : POINT;
+/** The shape of a list's item. Like `shapeOfTop`, it leaves the scanner on the object. */
+export function shapeOfItem(scanner: JsonScanner, intake: Intake): Shape {
+  return isFeature(outlineAt(scanner, scanner.at, intake), intake) ? { kind: 'feature' } : POINT;
 }
 
-/** For a top-level object that has no dimension and is no feature. */
-function shapeOfDocument({ plain, nested, lists, objectLists, type }: Outline, intake: Intake): Shape {
+/** The shape of a top-level object. `before` is the wrapper that came before it, as with an API's pages. */
+export function shapeOfTop(scanner: JsonScanner, intake: Intake, before: Wrapper | undefined): Shape {
+  const found = outlineAt(scanner, scanner.at, intake);
+  const { plain, nested, type } = found;
+  if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points')) return POINT;
+  if (type === 'FeatureCollection' && nested.some((member) => member.name === 'features' && isList(member))) {
+    return listAt(['features']);
+  }
+  if (isFeature(found, intake)) return { kind: 'feature' };
+  if (isPlaced(found, intake)) return POINT;
   if (type === 'Topology')
     throw new Problem('unsupported-format', 'The upload is TopoJSON. Convert it to GeoJSON first.');
-  if (GEOMETRY_TYPE.test(type ?? '') && (nested.includes('coordinates') || nested.includes('geometries'))) {
+  if (GEOMETRY_TYPE.test(type ?? '') && nested.some(({ name }) => name === 'coordinates' || name === 'geometries')) {
     return { kind: 'geometry' };
   }
-  const { fields, key } = intake.options.target;
+  const { key } = intake.options.target;
   if (key !== DEFAULT_KEY && findName(plain, key) >= 0) return POINT;
-  const list = ['points', 'features'].find((name) => lists.includes(name));
-  if (list) return { kind: 'wrapper', list };
+  const wrapper = findWrapper(scanner, found, intake);
+  if (!wrapper && before?.form === 'list' && nested.some(({ name }) => name === before.path[0])) return before;
+  return wrapper ?? POINT;
+}
 
-  const members = [...plain, ...nested];
-  if (fields.some((field) => findName(members, field.name) >= 0)) return POINT;
-  if (members.length === 1 && members[0] === 'points') {
+function listAt(path: readonly string[]): Wrapper {
+  return { kind: 'wrapper', path, form: 'list' };
+}
+
+/** A feature has an id and a type too, so those say nothing even where they are dimensions. */
+function isPlaced({ plain, nested }: Outline, intake: Intake): boolean {
+  return hasDimension({ plain: plain.filter((name) => name !== 'id' && name !== 'type'), nested }, intake);
+}
+
+function isFeature({ plain, nested, type }: Outline, intake: Intake): boolean {
+  if (nested.length === 0 && type !== 'Feature') return false;
+  const names = [...plain, ...nested.map(({ name }) => name)];
+  const parts = ['geometry', 'properties'].filter((name) => names.includes(name)).length;
+  return parts >= (type === 'Feature' ? 1 : 2) && !isPlaced({ plain, nested: [] }, intake);
+}
+
+/**
+ * For an object with no dimension, which may still be a point that lacks them. Where it has a known field or other
+ * objects follow it, only a table that names a dimension makes it a wrapper.
+ */
+function findWrapper(scanner: JsonScanner, found: Outline, intake: Intake): Wrapper | undefined {
+  const { plain, end } = found;
+  const known = new Map(intake.options.target.fields.map(({ name, type }) => [looseName(name), type]));
+  const nested = found.nested.filter(({ name }) => known.get(looseName(name)) !== 'json');
+  const usual = nested.find((member) => isList(member) && (member.name === 'points' || member.name === 'features'));
+  const others = [...plain, ...found.nested.filter((member) => member !== usual).map(({ name }) => name)];
+  if (usual && others.length === 0) return listAt([usual.name]);
+
+  const isFollowed = end !== undefined && lookAt(scanner, end, () => scanner.peek() === OPEN_OBJECT);
+  if (isFollowed && hasDimension(outlineAt(scanner, end, intake), intake)) return undefined;
+  const mayBePoint = isFollowed || others.some((name) => known.has(looseName(name)));
+  const candidates = findTables(scanner, { ...found, nested }, [], intake).filter(
+    ({ form }) => form === 'list' || !isFollowed,
+  );
+  const named = usual && (candidates.find(({ path }) => path[0] === usual.name) ?? listAt([usual.name]));
+  if (named && (!mayBePoint || (!isFollowed && usual.first !== OPEN_OBJECT))) return named;
+  const sure = candidates.filter(({ isSure }) => isSure);
+  if (sure.length > 0) return sure.find((candidate) => candidate === named) ?? sure[0];
+  if (mayBePoint) return undefined;
+  if (others.length === 1 && others[0] === 'points') {
     throw new Problem('malformed-upload', '"points" must be an array of objects, or of arrays.');
   }
-  return objectLists.length === 1 ? { kind: 'wrapper', list: objectLists[0] } : POINT;
+  const outermost = candidates.filter(({ path }) => path.length === candidates[0].path.length);
+  return outermost.length === 1 ? outermost[0] : undefined;
 }
 
-/** Reads no further than a list that is too long to be a value, or is faulty: its reader will say how. */
-function outline(scanner: JsonScanner, intake: Intake): Outline {
-  const { valueBytes } = intake.options.limits;
-  const found: Outline = { plain: [], nested: [], lists: [], objectLists: [] };
-  for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
-    const name = scanner.name();
-    const byte = scanner.peek();
-    if (byte !== OPEN_ARRAY && byte !== OPEN_OBJECT) {
-      found.plain.push(name);
-      if (name === 'type') found.type = scanner.stringValue();
-      else scanner.skipValue();
-      continue;
-    }
-    found.nested.push(name);
-    const first = byte === OPEN_ARRAY ? firstInArray(scanner) : 0;
-    if (first === OPEN_OBJECT) found.objectLists.push(name);
-    const isList = first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY;
-    if (isList) found.lists.push(name);
-    const start = scanner.at;
-    try {
-      scanner.skipValue(-WRAPPER_DEPTH);
-    } catch (error) {
-      if (!isList || (error === INCOMPLETE && scanner.at - start <= valueBytes)) throw error;
-      break;
-    }
-    if (isList && scanner.at - start > valueBytes) break;
+/** The tables in an object and in the objects that it holds, the outermost first. */
+function findTables(scanner: JsonScanner, found: Outline, path: readonly string[], intake: Intake): Candidate[] {
+  const whole = asTable(scanner, found, path, intake);
+  if (whole) return [whole];
+  if (path.length === LONGEST_PATH) return [];
+  const candidates = found.nested.flatMap((member) => {
+    const inner = [...path, member.name];
+    if (member.isArray) return asList(scanner, member, found, inner, intake) ?? [];
+    return findTables(scanner, outlineAt(scanner, member.at, intake), inner, intake);
+  });
+  return candidates.sort((a, b) => a.path.length - b.path.length);
+}
+
+function asList(
+  scanner: JsonScanner,
+  member: Nested,
+  holder: Outline,
+  path: readonly string[],
+  intake: Intake,
+): Candidate | undefined {
+  if (member.first === OPEN_OBJECT) {
+    const item = outlineAt(scanner, member.at + 1, intake);
+    return { ...listAt(path), isSure: hasDimension(item, intake) || isFeature(item, intake) };
   }
-  return found;
+  if (member.first !== OPEN_ARRAY) return undefined;
+  const beside = holder.nested.find(
+    ({ name, isArray, first }) => isArray && first === QUOTE && NAME_LISTS.includes(name),
+  );
+  const names = beside && stringsAt(scanner, beside.at, intake);
+  if (names) return { ...listAt(path), names, namesFrom: beside.name, isSure: includesDimension(names, intake) };
+  const header = stringsAt(scanner, member.at + 1, intake);
+  return header && includesDimension(header, intake) ? { ...listAt(path), isSure: true } : undefined;
 }
 
-/** The first byte inside the array that the scanner stands on, and stays on. */
-export function firstInArray(scanner: JsonScanner): number {
-  const { at, line } = scanner;
-  scanner.at++;
-  const byte = scanner.peek();
-  scanner.at = at;
-  scanner.line = line;
-  return byte;
+/** The object itself as a table: {"x": [1, 2]}, {"x": {"0": 1, "1": 2}} or {"a": {"x": 1}, "b": {"x": 2}}. */
+function asTable(scanner: JsonScanner, found: Outline, path: readonly string[], intake: Intake): Candidate | undefined {
+  const { plain, nested, end } = found;
+  const [head] = nested;
+  if (!head || end === undefined || nested.some(({ isArray }) => isArray !== head.isArray)) return undefined;
+  const table = (form: Wrapper['form'], isSure: boolean): Candidate => ({ kind: 'wrapper', path, form, isSure });
+  const columns = nested.filter((member) => !isList(member)).map(({ name }) => name);
+  const namesThem = includesDimension(columns, intake);
+  if (head.isArray) {
+    const isBare = plain.length === 0 && columns.length === nested.length && columns.length > 1;
+    return namesThem || isBare ? table('columns', namesThem) : undefined;
+  }
+  if (plain.length > 0) return undefined;
+  const inner = outlineAt(scanner, head.at, intake);
+  const [label] = inner.plain;
+  if (namesThem) return label === undefined || label.startsWith('$') ? undefined : table('columns', true);
+  if (includesDimension(inner.plain, intake)) return table('labelled', true);
+  return label === '0' ? table('columns', false) : undefined;
 }

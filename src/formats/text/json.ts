@@ -5,11 +5,13 @@
 import { quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import { TableBuilder } from '../table/builder.js';
-import type { Upload } from '../types.js';
+import { ID_IS_COPY, type Upload } from '../types.js';
 import { Features } from './geojson.js';
+import { firstInside } from './json-outline.js';
 import { JsonRecords } from './json-records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
-import { firstInArray, type Shape, shapeOf } from './json-shape.js';
+import { type Shape, shapeOfItem, shapeOfTop, type Wrapper } from './json-shape.js';
+import { readColumns, readLabelled } from './json-tables.js';
 import { INCOMPLETE, Window } from './window.js';
 
 /** Where the next step starts: between top-level values, at or after a list's item, at or after a wrapper's member. */
@@ -33,8 +35,10 @@ export class JsonReader {
   private line = 1;
   private length = 0;
   private rows: Rows | undefined;
-  /** The member that holds the points, while inside a wrapper. */
-  private list: string | undefined;
+  /** The latest wrapper, and how many of the objects on its path are open. */
+  private wrapper: Wrapper | undefined;
+  private depth = 0;
+  private idIsCopy = false;
   /** True once a list was met: the top-level values are then not themselves the points. */
   private hasLists = false;
 
@@ -78,8 +82,8 @@ export class JsonReader {
       this.state = scanner.more(CLOSE_ARRAY) ? 'item' : this.afterList();
     } else if (state === 'member') this.state = this.readMember(scanner);
     else if (state === 'after-member') {
-      this.state = scanner.more(CLOSE_OBJECT) ? 'member' : 'top';
-      if (this.state === 'top') this.list = undefined;
+      if (scanner.more(CLOSE_OBJECT)) this.state = 'member';
+      else if (--this.depth === 0) this.state = 'top';
     } else if (scanner.peek() === 0 && scanner.at >= scanner.end) return false;
     else this.state = this.readTop(scanner);
     return true;
@@ -88,19 +92,38 @@ export class JsonReader {
   private readTop(scanner: JsonScanner): State {
     const byte = scanner.peek();
     if (byte === OPEN_ARRAY) {
-      const first = firstInArray(scanner);
+      const first = firstInside(scanner);
       if (first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY) return this.enterList(scanner);
     } else if (byte === OPEN_OBJECT && (!this.rows || this.hasLists)) {
-      const shape = shapeOf(scanner, this.intake, true);
-      if (shape.kind === 'wrapper') {
-        scanner.at++;
-        this.list = shape.list;
-        return 'member';
-      }
+      const shape = shapeOfTop(scanner, this.intake, this.wrapper);
+      if (shape.kind === 'wrapper') return this.enterWrapper(scanner, shape);
       this.rows ??= this.begin(shape.kind);
     }
     this.readRecord(scanner);
     return 'top';
+  }
+
+  private enterWrapper(scanner: JsonScanner, wrapper: Wrapper): State {
+    this.wrapper = wrapper;
+    this.idIsCopy = false;
+    if (wrapper.path.length === 0) return this.readTable(scanner, wrapper);
+    scanner.at++;
+    this.depth = 1;
+    return 'member';
+  }
+
+  /** One step, since the wrapper was told only once all of the table had come. */
+  private readTable(scanner: JsonScanner, { form }: Wrapper): State {
+    if (this.rows) scanner.fail('a point, not a second table');
+    this.hasLists = true;
+    this.rows = this.begin('point');
+    const { table, records } = this.rows;
+    table.numberRow(1, 1);
+    this.length =
+      form === 'columns'
+        ? readColumns(scanner, table, this.intake)
+        : readLabelled(scanner, table, records, this.intake);
+    return this.afterList();
   }
 
   private enterList(scanner: JsonScanner): State {
@@ -110,20 +133,42 @@ export class JsonReader {
   }
 
   private afterList(): State {
-    return this.list === undefined ? 'top' : 'after-member';
+    return this.depth === 0 ? 'top' : 'after-member';
   }
 
   private readMember(scanner: JsonScanner): State {
     const name = scanner.name();
     const byte = scanner.peek();
-    if (name === this.list && byte === OPEN_ARRAY) {
-      if (name !== 'points' && name !== 'features')
-        this.intake.warn(`The points were taken from the array ${quote(name)}.`);
-      return this.enterList(scanner);
+    const { wrapper, depth } = this;
+    if (!wrapper || name !== wrapper.path[depth - 1]) return this.skipMember(scanner, name);
+    const isLast = depth === wrapper.path.length;
+    const isList = isLast && wrapper.form === 'list';
+    if (byte !== (isList ? OPEN_ARRAY : OPEN_OBJECT)) return this.skipMember(scanner, name);
+    if (!isLast) {
+      if (!scanner.enter(CLOSE_OBJECT)) return 'after-member';
+      this.depth++;
+      return 'member';
     }
+    const path = wrapper.path.join('.');
+    if (path !== 'points' && path !== 'features') {
+      this.intake.warn(`The points were taken from the ${isList ? 'array' : 'object'} ${quote(path)}.`);
+    }
+    if (!isList) return this.readTable(scanner, wrapper);
+    const state = this.enterList(scanner);
+    if (wrapper.names) {
+      this.rows ??= this.begin('point');
+      this.rows.records.nameColumns(wrapper.names);
+    }
+    return state;
+  }
+
+  private skipMember(scanner: JsonScanner, name: string): State {
+    const byte = scanner.peek();
     const start = scanner.at;
+    const kept = this.wrapper?.path[this.depth - 1] ?? '';
     scanner.skipValue();
-    if (
+    if (name === ID_IS_COPY) this.idIsCopy = true;
+    else if (
       name === 'crs' &&
       byte === OPEN_OBJECT &&
       !/CRS84|4326|4269/.test(scanner.bytes.toString('latin1', start, scanner.at))
@@ -131,8 +176,8 @@ export class JsonReader {
       this.intake.warn(
         'The file names a "crs" other than WGS 84; its coordinates were kept as they are, not converted.',
       );
-    } else if (this.list !== 'features' || !FORMAL_MEMBERS.includes(name)) {
-      this.intake.warn(`The member ${quote(name)} beside ${quote(this.list ?? '')} was skipped.`);
+    } else if (name !== this.wrapper?.namesFrom && (kept !== 'features' || !FORMAL_MEMBERS.includes(name))) {
+      this.intake.warn(`The member ${quote(name)} beside ${quote(kept)} was skipped.`);
     }
     return 'after-member';
   }
@@ -140,7 +185,7 @@ export class JsonReader {
   private readRecord(scanner: JsonScanner): void {
     const byte = scanner.peek();
     if (byte !== OPEN_OBJECT && byte !== OPEN_ARRAY) scanner.fail('a point, such as {"x": 1, "y": 2}');
-    this.rows ??= this.begin(byte === OPEN_OBJECT ? shapeOf(scanner, this.intake, false).kind : 'point');
+    this.rows ??= this.begin(byte === OPEN_OBJECT ? shapeOfItem(scanner, this.intake).kind : 'point');
     const { kind, table, records, features } = this.rows;
     const row = this.length;
     table.numberRow(row, scanner.line);
@@ -148,7 +193,7 @@ export class JsonReader {
       if (!records.readArray(scanner, row)) return;
     } else if (!features) records.readObject(scanner, row);
     else if (kind === 'geometry') features.readBareGeometry(scanner, row);
-    else features.readFeature(scanner, row);
+    else features.readFeature(scanner, row, this.idIsCopy);
     this.length++;
   }
 

@@ -6,7 +6,8 @@ import type { ExportFormat } from '../types.js';
 import { csv } from './csv.js';
 import { geojson, geometryFields } from './geojson.js';
 import { type TextFormat, textChunks } from './output.js';
-import { memberOf, writeObject } from './points.js';
+import { writeObject } from './points.js';
+import { markedMembers } from './string-marks.js';
 
 export const exportTypes: Readonly<Record<ExportFormat, string>> = {
   ndjson: 'application/x-ndjson',
@@ -15,17 +16,20 @@ export const exportTypes: Readonly<Record<ExportFormat, string>> = {
   arrow: 'application/vnd.apache.arrow.stream',
 };
 
-const ndjson: TextFormat = {
-  head() {},
-  rows(table, output) {
-    const members = table.columns.map((column) => memberOf(column));
-    return (row) => {
-      writeObject(output, members, row);
-      output.byte(0x0a);
-    };
-  },
-  tail: '',
-};
+function ndjson(schema: Schema): TextFormat {
+  const membersOf = markedMembers(schema);
+  return {
+    head() {},
+    rows(table, output) {
+      const membersAt = membersOf(table);
+      return (row) => {
+        writeObject(output, membersAt(row), row);
+        output.byte(0x0a);
+      };
+    },
+    tail: '',
+  };
+}
 
 /** The fields to read for an export: those a user chose, and those the format cannot do without. */
 export function exportFields(
@@ -41,7 +45,7 @@ export function exportFields(
 export function writeExport(format: ExportFormat, source: Export): AsyncIterable<Uint8Array> {
   switch (format) {
     case 'ndjson':
-      return textChunks(source, ndjson);
+      return textChunks(source, ndjson(source.schema));
     case 'csv':
       return textChunks(source, csv);
     case 'geojson':

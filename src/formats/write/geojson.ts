@@ -3,9 +3,11 @@ import { findName, geoFields, listNames } from '../../dataset/names.js';
 import type { Schema } from '../../dataset/schema.js';
 import type { Table } from '../../dataset/table.js';
 import { Problem } from '../../problem.js';
+import { ID_IS_COPY } from '../types.js';
 import { NUMBER_BYTES, writeNumber } from './numbers.js';
 import type { Output, TextFormat } from './output.js';
 import { type Member, memberOf, writeMembers, writeObject } from './points.js';
+import { markedMembers } from './string-marks.js';
 
 /** The fields that place a point. Each list is whole or empty. */
 interface Placement {
@@ -45,6 +47,7 @@ function allOf(names: readonly string[], wanted: readonly string[]): string[] {
 
 export function geojson(schema: Schema): TextFormat {
   const placement = placementOf(schema);
+  const membersOf = markedMembers(schema);
   let separator = '\n';
   return {
     head(table, output) {
@@ -52,10 +55,13 @@ export function geojson(schema: Schema): TextFormat {
         const needed = listNames(placement.position.length > 0 ? placement.position : placement.sides);
         throw new Problem('invalid-request', `GeoJSON takes its geometry from ${needed}. Add them to "fields".`);
       }
-      output.text('{"type":"FeatureCollection","features":[');
+      output.text('{"type":"FeatureCollection",');
+      // Tells an upload that the ids need no field of their own.
+      if (schema.key !== 'id' && idOf(table, schema.key).length > 0) output.text(`"${ID_IS_COPY}":true,`);
+      output.text('"features":[');
     },
     rows(table, output) {
-      const members = table.columns.map((column) => memberOf(column));
+      const membersAt = membersOf(table);
       const id = idOf(table, schema.key);
       const writeGeometry = geometryWriter(table, placement, output);
       return (row) => {
@@ -64,7 +70,7 @@ export function geojson(schema: Schema): TextFormat {
         writeMembers(output, id, row);
         writeGeometry(row);
         output.text(',"properties":');
-        writeObject(output, members, row);
+        writeObject(output, membersAt(row), row);
         output.byte(0x7d);
       };
     },

@@ -48,7 +48,7 @@ export const UploadOptions = options({
   encoding: z.string().describe('The character encoding of a text file, such as windows-1252.').optional(),
   delimiter: z.string().describe('One character, or comma, semicolon, tab, bar or space.').optional(),
   decimal: z.enum(['.', ',']).describe('The decimal mark.').optional(),
-  dateOrder: z.enum(['dmy', 'mdy']).describe('How to read a date such as 03/04/2020.').optional(),
+  dateOrder: z.enum(['dmy', 'mdy', 'ymd']).describe('How to read a date such as 03/04/2020, or 20/04/03.').optional(),
   skipRows: tally.describe('Rows to pass over before the header.').optional(),
   header: z.boolean().describe('Whether the first row of a table names its columns.').optional(),
   sheet: z.string().describe('The name of a sheet in a workbook, or its number from 1.').optional(),

@@ -150,7 +150,14 @@ t.test('a count that is one too low loses no batch and no column', async (t) => 
   }
 });
 
-t.test('a cut or damaged file never loads in part', async (t) => {
+t.test('a stream may end without its end marker, as the format allows', async (t) => {
+  const stream = arrow.tableToIPC(sample(12).table, 'stream');
+  const { points, warnings } = await upload(stream.subarray(0, -8));
+  t.strictSame(points, (await upload(stream)).points);
+  t.match(warnings, /no end marker/);
+});
+
+t.test('a cut or damaged file never loads in part unnoticed', async (t) => {
   const { table } = sample(40);
   const stream = arrow.tableToIPC(table, 'stream');
   for (const bytes of [stream, arrow.tableToIPC(table, 'file'), compressed(table)]) {

@@ -135,7 +135,17 @@ t.test('other kinds of workbook are named', async (t) => {
   await refused(Buffer.from('d0cf11e0a1b11ae1'.padEnd(1024, '0'), 'hex'), /\.xls\b/);
   await refused(zip({ mimetype: 'application/vnd.oasis.opendocument.spreadsheet', 'content.xml': '<a/>' }), /\.ods/);
   await refused(zip({ '_rels/.rels': links({ officeDocument: 'xl/workbook.bin' }) }), /\.xlsb/);
-  await refused(zip({ 'points.csv': 'x,y\n1,2\n' }), /Unzip/);
+  await refused(zip({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'x,y\n3,4\n' }), /Unzip.*"a.csv", "b.csv"/);
+  await refused(zipSync({ 'inner.zip': zip({ 'a.csv': 'x,y\n1,2\n' }) }), /Unzip/);
+});
+
+t.test("a zip archive's only file is read, whole and within the limit", async (t) => {
+  const text = `x,y\n${'1,2\n'.repeat(2000)}`;
+  const archive = zip({ 'data/points.csv': text, '__MACOSX/data/._points.csv': 'junk' });
+  t.strictSame((await upload(archive)).points, Array(2000).fill({ x: 1, y: 2 }));
+  await t.rejects(upload(archive, { limits: { uploadBytes: 4000 } }), { status: 413 });
+  const stored = Buffer.from(zipSync({ 'points.csv': strToU8(text) }, { level: 0 }));
+  await t.rejects(upload(stored.fill('7', stored.indexOf('1,2'), stored.indexOf('1,2') + 1)), { message: /checksum/ });
 });
 
 t.test('limits hold after decompression', async (t) => {

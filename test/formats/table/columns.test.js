@@ -53,6 +53,9 @@ reads('numbers in every usual form', [
   [['(12.5)', '3-', '4'], [-12.5, -3, 4], { warns: [/"\(12.5\)".*negative/] }],
   [['$1,200.50', '-$3', '0'], [1200.5, -3, 0], { warns: [/without the \$/] }],
   [['12,5 €', '3 €'], [12.5, 3], { warns: [/without the €/] }],
+  [['EUR 1.200,50', '3 EUR'], [1200.5, 3], { warns: [/without the EUR/] }],
+  [['$1,234'], [1234], { warns: [/thousands/, /without the \$/] }],
+  [['1,234円'], [1234], { warns: [/thousands/, /without the 円/] }],
   [['12%', '0.5%'], [12, 0.5], { warns: [/without the %/] }],
 ]);
 
@@ -141,7 +144,21 @@ const SAME_TIME = ['2024-01-31 18:30', '2024-01-31T20:30:00+02:00', '2024-01-31 
 SAME_TIME.push('2024-01-31 18:30:00 UTC', 'Wed, 31 Jan 2024 18:30:00 GMT', 'Wed Jan 31 18:30:00 +0000 2024');
 SAME_TIME.push('31/Jan/2024:19:30:00 +0100', '2024-01-31 18:30:00.000000', 'Wed Jan 31 2024 19:30:00 GMT+0100 (CET)');
 
+SAME_TIME.push('Jan 31, 2024 10:30:00 AM PST', 'Wed Jan 31 19:30:00 CET 2024', '2024:01:31 18:30:00');
+SAME_TIME.push('2024年1月31日(水) 18時30分', '2024. 1. 31. 오후 6:30:00', '2024/1/31 下午6:30', '31.1.2024 18.30.00');
+SAME_TIME.push('31-JAN-2024 06.30.00.000000000 PM', '2024-01-31T19:30:00+01:00[Europe/Paris]', '31.01.2024 18:30 Uhr');
+
 reads('dates in every usual form', [
+  [['2024-01-31 24:00:00'], [day('2024-02-01')]],
+  [['5. Mrz 2024'], [day('2024-03-05')]],
+  [['2024013118', '202401311830'], ['2024-01-31T18:00:00.000Z', '2024-01-31T18:30:00.000Z'], typed('date')],
+  [['24/01/15'], [day('2015-01-24')], { warns: [/dateOrder=ymd/] }],
+  [
+    ['24/01/15', '99/12/31'],
+    [day('2024-01-15'), day('1999-12-31')],
+    { overrides: { dateOrder: 'ymd' }, warns: [/two-digit/] },
+  ],
+  [['Jan 5, 2024 10:30 CST'], ['Jan 5, 2024 10:30 CST'], { ...DIMENSION, warns: [/ordered as text/] }],
   ...SAME_DAY.map((text) => [[text], [day('2024-01-31')]]),
   ...SAME_TIME.map((text) => [[text], ['2024-01-31T18:30:00.000Z']]),
   [['1/31/2024 12:05 AM'], ['2024-01-31T00:05:00.000Z']],
@@ -197,12 +214,35 @@ t.test('other columns settle one that reads two ways', async () => {
   });
 });
 
+t.test('latitudes and longitudes', async () => {
+  await loads('lat;lon\n48,137;11.575\n', [{ lat: 48.137, lon: 11.575 }]);
+  const warns = [/"stop_lat".*signed degrees/, /"stop_lon".*signed degrees/];
+  const text = `stop_lat,stop_lon\n40.5N,W 73°30'\n1°7'30"S,8.25 E\nNA,-2\n`;
+  const points = [
+    [40.5, -73.5],
+    [-1.125, 8.25],
+    [null, -2],
+  ];
+  await loads(
+    text,
+    points.map(([stop_lat, stop_lon]) => ({ stop_lat, stop_lon })),
+    { warns },
+  );
+  await loads('lat,lon\n40.5E,1\n', [{ lat: '40.5E', lon: 1 }], { warns: [/ordered as text/] });
+  await loads('lat,lon\n40.5N,1\n', [{ lat: '40.5N', lon: 1 }], { types: { lat: 'string' } });
+});
+
+t.test('a column that is named as dates may have two-digit years', async () => {
+  await loads('Valutadatum,n\n15.01.24,1\n', [{ Valutadatum: day('2024-01-15'), n: 1 }], { warns: [/two-digit/] });
+});
+
 t.test('two decimal marks in one file draw a warning', async () => {
   await loads('a,b\n1.5,"1,2"\n', [{ a: 1.5, b: 1.2 }], { warns: [/"b" was read with a decimal comma/] });
 });
 
 t.test('what nothing settles is asked about', async () => {
   await refuses(csvOf(['1,234', '2,500']), 'ambiguous-upload', /Line 2, field "v": "1,234".*decimal=/);
+  await refuses(csvOf(['1,250', '3'], ';'), 'ambiguous-upload', /decimal=/);
   await refuses(csvOf(['1.234'], ';'), 'ambiguous-upload', /decimal=/);
   await refuses('a,b\n1.234,"2,5"\n', 'ambiguous-upload', /field "a".*decimal=/);
   await refuses(csvOf(['01/01/1950', '03/04/1950']), 'ambiguous-upload', /Line 3.*dateOrder=dmy/);
@@ -223,6 +263,8 @@ t.test('a value that does not fit is named', async () => {
     [['1', '-Infinity'], {}, /infinite/],
     [['1e999'], {}, /infinite/],
     [['inf'], {}, /infinite/],
+    [['1701010100'], typed('date'), /not a date/],
+    [['99/12/31'], DIMENSION, /dateOrder=ymd/],
     [['45000'], typed('date'), /serial day/],
     [['maybe'], typed('boolean'), /not a boolean/],
     [['a', ''], { key: 'v' }, /Line 3, field "v": the key has no value/],

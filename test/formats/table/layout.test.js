@@ -73,6 +73,39 @@ t.test('headers that look like something else', async () => {
   );
 });
 
+t.test('tables as programs print them', async () => {
+  const spaced = (text) => text.replaceAll(',', ' ');
+  await loadsEitherWay(spaced(`# made today\n# ${HEADER}${BODY}`), [/title/]);
+  await loads(`#${HEADER}${BODY}`, POINTS, { dimensions: ['name', 'mass'] });
+  await loads('#id,x\n1,2\n', [{ '#id': 1, x: 2 }], { dimensions: ['x'] });
+  await loadsEitherWay(`${HEADER}TS,Volts,m/s\n,Smp,Avg\n${BODY}`, [/^Line 2.*units/, /^Line 3.*units/]);
+  const rule = '+---+---+\n';
+  await loads(`${rule}| x | y |\n${rule}| 1 | 2 |\n${rule}`, [{ x: 1, y: 2 }], { warns: [/title/, /rule/, /note/] });
+  for (const delimiter of [' ', '\t', ',']) {
+    const named = [
+      { column1: 'a', x: 1, y: 2 },
+      { column1: 'b', x: 3, y: 5 },
+    ];
+    await loads('"x","y"\n"a",1,2\n"b",3,5\n'.replaceAll(',', delimiter), named, { warns: [/no name/] });
+  }
+  await loads('"x","y"\n"1","2",""\n', [{ x: 1, y: 2 }]);
+});
+
+t.test('a single column may have bare commas', async () => {
+  await loads('v\n1,5\n3\n', [{ v: 1.5 }, { v: 3 }], { dimensions: ['v'], warns: [/names one column/] });
+  await loads('v\n"1,5"\n', [{ v: 1.5 }], { dimensions: ['v'] });
+  await refuses('v\n1,a\n', 'malformed-upload', /cell 2/, { dimensions: ['v'] });
+});
+
+t.test('a last point with one value is no note if the others look the same', async () => {
+  for (const name of ['#1002', 'a name of five words']) {
+    await loads(`name,x\n${name},1\n${name},\n`, [
+      { name, x: 1 },
+      { name, x: null },
+    ]);
+  }
+});
+
 t.test('names', async () => {
   await loads(' MASS ,Speed\n1,2\n', [{ mass: 1, speed: 2 }], { dimensions: ['mass', 'speed'] });
   await loads('X,x\n1,2\n', [{ X: 1, x: 2 }], { dimensions: ['x'] });
@@ -125,6 +158,11 @@ t.test('a row that only may be a total is kept, with a warning', async () => {
   await loads(`${HEADER}Total,7.75,67\n${BODY}`, [{ name: 'Total', mass: 7.75, speed: 67 }, ...POINTS], {
     warns: [/Line 2 may be/],
   });
+  const spread = [
+    { name: 'Mean', mass: 2.6, speed: 22 },
+    { name: 'SD', mass: 1, speed: 9 },
+  ];
+  await loads(`${HEADER}${BODY}Mean,2.6,22\nSD,1,9\n`, [...POINTS, ...spread], { warns: [/Line 5 may be/] });
   await keeps('Dev,,', { name: 'Dev', mass: null, speed: null }, []);
   await loads(
     'x,y\n1,1\n2,2\n3,3\n',

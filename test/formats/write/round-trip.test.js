@@ -43,6 +43,29 @@ t.test('an NDJSON export makes the same points in a dataset with the same types'
   await t.resolves(fc.assert(property, { numRuns: 150 }));
 });
 
+t.test('strings that look like something else come back as strings in a new dataset', async () => {
+  const lookalikes = ['12', '-1.50', '007', '1,234', '$5', 'NA', 'NULL', 'inf', 'true', 'word', '40.5N', '1e3', null];
+  lookalikes.push('2024-01-31', '2024-01-31T00:00:00.000Z', '03/04/1950', 'Jan 5, 2024', '9007199254740993');
+  const values = fc.array(fc.constantFrom(...lookalikes), { minLength: 3, maxLength: 3 });
+  const property = fc.asyncProperty(values, values, fc.integer({ min: 1, max: 3 }), async (placed, plain, step) => {
+    const fields = [
+      ['x', 'string', placed],
+      ['y', 'number', [1, 2, 3]],
+      ['plain', 'string', plain],
+      ['empty', 'date', [null, null, null]],
+    ];
+    const file = await exported('ndjson', fields, { step, dimensions: ['x', 'y'] });
+    assert.deepEqual(String(file).trim().split('\n').map(JSON.parse), pointsOf(fields));
+    assert.deepEqual((await upload(file)).points, pointsOf(fields));
+  });
+  await fc.assert(property, { numRuns: 1500, seed: 1 });
+});
+
+t.test('a GeoJSON export whose ids repeat the key comes back without them', async (t) => {
+  const fields = [['code', 'string', ['a', 'b', 'c']], ...PLACES.slice(1)];
+  t.strictSame((await upload(await exported('geojson', fields, { key: 'code' }))).points, pointsOf(fields));
+});
+
 const PLACES = [
   ['id', 'number', [1, 2, 3]],
   ['latitude', 'number', [40.922326, -33.8688, null]],

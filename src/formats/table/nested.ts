@@ -1,0 +1,63 @@
+/** Plain values that lie inside nested ones: those named by a path, and those that MongoDB wraps. */
+import { findName } from '../../dataset/names.js';
+import { quote } from '../../problem.js';
+import type { Intake } from '../intake.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from '../text/json-scanner.js';
+import type { TableBuilder } from './builder.js';
+import { type Cells, NESTED } from './cells.js';
+import { SPARE_BYTES } from './numeral.js';
+
+const WRAPPED = /^\{"\$(oid|date|number(?:Int|Long|Double|Decimal))":(?:"([^"\\]*)"|\{"\$numberLong":"(-?\d+)"\})\}$/;
+
+/** Adds a field for each setting or known field, such as location.lat, that is no column but a path into one. */
+export function liftPaths(table: TableBuilder, length: number, intake: Intake): void {
+  const { fields, key, dimensions } = intake.options.target;
+  for (const path of [key, ...dimensions, ...fields.map(({ name }) => name)]) {
+    if (!path.includes('.')) continue;
+    const names = table.fields.map(({ name }) => name);
+    const source = table.fields.find(({ name }) => path.startsWith(`${name}.`));
+    if (!source || findName(names, path) >= 0) continue;
+    const steps = path.slice(source.name.length + 1).split('.');
+    let cells: Cells | undefined;
+    let text = Buffer.alloc(0);
+    for (let row = 0; row < length; row++) {
+      if (source.kind(row) !== NESTED) continue;
+      const end = source.detail(row);
+      if (text.length < end + SPARE_BYTES) text = Buffer.alloc(2 * end + SPARE_BYTES);
+      text.set(source.bytes(row));
+      const scanner = new JsonScanner(intake, text, end, true, table.numberOf(row));
+      if (!steps.every((step) => stepInto(scanner, step))) continue;
+      cells ??= table.addField(path);
+      scanner.readCell(cells, row);
+    }
+  }
+}
+
+/** Moves to an object's member, or to an array's item by its number from 0. False if there is none. */
+function stepInto(scanner: JsonScanner, step: string): boolean {
+  const open = scanner.peek();
+  if (open !== OPEN_OBJECT && open !== OPEN_ARRAY) return false;
+  const close = open === OPEN_OBJECT ? CLOSE_OBJECT : CLOSE_ARRAY;
+  for (let more = scanner.enter(close), item = 0; more; more = scanner.more(close)) {
+    if ((open === OPEN_OBJECT ? scanner.name() : String(item++)) === step) return true;
+    scanner.skipValue();
+  }
+  return false;
+}
+
+/** Turns {"$oid": "…"}, {"$date": …} and {"$numberLong": "…"} into plain values, in a field with no other nesting. */
+export function unwrapMongo(cells: Cells, length: number, intake: Intake): void {
+  if ((cells.kinds(length) & (1 << NESTED)) === 0) return;
+  for (let row = 0; row < length; row++) if (cells.kind(row) === NESTED && !WRAPPED.test(cells.text(row))) return;
+  for (let row = 0; row < length; row++) {
+    const parts = cells.kind(row) === NESTED ? WRAPPED.exec(cells.text(row)) : null;
+    if (!parts) continue;
+    const [, wrapper, text = '', millis] = parts;
+    if (millis) cells.setDate(row, Number(millis));
+    else if (wrapper === 'oid' || wrapper === 'date') cells.setString(row, text);
+    else if (text === 'NaN') cells.setNull(row);
+    else if (/^-?(?:\d|Infinity$)/.test(text)) cells.setDecimal(row, text);
+    else cells.setString(row, text);
+  }
+  intake.warn(`Field ${quote(cells.name)} is in MongoDB's extended JSON, and was read as plain values.`);
+}
