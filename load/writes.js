@@ -174,10 +174,25 @@ async function pauses(results) {
   dataset.close();
 }
 
+async function sorted(results) {
+  for (const structure of ['dynamic-kd-tree', 'dynamic-range-tree']) {
+    const dataset = new BenchDataset();
+    await dataset.write(uploadOf(uniform(MILLION), 'replace', { structure, measures: ['w'] }));
+    const rising = Float64Array.from({ length: MILLION / 10 }, (_, i) => 1 + i / MILLION);
+    await watch(results, structure, dataset, () => insertEach(dataset, [rising, rising]));
+    dataset.close();
+  }
+}
+
 await runParts({
   inserts: { about: '1M points, one write each, beside rbush', run: inserts },
   churn: { about: 'boxes of 10% after a tenth of 1M points were replaced, beside a fresh upload', run: churn },
   upload: { about: 'an upload that has been parsed, beside the build of its index', run: upload },
+  sorted: {
+    about: 'the p99 wait of a small count during 100,000 sorted inserts into 1M points',
+    run: sorted,
+    optional: true,
+  },
   pauses: { about: 'the p99 wait of a small count during large jobs on 5M points', run: pauses, optional: true },
 });
 await closeWorkers();

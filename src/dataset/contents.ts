@@ -156,7 +156,8 @@ export class Contents {
 
   private retire(row: number, haste: Haste): void {
     this.extents.removing(this.rows, row);
-    for (const draft of this.drafts) draft.retire(row, haste === 'hurried');
-    this.segments?.retire(row, haste === 'hurried');
+    const columns = haste === 'hurried' ? undefined : this.rows.columns;
+    for (const draft of this.drafts) draft.retire(row, columns);
+    this.segments?.retire(row, columns);
   }
 }

@@ -23,6 +23,8 @@ export type StoredColumn = NumericColumn | StoredText | BlankColumn;
 export interface Segment {
   /** Over the schema's dimensions, by the dataset's row numbers. A missing coordinate is +Infinity. */
   readonly index: Index;
+  /** The names of its dimensions. */
+  readonly dimensions: readonly string[];
   /** For each string dimension, its distinct values in order; a coordinate is a position among them. */
   readonly dictionaries: readonly (TextColumn | undefined)[];
   /** The index's measures. A measure of the schema that is not listed is missing in all of this segment's points. */

@@ -12,12 +12,15 @@ export interface PointStoreState {
   readonly length: number;
   readonly size: number;
   readonly ascending: boolean;
+  /** The table of a lookup that has every live slot. */
+  readonly lookup: Uint32Array | undefined;
 }
 
 const GROWTH = 1.5;
 const MIN_CAPACITY = 8;
-/** The free slots that a warm-up leaves at least, and the slots that it handles in a step. */
-const HEADROOM = 256;
+/** How much longer than its points the arrays of an index with headroom are. */
+export const HEADROOM = 1.25;
+/** The slots that a warm-up handles in a step. */
 const STEP = 4096;
 
 export class PointStore {
@@ -35,7 +38,10 @@ export class PointStore {
   private readonly free: number[];
   /** While rows rise with slots, a binary search finds them and no lookup is needed. */
   private ascending: boolean;
-  private lookup: RowLookup | undefined = undefined;
+  /** Built on first need, so that an index which is never written to does not pay for it. */
+  private lookup: RowLookup | undefined;
+  /** The lookup has the live slots below this one. */
+  private known: number;
 
   constructor(state: PointStoreState) {
     this.coordinates = state.coordinates;
@@ -46,6 +52,8 @@ export class PointStore {
     this.removed = state.removed;
     this.free = state.free;
     this.ascending = state.ascending;
+    this.lookup = state.lookup && new RowLookup(state.rows as Uint32Array, state.lookup);
+    this.known = state.lookup ? state.length : 0;
   }
 
   /**
@@ -70,6 +78,7 @@ export class PointStore {
       length,
       size: length,
       ascending,
+      lookup: undefined,
     });
   }
 
@@ -86,6 +95,10 @@ export class PointStore {
 
   get capacity(): number {
     return this.coordinates[0].length;
+  }
+
+  get cramped(): boolean {
+    return this.free.length === 0 && this.length === this.capacity;
   }
 
   get bytes(): number {
@@ -106,14 +119,14 @@ export class PointStore {
   /** The slot of a live row, or -1. */
   slotOf(row: number): number {
     if (row >>> 0 !== row) return -1;
-    const slot = this.ascending ? this.bisect(row) : this.ensureLookup().find(row);
+    const slot = this.ascending ? this.bisect(row) : this.lookupTo(this.length).find(row);
     return slot >= 0 && this.isLive(slot) ? slot : -1;
   }
 
   remove(slot: number): void {
     this.removed ??= new Uint32Array(bitWords(this.capacity));
     flipBit(this.removed, slot);
-    this.lookup?.delete(this.rowOf(slot));
+    if (slot < this.known) this.lookup?.delete(this.rowOf(slot));
     this.size--;
   }
 
@@ -124,7 +137,7 @@ export class PointStore {
 
   /** Stores a point whose row is not live, and returns its slot. Measures that are left out are missing. */
   add(row: number, coordinates: ArrayLike<number>, measures: ArrayLike<number> | undefined): number {
-    if (this.free.length === 0 && this.length === this.capacity) this.grow();
+    if (this.cramped) this.grow(PointStore.grownCapacity(this.capacity));
     this.separateMeasures();
     const slot = this.free.pop() ?? this.length++;
     if (this.removed && !this.isLive(slot)) flipBit(this.removed, slot);
@@ -133,44 +146,22 @@ export class PointStore {
     this.rows ??= identity(this.capacity);
     this.rows[slot] = row;
     if (slot < this.length - 1 || (slot > 0 && row <= this.rows[slot - 1])) this.ascending = false;
-    this.lookup?.add(slot);
+    if (slot === this.known && this.lookup) this.known++;
+    if (slot < this.known) this.lookup?.add(slot);
     this.size++;
     return slot;
   }
 
-  /** See `Index.warmUp`. Steps that are abandoned leave the store sound. */
-  warmUp(inserts: boolean): Generator<void, void, void> | undefined {
-    if (this.length < STEP) return undefined;
-    const cramped = inserts && this.free.length + this.capacity - this.length < HEADROOM;
-    const cold = this.lookup === undefined && (inserts || !this.ascending);
-    return cramped || cold ? this.warm(cramped) : undefined;
+  /** Does now what the first inserts would begin with. */
+  makeHeadroom(): void {
+    this.grow(Math.ceil(this.length * HEADROOM));
+    this.separateMeasures();
+    this.lookupTo(this.length);
   }
 
-  private *warm(cramped: boolean): Generator<void, void, void> {
-    const capacity = cramped ? PointStore.grownCapacity(this.capacity) : this.capacity;
-    const columns = cramped ? [...this.coordinates, ...this.measures] : [];
-    const grown = columns.map(() => new Float64Array(capacity));
-    const rows = (cramped ? undefined : this.rows) ?? new Uint32Array(capacity);
-    const lookup = new RowLookup(rows);
-    const fill = (start: number, end: number): void => {
-      for (const [i, column] of columns.entries()) grown[i].set(column.subarray(start, end), start);
-      for (let slot = start; slot < end; slot++) {
-        rows[slot] = this.rowOf(slot);
-        if (this.isLive(slot)) lookup.add(slot);
-      }
-    };
-    for (let start = 0; start < this.length; start += STEP) {
-      fill(start, Math.min(start + STEP, this.length));
-      yield;
-    }
-    const dimensions = this.coordinates.length;
-    for (const [i, column] of grown.entries()) {
-      if (i < dimensions) this.coordinates[i] = column;
-      else this.measures[i - dimensions] = column;
-    }
-    this.removed &&= resized(this.removed, bitWords(capacity));
-    this.rows = rows;
-    this.lookup = lookup;
+  /** See `Index.warmUp`. */
+  warmUp(): Generator<void, void, void> | undefined {
+    return this.ascending || this.length - this.known < STEP ? undefined : this.warm();
   }
 
   /** The live points, as input for another build. */
@@ -184,7 +175,8 @@ export class PointStore {
 
   pack(): PointStoreState {
     const { coordinates, measures, rows, removed, free, length, size, ascending } = this;
-    return { coordinates, measures, rows, removed, free, length, size, ascending };
+    const lookup = this.known === length ? this.lookup?.table : undefined;
+    return { coordinates, measures, rows, removed, free, length, size, ascending, lookup };
   }
 
   private bisect(row: number): number {
@@ -199,12 +191,15 @@ export class PointStore {
     return low < length && rows[low] === row ? low : -1;
   }
 
-  /** Built on first need, so that an index which is never written to does not pay for it. */
-  private ensureLookup(): RowLookup {
-    if (this.lookup) return this.lookup;
+  private *warm(): Generator<void, void, void> {
+    for (; this.known < this.length; yield) this.lookupTo(Math.min(this.known + STEP, this.length));
+  }
+
+  /** The lookup, once it has the live slots below `end`. */
+  private lookupTo(end: number): RowLookup {
     this.rows ??= identity(this.capacity);
-    this.lookup = new RowLookup(this.rows);
-    for (let slot = 0; slot < this.length; slot++) if (this.isLive(slot)) this.lookup.add(slot);
+    this.lookup ??= new RowLookup(this.rows);
+    for (; this.known < end; this.known++) if (this.isLive(this.known)) this.lookup.add(this.known);
     return this.lookup;
   }
 
@@ -215,13 +210,13 @@ export class PointStore {
     }
   }
 
-  private grow(): void {
-    const capacity = PointStore.grownCapacity(this.capacity);
+  private grow(capacity: number): void {
     for (const columns of [this.coordinates, this.measures]) {
       for (let i = 0; i < columns.length; i++) columns[i] = resized(columns[i], capacity);
     }
     this.rows &&= resized(this.rows, capacity);
     this.removed &&= resized(this.removed, bitWords(capacity));
     this.lookup = undefined;
+    this.known = 0;
   }
 }

@@ -3,13 +3,11 @@
 const LOAD = 0.7;
 
 export class RowLookup {
-  /** Slot + 1, or 0 where empty. */
-  private readonly table: Uint32Array;
-
-  /** `rows` is read live, and its length is the most entries there will be. */
-  constructor(private readonly rows: Uint32Array) {
-    this.table = new Uint32Array(RowLookup.bytesFor(rows.length) / 4);
-  }
+  /** `rows` is read live, and its length is the most entries there will be. The table holds slot + 1, or 0 where empty. */
+  constructor(
+    private readonly rows: Uint32Array,
+    readonly table: Uint32Array = new Uint32Array(RowLookup.bytesFor(rows.length) / 4),
+  ) {}
 
   static bytesFor(entries: number): number {
     return 4 * 16 * (Math.ceil(entries / LOAD / 16) + 1);

@@ -5,6 +5,7 @@ import type { PointStoreState } from './point-store.js';
 import { Division } from './queries/division.js';
 import { type FoldMemory, FoldSink } from './queries/fold.js';
 import { HistogramSink } from './queries/histogram.js';
+import { locate } from './queries/locate.js';
 import { Nearest, Podium, Top } from './queries/ranking.js';
 import { AggregateSink, CountSink, ReportSink } from './queries/totals.js';
 import { RowList } from './row-list.js';
@@ -13,6 +14,7 @@ import type { Structure, StructureDefinition } from './structure.js';
 import { Tally } from './tally.js';
 import type {
   Axis,
+  Box,
   DynamicIndex,
   Meter,
   PackedIndex,
@@ -34,11 +36,15 @@ export interface IndexState {
 /** A dynamic index is rebuilt to give memory back once fewer than one slot in this many is live. */
 const SPARSE = 8;
 const SMALLEST_SHRUNK = 256;
+/** A step of a sweep ends after so many slots, or so many removals. */
+const SWEEP_STEP = { slots: 16_384, removals: 16 };
 
 export class StructureIndex implements DynamicIndex {
   readonly structure: string;
   readonly dimensions: number;
   readonly meter: Meter = { nodesVisited: 0, pointsTested: 0, limit: Infinity };
+  rebuildLimit = Infinity;
+  lopsided = false;
   /** Of each dimension; found when a query first divides its box. */
   private extents: Extent[] | undefined = undefined;
 
@@ -57,6 +63,10 @@ export class StructureIndex implements DynamicIndex {
 
   get bytes(): number {
     return this.built.points.bytes + this.built.bytes;
+  }
+
+  get cramped(): boolean {
+    return this.built.points.cramped || this.built.cramped === true;
   }
 
   count(region: Region): number {
@@ -168,16 +178,21 @@ export class StructureIndex implements DynamicIndex {
   }
 
   remove(row: number): boolean {
-    const { points } = this.built;
-    const slot = points.slotOf(row);
-    if (slot < 0) return false;
-    points.remove(slot);
-    this.built.remove(slot);
-    if (this.definition.dynamic && points.length >= SMALLEST_SHRUNK && points.size * SPARSE < points.length) {
-      this.built = this.definition.build(points.livePoints(), this.options);
-      this.extents = undefined;
+    return this.removeSlot(this.built.points.slotOf(row));
+  }
+
+  removeWithin(row: number, box: Box): boolean {
+    return this.removeSlot(locate(this.built, row, box));
+  }
+
+  *sweep(doomed: (row: number) => boolean): Generator<void, void, void> {
+    let { built } = this;
+    for (let slot = 0; slot < built.points.length; yield) {
+      // An index that has shrunk has numbered its slots anew.
+      if (built !== this.built) [built, slot] = [this.built, 0];
+      slot = this.sweepFrom(slot, doomed);
     }
-    return true;
+    this.shrink();
   }
 
   insert(row: number, coordinates: ArrayLike<number>, measures?: ArrayLike<number>): void {
@@ -190,17 +205,49 @@ export class StructureIndex implements DynamicIndex {
       );
     }
     if (built.points.slotOf(row) >= 0) throw new IndexError(`Row ${row} is already in the index. Remove it first.`);
-    built.insert(built.points.add(row, coordinates, measures));
+    built.insert(built.points.add(row, coordinates, measures), this);
     for (const [i, extent] of this.extents?.entries() ?? []) widen(extent, coordinates[i]);
   }
 
-  warmUp(inserts: boolean): Generator<void, void, void> | undefined {
-    return this.built.points.warmUp(inserts && this.definition.dynamic);
+  warmUp(): Generator<void, void, void> | undefined {
+    return this.built.points.warmUp();
   }
 
   pack(): PackedIndex {
     const state: IndexState = { options: this.options, points: this.built.points.pack(), structure: this.built.pack() };
     return { structure: this.structure, state };
+  }
+
+  private removeSlot(slot: number): boolean {
+    if (slot < 0) return false;
+    this.built.points.remove(slot);
+    this.built.remove(slot, this);
+    this.shrink();
+    return true;
+  }
+
+  /** One step of a sweep. Returns the slot to go on from. */
+  private sweepFrom(start: number, doomed: (row: number) => boolean): number {
+    const { built } = this;
+    const { points } = built;
+    const end = Math.min(start + SWEEP_STEP.slots, points.length);
+    let slot = start;
+    for (let removals = 0; slot < end && removals < SWEEP_STEP.removals; slot++) {
+      if (!points.isLive(slot) || !doomed(points.rowOf(slot))) continue;
+      points.remove(slot);
+      built.remove(slot, this);
+      removals++;
+    }
+    return slot;
+  }
+
+  private shrink(): void {
+    const { points } = this.built;
+    const sparse = points.length >= SMALLEST_SHRUNK && points.size * SPARSE < points.length;
+    if (!sparse || !this.definition.dynamic || points.length > this.rebuildLimit) return;
+    this.built = this.definition.build(points.livePoints(), this.options);
+    this.extents = undefined;
+    this.lopsided = false;
   }
 
   private open(): Search {

@@ -36,6 +36,12 @@ export interface Order {
   stamp(node: number): number;
 }
 
+/** What a dynamic structure and its index tell each other. See `DynamicIndex` for the meanings. */
+export interface Balance {
+  rebuildLimit: number;
+  lopsided: boolean;
+}
+
 export interface Structure {
   readonly points: PointStore;
   /** All that is kept, `points` aside. */
@@ -53,9 +59,11 @@ export interface Structure {
    */
   search(search: Search): void;
   /** Takes a live slot out of every order. `points` has already marked it removed, and still has its values. */
-  remove(slot: number): void;
+  remove(slot: number, balance: Balance): void;
   /** Dynamic structures only: takes in a slot just added to `points`. Call `points.release` to recycle removed ones. */
-  insert?(slot: number): void;
+  insert?(slot: number, balance: Balance): void;
+  /** Dynamic structures only: true if the next write may outgrow its arrays. */
+  readonly cramped?: boolean;
   /** All but `points`, as typed arrays within plain objects and arrays. */
   pack(): unknown;
 

@@ -8,6 +8,8 @@ export interface Points {
   readonly measures?: readonly Float64Array[];
   /** The row number of each point, strictly ascending. By default 0, 1, 2… */
   readonly rows?: Uint32Array;
+  /** Builds a dynamic structure ready for writes, with room for about a quarter more points. Static ones ignore it. */
+  readonly headroom?: boolean;
 }
 
 /** Closed on both sides, one bound a dimension. With any min above its max it is empty. */
@@ -129,11 +131,14 @@ export interface Index {
   /** Takes a row out, on any structure, in polylogarithmic amortised time. False if it is not here. */
   remove(row: number): boolean;
   /**
-   * The first `remove`, and now and then an `insert`, begin with work in line with the index's size. This gives that
-   * work as short steps, for callers that cannot pause so long, or undefined if there is none. Queries may run between
-   * the steps, but writes may not. With `inserts`, it also makes room for some hundreds of them.
+   * The first `remove` may build a table of all rows. This gives that work as short steps, for callers that cannot
+   * pause so long, or undefined if there is none. Queries and writes may run between the steps.
    */
-  warmUp(inserts: boolean): Generator<void, void, void> | undefined;
+  warmUp(): Generator<void, void, void> | undefined;
+  /** As `remove`, but needs no table: it searches a small box. False also if a few thousand points did not reveal it. */
+  removeWithin(row: number, box: Box): boolean;
+  /** Asks about every row, and takes out those that are `doomed`. It needs no table, and runs in steps like `warmUp`. */
+  sweep(doomed: (row: number) => boolean): Generator<void, void, void>;
   /** Hands over the index's arrays; it must not be used afterwards. */
   pack(): PackedIndex;
 }
@@ -141,6 +146,12 @@ export interface Index {
 export interface DynamicIndex extends Index {
   /** Adds a row that is not in the index. It may be one that was removed, and need not be the highest. */
   insert(row: number, coordinates: ArrayLike<number>, measures?: ArrayLike<number>): void;
+  /** The most points that a write may move to restore balance or give memory back. Infinity at first. */
+  rebuildLimit: number;
+  /** True once the limit has left a subtree out of balance. Answers stay exact, but more inserts would slow them. */
+  readonly lopsided: boolean;
+  /** True if the next write may have to copy arrays into longer ones. */
+  readonly cramped: boolean;
 }
 
 export type StructureOptions = Readonly<Record<string, number | string>>;

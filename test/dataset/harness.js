@@ -99,6 +99,20 @@ export function range(length, make) {
   return Array.from({ length }, (_, i) => make(i));
 }
 
+/** The buffers that an object's properties and collections lead to. */
+function reachableBuffers(root, skipped) {
+  const buffers = new Set();
+  const objects = new Set([root]);
+  for (const value of objects) {
+    if (ArrayBuffer.isView(value)) buffers.add(value.buffer);
+    else {
+      const children = value instanceof Map || value instanceof Set ? value.values() : Object.values(value);
+      for (const child of children) if (child instanceof Object && child !== skipped) objects.add(child);
+    }
+  }
+  return [...buffers];
+}
+
 export class Driver {
   dataset;
 
@@ -110,6 +124,11 @@ export class Driver {
 
   get bytes() {
     return this.dataset ? this.dataset.bytes.points + this.dataset.bytes.index : 0;
+  }
+
+  /** The bytes of the arrays that the dataset really holds. */
+  get reachableBytes() {
+    return reachableBuffers(this.dataset, this.host).reduce((sum, { byteLength }) => sum + byteLength, 0);
   }
 
   /** Prepares the writes in a row. */

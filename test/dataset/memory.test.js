@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
+import { structures } from '../../dist/index/index.js';
 import { Driver, range, tableFrom } from './harness.js';
 
 const points = (length, more = () => ({})) =>
@@ -67,6 +68,29 @@ t.test('arrays that only an open export still holds are counted', async () => {
   assert.ok(driver.bytes >= before);
   reading.close();
   assert.ok(driver.bytes < before / 10);
+});
+
+t.test('`bytes` is the size of the arrays that a dataset at rest holds', async () => {
+  for (const { name: structure } of structures) {
+    const records = (length, step) => points(length, (i) => ({ _id: 1 + i * step, name: `point ${i}` }));
+    const driver = await loaded(records(6000, 1), { structure });
+    const writes = [
+      () => driver.upsert(records(100, 7)),
+      () => driver.deleteBox({ y: 3 }),
+      () => driver.upsert(records(1500, 5)),
+      () => driver.rebuild({ dimensions: ['name', 'x'] }),
+      () => driver.deleteBox({ y: [40, null] }),
+    ];
+    for (const write of writes) {
+      await write();
+      await driver.dataset.settled();
+      const { bytes, reachableBytes } = driver;
+      assert.ok(
+        reachableBytes <= bytes + 256 && bytes < 1.02 * reachableBytes,
+        `${structure}: ${bytes}, ${reachableBytes}`,
+      );
+    }
+  }
 });
 
 t.test('a build that does not fit is refused before it starts, naming structures that would', async () => {

@@ -156,6 +156,12 @@ class Run {
     assert.deepEqual([min, max, missing], [values[0] ?? null, values.at(-1) ?? null, points.length - values.length]);
   }
 
+  /** Work in progress is covered by its reservations. */
+  checkBytes() {
+    const { bytes, reachableBytes, host } = this.driver;
+    assert.ok(reachableBytes <= bytes + host.reserved + 256, `${reachableBytes} bytes held, ${bytes} counted`);
+  }
+
   step() {
     const { random } = this;
     const size = () => random.pick([129, 300, 1100, this.model.size < 5000 ? 4200 : 200]);
@@ -215,6 +221,7 @@ class Run {
       if (step === STEPS >> 1) image = [this.dataset.image(), this.log.length];
       this.failing = this.random() < 0.15;
       await this.step();
+      this.checkBytes();
       if (this.random() < 0.6) await this.checkQueries();
     }
     this.failing = false;

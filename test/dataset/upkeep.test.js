@@ -52,26 +52,78 @@ t.test('a dynamic structure takes single writes without any build', async () => 
   assert.ok((await work(driver, { x: [-9, -1] })) < 10);
 });
 
-t.test('a dynamic structure is rebuilt on a worker before its root grows lopsided', async () => {
-  const driver = new Driver();
-  await driver.upsert(diagonal(20_000), { structure: 'dynamic-kd-tree' });
-  for (let count = 20_000; count < 38_000; count += 20) await driver.upsert(diagonal(20, count));
-  await driver.dataset.settled();
-  assert.ok(driver.host.builds[1] > 36_000, `builds of ${driver.host.builds} points`);
-  assert.equal(await driver.count({ x: [19_990, null] }), 18_010);
-});
+for (const structure of ['dynamic-kd-tree', 'dynamic-range-tree']) {
+  t.test(`a large ${structure} neither grows nor rebuilds much within a write`, async (t) => {
+    const { insert } = Holding.prototype;
+    t.teardown(() => Object.assign(Holding.prototype, { insert }));
+    let inPlace = 0;
+    Holding.prototype.insert = function (...point) {
+      const { index } = this.segment;
+      const moved = () => index.built.pointsRebuilt ?? index.built.rebuildWork;
+      const [bytes, before] = [index.bytes, moved()];
+      insert.apply(this, point);
+      inPlace++;
+      assert.ok(moved() - before < 20_000, `${moved() - before} points moved`);
+      assert.ok(bytes <= 2 ** 21 || index.bytes < bytes + 4096, `grew from ${bytes} to ${index.bytes} bytes`);
+    };
+    const driver = new Driver();
+    await driver.upsert(diagonal(40_000), { structure });
+    for (let count = 40_000; count < 100_000; count += 20) await driver.upsert(diagonal(20, count));
+    assert.ok(inPlace > 20_000, `${inPlace} inserts in place`);
+    assert.equal(await driver.count({ x: [39_990, null] }), 60_010);
+    assert.ok((await work(driver, { x: [30_000, 90_000] })) < 10_000);
+    driver.dataset.close();
+  });
+}
 
-t.test('the first delete from a large index readies it in slices, while queries go on', async () => {
+t.test('a single delete from a large index answers at once, and builds no table of rows', async () => {
   const driver = new Driver();
-  await driver.upsert(diagonal(40_000));
+  await driver.upsert([...diagonal(40_000), { x: 3, y: null }]);
   const before = driver.dataset.bytes.index;
-  const preparing = driver.dataset.prepare({ kind: 'delete-keys', keys: [7] }, driver.dataset.schema);
-  assert.deepEqual(driver.dataset.query({ op: 'count', box: { x: [0, 9] } }), { count: 10 });
-  const prepared = await preparing;
-  assert.ok(driver.dataset.bytes.index > before);
-  assert.equal((await prepared.apply()).deleted, 1);
+  for (const key of [7, 40_001]) {
+    await nextTurn();
+    const prepared = driver.dataset.prepare({ kind: 'delete-keys', keys: [key] }, driver.dataset.schema);
+    assert.equal(prepared.apply().deleted, 1);
+  }
+  await driver.dataset.settled();
+  assert.ok(driver.dataset.bytes.index < before + 40_000);
   assert.equal(await driver.count({ x: [0, 9] }), 9);
 });
+
+t.test('deletes among equal points need sweeps only until a table of rows has been built', async () => {
+  const driver = new Driver();
+  await driver.upsert(
+    range(40_000, (i) => ({ tag: `t${i % 2}` })),
+    { dimensions: ['tag'] },
+  );
+  for (let key = 1; key < 40_000; key += 4000) {
+    await driver.deleteKeys([key]);
+    assert.ok((await work(driver, { tag: 't0' })) < 500);
+  }
+  await driver.dataset.settled();
+  const prepared = driver.dataset.prepare({ kind: 'delete-keys', keys: [39_999] }, driver.dataset.schema);
+  assert.equal(prepared.apply().deleted, 1);
+  assert.equal(await driver.count({ tag: 't0' }), 19_989);
+});
+
+for (const structure of ['kd-tree', 'layered-range-tree', 'dynamic-kd-tree']) {
+  t.test(`${structure}: a large delete answers though no rebuild ends, and leaves queries sublinear`, async () => {
+    const driver = new Driver();
+    const records = range(40_000, (i) => ({ x: (i * 7919) % 40_000, y: i, part: i % 10 }));
+    await driver.upsert(records, { structure });
+    const release = holdJobs(driver.host);
+    const box = { x: [5000, 35_000] };
+    for (const last of [2, 8]) {
+      await driver.deleteBox({ part: [0, last] });
+      const ys = records.filter(({ x, part }) => part > last && x >= 5000 && x <= 35_000).map(({ y }) => y);
+      const { count, fields, explain } = await driver.ask({ op: 'aggregate', box, fields: ['y'], explain: true });
+      assert.deepEqual([count, fields.y.min, fields.y.max], [ys.length, ys[0], ys.at(-1)]);
+      assert.ok(explain.pointsTested < 8000, `${explain.pointsTested} points tested`);
+    }
+    release();
+    driver.dataset.close();
+  });
+}
 
 t.test('a pause consolidates segments only if enough was written', async () => {
   const driver = new Driver();
@@ -82,15 +134,6 @@ t.test('a pause consolidates segments only if enough was written', async () => {
   await driver.upsert(diagonal(2500));
   await driver.dataset.settled();
   assert.equal(driver.host.builds.at(-1), 43_000);
-});
-
-t.test('once a large delete is answered, counts no longer visit their matches', async () => {
-  const driver = new Driver();
-  await driver.upsert(range(40_000, (i) => ({ x: (i * 7919) % 40_000, y: i, odd: i % 20 === 0 })));
-  const before = await work(driver, { x: [5000, 35_000] });
-  await driver.deleteBox({ odd: true });
-  assert.ok((await work(driver, { x: [5000, 35_000] })) <= 2 * before);
-  driver.dataset.close();
 });
 
 t.test('failed merges back off, and a failed rebuild leaves the old index', async () => {

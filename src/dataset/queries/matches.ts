@@ -21,7 +21,7 @@ function listCandidates(search: Search, rest: Sieve | undefined): Candidates | u
   const { count, buffer, bufferLength } = search.view;
   const capacity = Math.min(count, search.quota.listedRows);
   if (bufferLength > capacity) return undefined;
-  if (listing.length < 2 * capacity) listing = new Uint32Array(4 * capacity);
+  if (listing.length < 2 * capacity) listing = new Uint32Array(2 * Math.min(2 * capacity, search.quota.listedRows));
   let listed = 0;
   let deferred = 0;
 

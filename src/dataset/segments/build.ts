@@ -16,13 +16,16 @@ export interface SegmentInput {
   readonly columns: readonly Column[];
   /** The row of each point, ascending. */
   readonly rows: Uint32Array;
+  /** True if it is to take writes. */
+  readonly headroom?: boolean;
 }
 
 export interface PackedSegment extends Omit<Segment, 'index'> {
   readonly index: PackedIndex;
 }
 
-export function buildSegment({ structure, options, dimensions, measures, columns, rows }: SegmentInput): Segment {
+export function buildSegment(input: SegmentInput): Segment {
+  const { structure, options, dimensions, measures, columns, rows, headroom } = input;
   const byName = new Map(columns.map((column) => [column.name, column]));
   const axes = dimensions.map((name) => toAxis(byName.get(name), rows.length));
   const summarised = measures
@@ -32,9 +35,12 @@ export function buildSegment({ structure, options, dimensions, measures, columns
     coordinates: axes.map(({ coordinates }) => coordinates),
     measures: summarised.map(({ values }) => values),
     rows: rows.length === 0 || rows[rows.length - 1] === rows.length - 1 ? undefined : rows,
+    // Ranks of strings leave no room between them, so such a segment takes no inserts.
+    headroom: headroom && axes.every(({ dictionary }) => !dictionary),
   };
   return {
     index: buildIndex(structure, points, options),
+    dimensions,
     dictionaries: axes.map(({ dictionary }) => dictionary),
     measures: summarised.map(({ name }) => name),
   };

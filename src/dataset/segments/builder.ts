@@ -75,7 +75,7 @@ export async function build(
   const { structure, options, dimensions, measures } = order.schema;
   const check = (): void => signal.throwIfAborted();
   const columns = await pace(copyOut(indexed(order), places, places === rows), check);
-  const input = { structure, options, dimensions, measures, columns, rows };
+  const input = { structure, options, dimensions, measures, columns, rows, headroom: true };
   if (buildsInPlace(order)) {
     await turn();
     check();
@@ -99,7 +99,7 @@ export async function fillDraft(
   const order = { schema, columns, points: draft.size };
   holds.keep(reserveBuild(host, order));
   draft.fill(await build(host, order, await pace(draft.members.clone().list(), check), signal));
-  await pace(draft.purge(), check);
+  await pace(draft.catchUp(), check);
   check();
 }
 

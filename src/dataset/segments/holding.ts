@@ -3,22 +3,30 @@
  *
  * It begins as a draft, with rows but no index. Rows that are deleted or replaced leave `members` at
  * once, and wait in `hidden` if there is no index yet, or no time now, to take them out of.
+ *
+ * A dynamic index takes inserts until one might need a long pause, to grow its arrays or to rebuild a
+ * large subtree. It is then sealed, and merged in time like a static one.
  */
 import { isDynamic } from '../../index/index.js';
-import type { DynamicIndex } from '../../index/types.js';
+import type { Box, DynamicIndex } from '../../index/types.js';
+import { isNumeric } from '../points/cells.js';
 import { RowSet } from '../points/row-set.js';
 import type { Schema } from '../schema.js';
 import type { TextColumn } from '../table.js';
-import type { Segment, Steps } from '../view.js';
+import type { Segment, Steps, StoredColumn } from '../view.js';
 import { MaskedIndex } from './masked.js';
 
-/** An index this small gets ready for a write, or rebuilds itself whole, within a few slices. */
-const SMALL = 2 ** 14;
+/** An index this small builds its table of rows, or grows its arrays, within a slice or two. */
+export const SMALL = { points: 2 ** 14, bytes: 2 ** 21 };
+/** The most points that a dynamic index may move within one write. */
+const REBUILD_LIMIT = 8192;
+/** A sweep passes this many rows in the time that it takes to look one up. */
+const LOOKUP_COST = 64;
 
 export class Holding {
   readonly members: RowSet;
   hidden = new RowSet();
-  /** Rows whose removal has left a hole in a static index. */
+  /** Holes that removals have left in the index. */
   removed = 0;
   /** True while a merge is building what will replace it. */
   merging = false;
@@ -26,12 +34,9 @@ export class Holding {
   dropped = false;
   segment: Segment | undefined;
   private dictionaryBytes = 0;
-  private dynamic = false;
-  /** Writes taken in place, and how many may be before the index might rebuild most of itself in one of them. */
-  private wear = 0;
-  private mostWear = Number.POSITIVE_INFINITY;
-  /** A warm-up under way. The index takes no write until it ends. */
-  private warming: Steps<void> | undefined;
+  /** The index, for as long as it takes inserts. */
+  private inlet: DynamicIndex | undefined;
+  private sweeps = 0;
 
   constructor(members: RowSet) {
     this.members = members;
@@ -45,50 +50,54 @@ export class Holding {
     return (this.segment?.index.bytes ?? 0) + this.dictionaryBytes + this.members.bytes + this.hidden.bytes;
   }
 
-  /** Whether rows can be inserted in place. Ranks of strings leave no room between them. */
+  /** Whether rows can be inserted in place. */
   get open(): boolean {
-    return this.dynamic && this.dictionaryBytes === 0 && !this.merging && this.hidden.size === 0;
+    return this.inlet !== undefined && !this.merging && this.hidden.size === 0;
   }
 
-  /** True if it is time to rebuild a dynamic index on a worker. */
-  get worn(): boolean {
-    return this.wear > this.mostWear;
+  /** True if it keeps losing rows that only a sweep can find, so that a table of its rows would pay. */
+  get wantsWarmUp(): boolean {
+    return this.sweeps > 1 && !this.warm && !this.merging;
   }
 
-  /** Whether the index can take a removal, or an insert too, without a long pause. */
-  isWarm(inserts: boolean): boolean {
-    if (!this.segment || this.warming) return false;
-    const { index } = this.segment;
-    return index.size <= SMALL || index.warmUp(inserts) === undefined;
+  /** Whether the index can find a row by its number without a long pause. */
+  private get warm(): boolean {
+    const { index } = this.segment as Segment;
+    return index.size + this.removed <= SMALL.points || index.warmUp() === undefined;
   }
 
-  /** Any number of callers may drive it at once. */
-  *warmUp(inserts: boolean): Steps<void> {
-    while (this.segment && !this.dropped && !this.isWarm(inserts)) {
-      this.warming ??= this.segment.index.warmUp(inserts);
-      if (this.warming?.next().done) this.warming = undefined;
-      yield;
-    }
+  /** Writes and queries may run between its steps. */
+  warmUp(): Steps<void> {
+    return this.whileServing(this.segment?.index.warmUp() ?? []);
   }
 
   insert(row: number, coordinates: Float64Array, measures: Float64Array): void {
-    ((this.segment as Segment).index as DynamicIndex).insert(row, coordinates, measures);
+    (this.inlet as DynamicIndex).insert(row, coordinates, measures);
     this.members.add(row);
-    this.wear++;
+    if (this.removed > 0) this.removed--;
+    this.sealIfDue();
   }
 
   fill(segment: Segment): void {
+    const { index, dictionaries } = segment;
     this.segment = segment;
-    this.dynamic = isDynamic(segment.index);
-    if (this.dynamic) this.mostWear = Math.max(SMALL, segment.index.size / 4);
-    for (const text of segment.dictionaries)
-      this.dictionaryBytes += text ? text.offsets.byteLength + text.bytes.length : 0;
+    for (const text of dictionaries) this.dictionaryBytes += text ? text.offsets.byteLength + text.bytes.length : 0;
+    if (!isDynamic(index)) return;
+    // Ranks of strings leave no room between them.
+    this.inlet = this.dictionaryBytes === 0 ? index : undefined;
+    index.rebuildLimit = this.inlet ? REBUILD_LIMIT : 0;
+    this.sealIfDue();
   }
 
-  /** False if the row is not here. */
-  retire(row: number, hurried: boolean): boolean {
+  /** False if the row is not here. Given the columns that still have its values, it may leave the index at once. */
+  retire(row: number, columns: readonly StoredColumn[] | undefined): boolean {
     if (!this.members.delete(row)) return false;
-    if (this.segment && !hurried && this.isWarm(false)) this.remove(this.segment, row);
+    const { segment } = this;
+    const gone =
+      segment &&
+      columns &&
+      (this.warm ? segment.index.remove(row) : segment.index.removeWithin(row, boxAround(row, segment, columns)));
+    if (gone) this.countRemoval();
     else this.hidden.add(row);
     return true;
   }
@@ -97,19 +106,19 @@ export class Holding {
     this.members.deleteAll(rows, this.hidden);
   }
 
-  /** Takes the hidden rows out of the index. Writes and queries may run between its steps. */
+  /** Takes the rows that are hidden now out of the index. Writes and queries may run between its steps. */
   *purge(): Steps<void> {
-    for (let row = 0, done = 1; this.segment && !this.dropped && this.hidden.size > 0; done++) {
-      if (!this.isWarm(false)) {
-        yield* this.warmUp(false);
-        continue;
-      }
-      row = this.hidden.next(row);
-      if (row < 0) row = this.hidden.next(0);
-      this.hidden.delete(row);
-      this.remove(this.segment, row);
-      if (this.hidden.size === 0) this.hidden = new RowSet();
-      if (done % 16 === 0) yield;
+    if (!this.segment || this.hidden.size === 0) return;
+    const few = this.warm && this.hidden.size * LOOKUP_COST < this.size;
+    yield* this.whileServing(few ? this.removeEach(this.segment) : this.sweep(this.segment));
+    if (this.hidden.size === 0) this.hidden = new RowSet();
+  }
+
+  /** Purges until no row is hidden, though writes go on hiding more. */
+  *catchUp(): Steps<void> {
+    while (this.hidden.size > 0) {
+      if (this.wantsWarmUp) yield* this.warmUp();
+      yield* this.purge();
     }
   }
 
@@ -122,14 +131,60 @@ export class Holding {
         : undefined;
     return {
       index: this.hidden.size > 0 ? new MaskedIndex(index, this.members) : index,
+      dimensions,
       dictionaries: dimensions.map((name, dimension) => dictionaries[dimension] ?? noValues(name)),
       measures,
     };
   }
 
-  private remove({ index }: Segment, row: number): void {
-    index.remove(row);
-    if (this.dynamic) this.wear++;
-    else this.removed++;
+  private *whileServing(steps: Iterable<void>): Steps<void> {
+    for (const _ of steps) {
+      yield;
+      if (this.dropped) return;
+    }
   }
+
+  private *removeEach({ index }: Segment): Steps<void> {
+    for (let row = this.hidden.next(0), done = 1; row >= 0; row = this.hidden.next(row), done++) {
+      this.hidden.delete(row);
+      index.remove(row);
+      this.countRemoval();
+      if (done % 16 === 0) yield;
+    }
+  }
+
+  private *sweep({ index }: Segment): Steps<void> {
+    const doomed = (row: number): boolean => {
+      if (!this.hidden.delete(row)) return false;
+      this.countRemoval();
+      return true;
+    };
+    if (this.hidden.size * LOOKUP_COST < this.size) this.sweeps++;
+    for (const _ of index.sweep(doomed)) {
+      if (this.hidden.size === 0) return;
+      yield;
+    }
+  }
+
+  private countRemoval(): void {
+    this.removed++;
+    this.sealIfDue();
+  }
+
+  private sealIfDue(): void {
+    const { inlet } = this;
+    if (!inlet || !(inlet.lopsided || (inlet.cramped && inlet.bytes > SMALL.bytes))) return;
+    // Removals alone make no path longer, so from here on balance can wait for a merge.
+    inlet.rebuildLimit = 0;
+    this.inlet = undefined;
+  }
+}
+
+/** A small box that holds a row's point. It leaves string dimensions open. */
+function boxAround(row: number, { dimensions, dictionaries }: Segment, columns: readonly StoredColumn[]): Box {
+  const max = dimensions.map((dimension) => {
+    const column = columns.find(({ name }) => name === dimension);
+    return column && isNumeric(column) && !Number.isNaN(column.values[row]) ? column.values[row] : Infinity;
+  });
+  return { min: max.map((value, i) => (dictionaries[i] ? -Infinity : value)), max };
 }

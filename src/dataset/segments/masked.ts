@@ -82,6 +82,14 @@ export class MaskedIndex implements Index {
     throw new Error('A masked index only answers queries');
   }
 
+  removeWithin(): boolean {
+    throw new Error('A masked index only answers queries');
+  }
+
+  sweep(): never {
+    throw new Error('A masked index only answers queries');
+  }
+
   warmUp(): undefined {
     return undefined;
   }

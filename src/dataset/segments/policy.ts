@@ -16,19 +16,14 @@ export const EFFORT = { busy: 1, idle: 16 };
 /** Taking a row out of an index costs about as much as building it for this many. */
 const REMOVAL_COST = 8;
 
-/** True if building the segment again is less work than taking its hidden rows out. */
-export function betterRebuilt({ size, hidden }: Holding): boolean {
-  return size <= REMOVAL_COST * hidden.size;
-}
-
 /** The segments to merge, with `buffered` rows of the buffer, into one of `most` points at most. */
 export function chooseMerge(holdings: readonly Holding[], buffered: number, effort: number, most: number): Holding[] {
   const free = holdings.filter(({ merging }) => !merging).sort((a, b) => a.size - b.size);
   let chosen = 0;
   let smaller = buffered;
-  for (const [position, { size, removed, hidden, worn }] of free.entries()) {
+  for (const [position, { size, removed, hidden }] of free.entries()) {
     if (smaller + size > most) break;
-    if (worn || size <= effort * (smaller + removed + REMOVAL_COST * hidden.size)) chosen = position + 1;
+    if (size <= effort * (smaller + removed + REMOVAL_COST * hidden.size)) chosen = position + 1;
     smaller += size;
   }
   return free.slice(0, chosen);

@@ -38,7 +38,8 @@ export class Segments {
   }
 
   get masked(): boolean {
-    return this.holdings.some(({ hidden }) => hidden.size > 0);
+    for (const { hidden } of this.holdings) if (hidden.size > 0) return true;
+    return false;
   }
 
   show(schema: Schema): readonly Segment[] {
@@ -57,15 +58,10 @@ export class Segments {
     return this.inletFor(schema).holding;
   }
 
-  /** The segments that hold any of these rows, and are not ready to lose them. */
-  cold(rows: readonly number[]): Holding[] {
-    return this.holdings.filter((holding) => rows.some((row) => holding.members.has(row)) && !holding.isWarm(false));
-  }
-
   /** Into a dynamic segment if one can take the row; false otherwise. */
   insert(row: number, schema: Schema, columns: readonly StoredColumn[]): boolean {
     const { holding, dimensions, measures, coordinates, values } = this.inletFor(schema);
-    if (!holding?.isWarm(true)) return false;
+    if (!holding) return false;
     for (let i = 0; i < dimensions.length; i++) {
       const value = numberAt(columns[dimensions[i]], row);
       coordinates[i] = Number.isNaN(value) ? Number.POSITIVE_INFINITY : value;
@@ -84,10 +80,10 @@ export class Segments {
     this.buffer[this.bufferLength++] = row;
   }
 
-  /** Takes out a live row. If `hurried`, it is only hidden, for `Holding.purge`. */
-  retire(row: number, hurried: boolean): void {
+  /** Takes out a live row. Without the columns that have its values, it is only hidden, for `Holding.purge`. */
+  retire(row: number, columns: readonly StoredColumn[] | undefined): void {
     for (const holding of this.holdings) {
-      if (!holding.retire(row, hurried)) continue;
+      if (!holding.retire(row, columns)) continue;
       if (holding.hidden.size === 1 || holding.size === 0) this.replace([], undefined);
       return;
     }
@@ -118,7 +114,7 @@ export class Segments {
   }
 
   private inletFor(schema: Schema): Inlet {
-    if (this.inlet?.schema === schema) return this.inlet;
+    if (this.inlet?.schema === schema && this.inlet.holding?.open !== false) return this.inlet;
     const positions = fieldPositions(schema.fields);
     const positionOf = (name: string): number => positions.get(name) as number;
     const dimensions = schema.dimensions.map(positionOf);

@@ -39,7 +39,7 @@ export function* catchUp(state: State, next: Contents, changed: RowSet, firstNew
     }
     yield;
   }
-  for (const holding of next.segments?.holdings ?? []) yield* holding.purge();
+  for (const holding of next.segments?.holdings ?? []) yield* holding.catchUp();
   next.segments?.changed();
 }
 

@@ -2,9 +2,10 @@
 import { pace } from '../pace.js';
 import { buildsInPlace, bytesToBuild, type Order } from '../segments/builder.js';
 import type { Holding } from '../segments/holding.js';
-import { BUFFER_ROWS, betterRebuilt, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
+import { BUFFER_ROWS, CONGESTED, chooseMerge, EFFORT } from '../segments/policy.js';
 import type { Segments } from '../segments/segments.js';
 import type { State } from '../state.js';
+import type { Steps } from '../view.js';
 import { Backoff } from './backoff.js';
 import { compact, compactionDue, compactWithoutIndex, needsIndexMemory } from './compact.js';
 import { merge } from './merge.js';
@@ -16,7 +17,7 @@ const LEAST_SEGMENT = 64;
 /** One may be large, and take long; the other keeps up with the writes. */
 const MERGES = 2;
 
-type Kind = 'flush' | 'merge' | 'compaction' | 'purge';
+type Kind = 'flush' | 'merge' | 'compaction' | 'purge' | 'warm-up';
 
 interface Job {
   readonly kind: Kind;
@@ -92,10 +93,10 @@ export class Upkeep {
     }
   }
 
-  /** Waits until no rows are hidden: they were taken out of their segments, or those were rebuilt. */
+  /** Waits until no rows are hidden. A merge that replaces their segment may end that wait early, but is not waited for. */
   async purged(): Promise<void> {
     this.review();
-    while (this.state.contents.segments?.masked && this.jobs.size > 0) {
+    while (this.state.contents.segments?.masked && this.running('purge').length > 0) {
       await Promise.race([...this.jobs].map(({ ended }) => ended));
     }
   }
@@ -148,13 +149,9 @@ export class Upkeep {
       const sources = chooseMerge(segments.holdings, 0, EFFORT.busy, this.largestMerge());
       if (sources.length > 0) this.startMerge(segments, sources);
     }
-    if (this.toPurge(segments) && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
-  }
-
-  /** A segment with hidden rows, unless it has many and its successor is being built. */
-  private toPurge({ holdings }: Segments): Holding | undefined {
-    const passing = (holding: Holding): boolean => holding.merging || this.running('compaction').length > 0;
-    return holdings.find((holding) => holding.hidden.size > 0 && !(betterRebuilt(holding) && passing(holding)));
+    if (segments.masked && this.mayStart('purge')) this.start('purge', (signal) => this.purge(segments, signal));
+    const cold = segments.holdings.find(({ wantsWarmUp }) => wantsWarmUp);
+    if (cold && this.mayStart('warm-up')) this.start('warm-up', (signal) => this.tend(segments, cold.warmUp(), signal));
   }
 
   /** The index is given up only after a refusal that a wait did not cure. */
@@ -213,10 +210,15 @@ export class Upkeep {
   }
 
   private async purge(segments: Segments, signal: AbortSignal): Promise<void> {
-    for (;;) {
-      const holding = this.toPurge(segments);
-      if (!holding) return;
-      await pace(holding.purge(), () => signal.throwIfAborted());
+    for (const holding of segments.holdings)
+      if (holding.hidden.size > 0) await this.tend(segments, holding.purge(), signal);
+  }
+
+  /** Runs steps that change a segment where it stands. */
+  private async tend(segments: Segments, steps: Steps<void>, signal: AbortSignal): Promise<void> {
+    try {
+      await pace(steps, () => signal.throwIfAborted());
+    } finally {
       segments.changed();
       this.state.resized();
     }

@@ -6,7 +6,7 @@ import { isMissing } from '../points/cells.js';
 import type { Room, Sources } from '../points/rows.js';
 import type { Scalar } from '../query.js';
 import type { Schema } from '../schema.js';
-import type { Holding } from '../segments/holding.js';
+import { SMALL } from '../segments/holding.js';
 import type { State } from '../state.js';
 import type { Column, Table } from '../table.js';
 import type { Steps } from '../view.js';
@@ -34,7 +34,6 @@ export interface Claims {
 
 /** The most that an assigned key takes as text. */
 const KEY_DIGITS = 16;
-const NO_ROWS: readonly number[] = [];
 
 /** Watches the clock every few points. Once the write has had its slice, the index puts slow work off. */
 class Stopwatch {
@@ -67,18 +66,17 @@ class LightUpsert implements Staged {
     surveyKeys(this.survey, schema.key, this.sources[state.contents.keyField], 0, table.length);
   }
 
-  /** The rows that its points would replace now. */
-  knownRows(): readonly number[] {
+  /** How many of its points would replace one now. */
+  countKnown(): number {
     const { contents } = this.state;
     const given = this.sources[contents.keyField];
-    if (!given || contents.count === 0) return NO_ROWS;
+    if (!given || contents.count === 0) return 0;
     const keys = probeOf(given);
-    const rows: number[] = [];
+    let known = 0;
     for (let point = 0; point < this.length; point++) {
-      const row = isMissing(keys, point) ? -1 : contents.find(keys, point);
-      if (row >= 0) rows.push(row);
+      if (!isMissing(keys, point) && contents.find(keys, point) >= 0) known++;
     }
-    return rows;
+    return known;
   }
 
   commit(): Outcome {
@@ -122,10 +120,12 @@ class LightUpsert implements Staged {
   }
 }
 
-/** The segment that takes points in place, if there is the memory for it to double, as it may at any insert. */
-function affordableInPlace({ contents, host }: State, schema: Schema): Holding | undefined {
+/** Whether a segment takes points in place, and there is the memory for it to grow, as a small one may at any insert. */
+function affordableInPlace({ contents, host }: State, schema: Schema): boolean {
   const holding = contents.segments?.inPlace(schema);
-  return holding && holding.bytes <= host.available() ? holding : undefined;
+  if (!holding) return false;
+  const available = host.available();
+  return SMALL.bytes <= available || holding.bytes <= available;
 }
 
 export function prepareLightUpsert(
@@ -138,17 +138,14 @@ export function prepareLightUpsert(
   const staged = new LightUpsert(state, schema, table);
   const { survey } = staged;
   const nextKey = firstKey(schema, survey, claims.nextKey) + survey.lacking;
-  const known = staged.knownRows();
-  const added = claims.deletes ? table.length : table.length - known.length;
+  const added = claims.deletes ? table.length : table.length - staged.countKnown();
   let room = contents.roomFor(schema, staged.sources, added, claims.room);
   if (survey.lacking > 0 && schema.fields[contents.keyField].type === 'string') {
     room = contents.roomFor(schema, assignedTexts(contents.keyField, survey.lacking), 0, room);
   }
   const slots = contents.keys.inOrder ? 0 : room.rows - contents.rows.length;
-  const inPlace = affordableInPlace(state, schema);
-  const cold = known.length > 0 && (contents.segments?.cold(known).length ?? 0) > 0;
-  if (cold || inPlace?.isWarm(true) === false || !contents.rows.hasRoom(room) || contents.keys.bytesToAdd(slots) > 0) {
-    return pace(getReady(state, room, slots, inPlace, known)).then(() => claim(claims, room, nextKey, staged));
+  if (!contents.rows.hasRoom(room) || contents.keys.bytesToAdd(slots) > 0) {
+    return pace(makeRoom(state, room, slots)).then(() => claim(claims, room, nextKey, staged));
   }
   return claim(claims, room, nextKey, staged);
 }
@@ -170,32 +167,19 @@ function claim(claims: Claims, room: Room, nextKey: number, staged: Staged): Sta
   return staged;
 }
 
-function* warmUp(state: State, losing: readonly number[]): Steps<void> {
-  for (const holding of state.contents.segments?.cold(losing) ?? []) yield* holding.warmUp(false);
-  state.resized();
-}
-
-function* getReady(
-  state: State,
-  room: Room,
-  slots: number,
-  inPlace: Holding | undefined,
-  known: readonly number[],
-): Steps<void> {
+function* makeRoom(state: State, room: Room, slots: number): Steps<void> {
   try {
     yield* state.contents.makeRoom(room, state.reserve);
     state.resized();
     yield* state.contents.makeKeyRoom(slots, state.reserve);
-    if (inPlace) yield* inPlace.warmUp(true);
-    yield* warmUp(state, known);
   } finally {
     state.resized();
   }
 }
 
-export function prepareLightDelete(state: State, claims: Claims, keys: readonly Scalar[]): Staged | Promise<Staged> {
+export function prepareLightDelete(state: State, claims: Claims, keys: readonly Scalar[]): Staged {
   claims.deletes = true;
-  const staged = {
+  return {
     commit(): Outcome {
       const stopwatch = new Stopwatch('buffered');
       let deleted = 0;
@@ -206,6 +190,4 @@ export function prepareLightDelete(state: State, claims: Claims, keys: readonly 
       return { ...NO_CHANGE, deleted };
     },
   };
-  const known = keys.map((key) => rowOfKey(state, key)).filter((row) => row >= 0);
-  return state.contents.segments?.cold(known).length ? pace(warmUp(state, known)).then(() => staged) : staged;
 }

@@ -106,8 +106,8 @@ export class Writer {
       return result;
     };
     const apply = (): WriteResult | Promise<WriteResult> => {
-      if (!state.queries.free) return state.queries.holdAlone(commit);
-      return this.dueTurn() ? turn().then(apply) : commit();
+      if (!state.queries.free) return state.queries.holdAlone(commit).then((result) => this.answer(result));
+      return this.dueTurn() ? turn().then(apply) : this.answer(commit());
     };
     return { apply, discard: (): void => this.leave() };
   }
@@ -166,7 +166,6 @@ export class Writer {
     }
   }
 
-  /** Its answer waits until the index has let go of the rows that it replaced, so later queries are as fast as ever. */
   private prepareHeavy(staged: Staged, end: () => void): PreparedWrite {
     const { state, upkeep } = this;
     const commit = async (): Promise<WriteResult> => {
@@ -181,14 +180,18 @@ export class Writer {
       apply: async (): Promise<WriteResult> => {
         const result = await state.queries.holdAlone(commit).finally(end);
         state.resized();
-        await upkeep.purged();
-        return result;
+        return this.answer(result);
       },
       discard: (): void => {
         staged.discard?.();
         end();
       },
     };
+  }
+
+  /** An answer waits until the index has let go of the rows that the write took, so later queries are as fast as ever. */
+  private answer(result: WriteResult): WriteResult | Promise<WriteResult> {
+    return this.state.contents.segments?.masked ? this.upkeep.purged().then(() => result) : result;
   }
 
   private commit(staged: Staged): WriteResult {

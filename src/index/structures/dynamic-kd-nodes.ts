@@ -78,6 +78,12 @@ export class KdNodes implements Order {
     return arrays.reduce((bytes, array) => bytes + array.byteLength, 8 * (freePairs.length + freeBuckets.length));
   }
 
+  /** Whether so many more leaves fit, with their parents. Those that await reuse are not counted. */
+  hasRoom(leaves: number): boolean {
+    const { links, buckets, leafSize, usedNodes, usedBuckets } = this.state;
+    return usedNodes + 2 * leaves <= links.length && (usedBuckets + leaves) * leafSize <= buckets.length;
+  }
+
   count(node: number): number {
     return this.state.counts[node];
   }

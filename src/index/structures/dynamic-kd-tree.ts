@@ -6,9 +6,9 @@
 import { gather, identity, resized } from '../arrays.js';
 import { blockCount } from '../block-order.js';
 import { joinCells, storeRange } from '../cells.js';
-import { PointStore } from '../point-store.js';
+import { HEADROOM, PointStore } from '../point-store.js';
 import type { Search } from '../search.js';
-import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import { type Balance, CHUNK, type Structure, type StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { KdNodes, type KdNodesState, ROOT } from './dynamic-kd-nodes.js';
 import { arrangeKd, type KdLayout, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
@@ -16,6 +16,8 @@ import { arrangeKd, type KdLayout, layoutScratch, SPLIT_OPTION, type SplitRule }
 /** A node is lopsided when one child holds more than this share of its points. */
 const BALANCE = 0.75;
 const NONE = -1;
+/** The points whose rebuild the node arrays should always have room for. */
+const MARGIN = 8192;
 
 interface DynamicKdState {
   readonly nodes: KdNodesState;
@@ -38,11 +40,15 @@ export class DynamicKdTree implements Structure {
     return this.nodes.bytes + this.leaves.byteLength;
   }
 
+  get cramped(): boolean {
+    return !this.nodes.hasRoom(MARGIN / this.nodes.state.leafSize);
+  }
+
   search(search: Search): void {
     search.descend(this.nodes, ROOT, ROOT + 1);
   }
 
-  insert(slot: number): void {
+  insert(slot: number, balance: Balance): void {
     const { nodes, points } = this;
     const { links, counts, axes, splits, buckets, leafSize } = nodes.state;
     if (slot >= this.leaves.length) this.leaves = resized(this.leaves, points.capacity);
@@ -51,7 +57,10 @@ export class DynamicKdTree implements Structure {
       const value = points.coordinates[axes[node]][slot];
       const child = link + +(value === splits[node] ? counts[link + 1] < counts[link] : value > splits[node]);
       const count = counts[node] + 1;
-      if (count > 2 * leafSize && Math.max(counts[child] + 1, counts[child ^ 1]) > BALANCE * count) break;
+      if (count > 2 * leafSize && Math.max(counts[child] + 1, counts[child ^ 1]) > BALANCE * count) {
+        if (count <= balance.rebuildLimit) break;
+        balance.lopsided = true;
+      }
       this.admit(node, slot);
       node = child;
     }
@@ -189,8 +198,11 @@ export const dynamicKdTree: StructureDefinition = {
       0,
     );
     const store = PointStore.from(points, layout.order, layout.coordinates);
-    const nodes = KdNodes.allocate(store, leafSize, blocks);
-    const tree = new DynamicKdTree(store, nodes, new Uint32Array(length), rule);
+    if (points.headroom) store.makeHeadroom();
+    // A leaf that overflows becomes two that are half full.
+    const leaves = points.headroom ? Math.max(blocks, Math.ceil((2 * HEADROOM * length) / leafSize)) : blocks;
+    const nodes = KdNodes.allocate(store, leafSize, leaves);
+    const tree = new DynamicKdTree(store, nodes, new Uint32Array(store.capacity), rule);
     tree.plant(ROOT, identity(length), layout);
     for (let measure = 0; measure < store.measures.length; measure++) nodes.refresh(ROOT, measure);
     return tree;

@@ -7,10 +7,20 @@
 import { PointStore } from '../point-store.js';
 import { dimensionBit, EVERY_DIMENSION, type Search, settled } from '../search.js';
 import { SORT_SCRATCH, sortedPositions } from '../sort.js';
-import type { Structure, StructureDefinition } from '../structure.js';
+import type { Balance, Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points } from '../types.js';
 import { BalancedBuild, balancedSize, sortByKey } from './range/balanced-build.js';
-import { COUNT, INNER, LEFT, NONE, NodePool, type NodePoolState, PIVOT_SLOT, RIGHT } from './range/node-pool.js';
+import {
+  COUNT,
+  INNER,
+  LEFT,
+  NONE,
+  NodePool,
+  type NodePoolState,
+  PIVOT_SLOT,
+  RIGHT,
+  withHeadroom,
+} from './range/node-pool.js';
 
 interface DynamicState {
   readonly pool: NodePoolState;
@@ -18,11 +28,15 @@ interface DynamicState {
 }
 
 const LEAST_SHARE = 0.25;
+/** The leaves that the pool should always have room for. */
+const MARGIN = 256;
 
 export class DynamicRangeTree implements Structure {
   readonly divisible = true;
   /** Slots that partial rebuilds have put into leaves. */
   rebuildWork = 0;
+  /** How far the write in hand may take `rebuildWork`. It may meet a lopsided node in each of many inner trees. */
+  private workLimit = Infinity;
 
   constructor(
     readonly points: PointStore,
@@ -34,17 +48,23 @@ export class DynamicRangeTree implements Structure {
     return this.pool.bytes;
   }
 
+  get cramped(): boolean {
+    return !this.pool.hasRoom(MARGIN);
+  }
+
   search(search: Search): void {
     this.enter(search, this.root, 0);
   }
 
-  insert(slot: number): void {
-    this.root = this.write(this.root, 0, slot, 1);
+  insert(slot: number, balance: Balance): void {
+    this.workLimit = this.rebuildWork + balance.rebuildLimit;
+    this.root = this.write(this.root, 0, slot, 1, balance);
   }
 
   /** Pivots are copies of keys, so the slot is free at once. */
-  remove(slot: number): void {
-    this.root = this.write(this.root, 0, slot, -1);
+  remove(slot: number, balance: Balance): void {
+    this.workLimit = this.rebuildWork + balance.rebuildLimit;
+    this.root = this.write(this.root, 0, slot, -1, balance);
     this.points.release(slot);
   }
 
@@ -76,7 +96,7 @@ export class DynamicRangeTree implements Structure {
   }
 
   /** Adds a slot to a subtree (`change` 1) or takes it out (-1). Returns the subtree's root, which may be new. */
-  private write(node: number, dimension: number, slot: number, change: number): number {
+  private write(node: number, dimension: number, slot: number, change: number, balance: Balance): number {
     const { pool } = this;
     const count = pool.get(node, COUNT) + change;
     if (pool.get(node, LEFT) === NONE) {
@@ -91,13 +111,23 @@ export class DynamicRangeTree implements Structure {
     const child = pool.get(node, side);
     const childCount = pool.get(child, COUNT) + change;
     const isLopsided = Math.min(childCount, count - childCount) < LEAST_SHARE * count;
-    if (isLopsided || count <= pool.bucketSize / 2) return this.rebuild(node, dimension, slot, change);
+    const rebalances = isLopsided && this.rebuildWork + this.copiesOf(count, dimension) <= this.workLimit;
+    if (rebalances || count <= pool.bucketSize / 2) return this.rebuild(node, dimension, slot, change);
+    if (isLopsided) balance.lopsided = true;
 
     pool.recount(node, count);
     const inner = pool.get(node, INNER);
-    if (inner !== NONE) pool.set(node, INNER, this.write(inner, dimension + 1, slot, change));
-    pool.set(node, side, this.write(child, dimension, slot, change));
+    if (inner !== NONE) pool.set(node, INNER, this.write(inner, dimension + 1, slot, change, balance));
+    pool.set(node, side, this.write(child, dimension, slot, change, balance));
     return node;
+  }
+
+  /** The points in a balanced subtree and in all its inner trees: each level holds them all again. */
+  private copiesOf(count: number, dimension: number): number {
+    const levels = Math.max(Math.ceil(Math.log2(count / this.pool.bucketSize)), 0);
+    let copies = count;
+    for (let inner = 1; dimension + inner < this.points.coordinates.length; inner++) copies *= (levels + inner) / inner;
+    return copies;
   }
 
   private rebuild(node: number, dimension: number, slot: number, change: number): number {
@@ -141,9 +171,11 @@ export const dynamicRangeTree: StructureDefinition = {
 
   build(points: Points): Structure {
     const store = PointStore.from(points);
-    const pool = NodePool.withRoom(store, balancedSize(store.length, store.coordinates.length));
+    const size = balancedSize(store.length, store.coordinates.length);
+    const pool = NodePool.withRoom(store, points.headroom ? withHeadroom(size) : size);
     const root = new BalancedBuild(store, pool, 0, sortedPositions(store.coordinates[0])).run();
     if (store.coordinates.length === 1) for (let i = 0; i < store.measures.length; i++) pool.refresh(root, i);
+    if (points.headroom) store.makeHeadroom();
     return new DynamicRangeTree(store, pool, root);
   },
 

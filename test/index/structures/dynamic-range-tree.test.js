@@ -11,7 +11,7 @@ t.test('sorted inserts cost polylogarithmic rebuild work each', async (t) => {
     const tree = dynamicRangeTree.build(empty(dimensions), {});
     let row = 0;
     for (const log of [10, 12, 14]) {
-      for (; row < 2 ** log; row++) tree.insert(tree.points.add(row, [row, row]));
+      for (; row < 2 ** log; row++) tree.insert(tree.points.add(row, [row, row]), { rebuildLimit: Infinity });
       const work = tree.rebuildWork / row;
       t.ok(work > 1 && work < 2 * log ** dimensions, `${dimensions}-D, 2^${log} points: ${work.toFixed(1)} an insert`);
     }

@@ -2,7 +2,8 @@
  * Summaries of one measure over a linked level, for any run of positions and any run of children.
  * Positions are cut into blocks under a binary tree, whose nodes each hold a tally for every child. The part blocks at
  * the ends of a run are read from a copy of the values in the level's order, so a query touches few stretches of memory.
- * The node over blocks [i 2^h, (i + 1) 2^h) is number (2i + 1) 2^h. A removal marks the tallies above it stale.
+ * The node over blocks [i 2^h, (i + 1) 2^h) is number (2i + 1) 2^h. A removal recomputes the tallies above
+ * it: left to queries, that would cost each of them many times its own work.
  */
 import { STALE, TALLY_WIDTH, Tally } from '../../tally.js';
 import { FAN, members } from './links.js';
@@ -94,13 +95,12 @@ export class LevelTallies {
   }
 
   remove(position: number, child: number): void {
-    const { tallies } = this;
     const block = position >>> BLOCK_SHIFT;
     this.values[position] = Number.NaN;
     for (let size = 1; size <= (1 << this.level.shift) >>> BLOCK_SHIFT; size *= 2) {
-      const at = tallyAt(2 * (block & -size) + size, child);
-      if (at >= tallies.length || tallies[at] === STALE) return;
-      tallies[at] = STALE;
+      const first = block & -size;
+      if ((first + size) << BLOCK_SHIFT > this.values.length) return;
+      this.refresh(2 * first + size, child);
     }
   }
 
@@ -126,7 +126,6 @@ export class LevelTallies {
     let count = 0;
     let sum = 0;
     for (let child = first, at = tallyAt(node, first); child < last; child++, at += TALLY_WIDTH) {
-      if (tallies[at] === STALE) this.refresh(node, child);
       // Most tallies move neither extreme, and those are cheaper to add up here.
       if (tallies[at + 2] > min && tallies[at + 3] < max) {
         count += tallies[at];

@@ -56,6 +56,10 @@ function grown(capacity: number): number {
   return Math.ceil(capacity * GROWTH);
 }
 
+export function withHeadroom({ nodes, buckets }: PoolSize): PoolSize {
+  return { nodes: grown(nodes), buckets: grown(buckets) };
+}
+
 function poolBytes({ nodes, buckets }: PoolSize, dimensions: number, measures: number): number {
   return nodes * (4 * NODE_WIDTH + 16 + 8 * TALLY_WIDTH * measures) + buckets * 4 * bucketSize(dimensions);
 }
@@ -88,8 +92,8 @@ export class NodePool implements Order {
   }
 
   /** Includes the room that the first inserts will add. */
-  static estimate({ nodes, buckets }: PoolSize, dimensions: number, measures: number): number {
-    return poolBytes({ nodes: grown(nodes), buckets: grown(buckets) }, dimensions, measures);
+  static estimate(size: PoolSize, dimensions: number, measures: number): number {
+    return poolBytes(withHeadroom(size), dimensions, measures);
   }
 
   get bytes(): number {
@@ -100,6 +104,12 @@ export class NodePool implements Order {
       coordinates.length,
       measures.length,
     );
+  }
+
+  /** Whether so many more leaves fit, with their parents. Those that await reuse are not counted. */
+  hasRoom(leaves: number): boolean {
+    const { pivots, slots, usedNodes, usedBuckets } = this.state;
+    return usedNodes + 2 * leaves <= pivots.length && (usedBuckets + leaves) * this.bucketSize <= slots.length;
   }
 
   get(node: number, field: number): number {
