@@ -122,6 +122,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
 
   query(query: Query, signal?: AbortSignal): Answer | Promise<Answer> {
     const { limits } = this.state.host;
+    this.upkeep.querying(1);
     const started = startQuery(this.view(), query, limits);
     return 'answer' in started
       ? started.answer
@@ -130,6 +131,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
 
   batch(queries: readonly Query[], signal?: AbortSignal): Answer[] | Promise<Answer[]> {
     const start = (view: View): Started<Answer[]> => startBatch(view, queries, this.state.host.limits);
+    this.upkeep.querying(queries.length);
     const started = start(this.view());
     return 'answer' in started ? started.answer : runLong(this.state, start, signal, started);
   }

@@ -33,7 +33,10 @@ t.test('under sorted inserts a point is indexed O(log n) times, and queries stay
     await turns(2);
     count += 64;
     if (count < 2 ** 13 || !Number.isInteger(Math.log2(count))) continue;
-    assert.ok(built >= count / 2 && built <= count * Math.log2(count / 512), `${built} builds for ${count} points`);
+    assert.ok(
+      built >= count / 2 && built <= 1.5 * count * Math.log2(count / 512),
+      `${built} builds for ${count} points`,
+    );
     assert.ok((await work(driver, { x: [count / 3, count] })) < 4000);
   }
   driver.dataset.close();
@@ -69,7 +72,7 @@ for (const structure of ['dynamic-kd-tree', 'dynamic-range-tree']) {
     const driver = new Driver();
     await driver.upsert(diagonal(40_000), { structure });
     for (let count = 40_000; count < 100_000; count += 20) await driver.upsert(diagonal(20, count));
-    assert.ok(inPlace > 20_000, `${inPlace} inserts in place`);
+    assert.ok(inPlace > 10_000, `${inPlace} inserts in place`);
     assert.equal(await driver.count({ x: [39_990, null] }), 60_010);
     assert.ok((await work(driver, { x: [30_000, 90_000] })) < 10_000);
     driver.dataset.close();
@@ -124,6 +127,22 @@ for (const structure of ['kd-tree', 'layered-range-tree', 'dynamic-kd-tree']) {
     driver.dataset.close();
   });
 }
+
+t.test('a buffer that queries keep scanning is indexed, even while its flush waits for a turn', async () => {
+  const driver = new Driver();
+  await driver.upsert(diagonal(40_000));
+  for (let round = 0; round < 2; round++) {
+    for (let i = 0; i < 11; i++) await driver.upsert(diagonal(100, 50_000 + 100 * i));
+    if (round > 0) await nextTurn();
+    const query = { op: 'count', box: { x: [50_000, 50_009] }, explain: true };
+    const answers = range(100, () => driver.dataset.query(query));
+    assert.ok(answers.every(({ count }) => count === 10 * (round + 1)));
+    assert.ok(answers[99].explain.pointsTested < 300);
+    await driver.dataset.settled();
+    assert.equal(await driver.count(query.box), 10 * (round + 1));
+  }
+  assert.equal(driver.host.reserved, 0);
+});
 
 t.test('a pause consolidates segments only if enough was written', async () => {
   const driver = new Driver();

@@ -3,13 +3,13 @@ import { estimateBytes, structures } from '../../index/index.js';
 import type { StructureOptions } from '../../index/types.js';
 import type { Host, Reservation } from '../contract.js';
 import type { Holds } from '../holds.js';
-import { pace, turn } from '../pace.js';
+import { pace, rush, turn } from '../pace.js';
 import { copyInto, gatherColumn, isNumeric, isText } from '../points/cells.js';
 import type { Rows } from '../points/rows.js';
 import type { Schema } from '../schema.js';
 import type { Column } from '../table.js';
 import type { Segment, Steps, StoredColumn } from '../view.js';
-import { buildSegment, type PackedSegment, unpackSegment } from './build.js';
+import { buildSegment, type PackedSegment, type SegmentInput, unpackSegment } from './build.js';
 import { Holding } from './holding.js';
 import { Segments } from './segments.js';
 
@@ -72,10 +72,8 @@ export async function build(
   signal: AbortSignal,
   places: Uint32Array = rows,
 ): Promise<Segment> {
-  const { structure, options, dimensions, measures } = order.schema;
   const check = (): void => signal.throwIfAborted();
-  const columns = await pace(copyOut(indexed(order), places, places === rows), check);
-  const input = { structure, options, dimensions, measures, columns, rows, headroom: true };
+  const input = await pace(inputOf(order, rows, places), check);
   if (buildsInPlace(order)) {
     await turn();
     check();
@@ -84,6 +82,11 @@ export async function build(
   const packed = await host.run<PackedSegment>('build', input, signal);
   check();
   return unpackSegment(packed);
+}
+
+/** As `build`, without a pause: only for an order that `buildsInPlace`. */
+export function buildNow(order: Order, rows: Uint32Array): Segment {
+  return buildSegment(rush(inputOf(order, rows, rows)));
 }
 
 /** Builds a draft's index over the dataset's own columns, then takes out the rows that it lost meanwhile. */
@@ -114,6 +117,12 @@ export async function indexAll(
   const holding = new Holding(rows.alive.clone());
   if (holding.size > 0) await fillDraft(host, holding, schema, rows.columns, holds, signal);
   return new Segments([holding]);
+}
+
+function* inputOf(order: Order, rows: Uint32Array, places: Uint32Array): Steps<SegmentInput> {
+  const { structure, options, dimensions, measures } = order.schema;
+  const columns = yield* copyOut(indexed(order), places, places === rows);
+  return { structure, options, dimensions, measures, columns, rows, headroom: true };
 }
 
 function* copyOut(columns: readonly StoredColumn[], places: Uint32Array, ascending: boolean): Steps<Column[]> {

@@ -8,12 +8,14 @@ import type { State } from '../state.js';
 import type { Steps } from '../view.js';
 import { Backoff } from './backoff.js';
 import { compact, compactionDue, compactWithoutIndex, needsIndexMemory } from './compact.js';
-import { merge } from './merge.js';
+import { merge, mergeNow } from './merge.js';
 
 /** Writes have paused once none has come for this long. */
 const IDLE_MILLIS = 250;
 /** Fewer rows than this are scanned sooner than one more segment is searched. */
 const LEAST_SEGMENT = 64;
+/** Indexing a row takes about as long as scanning it this many times. */
+const SCANS_A_BUILD = 64;
 /** One may be large, and take long; the other keeps up with the writes. */
 const MERGES = 2;
 
@@ -38,6 +40,8 @@ export class Upkeep {
   private idle = true;
   private lately = false;
   private scheduled = false;
+  /** Rows of the buffer that queries have scanned since it was last flushed. */
+  private scanned = 0;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(state: State) {
@@ -60,6 +64,21 @@ export class Upkeep {
       this.scheduled = false;
       this.review();
     });
+  }
+
+  /** So many queries are about to scan the buffer. Once scans have cost as much as a segment would, it becomes one. */
+  querying(queries: number): void {
+    const { segments } = this.state.contents;
+    if (!segments || segments.bufferLength < LEAST_SEGMENT) return;
+    const rows = segments.bufferLength;
+    this.scanned += queries * rows;
+    if (this.scanned < SCANS_A_BUILD * rows) return;
+    this.scanned = 0;
+    const sources = this.joining(segments, rows);
+    const order = this.orderOf(rows + sizeOf(sources));
+    if (this.withoutIndex || !buildsInPlace(order) || bytesToBuild(order) > this.state.host.available()) return;
+    this.abort('flush');
+    mergeNow(this.state, segments, sources);
   }
 
   /** The index or all the contents were replaced, so what was being done for them is of no use. */
@@ -176,15 +195,25 @@ export class Upkeep {
     return doomed ? Math.min(ceiling, this.state.contents.count / 4) : ceiling;
   }
 
-  /** The buffer becomes a segment, or as much of it as memory allows. The smallest segments join it if that is quick. */
+  /** The buffer becomes a segment, or as much of it as memory allows. */
   private flush(segments: Segments): void {
-    const { schema, contents, host } = this.state;
-    const orderOf = (points: number): Order => ({ schema, columns: contents.columnsOf(schema), points });
+    const { host } = this.state;
     let rows = segments.bufferLength;
-    while (rows > BUFFER_ROWS && bytesToBuild(orderOf(rows)) > host.available()) rows = Math.ceil(rows / 2);
-    const small = chooseMerge(segments.holdings, rows, EFFORT.busy, 4 * BUFFER_ROWS);
-    const sources = buildsInPlace(orderOf(rows + sizeOf(small))) ? small : [];
+    while (rows > BUFFER_ROWS && bytesToBuild(this.orderOf(rows)) > host.available()) rows = Math.ceil(rows / 2);
+    const sources = this.joining(segments, rows);
+    this.scanned = 0;
     this.start('flush', (signal) => merge(this.state, segments, sources, rows, signal));
+  }
+
+  /** The smallest segments join the rows of a flush, if that is quick. */
+  private joining({ holdings }: Segments, rows: number): Holding[] {
+    const small = chooseMerge(holdings, rows, EFFORT.busy, 4 * BUFFER_ROWS);
+    return buildsInPlace(this.orderOf(rows + sizeOf(small))) ? small : [];
+  }
+
+  private orderOf(points: number): Order {
+    const { schema, contents } = this.state;
+    return { schema, columns: contents.columnsOf(schema), points };
   }
 
   /** The buffer goes first, on its own, so that no long merge keeps it from being flushed should writes resume. */

@@ -96,11 +96,13 @@ export class LevelTallies {
 
   remove(position: number, child: number): void {
     const block = position >>> BLOCK_SHIFT;
+    const value = this.values[position];
+    const blocks = this.values.length >>> BLOCK_SHIFT;
     this.values[position] = Number.NaN;
-    for (let size = 1; size <= (1 << this.level.shift) >>> BLOCK_SHIFT; size *= 2) {
-      const first = block & -size;
-      if ((first + size) << BLOCK_SHIFT > this.values.length) return;
-      this.refresh(2 * first + size, child);
+    if (Number.isNaN(value) || block === blocks) return;
+    this.refreshBlock(block, child, value);
+    for (let size = 2; size <= (1 << this.level.shift) >>> BLOCK_SHIFT && (block & -size) + size <= blocks; size *= 2) {
+      this.refresh(2 * (block & -size) + size, child);
     }
   }
 
@@ -158,6 +160,18 @@ export class LevelTallies {
       fresh.addStored(this.tallies, right);
     }
     fresh.store(this.tallies, tallyAt(node, child));
+  }
+
+  /** Unless a block has lost an extreme, its own copy of the values is enough, and no rows need be looked up. */
+  private refreshBlock(block: number, child: number, lost: number): void {
+    const { tallies } = this;
+    const at = tallyAt(2 * block + 1, child);
+    if (lost === tallies[at + 2] || lost === tallies[at + 3]) this.refresh(2 * block + 1, child);
+    else {
+      this.addValues(block << BLOCK_SHIFT, (block + 1) << BLOCK_SHIFT, child, child + 1, fresh.clear());
+      tallies[at] = fresh.count;
+      tallies[at + 1] = fresh.sum;
+    }
   }
 
   private addValues(low: number, high: number, first: number, last: number, into: Tally): void {
