@@ -1,6 +1,7 @@
 /** The named datasets of one process, over one store, one memory budget and two pools of workers. */
 import { availableParallelism } from 'node:os';
 import type { DatasetReader } from '../dataset/contract.js';
+import { sliceSpent, turn } from '../dataset/pace.js';
 import { uploadTarget } from '../dataset/plan.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
@@ -81,8 +82,14 @@ class DatasetCatalog implements Catalog {
     this.checkServing();
     const descriptions: Description[] = [];
     for (const name of [...this.writers.keys()].sort()) {
+      if (sliceSpent()) await turn();
       const dataset = this.writers.get(name)?.slot.dataset;
-      if (dataset) descriptions.push(await dataset.describe());
+      try {
+        if (dataset) descriptions.push(await dataset.describe());
+      } catch (error) {
+        // One that was dropped while it was being described is simply not listed.
+        if (dataset === this.writers.get(name)?.slot.dataset) throw error;
+      }
     }
     return descriptions;
   }

@@ -129,3 +129,13 @@ t.test('a dataset that no longer fits says why, leaves the rest serving, and can
   await tight.drop('big');
   t.throws(() => tight.get('big'), { code: 'dataset-not-found' });
 });
+
+t.test('a dataset that is dropped while it is being described does not fail the list', async (t) => {
+  const catalog = await open(t);
+  for (const name of ['a', 'b']) await upload(catalog, name, csv(1));
+  catalog.get('a').describe = () => catalog.drop('a').then(() => Promise.reject(new Error('closed')));
+  t.strictSame(
+    (await catalog.list()).map(({ name }) => name),
+    ['b'],
+  );
+});
