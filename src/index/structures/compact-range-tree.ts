@@ -5,12 +5,12 @@
  */
 import type { PointStore } from '../point-store.js';
 import type { Search } from '../search.js';
+import { SORT_SCRATCH, sortValues } from '../sort.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points } from '../types.js';
 import { BitTree, type BitTreeState, rightOf, spanEnd } from './range/bit-tree.js';
 import { sortedStore } from './range/layer.js';
 import { findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './range/rank-space.js';
-import { SORT_SCRATCH, sortValues } from './range/sort-values.js';
 
 interface CompactState {
   readonly x: SortedColumn;
@@ -141,7 +141,7 @@ export const compactRangeTree: StructureDefinition = {
 
   estimate(size: IndexSize): ByteEstimate {
     const kept = BitTree.estimate(size) + columnBytes(size.points);
-    return { kept, peak: kept + size.points * (SORT_SCRATCH + 8) };
+    return { kept, peak: kept + size.points * SORT_SCRATCH };
   },
 
   build(points: Points): Structure {

@@ -9,6 +9,7 @@ import { gather } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import { PointStore } from '../../point-store.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../../search.js';
+import { SORT_SCRATCH, sortValues } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import type { ByteEstimate, IndexSize, OptionInfo, Points } from '../../types.js';
 import { Cascade, type CascadeState } from './cascade.js';
@@ -24,7 +25,6 @@ import {
   sliceEnd,
   translate,
 } from './slices.js';
-import { SORT_SCRATCH, sortValues } from './sort-values.js';
 
 export interface LayerPlan {
   /** Associated structures are kept on every `stride`-th level. */

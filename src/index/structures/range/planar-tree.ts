@@ -6,6 +6,7 @@ import { bitAt } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import type { PointStore } from '../../point-store.js';
 import type { Search } from '../../search.js';
+import { sortValues } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import { Cascade, type CascadeState } from './cascade.js';
 import type { LinkedLevel } from './linked-level.js';
@@ -13,7 +14,6 @@ import { before, entryOf, FAN, FAN_BITS } from './links.js';
 import { bucketOf, findRanks, guideBytes, guided, type Ranks, type SortedColumn } from './rank-space.js';
 import { removedBetween } from './removed-links.js';
 import { LEAF_SHIFT, PLAIN, shiftFor } from './slices.js';
-import { sortValues } from './sort-values.js';
 
 export interface PlanarState {
   readonly byX: BlockOrderState;
