@@ -1,5 +1,5 @@
 /** `histogram`: counts of the matches in equal bins of one or two fields. The edges alone decide a point's bin. */
-import { Bins as BinFinder } from '../../index/queries/histogram.js';
+import { Bins as BinFinder } from '../../index/queries/bins.js';
 import type { Axis, Region, Summary } from '../../index/types.js';
 import { Problem, quote } from '../../problem.js';
 import type { Answer, Bins, Query } from '../query.js';
@@ -140,9 +140,6 @@ function addToGrid(
   columns: readonly Float64Array[],
 ): void {
   const found = new Int32Array(length);
-  for (const [axis, bins] of finders.entries()) {
-    const values = columns[axis];
-    for (let i = 0; i < length; i++) found[i] = found[i] * bins.count + bins.binOf(values[rows[i]]);
-  }
+  for (const [axis, bins] of finders.entries()) bins.place(columns[axis], rows, length, found);
   for (let i = 0; i < length; i++) cells[found[i]]++;
 }

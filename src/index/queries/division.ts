@@ -15,6 +15,8 @@ import { CountSink } from './totals.js';
 const MAX_DEPTH = 64;
 /** A cell is cut only while it has this many points for each unit of work that counting them took. */
 const POINTS_PER_WORK = 4;
+/** A listed point lies anywhere in the store, and fetching it costs as much as testing this many in order. */
+const LISTING_COST = 12;
 
 interface Cell {
   readonly min: number[];
@@ -82,9 +84,10 @@ export class Division {
     const touched = reaches.reduce((product, { length }) => product * length, 1);
     if (touched === 1 && !cell.filter) {
       sink.counts[reaches.reduce((bin, { bins, first }) => bin * bins.count + first, 0)] += count;
-    } else if (count <= touched * this.worthCutting || (cell.filter && !cell.filter.relate))
-      this.emit(sink, cell.filter);
-    else if (touched === 1) this.feed(sink, cell);
+    } else if (count <= touched * this.worthCutting || (cell.filter && !cell.filter.relate)) {
+      if (!cell.filter && this.worthScanning(count)) sink.scan();
+      else this.emit(sink, cell.filter);
+    } else if (touched === 1) this.feed(sink, cell);
     else {
       const { bins, first, length } = reaches.reduce((a, b) => (b.length > a.length ? b : a));
       for (const half of cut(cell, bins.dimension, bins.edges[first + (length >> 1)])) this.histogram(sink, half);
@@ -111,6 +114,12 @@ export class Division {
         waiting.push(nearest.cellBound(), -half.depth, half);
       }
     }
+  }
+
+  /** Whether to test every slot rather than list so many points. It never runs into the meter's limit. */
+  private worthScanning(count: number): boolean {
+    const { points, meter } = this.search;
+    return count * LISTING_COST > points.length && meter.pointsTested + points.length <= meter.limit;
   }
 
   private load(cell: Cell, min: Float64Array, max: Float64Array): void {

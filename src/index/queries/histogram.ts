@@ -1,58 +1,17 @@
 /** Counts by bin. A cell that falls within one bin is added whole, without visiting its points. */
 import { IndexError } from '../errors.js';
+import type { PointStore } from '../point-store.js';
 import type { Search, Sink } from '../search.js';
+import { keepPassing, pickRange } from '../sieve.js';
 import { CHUNK, type Order } from '../structure.js';
 import type { Axis } from '../types.js';
+import { Bins } from './bins.js';
 
 /** Splitting a cell pays only while it has about this many points for each bin that it touches. */
 const POINTS_PER_BIN = 48;
 
 /** Bin numbers of the chunk in hand. No caller's code runs while they are in use. */
 const chunkBins = new Int32Array(CHUNK);
-
-/** Finds bins by arithmetic where the edges are even, and by bisection where that guess is wrong. */
-export class Bins {
-  readonly dimension: number;
-  readonly edges: Float64Array;
-  readonly count: number;
-  private readonly scale: number;
-
-  constructor({ dimension, edges }: Axis, dimensions: number) {
-    if (!Number.isInteger(dimension) || dimension < 0 || dimension >= dimensions) {
-      throw new IndexError(`An axis has dimension ${dimension}; the index has dimensions 0 to ${dimensions - 1}.`);
-    }
-    let ordered = edges.length >= 2;
-    for (let i = 1; i < edges.length; i++) ordered &&= edges[i - 1] <= edges[i];
-    if (!ordered) throw new IndexError(`The axis on dimension ${dimension} needs two or more edges, in rising order.`);
-    this.dimension = dimension;
-    this.edges = edges;
-    this.count = edges.length - 1;
-    this.scale = this.count / (edges[this.count] - edges[0]);
-  }
-
-  /** Appends the bin of each slot's value to its number in `chunkBins`. */
-  place(values: Float64Array, slots: Uint32Array, length: number): void {
-    const { edges, count, scale } = this;
-    const origin = edges[0];
-    for (let i = 0; i < length; i++) {
-      const value = values[slots[i]];
-      let bin = ((value - origin) * scale) | 0;
-      if (!(bin >= 0 && bin < count && edges[bin] <= value && value < edges[bin + 1])) bin = this.binOf(value);
-      chunkBins[i] = Math.imul(chunkBins[i], count) + bin;
-    }
-  }
-
-  /** Of a value between the first and the last edge. */
-  binOf(value: number): number {
-    let low = 0;
-    for (let high = this.count - 1; low < high; ) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.edges[middle] <= value) low = middle;
-      else high = middle - 1;
-    }
-    return low;
-  }
-}
 
 export class HistogramSink implements Sink {
   readonly counts: Float64Array;
@@ -107,11 +66,39 @@ export class HistogramSink implements Sink {
     } else search.list(order, start, end);
   }
 
+  /** Tests the whole store in order, without the structure. The search must have no filter. */
+  scan(): void {
+    const { search } = this;
+    const { points, matches } = search;
+    for (let start = 0; start < points.length; start += CHUNK) {
+      const end = Math.min(start + CHUNK, points.length);
+      search.charge(end - start);
+      let length = pickRange(search, 0, start, end, matches);
+      for (let i = 1; i < search.min.length; i++) length = keepPassing(search, i, matches, length);
+      if (points.size < points.length) length = keepStored(points, matches, length);
+      this.slots(matches, length);
+    }
+  }
+
   slots(slots: Uint32Array, length: number): void {
     const { counts, axes } = this;
     const { coordinates } = this.search.points;
     chunkBins.fill(0, 0, length);
-    for (const bins of axes) bins.place(coordinates[bins.dimension], slots, length);
-    for (let i = 0; i < length; i++) counts[chunkBins[i]]++;
+    for (const bins of axes) bins.place(coordinates[bins.dimension], slots, length, chunkBins);
+    let i = 0;
+    for (; i + 3 < length; i += 4) {
+      counts[chunkBins[i]]++;
+      counts[chunkBins[i + 1]]++;
+      counts[chunkBins[i + 2]]++;
+      counts[chunkBins[i + 3]]++;
+    }
+    for (; i < length; i++) counts[chunkBins[i]]++;
   }
+}
+
+/** Closes up the slots that have not been removed, and returns how many there are. */
+function keepStored(points: PointStore, slots: Uint32Array, length: number): number {
+  let kept = 0;
+  for (let i = 0; i < length; i++) if (points.isLive(slots[i])) slots[kept++] = slots[i];
+  return kept;
 }
