@@ -3,6 +3,18 @@ import type { PointStore } from './point-store.js';
 
 const NO_ROWS = new Uint32Array(0);
 
+/** Making a view costs about a tenth of a small report, so short ones are kept for as long as the caller's array. */
+const views = new WeakMap<Uint32Array, Uint32Array[]>();
+const KEPT_VIEWS = 256;
+
+function viewOf(rows: Uint32Array, length: number): Uint32Array {
+  if (length >= KEPT_VIEWS) return rows.subarray(0, length);
+  const kept = views.get(rows) ?? [];
+  if (kept.length === 0) views.set(rows, kept);
+  kept[length] ??= rows.subarray(0, length);
+  return kept[length];
+}
+
 /** The rows of a report: in the caller's array, or in one that grows. */
 export class RowList {
   rows: Uint32Array;
@@ -38,6 +50,6 @@ export class RowList {
   }
 
   finish(): Uint32Array {
-    return this.fixed ? this.rows.subarray(0, this.length) : this.rows.slice(0, this.length);
+    return this.fixed ? viewOf(this.rows, this.length) : this.rows.slice(0, this.length);
   }
 }

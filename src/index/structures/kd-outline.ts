@@ -14,56 +14,80 @@ export interface KdShape {
   readonly splits: Float64Array;
 }
 
+/** Integers that a cut leaf takes in an outline: the node, its `lows` and its `highs`. */
+export const CUT_WIDTH = 3;
+
+/** `lows` and `highs` are the pending bits of the dimensions in which a node may reach below the box, and above it. */
 export class Outline {
-  /** Pairs: a node, and the pending bits of the dimensions in which it is cut. */
-  entries = new Int32Array(256);
-  length = 0;
-  private visited = 0;
-  /** From `check`: the dimensions in which the cell reaches below the box, and above it. */
+  inside = new Int32Array(64);
+  insideLength = 0;
+  cut = new Int32Array(64 * CUT_WIDTH);
+  cutLength = 0;
+  /** Right children still to be visited, one a level at most: the node, its turn, its `lows` and its `highs`. */
+  private readonly waiting = new Int32Array(4 * 32);
+  /** From `check`. */
   private lows = 0;
   private highs = 0;
 
+  /** One loop with a stack of its own, since a call costs more than a visit. */
   trace(tree: KdShape, search: Search): this {
-    const every = 2 * dimensionBit(search.min.length - 1) - 1;
-    this.length = 0;
-    this.visited = 0;
-    this.visit(tree, search, 1, -1, every, every);
-    search.meter.nodesVisited += this.visited;
+    const { blocks, axes, splits } = tree;
+    const { min, max } = search;
+    const { waiting } = this;
+    const dimensions = min.length;
+    let node = 1;
+    let turn = -1;
+    let lows = 2 * dimensionBit(dimensions - 1) - 1;
+    let highs = lows;
+    let top = 0;
+    let visited = 1;
+    this.insideLength = this.cutLength = 0;
+    for (; ; visited++) {
+      if ((lows | highs) === 0) this.addInside(node);
+      else if (node >= blocks) this.addCut(node, lows, highs);
+      else if (axes[node] === turn) {
+        const left = +(splits[node] >= min[turn]);
+        const right = +(splits[node] <= max[turn]);
+        const axis = turn;
+        turn = axis + 1 === dimensions ? 0 : axis + 1;
+        node = (node << 1) + (left ^ 1);
+        if (left & right) {
+          waiting[top++] = node + 1;
+          waiting[top++] = turn;
+          waiting[top++] = settled(lows, axis);
+          waiting[top++] = highs;
+          highs = settled(highs, axis);
+        }
+        continue;
+      } else if (this.check(tree.cells, search, node)) {
+        // Splits tell nothing of a dimension that misses its turn, so the whole cell has to.
+        turn = axes[node] | 0;
+        lows = this.lows;
+        highs = this.highs;
+        continue;
+      }
+      if (top === 0) break;
+      highs = waiting[--top];
+      lows = waiting[--top];
+      turn = waiting[--top];
+      node = waiting[--top];
+    }
+    search.meter.nodesVisited += visited;
     return this;
   }
 
-  /** `turn` is the dimension due to be split. The bits say where the node may reach below the box, and above it. */
-  private visit(tree: KdShape, search: Search, from: number, turn: number, fromLows: number, fromHighs: number): void {
-    const { blocks, axes, splits } = tree;
-    const { min, max } = search;
-    let node = from;
-    let axis = turn;
-    let lows = fromLows;
-    let highs = fromHighs;
-    for (this.visited++; node < blocks && (lows | highs) !== 0; this.visited++) {
-      if (axes[node] !== axis) {
-        // Splits tell nothing of a dimension that misses its turn, so the whole cell has to.
-        if (!this.check(tree.cells, search, node)) return;
-        axis = axes[node] | 0;
-        lows = this.lows;
-        highs = this.highs;
-        if ((lows | highs) === 0) break;
-      }
-      const split = splits[node];
-      const next = axis + 1 === min.length ? 0 : axis + 1;
-      node *= 2;
-      if (split <= max[axis]) {
-        if (split >= min[axis]) {
-          this.visit(tree, search, node, next, lows, settled(highs, axis));
-          lows = settled(lows, axis);
-        }
-        node++;
-      }
-      axis = next;
-    }
-    if (this.length === this.entries.length) this.entries = resized(this.entries, 2 * this.length);
-    this.entries[this.length++] = node;
-    this.entries[this.length++] = lows | highs;
+  private addInside(node: number): void {
+    if (this.insideLength === this.inside.length) this.inside = resized(this.inside, 2 * this.insideLength);
+    this.inside[this.insideLength++] = node;
+  }
+
+  private addCut(leaf: number, lows: number, highs: number): void {
+    const at = this.cutLength;
+    if (at === this.cut.length) this.cut = resized(this.cut, 2 * at);
+    this.cut[at] = leaf;
+    this.cut[at + 1] = lows;
+    this.cut[at + 2] = highs;
+    this.cutLength = at + CUT_WIDTH;
   }
 
   /** False if the node's cell misses the box. */

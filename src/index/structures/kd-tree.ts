@@ -5,18 +5,24 @@
  */
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { PointStore } from '../point-store.js';
+import { prefetchRuns } from '../prefetch.js';
 import type { RowList } from '../row-list.js';
-import { dimensionBit, type Search } from '../search.js';
+import { dimensionBit, EVERY_DIMENSION, type Search } from '../search.js';
 import { keepLive, keepPassing, pickRange } from '../sieve.js';
-import { countStretch, isSimple, reportStretch } from '../stretch.js';
+import { countSide, countStretch, isSimple, reportStretch } from '../stretch.js';
 import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
 import type { Tally } from '../tally.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
-import { type KdShape, Outline } from './kd-outline.js';
+import { CUT_WIDTH, type KdShape, Outline } from './kd-outline.js';
 
 /** No caller's code runs while an outline is in use, so all trees share one. */
 const outline = new Outline();
+
+/** Cut leaves that are fetched together: few enough to stay in the nearer caches. Fewer than `FEW` are not worth it. */
+const BATCH = 128;
+const FEW = 4;
+const leafStarts = new Int32Array(BATCH);
 
 interface KdState {
   readonly order: BlockOrderState;
@@ -51,49 +57,56 @@ class KdTree implements Structure, KdShape {
   }
 
   count(search: Search): number {
-    const { entries, length } = outline.trace(this, search);
+    const { order, blocks } = this;
+    const { inside, insideLength, cut, cutLength } = outline.trace(this, search);
     let count = 0;
-    for (let i = 0; i < length; i += 2) {
-      const node = entries[i];
-      const pending = entries[i + 1];
-      const start = this.startOf(node);
-      const end = this.endOf(node);
-      const removed = this.order.removedUnder(node);
-      if (pending === 0) count += end - start - removed;
-      else if (removed === 0 && isSimple(pending)) count += countStretch(search, start, end, pending);
-      else count += this.pick(search, node, pending);
+    for (let i = 0; i < insideLength; i++) {
+      count += this.endOf(inside[i]) - this.startOf(inside[i]) - order.removedUnder(inside[i]);
+    }
+    for (let i = 0, fetched = 0; i < cutLength; i += CUT_WIDTH) {
+      if (i === fetched) fetched = this.prefetch(i, undefined);
+      const leaf = cut[i];
+      const lows = cut[i + 1];
+      const highs = cut[i + 2];
+      const pending = lows | highs;
+      const start = order.startOf(leaf - blocks);
+      const end = order.startOf(leaf - blocks + 1);
+      const oneSide = ((pending & (pending - 1)) | (lows & highs)) === 0;
+      if (order.removedUnder(leaf) > 0 || !isSimple(pending)) count += this.pick(search, leaf, pending);
+      else if (oneSide) count += countSide(search, start, end, pending, lows !== 0);
+      else count += countStretch(search, start, end, pending);
     }
     return count;
   }
 
   report(search: Search, into: RowList): void {
-    const { order, points } = this;
-    const { entries, length } = outline.trace(this, search);
-    for (let i = 0; i < length; i += 2) {
-      const node = entries[i];
-      const pending = entries[i + 1];
-      const start = this.startOf(node);
-      let end = this.endOf(node);
-      if (pending === 0) {
-        // Neighbours that are inside too join this copy.
-        for (; i + 2 < length && entries[i + 3] === 0 && this.startOf(entries[i + 2]) === end; i += 2)
-          end = this.endOf(entries[i + 2]);
-        into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, points.rows);
-      } else if (
-        order.removedUnder(node) > 0 ||
-        !isSimple(pending) ||
-        !reportStretch(search, start, end, pending, into)
-      ) {
-        into.addSlots(points, search.matches, this.pick(search, node, pending));
-      }
+    const { order, points, blocks } = this;
+    const { inside, insideLength, cut, cutLength } = outline.trace(this, search);
+    for (let i = 0; i < insideLength; i++) {
+      const start = this.startOf(inside[i]);
+      // Neighbours in the store join one copy.
+      while (i + 1 < insideLength && this.startOf(inside[i + 1]) === this.endOf(inside[i])) i++;
+      const end = this.endOf(inside[i]);
+      into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, points.rows);
+    }
+    for (let i = 0, fetched = 0; i < cutLength; i += CUT_WIDTH) {
+      if (i === fetched) fetched = this.prefetch(i, undefined);
+      const leaf = cut[i];
+      const pending = cut[i + 1] | cut[i + 2];
+      const start = order.startOf(leaf - blocks);
+      const end = order.startOf(leaf - blocks + 1);
+      if (order.removedUnder(leaf) === 0 && isSimple(pending) && reportStretch(search, start, end, pending, into))
+        continue;
+      into.addSlots(points, search.matches, this.pick(search, leaf, pending));
     }
   }
 
   aggregate(search: Search, measure: number, into: Tally): void {
-    const { entries, length } = outline.trace(this, search);
-    for (let i = 0; i < length; i += 2) {
-      if (entries[i + 1] === 0) this.order.addNode(entries[i], measure, into);
-      else into.addSlots(this.points, measure, search.matches, this.pick(search, entries[i], entries[i + 1]));
+    const { inside, insideLength, cut, cutLength } = outline.trace(this, search);
+    for (let i = 0; i < insideLength; i++) this.order.addNode(inside[i], measure, into);
+    for (let i = 0, fetched = 0; i < cutLength; i += CUT_WIDTH) {
+      if (i === fetched) fetched = this.prefetch(i, this.points.measures[measure]);
+      into.addSlots(this.points, measure, search.matches, this.pick(search, cut[i], cut[i + 1] | cut[i + 2]));
     }
   }
 
@@ -113,6 +126,28 @@ class KdTree implements Structure, KdShape {
   private endOf(node: number): number {
     const { order } = this;
     return order.startOf(((node + 1) << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
+  }
+
+  /** Fetches a batch of the outline's cut leaves: the coordinates to be tested, and a measure. Returns its end. */
+  private prefetch(from: number, measure: Float64Array | undefined): number {
+    const to = Math.min(from + BATCH * CUT_WIDTH, outline.cutLength);
+    if (to - from < FEW * CUT_WIDTH) return to;
+    const { coordinates } = this.points;
+    for (let i = 0; i < coordinates.length; i++) this.prefetchColumn(coordinates[i], from, to, dimensionBit(i));
+    if (measure !== undefined) this.prefetchColumn(measure, from, to, EVERY_DIMENSION);
+    return to;
+  }
+
+  /** For those leaves that are cut in any of the given dimensions. */
+  private prefetchColumn(values: Float64Array, from: number, to: number, dimensions: number): void {
+    const { order, blocks } = this;
+    const { cut } = outline;
+    let count = 0;
+    for (let i = from; i < to; i += CUT_WIDTH) {
+      leafStarts[count] = order.startOf(cut[i] - blocks);
+      count += +(((cut[i + 1] | cut[i + 2]) & dimensions) !== 0);
+    }
+    prefetchRuns(values, leafStarts, count, order.width | 0);
   }
 
   /** Leaves a leaf's matching slots in `search.matches`, and returns how many there are. */

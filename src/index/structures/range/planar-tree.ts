@@ -5,6 +5,7 @@
 import { bitAt } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import type { PointStore } from '../../point-store.js';
+import { prefetchPair } from '../../prefetch.js';
 import type { Search } from '../../search.js';
 import { sortValues } from '../../sort.js';
 import type { Structure } from '../../structure.js';
@@ -84,6 +85,8 @@ export class PlanarTree implements Structure {
     let eastLow = westLow;
     let eastHigh = westHigh;
     let count = 0;
+    // The leaves are known already, and can arrive while the links are followed.
+    prefetchPair(this.points.coordinates[1], west, east);
 
     // The two sides go down in one loop, so that the four lookups of a level wait for memory together.
     for (let level: LinkedLevel | undefined = top; level !== undefined; level = level.below) {
