@@ -65,12 +65,12 @@ export function runDeletes(results) {
 }
 
 const TABLE_QUERIES = [
-  ['report', 0.0001],
-  ['report', 0.01],
-  ['count', 0.01],
-  ['count', 0.1],
-  ['aggregate', 0.1],
-  ['top', 0.1],
+  ['Report', 'report', 0.0001],
+  ['Report', 'report', 0.01],
+  ['Count', 'count', 0.01],
+  ['Count', 'count', 0.1],
+  ['Aggregate', 'aggregate', 0.1],
+  ['Top 10 of', 'top', 0.1],
 ];
 
 /** Times for the queries that the peers have no counterpart to, checked against `reference`. */
@@ -78,12 +78,12 @@ function timeFurtherQueries(index, reference) {
   const edges = column(257, (i) => i / 256);
   const axes = [0, 1].map((dimension) => ({ dimension, edges }));
   const queries = {
-    'nearest 10': (on, { min }) => on.nearest(everywhere(2), closestTo(euclidean(min)), 10),
-    'histogram 256x256': (on, box) => on.histogram(box, axes),
+    'Nearest 10': (on, { min }) => on.nearest(everywhere(2), closestTo(euclidean(min)), 10),
+    'Histogram 256 × 256': (on, box) => on.histogram(box, axes),
   };
   const entries = Object.entries(queries).map(([label, ask]) => {
     const contenders = { reference: (box) => ask(reference, box), index: (box) => ask(index, box) };
-    return [label, race(contenders, cubes(label === 'nearest 10' ? 0 : 0.9), { millis: 60, checks: 1 }).index];
+    return [label, race(contenders, cubes(label === 'Nearest 10' ? 0 : 0.9), { millis: 60, checks: 1 }).index];
   });
   return Object.fromEntries(entries);
 }
@@ -95,11 +95,11 @@ export function runTable(results) {
   for (const name of chosen()) {
     const bare = buildIndex(name, { coordinates: points.coordinates }).bytes / MILLION;
     const { millis, result: index } = timeRuns(() => buildIndex(name, points), 1);
-    const costs = { 'build ms': millis, 'bytes a point': bare, 'with a measure': index.bytes / MILLION };
+    const costs = { 'Build, ms': millis, 'Bytes a point, no measure': bare, 'With one measure': index.bytes / MILLION };
     results.add(name, { values: costs, unit: 'cost' });
     const contenders = { flatbush, index: ours(index) };
-    const times = TABLE_QUERIES.map(([query, share]) => [
-      `${query} ${percent(share)}`,
+    const times = TABLE_QUERIES.map(([heading, query, share]) => [
+      `${heading} ${percent(share)}`,
       timeQuery(contenders, query, cubes(share), { millis: 60, checks: 2 }).index,
     ]);
     results.add(name, { values: { ...Object.fromEntries(times), ...timeFurtherQueries(index, reference) } });
