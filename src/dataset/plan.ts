@@ -148,12 +148,16 @@ function finishUpload(outline: Parameters<typeof completeSchema>[0], table: Tabl
   }
   if (!dimensions) {
     const candidates = outline.fields.filter(({ type }) => type === 'number' || type === 'date');
+    const choice =
+      candidates.length > 0
+        ? `The number and date fields are: ${listNames(namesOf(candidates))}.`
+        : `No field has numbers or dates; the upload's fields are: ${listNames(table.columns.map(({ name }) => name))}.`;
     const nested = outline.fields.find(({ type }) => type === 'json');
     const paths = nested ? ` A path such as ${quote(`${nested.name}.lat`)} names a value inside a nested one.` : '';
     throw new Problem(
       'invalid-settings',
       'No fields go by the usual names of dimensions (latitude and longitude, or x and y). Name the ones to ' +
-        `index, as in dimensions=a,b. The number and date fields are: ${listNames(namesOf(candidates))}.${paths}`,
+        `index, as in dimensions=a,b. ${choice}${paths}`,
     );
   }
   const fields = key.type ? outline.fields : outline.fields.with(position, { ...key, type: 'number' });

@@ -1,9 +1,8 @@
 /** Latitudes and longitudes as receivers and maps write them: 40.5N, W 73°30.5', 40°26'46"S. */
 
-import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
-import { type Cells, STRING, TEXT } from './cells.js';
-import { missingMark } from './draft.js';
+import { geoFields } from '../../dataset/names.js';
+import { STRING, TEXT } from './cells.js';
+import { type Draft, describeCell, hasKind, missingMark } from './draft.js';
 
 const PART = '(\\d{1,3}(?:[.,]\\d+)?)';
 const ANGLE = new RegExp(
@@ -25,20 +24,33 @@ function readAngle(text: string, axis: Axis): number | undefined {
   return '-SW'.includes(side) ? -size : size;
 }
 
-/** Makes degrees of a field's text, if all of it is angles and some has a hemisphere or minutes. */
-export function readAngles(cells: Cells, length: number, axis: Axis, intake: Intake): void {
-  if ((cells.kinds(length) & ((1 << TEXT) | (1 << STRING))) === 0) return;
+/** Which of the two a field with text is, if it should hold numbers. `names` are those of all the fields. */
+function axisOf(draft: Draft, names: readonly string[]): Axis | undefined {
+  const { name } = draft.cells;
+  const wantsNumbers = draft.type === null ? draft.source === 'text' || draft.isDimension : draft.type === 'number';
+  if (!wantsNumbers || !(hasKind(draft, TEXT) || hasKind(draft, STRING)) || !/lat|lon|lng/i.test(name))
+    return undefined;
+  const geo = geoFields(names);
+  return name === geo?.lat ? 'lat' : name === geo?.lon ? 'lon' : undefined;
+}
+
+/** Makes degrees of a field's text, if all of it is angles and the first has a hemisphere or minutes. True if it did. */
+export function readAngles(draft: Draft, names: readonly string[]): boolean {
+  const { cells, length, intake } = draft;
+  const axis = axisOf(draft, names);
+  if (!axis) return false;
   const isText = (row: number): boolean => cells.kind(row) === TEXT || cells.kind(row) === STRING;
   const isMarked = (row: number): boolean => isText(row) && /^[NSEW] ?\d|[\d°] ?[NSEW'′’]/.test(cells.text(row));
   let first = 0;
   while (first < length && (!isText(first) || missingMark(cells.text(first)))) first++;
-  if (first === length || !isMarked(first)) return;
+  if (first === length || !isMarked(first)) return false;
   for (let row = first; row < length; row++) {
-    if (isText(row) && readAngle(cells.text(row), axis) === undefined && !missingMark(cells.text(row))) return;
+    if (isText(row) && readAngle(cells.text(row), axis) === undefined && !missingMark(cells.text(row))) return false;
   }
-  intake.warn(`${cells.place(first)}: ${quote(cells.text(first))} and the values like it were read as signed degrees.`);
+  intake.warn(`${describeCell(draft, first)} and the values like it were read as signed degrees.`);
   for (let row = first; row < length; row++) {
     const degrees = isText(row) ? readAngle(cells.text(row), axis) : undefined;
     if (degrees !== undefined) cells.setNumber(row, degrees);
   }
+  return true;
 }

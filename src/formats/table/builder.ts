@@ -1,6 +1,5 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
-import { DEFAULT_KEY, defaultDimensions, findName, geoFields, listNames, looseName } from '../../dataset/names.js';
-import type { FieldType } from '../../dataset/table.js';
+import { DEFAULT_KEY, defaultDimensions, findName, listNames, looseName } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
 import type { Intake } from '../intake.js';
 import type { Upload } from '../types.js';
@@ -114,36 +113,21 @@ export class TableBuilder {
     const isForeign = keyAt < 0 && absent.length > 0 && absent.length === dimensions.length;
     if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
 
-    const types = fields.map(
-      ({ name, holdsStrings }) => target.fields[known.indexOf(name)]?.type ?? (holdsStrings ? 'string' : null),
-    );
-    this.makePlain(fields, types, dimensionsAt, length);
-    const drafts = fields.map(
-      (cells, i): Draft => ({
+    const drafts = fields.map((cells, i) => {
+      const draft: Draft = {
         cells,
         length,
         kinds: cells.kinds(length),
-        type: types[i],
+        type: target.fields[known.indexOf(cells.name)]?.type ?? (cells.holdsStrings ? 'string' : null),
         isKey: i === keyAt,
         isDimension: dimensionsAt.includes(i),
         source: this.options.source,
         intake,
-      }),
-    );
+      };
+      return unwrapMongo(draft) || readAngles(draft, names) ? { ...draft, kinds: cells.kinds(length) } : draft;
+    });
     const columns = typeColumns(drafts, this.options.delimiter);
     return { table: { length, columns }, warnings: intake.warnings };
-  }
-
-  /** Rewrites the cells whose notation only the field's name or source explains. */
-  private makePlain(fields: Cells[], types: (FieldType | null)[], dimensionsAt: number[], length: number): void {
-    const { source } = this.options;
-    const geo = geoFields(fields.map(({ name }) => name));
-    fields.forEach((cells, i) => {
-      if (source === 'json' && types[i] !== 'json') unwrapMongo(cells, length, this.intake);
-      const axis = cells.name === geo?.lat ? 'lat' : cells.name === geo?.lon ? 'lon' : undefined;
-      const wantsNumbers = types[i] === null ? source === 'text' || dimensionsAt.includes(i) : types[i] === 'number';
-      if (axis && wantsNumbers) readAngles(cells, length, axis, this.intake);
-    });
   }
 
   private dropUnnamed(length: number): Cells[] {
@@ -178,7 +162,9 @@ export class TableBuilder {
     const isTable = this.options.source !== 'json';
     if (!isTable && (length === 0 || !isForeign)) return;
     const fact = `The upload has nothing for the dimension${absent.length > 1 ? 's' : ''} ${listNames(absent)}`;
-    const has = `Its fields are: ${listNames(names)}.`;
+    const isSplit = names.some((name) => name.startsWith(`${absent[0]},`));
+    const mend = isSplit ? ' For a name with a comma, create the dataset first, with its settings as JSON.' : '';
+    const has = `Its fields are: ${listNames(names)}.${mend}`;
     if (isForeign && (names.length === 0 ? length > 0 : isTable)) throw new Problem('unknown-field', `${fact}. ${has}`);
     this.intake.warn(`${fact}, so its points have no value there. ${has}`);
   }

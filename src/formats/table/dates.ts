@@ -30,6 +30,7 @@ const YEAR_THEN_NAME = /^(\d{4})[-/ ](\p{L}{3,})\.?[-/ ](\d\d?)$/u;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)?(\d\d)?Z?)?$/;
 /** Ten or twelve digits that begin otherwise are more likely a count of seconds or milliseconds. */
 const EPOCH = /^(?!19|20)(?:\d{10}|\d{12})$/;
+const EPOCH_SECONDS = /^(?:[1-9]|1[0-8])\d{8}(?:\.\d+)?$/;
 export const DATE_NAME =
   /(?:^|[\W_])(?:date|fecha|born|dob)(?:$|[\W_])|datum|(?:birth|start|end)date|birthday|(?:buchungs|geburts)tag/i;
 const YEAR_OR_MONTH = /^(\d{4})(?:[-/](\d\d))?$/;
@@ -197,9 +198,14 @@ export function dateReader(draft: Draft, order: DateOrder, notes: Notes): (row: 
     return date?.millis;
   }
 
-  /** In a table 45000 may count days, seconds or milliseconds; only 13 digits leave no doubt. */
+  /** In a table 45000 may count days, seconds or milliseconds; 13 digits are milliseconds, and 9 or 10 seconds. */
   function readNumber(row: number): number | undefined {
     const text = cells.text(row);
+    if (draft.source === 'text' && EPOCH_SECONDS.test(text)) {
+      addNote(notes, row, 'and the numbers like it were read as seconds since 1970.');
+      const [whole, fraction = ''] = text.split('.');
+      return readMillis(row, Number(`${whole}${fraction.padEnd(3, '0').replace(/^.../, '$&.')}`));
+    }
     if (draft.source === 'text' && !/^\d{13}$/.test(text)) return readText(row, text);
     if (Math.abs(+text) < 1e11) addNote(notes, row, 'and the numbers like it were read as milliseconds since 1970.');
     return readMillis(row, +text);

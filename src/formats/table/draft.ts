@@ -51,7 +51,7 @@ export function asString({ cells }: Draft): string {
 const NOT_AVAILABLE = /^(?:na|n\/a|nan)$/i;
 const NULL_WORD =
   /^(?:null|nat|<na>|\\N|n\.a\.?|-nan|0000-00-00(?: 00:00:00)?|#(?:n\/a|nv|div\/0!|value!|wert!|ref!|name\?|num!|null!|spill!|calc!|error!)|err:\d{3})$/i;
-const PLACEHOLDER = /^(?:none|nil|undefined|missing|[-–—?.]{1,3})$/i;
+const PLACEHOLDER = /^(?:none|nil|undefined|missing|[-–—?.]{1,3}|:)$/i;
 
 /**
  * How a cell says that it has no value, if it does. Among numbers or dates all three are missing values; a

@@ -31,7 +31,7 @@ const UNIT = new RegExp(
     '[kcmnd]?(?:m|g|s|l|w|wh|v|a|j|hz|pa|b|t)[23]?|[mg](?:w|wh|b|hz|pa)|hpa|m?bar|psi|ppm|ppb|db|[cfkhd]|ft|in|mi|lbs?|oz|ha',
     'mph|kph|kn|deg\\w*(?: \\w+)?|rad|utc|usd|eur|gbp|chf|jpy|y{2,4}\\W.*|dd\\W.*|mm\\W.*|hh:.*|sec|min|hrs?|yrs?|pcs',
     '(?:second|minute|hour|day|week|month|year|meter|metre|mile|knot|dollar|euro|unit|count|percent)s?',
-    'volts?|amps?|watts?|ts|rn|smp|avg|tot|max|std',
+    'volts?|amps?|watts?|ts|rn|smp|avg|tot|max|std|\\d+[sdn]',
     'celsius|kelvin|feet|number|integer|int|float|double|string|text|date|datetime|boolean',
   ].join('|')})$`,
   'i',

@@ -5,6 +5,7 @@ import type { Intake } from '../intake.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from '../text/json-scanner.js';
 import type { TableBuilder } from './builder.js';
 import { type Cells, NESTED } from './cells.js';
+import { type Draft, hasKind } from './draft.js';
 import { SPARE_BYTES } from './numeral.js';
 
 const WRAPPED = /^\{"\$(oid|date|number(?:Int|Long|Double|Decimal))":(?:"([^"\\]*)"|\{"\$numberLong":"(-?\d+)"\})\}$/;
@@ -45,10 +46,11 @@ function stepInto(scanner: JsonScanner, step: string): boolean {
   return false;
 }
 
-/** Turns {"$oid": "…"}, {"$date": …} and {"$numberLong": "…"} into plain values, in a field with no other nesting. */
-export function unwrapMongo(cells: Cells, length: number, intake: Intake): void {
-  if ((cells.kinds(length) & (1 << NESTED)) === 0) return;
-  for (let row = 0; row < length; row++) if (cells.kind(row) === NESTED && !WRAPPED.test(cells.text(row))) return;
+/** Makes plain values of {"$oid": …}, {"$date": …} and the like, in a field with no other nesting. True if it did. */
+export function unwrapMongo(draft: Draft): boolean {
+  const { cells, length, intake } = draft;
+  if (!hasKind(draft, NESTED) || draft.source !== 'json' || draft.type === 'json') return false;
+  for (let row = 0; row < length; row++) if (cells.kind(row) === NESTED && !WRAPPED.test(cells.text(row))) return false;
   for (let row = 0; row < length; row++) {
     const parts = cells.kind(row) === NESTED ? WRAPPED.exec(cells.text(row)) : null;
     if (!parts) continue;
@@ -60,4 +62,5 @@ export function unwrapMongo(cells: Cells, length: number, intake: Intake): void 
     else cells.setString(row, text);
   }
   intake.warn(`Field ${quote(cells.name)} is in MongoDB's extended JSON, and was read as plain values.`);
+  return true;
 }

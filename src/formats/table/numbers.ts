@@ -16,7 +16,9 @@ interface Written {
   readonly accounting: boolean;
 }
 
-const SYMBOL = '[A-Z]{0,2}\\$|[€£¥￥₹₩₽₺₪₫฿₴円元원]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł|Kč';
+/** These count only beside a space, since CAD100 is as likely a part's number. */
+const CURRENCY = '(?:EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł|Kč)';
+const SYMBOL = `[A-Z]{0,2}\\$|[€£¥￥₹₩₽₺₪₫฿₴円元원]|${CURRENCY}(?= )|(?<= )${CURRENCY}`;
 /** Currencies of lands where a comma parts thousands. */
 const POINT_CURRENCY = /^(?:(?:US)?\$|[£¥￥₹₩円元원])$/;
 const PARTS = new RegExp(
@@ -53,8 +55,17 @@ function plainCharacters(text: string): string {
     .trim();
 }
 
+/** A spreadsheet's accounting format pads the sign, puts it outside the parentheses, and shows zero as a dash. */
+function plainAccounting(text: string): string {
+  if (!/[$€£¥]/.test(text)) return text;
+  return text
+    .replace(/^([$€£¥]) +/, '$1')
+    .replace(/^([$€£¥])\(/, '($1')
+    .replace(/^([$€£¥])-$|^- +([$€£¥])$/, (_, before?: string, after?: string) => `${before ?? after}0`);
+}
+
 function takeApart(text: string): Written | undefined {
-  const parts = text.length <= 400 ? PARTS.exec(plainCharacters(text)) : null;
+  const parts = text.length <= 400 ? PARTS.exec(plainAccounting(plainCharacters(text))) : null;
   if (!parts) return undefined;
   const [, open, sign, before, innerSign, digits, after, minus, close] = parts;
   const signs = [open, sign, innerSign, minus].filter((part) => part !== undefined);

@@ -18,8 +18,8 @@ export interface Wrapper {
   readonly kind: 'wrapper';
   /** The members that lead to the points. Empty if the object itself is the table. */
   readonly path: readonly string[];
-  /** An array of points, an object of columns, or an object of points by label. */
-  readonly form: 'list' | 'columns' | 'labelled';
+  /** An array of points; or an object of columns as arrays, of columns by label, or of points by label. */
+  readonly form: 'list' | 'arrays' | 'columns' | 'labelled';
   /** For a list of arrays: the names of their values, and the member beside it that gave them. */
   readonly names?: readonly string[];
   readonly namesFrom?: string;
@@ -147,17 +147,19 @@ function asList(
 /** The object itself as a table: {"x": [1, 2]}, {"x": {"0": 1, "1": 2}} or {"a": {"x": 1}, "b": {"x": 2}}. */
 function asTable(scanner: JsonScanner, found: Outline, path: readonly string[], intake: Intake): Candidate | undefined {
   const { plain, nested, end } = found;
-  const [head] = nested;
-  if (!head || end === undefined || nested.some(({ isArray }) => isArray !== head.isArray)) return undefined;
+  if (nested.length === 0 || end === undefined) return undefined;
   const table = (form: Wrapper['form'], isSure: boolean): Candidate => ({ kind: 'wrapper', path, form, isSure });
-  const columns = nested.filter((member) => !isList(member)).map(({ name }) => name);
-  const namesThem = includesDimension(columns, intake);
-  if (head.isArray) {
-    const isBare = plain.length === 0 && columns.length === nested.length && columns.length > 1;
-    return namesThem || isBare ? table('columns', namesThem) : undefined;
-  }
+  const arrays = nested.filter((member) => member.isArray && !isList(member)).map(({ name }) => name);
+  if (includesDimension(arrays, intake)) return table('arrays', true);
   if (plain.length > 0) return undefined;
-  const inner = outlineAt(scanner, head.at, intake);
+  if (arrays.length === nested.length && arrays.length > 1) return table('arrays', false);
+  if (nested.some(({ isArray }) => isArray)) return undefined;
+
+  const namesThem = includesDimension(
+    nested.map(({ name }) => name),
+    intake,
+  );
+  const inner = outlineAt(scanner, nested[0].at, intake);
   const [label] = inner.plain;
   if (namesThem) return label === undefined || label.startsWith('$') ? undefined : table('columns', true);
   if (includesDimension(inner.plain, intake)) return table('labelled', true);

@@ -5,18 +5,17 @@ import type { TableBuilder } from '../table/builder.js';
 import { type Cells, TEXT } from '../table/cells.js';
 import { lookAt } from './json-outline.js';
 import type { JsonRecords } from './json-records.js';
-import { CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
+import { CLOSE_OBJECT, type JsonScanner, OPEN_OBJECT } from './json-scanner.js';
 
 /** The field for the rows' labels, named as data frames name them. */
 const LABELS = 'index';
 
-/** {"x": [1, 2], "y": [3, 4]}, or with labels: {"x": {"a": 1, "b": 2}, "y": {"a": 3, "b": 4}}. */
-export function readColumns(scanner: JsonScanner, table: TableBuilder, intake: Intake): number {
+/** {"x": [1, 2], "y": [3, 4]}, or with labels: {"x": {"a": 1, "b": 2}, "y": {"a": 3, "b": 4}}. `open` begins a column. */
+export function readColumns(scanner: JsonScanner, open: number, table: TableBuilder, intake: Intake): number {
   let first: { name: string; at: number; length: number; labels: number } | undefined;
   for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
     const name = scanner.name();
-    const byte = scanner.peek();
-    if (byte !== OPEN_ARRAY && byte !== OPEN_OBJECT) {
+    if (scanner.peek() !== open) {
       intake.warn(`The member ${quote(name)} is no column, and was skipped.`);
       scanner.skipValue();
       continue;
@@ -31,7 +30,7 @@ export function readColumns(scanner: JsonScanner, table: TableBuilder, intake: I
       `The columns ${quote(first.name)} and ${quote(name)} have ${fact}. Give each the same rows in the same order, with null for a missing value.`,
     );
   }
-  if (first && scanner.bytes[first.at] === OPEN_OBJECT) keepLabels(scanner, first.at, table, intake);
+  if (first && open === OPEN_OBJECT) keepLabels(scanner, first.at, table, intake);
   return first?.length ?? 0;
 }
 

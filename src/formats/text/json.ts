@@ -91,6 +91,14 @@ export class JsonReader {
 
   private readTop(scanner: JsonScanner): State {
     const byte = scanner.peek();
+    // Files joined end to end may each begin with a byte-order mark.
+    if (
+      byte === 0xef &&
+      scanner.bytes.toString('utf8', scanner.at, Math.min(scanner.at + 3, scanner.end)) === '\ufeff'
+    ) {
+      scanner.at += 3;
+      return 'top';
+    }
     if (byte === OPEN_ARRAY) {
       const first = firstInside(scanner);
       if (first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY) return this.enterList(scanner);
@@ -119,10 +127,8 @@ export class JsonReader {
     this.rows = this.begin('point');
     const { table, records } = this.rows;
     table.numberRow(1, 1);
-    this.length =
-      form === 'columns'
-        ? readColumns(scanner, table, this.intake)
-        : readLabelled(scanner, table, records, this.intake);
+    if (form === 'labelled') this.length = readLabelled(scanner, table, records, this.intake);
+    else this.length = readColumns(scanner, form === 'arrays' ? OPEN_ARRAY : OPEN_OBJECT, table, this.intake);
     return this.afterList();
   }
 

@@ -54,6 +54,7 @@ reads('numbers in every usual form', [
   [['$1,200.50', '-$3', '0'], [1200.5, -3, 0], { warns: [/without the \$/] }],
   [['12,5 €', '3 €'], [12.5, 3], { warns: [/without the €/] }],
   [['EUR 1.200,50', '3 EUR'], [1200.5, 3], { warns: [/without the EUR/] }],
+  [[' $  1,200.50 ', ' $ -   ', ' $ (3.00)'], [1200.5, 0, -3], { warns: [/without the \$/, /negative/] }],
   [['$1,234'], [1234], { warns: [/thousands/, /without the \$/] }],
   [['1,234円'], [1234], { warns: [/thousands/, /without the 円/] }],
   [['12%', '0.5%'], [12, 0.5], { warns: [/without the %/] }],
@@ -95,6 +96,7 @@ reads('missing values', [
     ['None', 'None'],
     ['None', 'None'],
   ],
+  [['1', ':'], [1, null], { warns: [/missing/] }],
   [['NA', 'NA'], [null, null], { warns: [/types=v:string/] }],
   [['NA'], ['NA'], typed('string')],
 ]);
@@ -108,6 +110,7 @@ reads('digits that are no numbers', [
   ],
   [['10001', '00501'], ['10001', '00501'], { ...DIMENSION, warns: [/Line 3.*ordered as text.*types=v:number/] }],
   [['00501'], [501], typed('number')],
+  [['CAD100'], ['CAD100']],
   [['+14155550123'], ['+14155550123']],
   [['192.168.100.200'], ['192.168.100.200']],
   [
@@ -150,6 +153,11 @@ SAME_TIME.push('31-JAN-2024 06.30.00.000000000 PM', '2024-01-31T19:30:00+01:00[E
 
 reads('dates in every usual form', [
   [['2024-01-31 24:00:00'], [day('2024-02-01')]],
+  [
+    ['1704067200', '1704067200.123'],
+    [day('2024-01-01'), '2024-01-01T00:00:00.123Z'],
+    { ...typed('date'), warns: [/as seconds/] },
+  ],
   [['5. Mrz 2024'], [day('2024-03-05')]],
   [['2024013118', '202401311830'], ['2024-01-31T18:00:00.000Z', '2024-01-31T18:30:00.000Z'], typed('date')],
   [['24/01/15'], [day('2015-01-24')], { warns: [/dateOrder=ymd/] }],
@@ -263,7 +271,6 @@ t.test('a value that does not fit is named', async () => {
     [['1', '-Infinity'], {}, /infinite/],
     [['1e999'], {}, /infinite/],
     [['inf'], {}, /infinite/],
-    [['1701010100'], typed('date'), /not a date/],
     [['99/12/31'], DIMENSION, /dateOrder=ymd/],
     [['45000'], typed('date'), /serial day/],
     [['maybe'], typed('boolean'), /not a boolean/],

@@ -107,6 +107,7 @@ t.test('a last point with one value is no note if the others look the same', asy
 });
 
 t.test('names', async () => {
+  await refuses('"t, UTC",v\n1,2\n', 'unknown-field', /name with a comma/, { dimensions: ['t', 'UTC'] });
   await loads(' MASS ,Speed\n1,2\n', [{ mass: 1, speed: 2 }], { dimensions: ['mass', 'speed'] });
   await loads('X,x\n1,2\n', [{ X: 1, x: 2 }], { dimensions: ['x'] });
   await loads('a,a,a\n1,2,3\n', [{ a: 1, a_2: 2, a_3: 3 }], { warns: [/"a_2"/, /"a_3"/] });
@@ -116,7 +117,7 @@ t.test('names', async () => {
 });
 
 t.test('a row of units is skipped, and a first point with a stray word is not', async () => {
-  for (const units of [',kg,km/h', '-,(kg),[m/s]', 'string,number,number', '----,----,----', ',-,-']) {
+  for (const units of [',kg,km/h', '-,(kg),[m/s]', 'string,number,number', '5s,14n,14n', '----,----,----', ',-,-']) {
     await loadsEitherWay(`${HEADER}${units}\n${BODY}`, [/^Line 2 was skipped as a (row of units|rule)/]);
   }
   await refuses(`${HEADER}Dev,heavy,fast\n${BODY}`, 'invalid-value', /Line 2.*"heavy"/, { dimensions: ['mass'] });

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import fc from 'fast-check';
 import t from 'tap';
+import { Problem } from '../../../dist/problem.js';
 import { loads, refuses, upload } from '../upload.js';
 
 const POINTS = [
@@ -44,6 +46,7 @@ t.test('a long table is read wherever it lies', async () => {
 
 t.test("a data frame's forms", async () => {
   await loadsEitherWay('{"x":[1.5,-3],"y":[2,4]}', POINTS, []);
+  await loadsEitherWay('{"units":{"x":"m"},"x":[1.5,-3],"y":[2,4]}', POINTS, [/"units" is no column/]);
   await loadsEitherWay('{"x":{"0":1.5,"1":-3},"y":{"0":2,"1":4}}', POINTS, []);
   await loadsEitherWay('{"columns":["y","x"],"index":[0,1],"data":[[2,1.5],[4,-3]]}', POINTS, [/"index"/, /"data"/]);
   const labelled = POINTS.map((point, i) => ({ ...point, index: [3, 7][i] }));
@@ -67,6 +70,30 @@ t.test('a first record without dimensions is no wrapper for holding a list', asy
     await loads(twice, Array(2).fill({ name: 'a', [list]: '[{"k":1}]' }));
     await loads(`{"${list}":${LIST}}`, [{ [list]: LIST }], { types: { [list]: 'json' } });
   }
+});
+
+t.test('any nesting is read or refused, and alike however the bytes are split', async () => {
+  const name = fc.constantFrom('x', 'y', 'points', 'features', 'data', 'columns', '0', '1', 'geometry', '$oid');
+  const { object } = fc.letrec((tie) => ({
+    value: fc.oneof({ maxDepth: 4 }, fc.constantFrom('1', '"x"', '"y"', 'null'), tie('object'), tie('array')),
+    array: fc.array(tie('value'), { maxLength: 2 }).map((items) => `[${items}]`),
+    object: fc
+      .array(fc.tuple(name, tie('value')), { maxLength: 3 })
+      .map((members) => `{${members.map(([key, value]) => `"${key}":${value}`)}}`),
+  }));
+  const outcome = (text, settings) =>
+    upload(text, settings).catch((error) => {
+      assert.ok(error instanceof Problem, error);
+      return error.message;
+    });
+  const settings = fc.constantFrom({}, XY, { dimensions: ['data.x'] });
+  const texts = fc.array(object, { minLength: 1, maxLength: 3 }).map((objects) => objects.join('\n'));
+  const property = fc.asyncProperty(texts, fc.nat(), settings, async (text, cut, settings) => {
+    // The reader first parses once it has 64 KiB, so the blanks put that point inside the text.
+    const padded = text[0] + ' '.repeat(2 ** 16 - 1 - (cut % text.length)) + text.slice(1);
+    assert.deepEqual(await outcome(padded, { ...settings, chunkSize: 2 ** 16 }), await outcome(text, settings));
+  });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 500), seed: 1 });
 });
 
 t.test('a path names a value inside a nested one', async () => {

@@ -24,6 +24,7 @@ t.test('every way to wrap points', async () => {
     JSON.stringify(POINTS, null, '\t'),
     `${A}\r\n\r\n${B}`,
     `${A}${B}`,
+    `\ufeff${A}\n\ufeff${B}\n`,
     `{"points":[${A},${B}]}`,
     `{"points":[${A}]}\n{"points":[${B}]}`,
     '[[1.5,2],[-3,4]]',
