@@ -19,7 +19,19 @@ export function identity(length: number): Uint32Array {
 /** `values[positions[i]]` for each i. */
 export function gather(values: Float64Array, positions: Uint32Array): Float64Array {
   const picked = new Float64Array(positions.length);
-  for (let i = 0; i < positions.length; i++) picked[i] = values[positions[i]];
+  let i = 0;
+  // With less work between the reads, more of their cache misses overlap.
+  for (; i + 3 < positions.length; i += 4) {
+    const a = values[positions[i]];
+    const b = values[positions[i + 1]];
+    const c = values[positions[i + 2]];
+    const d = values[positions[i + 3]];
+    picked[i] = a;
+    picked[i + 1] = b;
+    picked[i + 2] = c;
+    picked[i + 3] = d;
+  }
+  for (; i < positions.length; i++) picked[i] = values[positions[i]];
   return picked;
 }
 

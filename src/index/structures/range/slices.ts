@@ -31,7 +31,19 @@ export function regroup(positions: Uint32Array, shift: number): Uint32Array {
 export function translate(keys: Uint32Array, table: Uint32Array | undefined): Uint32Array {
   if (table === undefined) return keys;
   const values = new Uint32Array(keys.length);
-  for (let i = 0; i < keys.length; i++) values[i] = table[keys[i]];
+  let i = 0;
+  // Four a turn, as in `gather`.
+  for (; i + 3 < keys.length; i += 4) {
+    const a = table[keys[i]];
+    const b = table[keys[i + 1]];
+    const c = table[keys[i + 2]];
+    const d = table[keys[i + 3]];
+    values[i] = a;
+    values[i + 1] = b;
+    values[i + 2] = c;
+    values[i + 3] = d;
+  }
+  for (; i < keys.length; i++) values[i] = table[keys[i]];
   return values;
 }
 
