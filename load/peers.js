@@ -19,12 +19,17 @@ const inNewBox = (path) => () => get(`${path}?${boxQuery(nextBox(0.01))}`);
 const newBoxes = (length) => Array.from({ length }, () => nextBox(0.01));
 
 async function count(results, stage) {
-  const { service } = await stage.loaded();
+  const { service, points } = await stage.loaded();
+  const [structure, other] = ['layered-range-tree', '/v1/datasets/other'];
+  await service.call('PUT', `${other}/points?structure=${structure}`, points);
+  await service.checkCounts(points, other);
   const turns = await takeTurns({
     orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
+    [structure]: overHttp(service.url, CONNECTIONS, inNewBox(`${other}/count`)),
     'bare Fastify': overHttp(await stage.bare(), CONNECTIONS, inNewBox('/count')),
   });
   addRates(results, 'count of 1%, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 0.75 });
+  addRates(results, `the same on ${structure}`, turns, [structure, 'bare Fastify']);
   addGeneratorLoad(results, turns);
 }
 
@@ -90,11 +95,13 @@ async function page(results, stage) {
   const bare = await stage.bare(await ask(nextBox(0.01)));
 
   const connections = 16;
-  const turns = await takeTurns({
+  const contenders = {
     orthant: overHttp(service.url, connections, inNewBox(`${DATASET}/report`)),
     'bare Fastify': overHttp(bare, connections, inNewBox('/page')),
     everything: overHttp(service.url, connections, () => get(`${DATASET}/report?${boxQuery(aroundAll())}`)),
-  });
+  };
+  // The compiler settles after some thousands of requests, which at this rate takes longer.
+  const turns = await takeTurns(contenders, 4000);
   addRates(results, '1,000-point page, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 1 });
   results.add('cost of the first page of everything', {
     values: { everything: turns.rates.everything, '1% box': turns.rates.orthant },

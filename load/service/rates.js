@@ -89,9 +89,9 @@ export async function measure(contender, millis) {
  * Warms the contenders up, then gives them short turns, in an order that reverses each round. Returns median `rates`
  * and generator `busy` shares by name, and `ratio(a, b)`: the median over the rounds, which a noisy spell moves least.
  */
-export async function takeTurns(contenders) {
+export async function takeTurns(contenders, warmUpMillis = WARM_UP_MILLIS) {
   const names = Object.keys(contenders);
-  for (const name of names) await measure(contenders[name], WARM_UP_MILLIS);
+  for (const name of names) await measure(contenders[name], warmUpMillis);
   const rounds = Array.from({ length: ROUNDS }, () => ({}));
   for (const [i, round] of rounds.entries()) {
     for (const name of i % 2 ? names.toReversed() : names) round[name] = await measure(contenders[name], ROUND_MILLIS);

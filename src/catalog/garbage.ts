@@ -9,8 +9,8 @@ import { runInNewContext } from 'node:vm';
 const LARGE_BYTES = 2 ** 20;
 const COLLECT_BYTES = 32 * 2 ** 20;
 const DELAY_MILLIS = 500;
-/** Well under the 64 MiB of new arrays at which V8 starts to collect the whole heap. */
-const YOUNG_BYTES = 8 * 2 ** 20;
+/** Well under the new arrays at which V8 starts to collect the whole heap. */
+const YOUNG_BYTES = 4 * 2 ** 20;
 
 type Collector = (options?: { type: 'minor' }) => void;
 
@@ -18,6 +18,14 @@ let exposed: Collector | undefined;
 let garbage = 0;
 let youngGarbage = 0;
 let scheduled = false;
+
+/**
+ * V8 counts new arrays against its heap's room to grow. On a heap as small as ours that may be 8 MiB, and a snapshot
+ * then sets off ten collections a second. This fixes the room at three times the live heap, for the whole process.
+ */
+export function widenHeap(): void {
+  setFlagsFromString('--heap-growing-percent=300');
+}
 
 function collector(): Collector {
   if (!exposed) {

@@ -1,7 +1,9 @@
 /** Starts and stops a whole server: store, catalog and app. Signals and exit codes are the caller's business. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { createCatalog } from '../catalog/catalog.js';
+import { widenHeap } from '../catalog/garbage.js';
 import type { Catalog } from '../catalog/types.js';
 import type { AppOptions } from '../http/app.js';
 import { formatBytes } from '../problem.js';
@@ -9,6 +11,12 @@ import { openStore } from '../storage/open.js';
 import { VERSION } from '../version.js';
 import { chooseBinding, listenError } from './binding.js';
 import type { ServerConfig } from './config.js';
+
+/**
+ * Importing the HTTP modules takes this thread about as long as indexing a million points takes a worker. So the
+ * catalog first gets this long to read what is stored and hand it to a worker, and the two go on side by side.
+ */
+const HEAD_START_MILLIS = 250;
 
 export interface RunningServer {
   /** Such as http://127.0.0.1:8080. */
@@ -26,15 +34,18 @@ export type Preload = (server: Pick<RunningServer, 'url' | 'catalog' | 'logger'>
 
 /** Resolves once it listens, which is before it is ready. Rejects with a message fit to print, leaving nothing open. */
 export async function startServer(config: ServerConfig, preload?: Preload): Promise<RunningServer> {
+  widenHeap();
   const logger = createLogger(config);
   const { limits, maxMemory, datasets, workers } = config;
   const { address, hosts } = await chooseBinding(config);
   const store = await openStore({ ...config.store, logger });
   const catalog = createCatalog({ store, limits, maxMemory, logger, datasets, workers });
-  const listening = listen({ ...config.http, hosts, catalog, limits, logger }, address, config.port);
   const preloading = preload && (async () => preload({ url: (await listening).listeningOrigin, catalog, logger }));
   const loading = catalog.load(preloading);
-  loading.catch(() => undefined); // Its failure is met through `ready`.
+  const listening: Promise<FastifyInstance> = Promise.race([
+    loading.catch(() => undefined),
+    sleep(HEAD_START_MILLIS),
+  ]).then(() => listen({ ...config.http, hosts, catalog, limits, logger }, address, config.port));
   const app = await listening.catch(async (error: Error) => {
     await catalog.close();
     throw listenError(error, config);
@@ -51,7 +62,6 @@ export async function startServer(config: ServerConfig, preload?: Preload): Prom
   return { url, catalog, logger, ready, stop: () => (stopping ??= stop()) };
 }
 
-/** The HTTP modules take about as long to import as a million points to index, so the two happen side by side. */
 async function listen(options: AppOptions, host: string, port: number): Promise<FastifyInstance> {
   const { buildApp } = await import('../http/app.js');
   const app = await buildApp(options);

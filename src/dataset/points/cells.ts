@@ -71,10 +71,24 @@ export function* toStored(column: Column): Steps<StoredColumn> {
 
 export function* pickNumbers(from: Float64Array, rows: Uint32Array): Steps<Float64Array> {
   const values = new Float64Array(rows.length);
-  yield* inPieces(rows.length, PIECE, (start, end) => {
-    for (let i = start; i < end; i++) values[i] = from[rows[i]];
-  });
+  yield* inPieces(rows.length, PIECE, (start, end) => pickInto(values, from, rows, start, end));
   return values;
+}
+
+/** Reads four values before it stores any, so that their cache misses overlap. */
+function pickInto(values: Float64Array, from: Float64Array, rows: Uint32Array, start: number, end: number): void {
+  let i = start;
+  for (; i + 3 < end; i += 4) {
+    const a = from[rows[i]];
+    const b = from[rows[i + 1]];
+    const c = from[rows[i + 2]];
+    const d = from[rows[i + 3]];
+    values[i] = a;
+    values[i + 1] = b;
+    values[i + 2] = c;
+    values[i + 3] = d;
+  }
+  for (; i < end; i++) values[i] = from[rows[i]];
 }
 
 /** The given rows as a column of their own, but for the bytes of text, which stay where they are. */
@@ -137,9 +151,8 @@ export function gatherRows(columns: readonly StoredColumn[], rows: Uint32Array, 
 /** Every page of a report comes this way, so numbers do without the cost of pausing. */
 function gatherAtOnce(column: StoredColumn, rows: Uint32Array): Column {
   if (!isNumeric(column)) return rush(gatherColumn(column, rows));
-  const from = column.values;
   const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = from[rows[i]];
+  pickInto(values, column.values, rows, 0, rows.length);
   return { name: column.name, type: column.type, values };
 }
 

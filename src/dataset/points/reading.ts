@@ -7,6 +7,7 @@
 import type { ImagePart } from '../contract.js';
 import { rush, turn } from '../pace.js';
 import type { Field } from '../schema.js';
+import type { Column } from '../table.js';
 import type { StoredColumn } from '../view.js';
 import { countUp, gatherRows, isNumeric, isText, pickColumn, pickNumbers } from './cells.js';
 import type { RowSet } from './row-set.js';
@@ -74,6 +75,11 @@ export class RowReading implements Reader, AsyncIterable<ImagePart> {
       await turn();
       if (!this.onClose) throw new Error('The reading was closed before its end');
       const { columns, sequence } = this.readBlock(Math.floor(row / this.blockRows));
+      // Numbers were copied out already; only text is still where it is stored.
+      if (!columns.some(isText)) {
+        yield { table: { length: sequence.length, columns: columns as Column[] }, sequence };
+        continue;
+      }
       const everyField = columns.map((_, position) => position);
       for (let from = 0, to = 0; from < sequence.length; from = to) {
         if (from > 0) await turn();
