@@ -13,6 +13,7 @@ import { until } from '../test/storage/follower.js';
 import { ok, send } from '../test/storage/requests.js';
 import { seeded } from './lib/data.js';
 import { runParts } from './lib/results.js';
+import { millisOf, quantile } from './lib/timing.js';
 
 const SECONDS = Number(process.env.SECONDS_EACH ?? 3);
 const POINTS = Number(process.env.POINTS ?? 1_000_000);
@@ -33,7 +34,6 @@ function withServers(run) {
         nats,
         dataDir,
         replica,
-        memory: () => start([]),
         local: () => start(['--data-dir', dataDir]),
       });
     } finally {
@@ -61,34 +61,15 @@ async function writeRate(targets, seconds = SECONDS) {
   return (await Promise.all(targets.map(drive))).reduce((sum, rate) => sum + rate);
 }
 
-async function millisOf(work) {
-  const started = performance.now();
-  await work();
-  return performance.now() - started;
-}
-
 function spread(times) {
-  const sorted = times.toSorted((a, b) => a - b);
-  return { p50: sorted[sorted.length >> 1], p99: sorted[Math.floor(0.99 * sorted.length)] };
+  return { p50: quantile(times, 0.5), p99: quantile(times, 0.99) };
 }
 
 async function writes(results, servers) {
-  const [memory, local, first, second] = await Promise.all([
-    servers.memory(),
-    servers.local(),
-    servers.replica(),
-    servers.replica(),
-  ]);
-  for (const server of [memory, local, first, second]) await writeRate([[server, 'warm']], 1);
-  const unpersisted = await writeRate([[memory, 'a']]);
+  const [local, first, second] = await Promise.all([servers.local(), servers.replica(), servers.replica()]);
+  for (const server of [local, first, second]) await writeRate([[server, 'warm']], 1);
   const onDisk = await writeRate([[local, 'a']]);
   const unit = 'writes/s';
-  results.add('local store, to no persistence', {
-    values: { local: onDisk, unpersisted },
-    unit,
-    value: onDisk / unpersisted,
-    atLeast: 0.3,
-  });
   for (const [title, targets] of [
     ['through one of two replicas', [[first, 'a']]],
     [

@@ -20,12 +20,13 @@ const newBoxes = (length) => Array.from({ length }, () => nextBox(0.01));
 
 async function count(results, stage) {
   const { service, points } = await stage.loaded();
-  const [structure, other] = ['layered-range-tree', '/v1/datasets/other'];
-  await service.call('PUT', `${other}/points?structure=${structure}`, points);
-  await service.checkCounts(points, other);
+  const structure = 'layered-range-tree';
+  const other = await stage.orthant();
+  await other.call('PUT', `${DATASET}/points?structure=${structure}`, points);
+  await other.checkCounts(points);
   const turns = await takeTurns({
     orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
-    [structure]: overHttp(service.url, CONNECTIONS, inNewBox(`${other}/count`)),
+    [structure]: overHttp(other.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
     'bare Fastify': overHttp(await stage.bare(), CONNECTIONS, inNewBox('/count')),
   });
   addRates(results, 'count of 1%, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 0.75 });

@@ -7,16 +7,9 @@ import { buildIndex } from '../dist/index/index.js';
 import { cubes, seeded, uniform } from './lib/data.js';
 import { BenchDataset, closeWorkers, tableOf } from './lib/dataset.js';
 import { runParts } from './lib/results.js';
-import { median, race, timeRuns } from './lib/timing.js';
+import { median, millisOf, race, timeRuns } from './lib/timing.js';
 
 const MILLION = 1_000_000;
-
-async function millisOf(work) {
-  globalThis.gc?.();
-  const started = performance.now();
-  await work();
-  return performance.now() - started;
-}
 
 /** A point as a request brings it: a table of one row. */
 function onePoint(fields) {

@@ -66,3 +66,18 @@ t.test('an aborted upload leaves nothing, and a stalled one holds up no other', 
   );
   t.equal(catalog.stats().memory.reserved, 0);
 });
+
+t.test('a builder is readied during a long upload, and then does the build', async (t) => {
+  const catalog = await open(t);
+  const block = Buffer.from(csv(40_000));
+  const jobs = () => catalog.stats().jobs.map(({ job, done }) => [job, done]);
+  async function* body() {
+    yield block;
+    await until(() => jobs().length > 0);
+    yield Buffer.from('\n1,2\n');
+  }
+  t.match(await catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body() }), {
+    inserted: 40_001,
+  });
+  t.strictSame(jobs(), Object.entries({ parse: 1, rehearse: 1, build: 1 }));
+});
