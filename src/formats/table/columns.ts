@@ -43,7 +43,7 @@ export function typeColumns(drafts: readonly Draft[], delimiter: string | undefi
     if (reading.doubt === undefined) close(draft, reading);
     return reading;
   });
-  warnOfTwoMarks(read, drafts);
+  warnOfOddCommas(read, drafts, delimiter);
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
     const proofs = read.filter((other) => other.doubt === undefined && other.column.type === reading.column.type);
@@ -61,12 +61,14 @@ function degreeMark(drafts: readonly Draft[], at: number, { column, doubt = 0 }:
   return [drafts[at].cells.text(doubt).includes(',') ? ',' : '.'];
 }
 
-/** Beside decimal points, "1,2" may as well be a list. */
-function warnOfTwoMarks(read: readonly Reading[], drafts: readonly Draft[]): void {
-  if (!read.some(({ form }) => form === '.')) return;
+/** Beside decimal points, or where commas part the cells, "1,2" may as well be a list. */
+function warnOfOddCommas(read: readonly Reading[], drafts: readonly Draft[], delimiter: string | undefined): void {
+  const points = read.some(({ form }) => form === '.');
+  if (!points && (delimiter !== ',' || drafts.length === 1)) return;
+  const though = points ? 'others have a decimal point' : 'commas also part the cells';
   for (const [i, draft] of drafts.entries()) {
-    if (read[i].form !== ',') continue;
-    const fact = `Field ${quote(draft.cells.name)} was read with a decimal comma, though others have a decimal point.`;
+    if (read[i].form !== ',' || draft.intake.options.overrides.decimal) continue;
+    const fact = `Field ${quote(draft.cells.name)} was read with a decimal comma, though ${though}.`;
     draft.intake.warn(`${fact} If it holds no numbers, use ${asString(draft)}.`);
   }
 }

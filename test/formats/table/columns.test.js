@@ -23,6 +23,7 @@ function reads(name, cases) {
   });
 }
 
+const COMMA = /decimal comma, though commas also part/;
 const THOUSANDS = { warns: [/thousands separator/] };
 
 reads('numbers in every usual form', [
@@ -30,30 +31,21 @@ reads('numbers in every usual form', [
     ['.5', '5.', '+3', '1e3', '-2.5E-2', '-0', '007.5', ' 12 '],
     [0.5, 5, 3, 1000, -0.025, 0, 7.5, 12],
   ],
-  [
-    ['3,5', '-12,25', '7'],
-    [3.5, -12.25, 7],
-  ],
+  [['3,5', '-12,25', '7'], [3.5, -12.25, 7], { warns: [COMMA] }],
   [
     ['1,234.5', '1,234,567', '12,34,567'],
     [1234.5, 1234567, 1234567],
   ],
-  [
-    ['1.234,5', '1.234.567', '1,5e3'],
-    [1234.5, 1234567, 1500],
-  ],
-  [
-    ['1 234,5', '1\u00a0234', '1\u202f234'],
-    [1234.5, 1234, 1234],
-  ],
+  [['1.234,5', '1.234.567', '1,5e3'], [1234.5, 1234567, 1500], { warns: [COMMA] }],
+  [['1 234,5', '1\u00a0234', '1\u202f234'], [1234.5, 1234, 1234], { warns: [COMMA] }],
   [
     ["1'234.5", '−4', '１２．５'],
     [1234.5, -4, 12.5],
   ],
   [['(12.5)', '3-', '4'], [-12.5, -3, 4], { warns: [/"\(12.5\)".*negative/] }],
   [['$1,200.50', '-$3', '0'], [1200.5, -3, 0], { warns: [/without the \$/] }],
-  [['12,5 €', '3 €'], [12.5, 3], { warns: [/without the €/] }],
-  [['EUR 1.200,50', '3 EUR'], [1200.5, 3], { warns: [/without the EUR/] }],
+  [['12,5 €', '3 €'], [12.5, 3], { warns: [/without the €/, COMMA] }],
+  [['EUR 1.200,50', '3 EUR'], [1200.5, 3], { warns: [/without the EUR/, COMMA] }],
   [[' $  1,200.50 ', ' $ -   ', ' $ (3.00)'], [1200.5, 0, -3], { warns: [/without the \$/, /negative/] }],
   [['$1,234'], [1234], { warns: [/thousands/, /without the \$/] }],
   [['1,234円'], [1234], { warns: [/thousands/, /without the 円/] }],
@@ -61,12 +53,9 @@ reads('numbers in every usual form', [
 ]);
 
 reads('the decimal mark is decided from the whole column', [
-  [
-    ['1,234', '2,345', '0,125'],
-    [1.234, 2.345, 0.125],
-  ],
+  [['1,234', '2,345', '0,125'], [1.234, 2.345, 0.125], { warns: [COMMA] }],
   [['1,234', '2.5'], [1234, 2.5], THOUSANDS],
-  [['1.234', '2,5'], [1234, 2.5], THOUSANDS],
+  [['1.234', '2,5'], [1234, 2.5], { warns: [/thousands separator/, COMMA] }],
   [['950', '1,200'], [950, 1200], THOUSANDS],
   [
     ['1.234', '2.345'],
@@ -300,4 +289,11 @@ t.test('warnings are bounded', async (t) => {
   const { warnings } = await upload(row((i) => `f${i}`) + row(() => 1) + row(() => 'word'));
   t.equal(warnings.length, 51);
   t.match(warnings[50], /left out/);
+});
+
+t.test('a decimal comma between commas may be a list, so it is read with a warning', async () => {
+  await loads('x,y,tags\n1,2,"1,2"\n', [{ x: 1, y: 2, tags: 1.2 }], {
+    warns: [/"tags".*decimal comma.*types=tags:string/],
+  });
+  await loads('x;y;tags\n1;2;1,2\n', [{ x: 1, y: 2, tags: 1.2 }]);
 });
