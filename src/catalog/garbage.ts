@@ -17,14 +17,21 @@ type Collector = (options?: { type: 'minor' }) => void;
 let exposed: Collector | undefined;
 let garbage = 0;
 let youngGarbage = 0;
+let widenings = 0;
 let scheduled = false;
 
 /**
  * V8 counts new arrays against its heap's room to grow. On a heap as small as ours that may be 8 MiB, and a snapshot
- * then sets off ten collections a second. This fixes the room at three times the live heap, for the whole process.
+ * then sets off ten collections a second. So while `work` runs, the room is three times the live heap. Left that
+ * way, it would let uploads and builds keep far more garbage.
  */
-export function widenHeap(): void {
-  setFlagsFromString('--heap-growing-percent=300');
+export async function withWideHeap<T>(work: () => Promise<T>): Promise<T> {
+  if (widenings++ === 0) setFlagsFromString('--heap-growing-percent=300');
+  try {
+    return await work();
+  } finally {
+    if (--widenings === 0) setFlagsFromString('--heap-growing-percent=0');
+  }
 }
 
 function collector(): Collector {

@@ -1,6 +1,7 @@
 /** Decides when a dataset's log is worth replacing by a snapshot, and writes it in the background. */
 import type { Image, ImagePart } from '../dataset/contract.js';
 import { encodeImage } from '../storage/codec.js';
+import { withWideHeap } from './garbage.js';
 import type { Slot } from './slot.js';
 
 /** Replaying an entry takes about as long as loading this many bytes. */
@@ -25,7 +26,7 @@ export class Snapshots {
   /** Starts a snapshot if one is due. */
   consider(): void {
     if (!this.due() || this.running) return;
-    this.running = this.write().finally(() => {
+    this.running = withWideHeap(() => this.write()).finally(() => {
       this.running = undefined;
     });
   }

@@ -3,7 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { createCatalog } from '../catalog/catalog.js';
-import { widenHeap } from '../catalog/garbage.js';
 import type { Catalog } from '../catalog/types.js';
 import type { AppOptions } from '../http/app.js';
 import { formatBytes } from '../problem.js';
@@ -34,7 +33,6 @@ export type Preload = (server: Pick<RunningServer, 'url' | 'catalog' | 'logger'>
 
 /** Resolves once it listens, which is before it is ready. Rejects with a message fit to print, leaving nothing open. */
 export async function startServer(config: ServerConfig, preload?: Preload): Promise<RunningServer> {
-  widenHeap();
   const logger = createLogger(config);
   const { limits, maxMemory, datasets, workers } = config;
   const { address, hosts } = await chooseBinding(config);
