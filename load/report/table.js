@@ -16,8 +16,8 @@ function measured(row) {
   const { values, unit, ours, peer } = row;
   const names = ours && peer ? [ours, peer] : Object.keys(values);
   if (names.length === 0) return '';
-  const list = names.map((name) => `${name} ${figure(values[name])}`).join('; ');
-  return `${unit}: ${list}${peerWins(row) ? ' (**the peer wins**)' : ''}`;
+  const list = names.map((name) => `${name}: ${figure(values[name])}`).join('; ');
+  return `${list} (${unit})${peerWins(row) ? '; **the peer wins**' : ''}`;
 }
 
 const COLUMNS = [
@@ -40,7 +40,7 @@ export function writeTable(rows, command, machine) {
 
 /** The ratios of a written table that have a target, or that a peer wins. */
 export function readRatios(table) {
-  return [...table.matchAll(/^\| (.+?) \| ([\d.,]+)x \|(?: ([≤≥]) ([\d.]+)x)?(.*)$/gm)]
+  return [...table.matchAll(/^\| (.+?) +\| +([\d.,]+)x +\|(?: ([≤≥]) ([\d.]+)x)?(.*)$/gm)]
     .map(([, name, value, sign, goal, rest]) => ({
       name,
       value: Number(value.replaceAll(',', '')),

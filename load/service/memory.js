@@ -71,7 +71,7 @@ export async function soak(results, stage) {
     sampleMemory(service, goOn),
   ]);
   assert.equal((await service.call('GET', DATASET)).count, MILLION);
-  results.add('work done', { values: { writes, ...tally }, unit: 'count' });
+  results.add('work done', { values: { writes, ...tally }, unit: 'in all' });
 
   // The first third is the warm-up.
   const third = Math.floor(samples.length / 3);

@@ -17,7 +17,7 @@ const rows = [
 
 t.test('a table gives back the ratios that have a target or that a peer wins', async (t) => {
   const table = writeTable(rows, 'npm run bench -- part', machine);
-  t.match(table, '| slow | 0.5x | ≥ 0.75x, **missed** | µs: us 2; them 3 (**the peer wins**) |');
+  t.match(table, '| slow | 0.5x | ≥ 0.75x, **missed** | us: 2; them: 3 (µs); **the peer wins** |');
   t.match(table, '`npm run bench -- part` on Some CPU, 2 cores, 8 GiB, Node v20.0.0.');
   t.strictSame(readRatios(table), [
     { name: 'fast & <small>', value: 1235, target: 800, isCost: false, missed: false, peerWins: false },
