@@ -71,16 +71,16 @@ async function writes(results, servers) {
   const onDisk = await writeRate([[local, 'a']]);
   const unit = 'writes/s';
   for (const [title, targets] of [
-    ['through one of two replicas', [[first, 'a']]],
+    ['writes through one of two replicas', [[first, 'a']]],
     [
-      'through both, a dataset each',
+      'writes through both, a dataset each',
       [
         [first, 'b'],
         [second, 'c'],
       ],
     ],
     [
-      'through both, one dataset',
+      'writes through both, one dataset',
       [
         [first, 'd'],
         [second, 'd'],
@@ -157,7 +157,7 @@ async function failover(results, servers) {
   const pause = await millisOf(async () => {
     for (; (await send(replica, 'POST', 'a/points', point())).status >= 300; refused++) await sleep(50);
   });
-  results.add('until the next write is answered', { values: { nats: pause }, unit: 'ms', refused });
+  results.add("pause in writes once the stream's leader is killed", { values: { nats: pause }, unit: 'ms', refused });
 }
 
 await runParts({
