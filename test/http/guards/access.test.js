@@ -13,7 +13,8 @@ t.test('each route asks for the token that it should', async (t) => {
     const url = path.replace('{name}', 'd').replace('{key}', '1');
     const status = async (headers) => (await api.send(method, url, undefined, headers)).status;
     if ((await status({})) !== 401) open.push(path);
-    if ((await status(bearer('read-secret'))) === 403) writing.push(`${method} ${path.replace('/v1/datasets/{name}', '')}`.trim());
+    if ((await status(bearer('read-secret'))) === 403)
+      writing.push(`${method} ${path.replace('/v1/datasets/{name}', '')}`.trim());
   }
   t.same(open, ['/healthz', '/readyz', '/openapi.json']);
   t.same(writing.sort(), [
