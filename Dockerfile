@@ -18,6 +18,8 @@ RUN chmod +x dist/cli.js && ln -s /app/dist/cli.js /usr/local/bin/orthant && ins
 
 # The container listens on every address, so it starts only with ORTHANT_TOKEN or ORTHANT_ALLOW_ANONYMOUS set.
 ENV NODE_ENV=production ORTHANT_HOST=0.0.0.0 ORTHANT_DATA_DIR=/data
+# glibc returns freed arrays at once, which keeps the process nearer to its memory budget.
+ENV MALLOC_MMAP_THRESHOLD_=131072
 USER node
 VOLUME /data
 EXPOSE 8080
