@@ -71,7 +71,11 @@ for (const structure of ['dynamic-kd-tree', 'dynamic-range-tree']) {
     };
     const driver = new Driver();
     await driver.upsert(diagonal(40_000), { structure });
-    for (let count = 40_000; count < 100_000; count += 20) await driver.upsert(diagonal(20, count));
+    for (let count = 40_000; count < 100_000; count += 20) {
+      await driver.upsert(diagonal(20, count));
+      // Else how many inserts find an open segment would depend on how fast merges run.
+      await driver.dataset.settled();
+    }
     assert.ok(inPlace > 10_000, `${inPlace} inserts in place`);
     assert.equal(await driver.count({ x: [39_990, null] }), 60_010);
     assert.ok((await work(driver, { x: [30_000, 90_000] })) < 10_000);
