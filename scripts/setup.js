@@ -9,3 +9,9 @@ function npm(args) {
 
 if (!existsSync('node_modules/typescript')) npm('ci --include=dev --ignore-scripts');
 npm('run --silent build');
+
+// tap rebuilds itself for the plugins in .taprc, but too late for the run that notices.
+if (process.argv.includes('--tap')) {
+  const { default: tap } = await import('tap');
+  if (tap.pluginSignature.includes('@tapjs/typescript')) npm('exec tap build');
+}

@@ -4,3 +4,5 @@ disable-coverage: true
 allow-empty-coverage: true
 jobs: 1
 timeout: 300
+plugin:
+  - "!@tapjs/typescript"
