@@ -19,9 +19,21 @@ export function identity(length: number): Uint32Array {
 /** `values[positions[i]]` for each i. */
 export function gather(values: Float64Array, positions: Uint32Array): Float64Array {
   const picked = new Float64Array(positions.length);
-  let i = 0;
+  gatherInto(picked, values, positions, 0, positions.length);
+  return picked;
+}
+
+/** Fills `picked[start, end)` as `gather` would. */
+export function gatherInto(
+  picked: Float64Array,
+  values: Float64Array,
+  positions: Uint32Array,
+  start: number,
+  end: number,
+): void {
+  let i = start;
   // With less work between the reads, more of their cache misses overlap.
-  for (; i + 3 < positions.length; i += 4) {
+  for (; i + 3 < end; i += 4) {
     const a = values[positions[i]];
     const b = values[positions[i + 1]];
     const c = values[positions[i + 2]];
@@ -31,8 +43,7 @@ export function gather(values: Float64Array, positions: Uint32Array): Float64Arr
     picked[i + 2] = c;
     picked[i + 3] = d;
   }
-  for (; i < positions.length; i++) picked[i] = values[positions[i]];
-  return picked;
+  for (; i < end; i++) picked[i] = values[positions[i]];
 }
 
 /** Copies `from[start, end)` to `to` at `at`, and returns the next free position. */

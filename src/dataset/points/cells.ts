@@ -1,4 +1,5 @@
 /** Reading and copying the values of columns, in transit or stored. */
+import { gatherInto } from '../../index/arrays.js';
 import { inPieces, rush } from '../pace.js';
 import type { Column, NumericColumn, Table } from '../table.js';
 import type { Steps, StoredColumn, StoredText } from '../view.js';
@@ -71,24 +72,8 @@ export function* toStored(column: Column): Steps<StoredColumn> {
 
 export function* pickNumbers(from: Float64Array, rows: Uint32Array): Steps<Float64Array> {
   const values = new Float64Array(rows.length);
-  yield* inPieces(rows.length, PIECE, (start, end) => pickInto(values, from, rows, start, end));
+  yield* inPieces(rows.length, PIECE, (start, end) => gatherInto(values, from, rows, start, end));
   return values;
-}
-
-/** Reads four values before it stores any, so that their cache misses overlap. */
-function pickInto(values: Float64Array, from: Float64Array, rows: Uint32Array, start: number, end: number): void {
-  let i = start;
-  for (; i + 3 < end; i += 4) {
-    const a = from[rows[i]];
-    const b = from[rows[i + 1]];
-    const c = from[rows[i + 2]];
-    const d = from[rows[i + 3]];
-    values[i] = a;
-    values[i + 1] = b;
-    values[i + 2] = c;
-    values[i + 3] = d;
-  }
-  for (; i < end; i++) values[i] = from[rows[i]];
 }
 
 /** The given rows as a column of their own, but for the bytes of text, which stay where they are. */
@@ -152,7 +137,7 @@ export function gatherRows(columns: readonly StoredColumn[], rows: Uint32Array, 
 function gatherAtOnce(column: StoredColumn, rows: Uint32Array): Column {
   if (!isNumeric(column)) return rush(gatherColumn(column, rows));
   const values = new Float64Array(rows.length);
-  pickInto(values, column.values, rows, 0, rows.length);
+  gatherInto(values, column.values, rows, 0, rows.length);
   return { name: column.name, type: column.type, values };
 }
 
