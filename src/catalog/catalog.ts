@@ -15,7 +15,7 @@ import { finishLoading, replayEntry, restoreImage } from './replay.js';
 import { notFound, Slot } from './slot.js';
 import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
 import { Body, UploadParser } from './upload-parser.js';
-import { WorkerPool } from './workers/pool.js';
+import { stopping, WorkerPool } from './workers/pool.js';
 import { type Committed, Writer } from './writer.js';
 
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
@@ -273,7 +273,7 @@ class DatasetCatalog implements Catalog {
   private checkServing(): void {
     const { phase } = this.context;
     if (phase === 'serving') return;
-    if (phase === 'closed') throw new Problem('stopping', 'The service is shutting down. Try again once it is back.');
+    if (phase === 'closed') throw stopping();
     throw new Problem('starting', 'Stored datasets are still loading. Try again once /readyz answers 200.');
   }
 

@@ -40,7 +40,7 @@ interface Thread {
   idleTimer?: NodeJS.Timeout;
 }
 
-function stopping(): Problem {
+export function stopping(): Problem {
   return new Problem('stopping', 'The service is shutting down. Try again once it is back.');
 }
 
