@@ -3,7 +3,7 @@ import type { Reservation } from '../dataset/contract.js';
 import { formatBytes, Problem } from '../problem.js';
 import { noteGarbage } from './garbage.js';
 
-const DEFAULT_MEND = 'Delete data that you no longer need, send less at a time, or raise --max-memory.';
+const DEFAULT_ADVICE = 'Delete data that you no longer need, send less at a time, or raise --max-memory.';
 
 export class MemoryBudget {
   readonly total: number;
@@ -18,8 +18,8 @@ export class MemoryBudget {
     return Math.max(0, this.total - this.resident - this.reserved);
   }
 
-  reserve(bytes: number, purpose: string, mend?: (available: number) => string): Reservation {
-    if (bytes > this.available) throw this.refusal(bytes, purpose, mend?.(this.available));
+  reserve(bytes: number, purpose: string, advice?: (available: number) => string): Reservation {
+    if (bytes > this.available) throw this.refusal(bytes, purpose, advice?.(this.available));
     let held = Math.ceil(bytes);
     this.reserved += held;
     return {
@@ -37,12 +37,17 @@ export class MemoryBudget {
     if (bytes < 0) noteGarbage(-bytes);
   }
 
-  refusal(bytes: number, purpose: string, mend: string = DEFAULT_MEND, available: number = this.available): Problem {
+  refusal(
+    bytes: number,
+    purpose: string,
+    advice: string = DEFAULT_ADVICE,
+    available: number = this.available,
+  ): Problem {
     const busy = bytes <= this.total - this.resident ? ' Other work holds some of it, so a later try may fit.' : '';
     return new Problem(
       'out-of-memory',
       `${purpose} needs about ${formatBytes(bytes)} of memory, and ${formatBytes(available)} ` +
-        `of the ${formatBytes(this.total)} budget is free.${busy} ${mend}`,
+        `of the ${formatBytes(this.total)} budget is free.${busy} ${advice}`,
     );
   }
 }

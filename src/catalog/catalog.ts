@@ -10,13 +10,13 @@ import type { Upload } from '../formats/types.js';
 import { Problem, quote } from '../problem.js';
 import type { Follower } from '../storage/store.js';
 import { MemoryBudget } from './budget.js';
-import type { Context } from './context.js';
-import { finishLoading, replayEntry, restoreImage } from './replay.js';
-import { notFound, Slot } from './slot.js';
+import { CommitQueue, type Committed } from './commit-queue.js';
+import type { CatalogContext } from './context.js';
+import { DatasetEntry, notFound } from './dataset-entry.js';
+import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
 import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
 import { Body, UploadParser } from './upload-parser.js';
 import { stopping, WorkerPool } from './workers/pool.js';
-import { type Committed, Writer } from './writer.js';
 
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
 const WORKER_IDLE_MILLIS = 5000;
@@ -32,12 +32,12 @@ function namePattern(patterns: readonly string[]): RegExp {
 }
 
 class DatasetCatalog implements Catalog {
-  private readonly context: Context;
+  private readonly context: CatalogContext;
   private readonly patterns: readonly string[];
   private readonly held: RegExp;
   private readonly parsers: WorkerPool;
   private readonly uploads: UploadParser;
-  private readonly writers = new Map<string, Writer>();
+  private readonly queues = new Map<string, CommitQueue>();
   /** Loads that keep the catalog from being ready: a first file, or a snapshot on a replica that fell far behind. */
   private loads = 0;
 
@@ -69,26 +69,26 @@ class DatasetCatalog implements Catalog {
     const { context } = this;
     await context.store.load(this.follower());
     if (context.phase === 'loading') context.phase = 'indexing';
-    // One at a time, so that whatever fitted when it was written fits again. A failure stays with its slot.
-    for (const { slot } of [...this.writers.values()]) {
-      if (context.phase === 'indexing') await finishLoading(slot).catch(() => undefined);
+    // One at a time, so that whatever fitted when it was written fits again. A failure stays with its entry.
+    for (const { entry } of [...this.queues.values()]) {
+      if (context.phase === 'indexing') await finishLoading(entry).catch(() => undefined);
     }
     if (context.phase === 'indexing') context.phase = 'serving';
-    for (const { snapshots } of this.writers.values()) snapshots.consider();
+    for (const { snapshotter } of this.queues.values()) snapshotter.consider();
     if (preload) await this.unready(preload);
   }
 
   async list(): Promise<Description[]> {
     this.checkServing();
     const descriptions: Description[] = [];
-    for (const name of [...this.writers.keys()].sort()) {
+    for (const name of [...this.queues.keys()].sort()) {
       if (sliceSpent()) await turn();
-      const dataset = this.writers.get(name)?.slot.dataset;
+      const dataset = this.queues.get(name)?.entry.dataset;
       try {
         if (dataset) descriptions.push(await dataset.describe());
       } catch (error) {
         // One that was dropped while it was being described is simply not listed.
-        if (dataset === this.writers.get(name)?.slot.dataset) throw error;
+        if (dataset === this.queues.get(name)?.entry.dataset) throw error;
       }
     }
     return descriptions;
@@ -96,19 +96,19 @@ class DatasetCatalog implements Catalog {
 
   get(name: string): DatasetReader {
     this.checkServing();
-    const writer = this.writers.get(name);
-    if (writer) return writer.slot.require();
+    const queue = this.queues.get(name);
+    if (queue) return queue.entry.require();
     this.checkHeld(name);
     throw notFound(name);
   }
 
   reach(name: string, version: number): Promise<void> | undefined {
-    if (this.context.store.kind !== 'shared' || (this.writers.get(name)?.slot.version ?? 0) >= version)
+    if (this.context.store.kind !== 'shared' || (this.queues.get(name)?.entry.version ?? 0) >= version)
       return undefined;
-    return this.withWriter(name, async ({ slot }) => {
-      if (await slot.reach(version, MIN_VERSION_MILLIS)) return;
-      const detail = `This replica has ${quote(name)} at version ${slot.version}, not yet ${version}. Try again, or ask another.`;
-      throw slot.problem ?? new Problem('replica-behind', detail);
+    return this.withQueue(name, async ({ entry }) => {
+      if (await entry.reach(version, MIN_VERSION_MILLIS)) return;
+      const detail = `This replica has ${quote(name)} at version ${entry.version}, not yet ${version}. Try again, or ask another.`;
+      throw entry.problem ?? new Problem('replica-behind', detail);
     });
   }
 
@@ -120,10 +120,10 @@ class DatasetCatalog implements Catalog {
   async upload(name: string, { mode, settings, body: source, ...read }: UploadRequest): Promise<UploadResult> {
     this.checkServing();
     this.checkHeld(name);
-    const slot = (): Slot | undefined => this.writers.get(name)?.slot;
-    const problem = slot()?.problem;
+    const entry = (): DatasetEntry | undefined => this.queues.get(name)?.entry;
+    const problem = entry()?.problem;
     if (problem) throw problem;
-    let schema = slot()?.dataset?.schema;
+    let schema = entry()?.dataset?.schema;
     let target = uploadTarget(schema, mode, settings);
 
     const body = new Body(source);
@@ -137,9 +137,9 @@ class DatasetCatalog implements Catalog {
         return { ...result, warnings: [...upload.warnings, ...result.warnings] };
       } catch (error) {
         // Another write gave a field its type meanwhile. A short body is simply read again, to that type.
-        const overtaken = error instanceof Problem && error.code === 'conflict' && slot()?.dataset?.schema !== schema;
+        const overtaken = error instanceof Problem && error.code === 'conflict' && entry()?.dataset?.schema !== schema;
         if (!overtaken || !repeatable) throw error;
-        schema = slot()?.dataset?.schema;
+        schema = entry()?.dataset?.schema;
         target = uploadTarget(schema, mode, settings);
       } finally {
         upload.release();
@@ -180,18 +180,18 @@ class DatasetCatalog implements Catalog {
   }
 
   drop(name: string): Promise<number> {
-    return this.withWriter(name, (writer) => writer.drop());
+    return this.withQueue(name, (queue) => queue.drop());
   }
 
   stats(): CatalogStats {
     const { budget, builders, store } = this.context;
-    const slots = [...this.writers.values()].map(({ slot }) => slot);
+    const entries = [...this.queues.values()].map(({ entry }) => entry);
     const total = (figure: 'busy' | 'queued' | 'crashes'): number => builders[figure] + this.parsers[figure];
     return {
-      datasets: slots.flatMap(({ name, dataset }) =>
+      datasets: entries.flatMap(({ name, dataset }) =>
         dataset ? { name, count: dataset.count, version: dataset.version, bytes: dataset.bytes } : [],
       ),
-      unavailable: slots.flatMap(({ name, problem }) => (problem ? { name, detail: problem.message } : [])),
+      unavailable: entries.flatMap(({ name, problem }) => (problem ? { name, detail: problem.message } : [])),
       memory: { budget: budget.total, resident: budget.resident, reserved: budget.reserved },
       workers: { busy: total('busy'), queued: total('queued'), crashes: total('crashes') },
       jobs: [...this.parsers.tallies.values(), ...builders.tallies.values()],
@@ -201,10 +201,10 @@ class DatasetCatalog implements Catalog {
 
   async close(): Promise<void> {
     this.context.phase = 'closed';
-    const writers = [...this.writers.values()];
-    await Promise.all(writers.map((writer) => writer.drained()));
-    await Promise.all(writers.map(({ snapshots }) => snapshots.running));
-    for (const { slot } of writers) slot.dataset?.close();
+    const queues = [...this.queues.values()];
+    await Promise.all(queues.map((queue) => queue.drained()));
+    await Promise.all(queues.map(({ snapshotter }) => snapshotter.running));
+    for (const { entry } of queues) entry.dataset?.close();
     await Promise.all([this.parsers.close(), this.context.builders.close()]);
     await this.context.store.close();
   }
@@ -216,33 +216,33 @@ class DatasetCatalog implements Catalog {
   }
 
   private write(name: string, write: Write): Promise<Committed> {
-    return this.withWriter(name, (writer) => writer.write(write));
+    return this.withQueue(name, (queue) => queue.write(write));
   }
 
-  /** Lends out a name's writer, and forgets it afterwards if it stands for nothing. */
-  private async withWriter<T>(name: string, use: (writer: Writer) => Promise<T>): Promise<T> {
+  /** Lends out a name's queue, and forgets it afterwards if it stands for nothing. */
+  private async withQueue<T>(name: string, use: (queue: CommitQueue) => Promise<T>): Promise<T> {
     this.checkServing();
-    if (!this.writers.has(name)) this.checkHeld(name);
-    const writer = this.writerOf(name);
+    if (!this.queues.has(name)) this.checkHeld(name);
+    const queue = this.queueOf(name);
     try {
-      return await use(writer);
+      return await use(queue);
     } finally {
-      if (!writer.slot.dataset) void this.forgetIfBlank(writer);
+      if (!queue.entry.dataset) void this.forgetIfBlank(queue);
     }
   }
 
-  private async forgetIfBlank(writer: Writer): Promise<void> {
-    await writer.snapshots.running;
-    await writer.drained();
+  private async forgetIfBlank(queue: CommitQueue): Promise<void> {
+    await queue.snapshotter.running;
+    await queue.drained();
     await new Promise(setImmediate);
-    const { slot } = writer;
-    if (writer.idle && slot.blank && this.writers.get(slot.name) === writer) this.writers.delete(slot.name);
+    const { entry } = queue;
+    if (queue.idle && entry.blank && this.queues.get(entry.name) === queue) this.queues.delete(entry.name);
   }
 
-  private writerOf(name: string): Writer {
-    const writer = this.writers.get(name) ?? new Writer(new Slot(name, this.context));
-    this.writers.set(name, writer);
-    return writer;
+  private queueOf(name: string): CommitQueue {
+    const queue = this.queues.get(name) ?? new CommitQueue(new DatasetEntry(name, this.context));
+    this.queues.set(name, queue);
+    return queue;
   }
 
   private unready(load: () => Promise<void>): Promise<void> {
@@ -253,19 +253,20 @@ class DatasetCatalog implements Catalog {
   private follower(): Follower {
     return {
       wants: (name) => this.held.test(name),
-      restore: (name, version, parcels) => this.unready(() => restoreImage(this.writerOf(name).slot, version, parcels)),
-      replay: async (name, entry) => {
-        const { slot, snapshots } = this.writerOf(name);
-        await replayEntry(slot, entry);
-        snapshots.consider();
+      restore: (name, version, payloads) =>
+        this.unready(() => restoreSnapshot(this.queueOf(name).entry, version, payloads)),
+      replay: async (name, logged) => {
+        const { entry, snapshotter } = this.queueOf(name);
+        await replayEntry(entry, logged);
+        snapshotter.consider();
       },
       dropped: (name, version) => {
-        const { slot } = this.writerOf(name);
-        return slot.lock.run(() => slot.vacate(version));
+        const { entry } = this.queueOf(name);
+        return entry.lock.run(() => entry.vacate(version));
       },
       failed: (name, problem) => {
-        const { slot } = this.writerOf(name);
-        void slot.lock.run(() => slot.problem ?? slot.fail(problem));
+        const { entry } = this.queueOf(name);
+        void entry.lock.run(() => entry.problem ?? entry.fail(problem));
       },
     };
   }

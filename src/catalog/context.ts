@@ -5,7 +5,7 @@ import type { MemoryBudget } from './budget.js';
 import type { WorkerPool } from './workers/pool.js';
 
 /** What all of a catalog's datasets share. */
-export interface Context {
+export interface CatalogContext {
   readonly store: Store;
   readonly limits: Limits;
   readonly logger: Logger;

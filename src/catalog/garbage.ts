@@ -12,9 +12,9 @@ const DELAY_MILLIS = 500;
 /** Well under the new arrays at which V8 starts to collect the whole heap. */
 const YOUNG_BYTES = 4 * 2 ** 20;
 
-type Collector = (options?: { type: 'minor' }) => void;
+type GcFunction = (options?: { type: 'minor' }) => void;
 
-let exposed: Collector | undefined;
+let exposed: GcFunction | undefined;
 let garbage = 0;
 let youngGarbage = 0;
 let widenings = 0;
@@ -34,10 +34,10 @@ export async function withWideHeap<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-function collector(): Collector {
+function collector(): GcFunction {
   if (!exposed) {
     setFlagsFromString('--expose-gc');
-    exposed = runInNewContext('gc') as Collector;
+    exposed = runInNewContext('gc') as GcFunction;
   }
   return exposed;
 }

@@ -6,9 +6,9 @@ import { planWrite } from '../dataset/plan.js';
 import type { Write, WriteResult } from '../dataset/write.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 import { Problem } from '../problem.js';
-import { decodeImage, decodeWrites } from '../storage/codec.js';
-import type { Entry, Parcel } from '../storage/store.js';
-import type { Slot } from './slot.js';
+import { decodeSnapshotParts, decodeWrites } from '../storage/codec.js';
+import type { LogEntry, Payload } from '../storage/store.js';
+import type { DatasetEntry } from './dataset-entry.js';
 
 /** A logged write passed the limits of its day, and must apply whatever they are now. */
 const NO_LIMITS = Object.fromEntries(
@@ -19,7 +19,7 @@ const RETRIES = 20;
 const RETRY_MILLIS = 250;
 
 /** Tries again where the fault may pass: a worker died, or other work holds the memory for now. */
-async function patiently<T>({ context }: Slot, work: () => T | Promise<T>): Promise<T> {
+async function patiently<T>({ context }: DatasetEntry, work: () => T | Promise<T>): Promise<T> {
   for (let tries = 0; ; tries++) {
     try {
       return await work();
@@ -32,55 +32,55 @@ async function patiently<T>({ context }: Slot, work: () => T | Promise<T>): Prom
   }
 }
 
-/** Applies a write that is in the log. The caller holds the slot's lock. */
-export async function applyLogged(slot: Slot, write: Write): Promise<WriteResult> {
-  if (write.kind === 'rebuild' || write.kind === 'replace') await slot.abandonBuild();
-  const schema = planWrite(slot.dataset?.schema, write, NO_LIMITS);
-  const dataset = slot.dataset ?? slot.newDataset(schema);
-  const prepared = await patiently<PreparedWrite>(slot, () => dataset.prepare(write, schema));
+/** Applies a write that is in the log. The caller holds the entry's lock. */
+export async function applyLogged(entry: DatasetEntry, write: Write): Promise<WriteResult> {
+  if (write.kind === 'rebuild' || write.kind === 'replace') await entry.abandonBuild();
+  const schema = planWrite(entry.dataset?.schema, write, NO_LIMITS);
+  const dataset = entry.dataset ?? entry.newDataset(schema);
+  const prepared = await patiently<PreparedWrite>(entry, () => dataset.prepare(write, schema));
   const result = await prepared.apply();
-  slot.install(dataset);
+  entry.install(dataset);
   return result;
 }
 
-/** Runs a change under the slot's lock. If it fails, the dataset stops serving rather than diverge. */
-function follow(slot: Slot, change: () => Promise<void>): Promise<void> {
-  return slot.lock.run(async () => {
+/** Runs a change under the entry's lock. If it fails, the dataset stops serving rather than diverge. */
+function follow(entry: DatasetEntry, change: () => Promise<void>): Promise<void> {
+  return entry.lock.run(async () => {
     try {
       await change();
     } catch (error) {
-      throw error === slot.problem ? error : slot.fail(error);
+      throw error === entry.problem ? error : entry.fail(error);
     }
   });
 }
 
-export function replayEntry(slot: Slot, entry: Entry): Promise<void> {
-  return follow(slot, async () => {
-    if (slot.problem) throw slot.problem;
-    if (entry.version <= slot.version) return;
-    if (slot.dataset && entry.after !== slot.version) {
-      throw new Error(`Its log goes on from version ${entry.after}, but it is at version ${slot.version}.`);
+export function replayEntry(entry: DatasetEntry, logged: LogEntry): Promise<void> {
+  return follow(entry, async () => {
+    if (entry.problem) throw entry.problem;
+    if (logged.version <= entry.version) return;
+    if (entry.dataset && logged.after !== entry.version) {
+      throw new Error(`Its log goes on from version ${logged.after}, but it is at version ${entry.version}.`);
     }
-    if (!slot.dataset) slot.vacate(entry.after);
-    for (const write of decodeWrites(entry.parcel)) await applyLogged(slot, write);
+    if (!entry.dataset) entry.vacate(logged.after);
+    for (const write of decodeWrites(logged.payload)) await applyLogged(entry, write);
   });
 }
 
-export function restoreImage(slot: Slot, version: number, parcels: AsyncIterable<Parcel>): Promise<void> {
-  return follow(slot, async () => {
-    await slot.abandonBuild();
-    const { head, parts, close } = await decodeImage(parcels);
-    const dataset = await Dataset.restore(slot.name, slot.host, version, head, parts).finally(close);
-    if (slot.context.phase !== 'loading') await patiently(slot, () => dataset.finishLoading());
-    slot.install(dataset);
+export function restoreSnapshot(entry: DatasetEntry, version: number, payloads: AsyncIterable<Payload>): Promise<void> {
+  return follow(entry, async () => {
+    await entry.abandonBuild();
+    const { head, parts, close } = await decodeSnapshotParts(payloads);
+    const dataset = await Dataset.restore(entry.name, entry.host, version, head, parts).finally(close);
+    if (entry.context.phase !== 'loading') await patiently(entry, () => dataset.finishLoading());
+    entry.install(dataset);
   });
 }
 
 /** Builds the index of a dataset that was loaded without one. One that has its index is left alone. */
-export function finishLoading(slot: Slot): Promise<void> {
-  return follow(slot, async () => {
-    const { dataset } = slot;
-    if (dataset) await patiently(slot, () => dataset.finishLoading());
-    slot.changed();
+export function finishLoading(entry: DatasetEntry): Promise<void> {
+  return follow(entry, async () => {
+    const { dataset } = entry;
+    if (dataset) await patiently(entry, () => dataset.finishLoading());
+    entry.changed();
   });
 }

@@ -6,12 +6,11 @@
  * some back. One timer samples them all, which costs a request nothing.
  */
 import { setMaxListeners } from 'node:events';
-import type { Server } from 'node:http';
+import type { Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Problem } from '../problem.js';
-import type { Exchange } from './exchange.js';
-import { clientLeft } from './input/body.js';
 import type { HttpOptions } from './options.js';
+import { clientLeft } from './problems.js';
 
 const DRAIN_TICK_MILLIS = 20;
 
@@ -20,9 +19,16 @@ export function tickMillis(clientMillis: number): number {
   return Math.ceil(Math.min(clientMillis / 4, 1000));
 }
 
+/** What a connection knows of the request that it carries. */
+export interface WatchedExchange {
+  readonly outgoing: ServerResponse;
+  readonly awaitsBody: boolean;
+  readonly interrupt: ((problem: Problem) => void) | undefined;
+}
+
 export class Connection {
   /** The latest request. */
-  exchange: Exchange | undefined;
+  exchange: WatchedExchange | undefined;
   /** No more of a body will be read, or waited for. */
   givenUp = false;
   private spentMillis = 0;
@@ -77,8 +83,8 @@ export class Connection {
 
 function tooSlow(clientMillis: number, minRate: number): Problem {
   const cause = `The body stopped for ${clientMillis / 1000} s, or came at under ${minRate} bytes a second.`;
-  const mend = 'Nothing was changed. Send it again, or set --client-timeout and --min-rate.';
-  return new Problem('request-timeout', `${cause} ${mend}`);
+  const advice = 'Nothing was changed. Send it again, or set --client-timeout and --min-rate.';
+  return new Problem('request-timeout', `${cause} ${advice}`);
 }
 
 export class Connections {

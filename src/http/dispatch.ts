@@ -4,7 +4,8 @@
  */
 import { Problem, quote } from '../problem.js';
 import type { Exchange } from './exchange.js';
-import { hasBody, readBody } from './input/body.js';
+import { readBody } from './input/body.js';
+import { hasBody } from './input/body-length.js';
 import { checker } from './input/check.js';
 import { type Input, parseBody } from './input/json.js';
 import { mergeInputs, QueryStringReader } from './input/query-string.js';
@@ -30,9 +31,9 @@ export class Dispatcher {
     exchange.route = route.path;
     exchange.timed = route.access === 'read';
     try {
-      if (route.access !== 'open') exchange.service.tokens.require(route.access, exchange);
+      if (route.access !== 'open') exchange.service.tokens.require(route.access, exchange.incoming.headers);
       if (route.access === 'open' || route.vital) this.handle(exchange, {});
-      else if (route.access === 'read') exchange.service.rounds.join(() => this.admit(exchange));
+      else if (route.access === 'read') exchange.service.coalescer.join(() => this.admit(exchange));
       else this.admit(exchange);
     } catch (error) {
       exchange.fail(error);
@@ -42,7 +43,7 @@ export class Dispatcher {
   /** A read that is answered at once gives its place back before the next is admitted. */
   private admit(exchange: Exchange): void {
     try {
-      const refusal = exchange.service.traffic.admit(exchange);
+      const refusal = exchange.service.admission.admit(exchange);
       if (refusal) throw refusal;
       const wait = this.namesDataset ? reachVersion(exchange) : undefined;
       if (wait) wait.then(() => this.gather(exchange)).catch((error) => exchange.fail(error));
@@ -60,8 +61,8 @@ export class Dispatcher {
   private run(exchange: Exchange, bytes: Buffer | undefined): void {
     const body = bytes && parseBody(bytes, exchange.service.limits.nesting, this.route.hint);
     if (body && !this.route.body && Object.keys(body).length > 0) {
-      const mend = 'Put its options in the query string, or send a query by POST.';
-      throw new Problem('invalid-request', `${this.route.method} ${this.route.path} takes no body. ${mend}`);
+      const advice = 'Put its options in the query string, or send a query by POST.';
+      throw new Problem('invalid-request', `${this.route.method} ${this.route.path} takes no body. ${advice}`);
     }
     const { text } = exchange.request.query as { text: string };
     let input = body ?? {};
@@ -82,6 +83,6 @@ function reachVersion(exchange: Exchange): Promise<void> | undefined {
   const header = exchange.incoming.headers['orthant-min-version'] as string | undefined;
   if (header === undefined) return undefined;
   if (/^\d{1,15}$/.test(header)) return exchange.service.catalog.reach(exchange.name, Number(header));
-  const mend = 'Send the Orthant-Version of an earlier answer.';
-  throw new Problem('invalid-request', `Orthant-Min-Version must be a whole number, not ${quote(header)}. ${mend}`);
+  const advice = 'Send the Orthant-Version of an earlier answer.';
+  throw new Problem('invalid-request', `Orthant-Min-Version must be a whole number, not ${quote(header)}. ${advice}`);
 }

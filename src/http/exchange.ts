@@ -8,11 +8,11 @@ import { performance } from 'node:perf_hooks';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { DatasetReader } from '../dataset/contract.js';
 import type { Problem } from '../problem.js';
+import type { AdmissionTicket } from './admission-control.js';
 import type { Connection } from './connections.js';
-import { clientLeft, declaredLength, hasBody } from './input/body.js';
-import { PASSING, PROBLEM_TYPE, problemJson, toProblem } from './problems.js';
+import { declaredLength, hasBody } from './input/body-length.js';
+import { clientLeft, PASSING, PROBLEM_TYPE, problemJson, toProblem } from './problems.js';
 import type { Service } from './service.js';
-import type { Share } from './traffic.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 
@@ -21,7 +21,7 @@ const SLICE_BYTES = 64 * 1024;
 /** An answer up to this size, such as a usual page of a report, goes out in one write. */
 const WHOLE_BYTES = 256 * 1024;
 
-export class Exchange implements Share {
+export class Exchange implements AdmissionTicket {
   readonly started = performance.now();
   readonly incoming: IncomingMessage;
   readonly outgoing: ServerResponse;
@@ -95,7 +95,7 @@ export class Exchange implements Share {
       return;
     }
     this.writeHead(status, headers);
-    this.service.rounds.end(this.outgoing, body);
+    this.service.coalescer.end(this.outgoing, body);
     this.finish();
   }
 
@@ -140,6 +140,7 @@ export class Exchange implements Share {
     const body = problemJson(problem, this.request.id);
     const headers = ['content-type', PROBLEM_TYPE, 'content-length', `${Buffer.byteLength(body)}`];
     if (PASSING.has(problem.code)) headers.push('retry-after', '1');
+    if (problem.code === 'unauthorized') headers.push('www-authenticate', 'Bearer realm="orthant"');
     const unread = this.leavesBodyUnread();
     this.problem = problem;
     this.writeHead(problem.status, headers, unread);
@@ -203,7 +204,7 @@ export class Exchange implements Share {
   }
 
   finish(status = this.outgoing.statusCode): void {
-    this.service.traffic.release(this);
+    this.service.admission.release(this);
     this.service.record(this, status, performance.now() - this.started);
   }
 }

@@ -1,30 +1,37 @@
 /** The Prometheus metrics. All but those of requests are read from the catalog when they are scraped. */
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { CatalogStats } from '../catalog/types.js';
+import type { Catalog, CatalogStats } from '../catalog/types.js';
+import type { AdmissionControl } from './admission-control.js';
+import type { Connections } from './connections.js';
 import { RequestMetrics } from './request-metrics.js';
-import type { Service } from './service.js';
 
-type Sample = readonly [labels: Record<string, string>, value: number];
+interface MetricSources {
+  readonly catalog: Catalog;
+  readonly connections: Connections;
+  readonly admission: AdmissionControl;
+}
+
+type MetricSample = readonly [labels: Record<string, string>, value: number];
 
 /** A name that ends in _total is a counter, and any other a gauge. */
-type Reading = readonly [
+type MetricDefinition = readonly [
   name: string,
   help: string,
-  read: (stats: CatalogStats, service: Service) => number | readonly Sample[],
+  read: (stats: CatalogStats, sources: MetricSources) => number | readonly MetricSample[],
 ];
 
-const READINGS: readonly Reading[] = [
+const METRICS: readonly MetricDefinition[] = [
   ['ready', '1 once stored datasets are loaded', (_, { catalog }) => Number(catalog.ready)],
   ['http_connections', 'Open connections', (_, { connections }) => connections.size],
-  ['http_requests_in_flight', 'Requests under way', (_, { traffic }) => traffic.requests],
-  ['http_buffered_bytes', 'Bytes of large bodies and answers under way', (_, { traffic }) => traffic.bytes],
+  ['http_requests_in_flight', 'Requests under way', (_, { admission }) => admission.requests],
+  ['http_buffered_bytes', 'Bytes of large bodies and answers under way', (_, { admission }) => admission.bytes],
   ['dataset_points', 'Points', ({ datasets }) => datasets.map(({ name, count }) => [{ dataset: name }, count])],
   ['dataset_version', 'Version', ({ datasets }) => datasets.map(({ name, version }) => [{ dataset: name }, version])],
   [
     'dataset_bytes',
     'Memory of the points and of the index',
     ({ datasets }) =>
-      datasets.flatMap(({ name, bytes }): Sample[] => [
+      datasets.flatMap(({ name, bytes }): MetricSample[] => [
         [{ dataset: name, part: 'points' }, bytes.points],
         [{ dataset: name, part: 'index' }, bytes.index],
       ]),
@@ -44,7 +51,7 @@ const READINGS: readonly Reading[] = [
     'jobs_total',
     'Jobs run on workers: index builds, parsing and so on',
     ({ jobs }) =>
-      jobs.flatMap(({ job, done, failed }): Sample[] => [
+      jobs.flatMap(({ job, done, failed }): MetricSample[] => [
         [{ job_name: job, outcome: 'done' }, done],
         [{ job_name: job, outcome: 'failed' }, failed],
       ]),
@@ -72,24 +79,24 @@ function processMetrics(): Registry {
 export class Metrics {
   readonly requests = new RequestMetrics();
   private readonly registry = Registry.merge([processMetrics()]);
-  private readonly readings = READINGS.map(([name, help, read]) => {
+  private readonly metrics = METRICS.map(([name, help, read]) => {
     const labelNames = ['dataset', 'part', 'job_name', 'outcome'];
     const settings = { name: `orthant_${name}`, help, labelNames, registers: [this.registry] };
     return { metric: name.endsWith('_total') ? new Counter(settings) : new Gauge(settings), read };
   });
 
-  constructor(private readonly service: Service) {}
+  constructor(private readonly sources: MetricSources) {}
 
   get contentType(): string {
     return this.registry.contentType;
   }
 
   async text(): Promise<string> {
-    const stats = this.service.catalog.stats();
-    for (const { metric, read } of this.readings) {
-      const samples = read(stats, this.service);
+    const stats = this.sources.catalog.stats();
+    for (const { metric, read } of this.metrics) {
+      const samples = read(stats, this.sources);
       metric.reset();
-      for (const [labels, value] of typeof samples === 'number' ? [[{}, samples] as Sample] : samples) {
+      for (const [labels, value] of typeof samples === 'number' ? [[{}, samples] as MetricSample] : samples) {
         metric.inc(labels, value);
       }
     }

@@ -36,8 +36,8 @@ export function pathOf(url: string): string {
 }
 
 export function badUrl(url: string): Problem {
-  const mend = 'Escape text as UTF-8, and write a percent sign as %25.';
-  return new Problem('invalid-request', `The path ${quote(pathOf(url))} has a broken escape. ${mend}`);
+  const advice = 'Escape text as UTF-8, and write a percent sign as %25.';
+  return new Problem('invalid-request', `The path ${quote(pathOf(url))} has a broken escape. ${advice}`);
 }
 
 /** What is wrong with a request that Node could not parse, or did not get in time. */
@@ -50,8 +50,8 @@ export function parserProblem(error: { code: string; reason?: string }, clientMi
     const detail = `The URL and headers are over ${formatBytes(HEADER_BYTES)}. Send a long query as the body of a POST.`;
     return new Problem('headers-too-large', detail);
   }
-  const mend = 'Use plain HTTP/1.1, and escape spaces and accents in the URL.';
-  return new Problem('invalid-request', `The request is not valid HTTP (${error.reason ?? error.code}). ${mend}`);
+  const advice = 'Use plain HTTP/1.1, and escape spaces and accents in the URL.';
+  return new Problem('invalid-request', `The request is not valid HTTP (${error.reason ?? error.code}). ${advice}`);
 }
 
 /** Answers where there is no response object. The client has a moment to read it: closing at once may reset it away. */
@@ -65,4 +65,8 @@ export function answerOnSocket(socket: Socket, problem: Problem): void {
   ];
   socket.end(`${head.join('\r\n')}\r\n\r\n${body}`);
   setTimeout(() => socket.destroy(), 1000).unref();
+}
+
+export function clientLeft(): Problem {
+  return new Problem('invalid-request', 'The connection closed before the request was answered.');
 }

@@ -7,7 +7,7 @@ import type { Access } from './guards/tokens.js';
 export const DATASETS = '/v1/datasets';
 export const DATASET = `${DATASETS}/{name}`;
 
-export interface Outcome {
+export interface ResponseSpec {
   readonly description: string;
   /** The schema of a JSON answer. */
   readonly schema?: z.ZodType;
@@ -37,7 +37,7 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   readonly misfit?: ProblemCode;
   /** Follows the message about a body that is no JSON object. */
   readonly hint?: string;
-  readonly outcomes: Readonly<Record<number, Outcome>>;
+  readonly outcomes: Readonly<Record<number, ResponseSpec>>;
   /** Answers through the exchange. What it throws or rejects with becomes a problem. */
   handle(exchange: Exchange, input: z.infer<Input>): void | Promise<void>;
 }

@@ -6,10 +6,10 @@ export async function forEachAtOnce<Item>(
 ): Promise<void> {
   let next = 0;
   const failures: unknown[] = [];
-  const lane = async (): Promise<void> => {
+  const worker = async (): Promise<void> => {
     while (next < items.length && failures.length === 0)
       await task(items[next++]).catch((error) => failures.push(error));
   };
-  await Promise.all(Array.from({ length: width }, lane));
+  await Promise.all(Array.from({ length: width }, worker));
   if (failures.length > 0) throw failures[0];
 }

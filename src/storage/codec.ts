@@ -1,5 +1,5 @@
 /**
- * Writes and images as parcels. This is part of the stored format: docs/storage.md describes it.
+ * Writes and images as payloads. This is part of the stored format: docs/storage.md describes it.
  *
  * A table's head lists its columns. Its blobs follow in that order: little-endian float64 values for
  * a numeric column, uint32 offsets and then UTF-8 for a text column, and none for a column without a type.
@@ -7,7 +7,7 @@
 import type { ImageHead, ImagePart } from '../dataset/contract.js';
 import type { Column, FieldType, Table } from '../dataset/table.js';
 import type { Write } from '../dataset/write.js';
-import type { Parcel } from './store.js';
+import type { Payload } from './store.js';
 
 interface TableHead {
   readonly length: number;
@@ -31,11 +31,11 @@ function encodeTable(table: Table, blobs: Uint8Array[]): TableHead {
   return { length: table.length, columns: table.columns.map(({ name, type }) => [name, type]) };
 }
 
-/** Hands out a parcel's blobs in turn, each as a buffer of its own, since a dataset may keep or transfer it. */
-function blobReader(parcel: Parcel): (byteLength: number) => ArrayBufferLike {
+/** Hands out a payload's blobs in turn, each as a buffer of its own, since a dataset may keep or transfer it. */
+function blobReader(payload: Payload): (byteLength: number) => ArrayBufferLike {
   let next = 0;
   return (byteLength) => {
-    const blob = parcel.blobs[next++];
+    const blob = payload.blobs[next++];
     if (blob?.byteLength !== byteLength) throw new Error(`Stored array ${next} does not have ${byteLength} bytes`);
     return byteLength === blob.buffer.byteLength ? blob.buffer : new Uint8Array(blob).buffer;
   };
@@ -51,7 +51,7 @@ function decodeTable({ length, columns }: TableHead, take: (byteLength: number) 
   return { length, columns: columns.map(decodeColumn) };
 }
 
-export function encodeWrites(writes: readonly Write[]): Parcel {
+export function encodeWrites(writes: readonly Write[]): Payload {
   const blobs: Uint8Array[] = [];
   const heads = writes.map(
     (write): WriteHead => ('table' in write ? { ...write, table: encodeTable(write.table, blobs) } : write),
@@ -59,14 +59,14 @@ export function encodeWrites(writes: readonly Write[]): Parcel {
   return { head: { writes: heads }, blobs };
 }
 
-export function decodeWrites(parcel: Parcel): Write[] {
-  const take = blobReader(parcel);
-  const { writes } = parcel.head as { writes: WriteHead[] };
+export function decodeWrites(payload: Payload): Write[] {
+  const take = blobReader(payload);
+  const { writes } = payload.head as { writes: WriteHead[] };
   return writes.map((write) => ('table' in write ? { ...write, table: decodeTable(write.table, take) } : write));
 }
 
-/** One parcel for the head, then one a part: its table's blobs, and last its sequence numbers. */
-export async function* encodeImage(head: ImageHead, parts: AsyncIterable<ImagePart>): AsyncGenerator<Parcel> {
+/** One payload for the head, then one a part: its table's blobs, and last its sequence numbers. */
+export async function* encodeSnapshotParts(head: ImageHead, parts: AsyncIterable<ImagePart>): AsyncGenerator<Payload> {
   yield { head, blobs: [] };
   for await (const { table, sequence } of parts) {
     const blobs: Uint8Array[] = [];
@@ -75,10 +75,10 @@ export async function* encodeImage(head: ImageHead, parts: AsyncIterable<ImagePa
   }
 }
 
-export async function decodeImage(
-  parcels: AsyncIterable<Parcel>,
+export async function decodeSnapshotParts(
+  payloads: AsyncIterable<Payload>,
 ): Promise<{ head: ImageHead; parts: AsyncIterable<ImagePart>; close(): Promise<unknown> }> {
-  const iterator = parcels[Symbol.asyncIterator]();
+  const iterator = payloads[Symbol.asyncIterator]();
   const first = await iterator.next();
   if (first.done) throw new Error('The snapshot is empty');
 

@@ -1,14 +1,14 @@
 /** Reads what record.ts writes from a stream of chunks, and tells a write that never finished from damage. */
 import { crc32 } from 'node:zlib';
 import { END_MARK, FORMAT, HEADER_BYTES, Kind, MAGIC, PREAMBLE_BYTES, padding, TRAILER_BYTES } from './record.js';
-import type { Entry, Parcel } from './store.js';
+import type { LogEntry, Payload } from './store.js';
 
-export interface StoredRecord extends Entry {
+export interface StoredRecord extends LogEntry {
   readonly kind: number;
 }
 
 /** The message continues a sentence about the file or object. */
-export class Damage extends Error {
+export class CorruptionError extends Error {
   /** The bytes are just what a write that was cut off would leave. */
   readonly torn: boolean;
 
@@ -18,7 +18,7 @@ export class Damage extends Error {
   }
 }
 
-export class NewerFormat extends Error {
+export class NewerFormatError extends Error {
   constructor(format: number) {
     super(`has storage format ${format}, which is newer than this release of Orthant can read (${FORMAT})`);
   }
@@ -47,26 +47,26 @@ export class RecordReader {
   }
 
   async readPreamble(): Promise<void> {
-    if (this.size < PREAMBLE_BYTES) throw new Damage('it ends before its format version');
+    if (this.size < PREAMBLE_BYTES) throw new CorruptionError('it ends before its format version');
     const bytes = Buffer.alloc(PREAMBLE_BYTES);
     await this.fill(bytes);
-    if (bytes.toString('latin1', 0, 8) !== MAGIC) throw new Damage('it does not begin as Orthant data does');
+    if (bytes.toString('latin1', 0, 8) !== MAGIC) throw new CorruptionError('it does not begin as Orthant data does');
     const format = bytes.readUInt32LE(8);
     if (crc32(bytes.subarray(0, 12)) !== bytes.readUInt32LE(12)) {
-      throw new Damage(`its format version, ${format}, fails its checksum`);
+      throw new CorruptionError(`its format version, ${format}, fails its checksum`);
     }
-    if (format > FORMAT) throw new NewerFormat(format);
+    if (format > FORMAT) throw new NewerFormatError(format);
   }
 
   /** Undefined at the end. */
   async next(): Promise<StoredRecord | undefined> {
     this.start = this.position;
     if (this.position === this.size) return undefined;
-    if (this.size - this.position < HEADER_BYTES) throw new Damage('it ends inside a record', true);
+    if (this.size - this.position < HEADER_BYTES) throw new CorruptionError('it ends inside a record', true);
     const { scratch } = this;
     await this.fill(scratch);
     if (crc32(scratch.subarray(0, 20)) !== scratch.readUInt32LE(20)) {
-      throw new Damage(
+      throw new CorruptionError(
         "a record's header fails its checksum",
         isZero(scratch.subarray(16)) && (await this.endsInZeros()),
       );
@@ -75,7 +75,7 @@ export class RecordReader {
     const bodyEnd = this.position + scratch.readUIntLE(2, 6);
     const after = scratch.readUIntLE(8, 6);
     const version = scratch.readUIntLE(14, 6);
-    if (bodyEnd + TRAILER_BYTES > this.size) throw new Damage('it ends inside a record', true);
+    if (bodyEnd + TRAILER_BYTES > this.size) throw new CorruptionError('it ends inside a record', true);
 
     this.checksum = 0;
     this.checkedTo = this.offset;
@@ -85,19 +85,22 @@ export class RecordReader {
     await this.fill(scratch, TRAILER_BYTES);
     if (!pieces || scratch.readUInt32LE(0) !== checksum || scratch.readUInt32LE(4) !== END_MARK) {
       // A crash can leave a file at its new length with zeros for data. A finished record never ends in zeros.
-      throw new Damage('a record fails its checksum', this.position === this.size && isZero(scratch.subarray(0, 8)));
+      throw new CorruptionError(
+        'a record fails its checksum',
+        this.position === this.size && isZero(scratch.subarray(0, 8)),
+      );
     }
-    return { kind, after, version, parcel: { head: JSON.parse(pieces.json.toString()), blobs: pieces.blobs } };
+    return { kind, after, version, payload: { head: JSON.parse(pieces.json.toString()), blobs: pieces.blobs } };
   }
 
-  /** The parcels of the snapshot that begins with `first`. */
-  async *snapshotParcels(first: StoredRecord | undefined): AsyncGenerator<Parcel> {
+  /** The payloads of the snapshot that begins with `first`. */
+  async *snapshotPayloads(first: StoredRecord | undefined): AsyncGenerator<Payload> {
     for (let record = first, count = 0; ; record = await this.next(), count++) {
       if (!record || record.kind === Kind.entry || record.after !== count || record.version !== first?.version) {
-        throw new Damage(`part ${count + 1} of its snapshot is missing`);
+        throw new CorruptionError(`part ${count + 1} of its snapshot is missing`);
       }
       if (record.kind === Kind.end) return;
-      yield record.parcel;
+      yield record.payload;
     }
   }
 
@@ -145,7 +148,7 @@ export class RecordReader {
   private async nextChunk(): Promise<void> {
     this.updateChecksum();
     const { done, value } = await this.chunks.next();
-    if (done) throw new Damage('it is shorter than its stated size');
+    if (done) throw new CorruptionError('it is shorter than its stated size');
     this.chunk = value;
     this.offset = 0;
     this.checkedTo = 0;

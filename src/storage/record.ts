@@ -7,7 +7,7 @@
  *   body      JSON length 4, blob count 4, each blob's length 6, JSON, blobs, zeros up to a multiple of 8
  */
 import { crc32 } from 'node:zlib';
-import type { Entry, Parcel } from './store.js';
+import type { LogEntry, Payload } from './store.js';
 
 export const FORMAT = 1;
 export const MAGIC = 'ORTHANT\n';
@@ -22,7 +22,7 @@ export const Kind = { entry: 1, part: 2, end: 3 } as const;
 /** The most that is copied or checksummed in one go. */
 export const CHUNK_BYTES = 2 ** 20;
 
-/** Bytes of known length. Chunks are made as they are asked for, and may be views of the parcel's blobs. */
+/** Bytes of known length. Chunks are made as they are asked for, and may be views of the payload's blobs. */
 export interface Encoded {
   readonly length: number;
   readonly chunks: Iterable<Uint8Array>;
@@ -39,17 +39,17 @@ export function padding(length: number): number {
   return (8 - (length % 8)) % 8;
 }
 
-export function encodeEntry({ after, version, parcel }: Entry): Encoded {
-  return encodeRecord(Kind.entry, after, version, parcel);
+export function encodeEntry({ after, version, payload }: LogEntry): Encoded {
+  return encodeRecord(Kind.entry, after, version, payload);
 }
 
-export async function* encodeSnapshot(version: number, parcels: AsyncIterable<Parcel>): AsyncGenerator<Uint8Array> {
+export async function* encodeSnapshot(version: number, payloads: AsyncIterable<Payload>): AsyncGenerator<Uint8Array> {
   let count = 0;
-  for await (const parcel of parcels) yield* encodeRecord(Kind.part, count++, version, parcel).chunks;
+  for await (const payload of payloads) yield* encodeRecord(Kind.part, count++, version, payload).chunks;
   yield* encodeRecord(Kind.end, count, version, { head: null, blobs: [] }).chunks;
 }
 
-function encodeRecord(kind: number, after: number, version: number, { head, blobs }: Parcel): Encoded {
+function encodeRecord(kind: number, after: number, version: number, { head, blobs }: Payload): Encoded {
   const json = JSON.stringify(head ?? null);
   const jsonStart = HEADER_BYTES + 8 + 6 * blobs.length;
   const jsonBytes = Buffer.byteLength(json);

@@ -5,17 +5,17 @@
 import type { Problem } from '../problem.js';
 
 /** JSON beside binary arrays. A blob that a store hands back starts on a multiple of 8 bytes, and is the reader's to keep. */
-export interface Parcel {
+export interface Payload {
   readonly head: unknown;
   readonly blobs: readonly Uint8Array[];
 }
 
 /** A group of writes that takes a dataset from version `after` to `version`. It is stored whole or not at all. */
-export interface Entry {
+export interface LogEntry {
   /** 0 for a new name. In a shared store, versions go on rising through a drop. */
   readonly after: number;
   readonly version: number;
-  readonly parcel: Parcel;
+  readonly payload: Payload;
 }
 
 /**
@@ -25,10 +25,10 @@ export interface Entry {
 export interface Follower {
   /** Whether this process holds the dataset at all. */
   wants(name: string): boolean;
-  /** The dataset as of `version`, in place of whatever the follower has. Damage makes `parcels` throw a Problem. */
-  restore(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void>;
+  /** The dataset as of `version`, in place of whatever the follower has. Damage makes `payloads` throw a Problem. */
+  restore(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void>;
   /** The next entry. An entry for which this store's `append` answers "stored" is not sent back. */
-  replay(name: string, entry: Entry): Promise<void>;
+  replay(name: string, entry: LogEntry): Promise<void>;
   /** Shared stores only: the dataset was dropped, and that was its `version`. */
   dropped(name: string, version: number): Promise<void>;
   /** What is stored cannot be read; the problem names the file or object. */
@@ -36,7 +36,7 @@ export interface Follower {
 }
 
 /** "behind": another process wrote first, and nothing was stored. The follower is being sent what it lacks. */
-export type Outcome = 'stored' | 'behind';
+export type AppendOutcome = 'stored' | 'behind';
 
 export interface StoreStats {
   readonly syncs: number;
@@ -58,14 +58,14 @@ export interface Store {
    * Resolves once the entry is durable. One call at a time for a name, `drop` included. After "stored",
    * the follower may be sent later entries at once, and must order them after this one.
    */
-  append(name: string, entry: Entry): Promise<Outcome>;
+  append(name: string, entry: LogEntry): Promise<AppendOutcome>;
   /**
    * Removes a dataset at version `after`; in a shared store that makes version `after` + 1.
    * With `after` undefined it removes whatever is there, which is the way out for a damaged one.
    */
-  drop(name: string, after: number | undefined): Promise<Outcome>;
+  drop(name: string, after: number | undefined): Promise<AppendOutcome>;
   /** Stores the dataset as of an entry's `version`, then trims the log behind it. Appends and a drop may run beside it. */
-  snapshot(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void>;
+  snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void>;
   /** The part of the log that no snapshot covers. */
   backlog(name: string): { readonly entries: number; readonly bytes: number };
   stats(): StoreStats;

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 export class SharedLog {
-  /** By name: `{ after, version, parcel }`, with no parcel for a drop. */
+  /** By name: `{ after, version, payload }`, with no payload for a drop. */
   entries = new Map();
   snapshots = new Map();
   stores = [];
@@ -44,7 +44,7 @@ class MemberStore {
     this.follower = follower;
     for (const [name, entries] of this.shared.entries) {
       const snapshot = this.shared.snapshots.get(name);
-      if (snapshot) await follower.restore(name, snapshot.version, each(structuredClone(snapshot.parcels)));
+      if (snapshot) await follower.restore(name, snapshot.version, each(structuredClone(snapshot.payloads)));
       for (const entry of entries) if (entry.version > (snapshot?.version ?? 0)) this.deliver(name, entry);
     }
     await Promise.all(this.deliveries.values());
@@ -54,7 +54,7 @@ class MemberStore {
     if (!this.follower?.wants(name)) return;
     const send = async () => {
       await this.beforeDelivery();
-      if (entry.parcel) await this.follower.replay(name, structuredClone(entry));
+      if (entry.payload) await this.follower.replay(name, structuredClone(entry));
       else await this.follower.dropped(name, entry.version);
     };
     const before = this.deliveries.get(name) ?? Promise.resolve();
@@ -82,15 +82,15 @@ class MemberStore {
   }
 
   async snapshot(name, version, source) {
-    const parcels = [];
-    for await (const parcel of source) parcels.push(structuredClone(parcel));
-    this.shared.snapshots.set(name, { version, parcels });
+    const payloads = [];
+    for await (const payload of source) payloads.push(structuredClone(payload));
+    this.shared.snapshots.set(name, { version, payloads });
   }
 
   backlog(name) {
     const covered = this.shared.snapshots.get(name)?.version ?? 0;
     const entries = this.shared.log(name).filter(({ version }) => version > covered);
-    const blobs = entries.flatMap(({ parcel }) => parcel?.blobs ?? []);
+    const blobs = entries.flatMap(({ payload }) => payload?.blobs ?? []);
     return { entries: entries.length, bytes: blobs.reduce((sum, blob) => sum + blob.length, 0) };
   }
 

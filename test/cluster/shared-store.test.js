@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { Objm } from '@nats-io/obj';
 import { headers } from '@nats-io/transport-node';
 import t from 'tap';
-import { entry, Keeper, parcel, stream, until } from '../storage/follower.js';
+import { entry, Keeper, payload, stream, until } from '../storage/follower.js';
 import { startNats } from './nats.js';
 import { appendNext, namespaceOn, snapshotAll, startRelay } from './stores.js';
 
@@ -39,7 +39,7 @@ t.test('rival writers all get their turns, and each write is stored once', async
     t.ok(labels.slice(0, 60).filter((label) => label.startsWith(w)).length >= 5, `writer ${w} is not starved`);
 });
 
-t.test('a large parcel that is behind is uploaded once, and any NATS client can read it', async (t) => {
+t.test('a large payload that is behind is uploaded once, and any NATS client can read it', async (t) => {
   const { open, namespace } = namespaceOn(t, nats);
   const [first, second] = [await open(), await open()];
   await appendNext(first, 'a', 'small');
@@ -48,7 +48,7 @@ t.test('a large parcel that is behind is uploaded once, and any NATS client can 
   t.equal(await second.store.append('a', { ...large, after: 1, version: 2 }), 'stored');
   t.ok(second.store.stats().bytesWritten < 1.1 * LARGE);
   await until(() => first.keeper.version('a') === 2);
-  assert.deepEqual(first.keeper.parcels('a')[1], large.parcel);
+  assert.deepEqual(first.keeper.payloads('a')[1], large.payload);
   await nats.admin(async (_, connection) => {
     const bucket = await new Objm(connection).open(`${namespace}_objects`);
     const [info, ...others] = await bucket.list();
@@ -68,7 +68,7 @@ t.test(
     await until(() => reader.store.stats().lag === 100);
     reader.keeper.resume();
     await until(() => reader.store.stats().lag === 0);
-    assert.deepEqual(reader.keeper.parcels('slow'), writer.keeper.parcels('slow'));
+    assert.deepEqual(reader.keeper.payloads('slow'), writer.keeper.payloads('slow'));
   },
 );
 
@@ -97,7 +97,7 @@ t.test('a follower that was cut off while the log was trimmed starts again from 
   await appendNext(reader, 'a', 'first');
   relay.cut();
   for (let i = 0; i < 5; i++) await appendNext(writer, 'a', `w${i}`);
-  await writer.store.snapshot('a', 4, stream(writer.keeper.parcels('a').slice(0, 4)));
+  await writer.store.snapshot('a', 4, stream(writer.keeper.payloads('a').slice(0, 4)));
   await until(async () => (await count())[0] === 3);
   relay.mend();
   await until(() => reader.keeper.version('a') === 6);
@@ -209,5 +209,5 @@ t.test('a full JetStream gives disk-full, and a drop makes room', async (t) => {
   const stored = (write) => write.then(Boolean, ({ code }) => assert.equal(code, 'disk-full'));
   await until(() => stored(writer.store.drop('a', 1)));
   await until(async () => (await small.state(`OBJ_${writer.namespace}_objects`)).bytes === 0);
-  t.equal(await writer.store.append('b', { after: 0, version: 1, parcel: parcel('b', 2 * LARGE) }), 'stored');
+  t.equal(await writer.store.append('b', { after: 0, version: 1, payload: payload('b', 2 * LARGE) }), 'stored');
 });

@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { openNatsStore } from '../../dist/storage/nats/open-nats.js';
 import { TIMING } from '../../dist/storage/nats/timing.js';
-import { loaded, parcel, silent, stream } from '../storage/follower.js';
+import { loaded, payload, silent, stream } from '../storage/follower.js';
 
 let namespaces = 0;
 
@@ -28,10 +28,10 @@ export function namespaceOn(t, nats, timing = {}) {
 
 /** Appends as the catalog does: again after catching up, and to its own copy once stored. */
 export async function appendNext({ store, keeper }, name, label, bytes = undefined) {
-  const next = parcel(label, bytes);
+  const next = payload(label, bytes);
   for (;;) {
     const after = keeper.version(name);
-    const entry = { after, version: after + 1, parcel: next };
+    const entry = { after, version: after + 1, payload: next };
     const writing = store.append(name, entry).then((outcome) => {
       if (outcome === 'stored') keeper.add(name, entry);
       return outcome;
@@ -43,7 +43,7 @@ export async function appendNext({ store, keeper }, name, label, bytes = undefin
 }
 
 export function snapshotAll({ store, keeper }, name) {
-  return store.snapshot(name, keeper.version(name), stream([...keeper.parcels(name)]));
+  return store.snapshot(name, keeper.version(name), stream([...keeper.payloads(name)]));
 }
 
 export async function startRelay(t, port) {

@@ -8,11 +8,11 @@ class Reader {
   position = 0;
   /** The id of each version that it took for a winner. */
   winners = new Map();
-  leftovers = [];
+  garbage = [];
   chain = new Chain({
     accepted: ({ version, id }) => this.winners.set(version, id),
     voided: () => {},
-    rebased: (_snapshot, _jumped, leftovers) => this.leftovers.push(leftovers),
+    rebased: (_snapshot, _jumped, garbage) => this.garbage.push(garbage),
   });
 
   read(stream, most) {
@@ -33,9 +33,9 @@ function simulate(seed) {
   const trims = [];
   const witness = new Reader();
   const readers = [new Reader(), new Reader()];
-  const publish = (note) => {
-    published.push(note);
-    stream.push({ ...note, seq: stream.length });
+  const publish = (header) => {
+    published.push(header);
+    stream.push({ ...header, seq: stream.length });
     witness.read(stream, 1);
   };
   const shuffled = (list) => list.toSorted(() => random() - 0.5);
@@ -60,7 +60,7 @@ function simulate(seed) {
     } else if (choice < 0.5) {
       pick(readers).read(stream, pick([1, 2, 20]));
     } else {
-      const found = pick([witness, ...readers]).leftovers.shift();
+      const found = pick([witness, ...readers]).garbage.shift();
       if (found && random() < 0.8) trims.push([...shuffled(found.voids), ...shuffled(found.covered)]);
       const seq = pick(trims.filter(({ length }) => length > 0))?.shift();
       if (seq !== undefined) stream[seq] = undefined;

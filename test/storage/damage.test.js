@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import t from 'tap';
 import { LocalStore } from '../../dist/storage/local/local-store.js';
 import { openStore } from '../../dist/storage/open.js';
-import { capturedLogger, entry, loaded, parcel, scratchFolder, silent, stream } from './follower.js';
+import { capturedLogger, entry, loaded, payload, scratchFolder, silent, stream } from './follower.js';
 import { UnreliableDisk } from './unreliable-disk.js';
 
 const FILE = '/dataset-a/data.orthant';
@@ -18,13 +18,13 @@ async function stored() {
   const { store } = await open(disk);
   await store.append('b', entry(1));
   for (const version of [1, 2]) await store.append('a', entry(version));
-  await store.snapshot('a', 2, stream([parcel('v1'), parcel('v2')]));
+  await store.snapshot('a', 2, stream([payload('v1'), payload('v2')]));
   const ends = { 2: disk.find(FILE).bytes.length };
   for (const version of [3, 4, 5]) {
     // The last is mostly zeros, as a torn write can be.
     await store.append(
       'a',
-      version < 5 ? entry(version) : { ...entry(5), parcel: { head: { label: 'v5' }, blobs: [new Uint8Array(600)] } },
+      version < 5 ? entry(version) : { ...entry(5), payload: { head: { label: 'v5' }, blobs: [new Uint8Array(600)] } },
     );
     ends[version] = disk.find(FILE).bytes.length;
   }

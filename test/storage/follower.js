@@ -28,20 +28,20 @@ export async function until(condition, what = 'the condition', millis = 20_000) 
   }
 }
 
-export function parcel(label, bytes = 11) {
+export function payload(label, bytes = 11) {
   const blob = Buffer.alloc(bytes, `${label} and then some other bytes`);
   return { head: { label }, blobs: [new Uint8Array(blob), new Uint8Array(0), Uint8Array.of(1, 2, 3)] };
 }
 
 export function entry(version, label = `v${version}`, bytes = undefined) {
-  return { after: version - 1, version, parcel: parcel(label, bytes) };
+  return { after: version - 1, version, payload: payload(label, bytes) };
 }
 
-export async function* stream(parcels) {
-  yield* parcels;
+export async function* stream(payloads) {
+  yield* payloads;
 }
 
-/** A dataset here is the list of its parcels, so a snapshot of it is that list. */
+/** A dataset here is the list of its payloads, so a snapshot of it is that list. */
 export class Keeper {
   datasets = new Map();
   problems = new Map();
@@ -50,11 +50,11 @@ export class Keeper {
   writing;
   wants = () => true;
 
-  async restore(name, version, parcels) {
+  async restore(name, version, payloads) {
     const kept = [];
-    for await (const parcel of parcels) kept.push(parcel);
+    for await (const payload of payloads) kept.push(payload);
     this.calls.push(`restore ${name} ${version}`);
-    this.datasets.set(name, { version, parcels: kept });
+    this.datasets.set(name, { version, payloads: kept });
   }
 
   async replay(name, entry) {
@@ -63,15 +63,15 @@ export class Keeper {
     this.add(name, entry);
   }
 
-  add(name, { after, version, parcel }) {
+  add(name, { after, version, payload }) {
     assert.equal(after, this.version(name));
-    this.datasets.set(name, { version, parcels: this.parcels(name) });
-    this.parcels(name).push(parcel);
+    this.datasets.set(name, { version, payloads: this.payloads(name) });
+    this.payloads(name).push(payload);
   }
 
   async dropped(name, version) {
     this.calls.push(`dropped ${name} ${version}`);
-    this.datasets.set(name, { version, parcels: [] });
+    this.datasets.set(name, { version, payloads: [] });
     this.problems.delete(name);
   }
 
@@ -83,12 +83,12 @@ export class Keeper {
     return this.datasets.get(name)?.version ?? 0;
   }
 
-  parcels(name) {
-    return this.datasets.get(name)?.parcels ?? [];
+  payloads(name) {
+    return this.datasets.get(name)?.payloads ?? [];
   }
 
   labels(name) {
-    return this.parcels(name).map(({ head }) => head.label);
+    return this.payloads(name).map(({ head }) => head.label);
   }
 }
 

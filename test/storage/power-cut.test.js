@@ -6,7 +6,7 @@ import assert from 'node:assert/strict';
 import t from 'tap';
 import { LocalStore } from '../../dist/storage/local/local-store.js';
 import { seeded } from '../index/seeded.js';
-import { entry, loaded, parcel, silent, stream } from './follower.js';
+import { entry, loaded, payload, silent, stream } from './follower.js';
 import { diskError, UnreliableDisk } from './unreliable-disk.js';
 
 const NAMES = ['a', 'b'];
@@ -90,12 +90,12 @@ class Run {
 
   async snapshot(name) {
     const labels = this.held.get(name);
-    const parcels = async function* (run) {
-      yield* stream(labels.map((label) => parcel(label)));
+    const payloads = async function* (run) {
+      yield* stream(labels.map((label) => payload(label)));
       await run.append(name);
     };
     await this.store
-      .snapshot(name, labels.length, parcels(this))
+      .snapshot(name, labels.length, payloads(this))
       .catch((error) => assert.ok(error.status >= 503, error));
   }
 }
@@ -160,7 +160,7 @@ t.test('a full disk refuses writes and snapshots, keeps the log clean, and lets 
   const full = { code: 'disk-full', message: /is full, so nothing was changed/ };
   await t.rejects(store.append('a', entry(2)), full);
   await t.rejects(store.append('c', entry(1)), full);
-  await t.rejects(store.snapshot('a', 1, stream([parcel('v1')])), full);
+  await t.rejects(store.snapshot('a', 1, stream([payload('v1')])), full);
   t.same(disk.find('/dataset-a/data.orthant').bytes, bytes);
   t.equal(await store.drop('b', 1), 'stored');
   t.same(await disk.list('/'), ['dataset-a']);

@@ -1,21 +1,21 @@
 /** What every store that keeps anything must do. `place(t)` gives a function that opens a store on one new, empty place. */
 import assert from 'node:assert/strict';
-import { entry, Keeper, loaded, parcel, stream } from './follower.js';
+import { entry, Keeper, loaded, payload, stream } from './follower.js';
 
 async function appendAll(store, name, from, to) {
   for (let version = from; version <= to; version++) assert.equal(await store.append(name, entry(version)), 'stored');
 }
 
 /** Parcels that stop before the last until `resume` is called. */
-function pausing(parcels) {
+function pausing(payloads) {
   const gate = {};
   const resumed = new Promise((resolve) => Object.assign(gate, { resume: resolve }));
   gate.reached = new Promise((resolve) => {
-    gate.parcels = (async function* () {
-      yield* parcels.slice(0, -1);
+    gate.payloads = (async function* () {
+      yield* payloads.slice(0, -1);
       resolve();
       await resumed;
-      yield parcels.at(-1);
+      yield payloads.at(-1);
     })();
   });
   return gate;
@@ -38,17 +38,17 @@ export function storeSuite(suite, place) {
     const first = await restart();
     const entries = [
       entry(1),
-      { after: 1, version: 7, parcel: { head: ['é\u0000😀', { deep: [null, 1.5] }], blobs: [] } },
+      { after: 1, version: 7, payload: { head: ['é\u0000😀', { deep: [null, 1.5] }], blobs: [] } },
       entry(8, 'large', 11 * 2 ** 20 + 3),
       {
         after: 8,
         version: 9,
-        parcel: { head: 'x'.repeat(2 ** 21), blobs: [new Uint8Array(99).fill(7).subarray(3, 40)] },
+        payload: { head: 'x'.repeat(2 ** 21), blobs: [new Uint8Array(99).fill(7).subarray(3, 40)] },
       },
       {
         after: 9,
         version: 10,
-        parcel: { head: 0, blobs: Array.from({ length: 3000 }, () => new Uint8Array(401).fill(9)) },
+        payload: { head: 0, blobs: Array.from({ length: 3000 }, () => new Uint8Array(401).fill(9)) },
       },
     ];
     for (const each of entries) assert.equal(await first.store.append('a', each), 'stored');
@@ -58,10 +58,10 @@ export function storeSuite(suite, place) {
 
     const { store, keeper } = await restart();
     assert.deepEqual(
-      keeper.parcels('a'),
-      entries.map(({ parcel }) => parcel),
+      keeper.payloads('a'),
+      entries.map(({ payload }) => payload),
     );
-    t.ok(keeper.parcels('a').every(({ blobs }) => blobs.every((blob) => blob.byteOffset % 8 === 0)));
+    t.ok(keeper.payloads('a').every(({ blobs }) => blobs.every((blob) => blob.byteOffset % 8 === 0)));
     t.equal(keeper.version('a'), 10);
     t.same(store.backlog('a'), backlog);
     t.ok(backlog.entries === 5 && backlog.bytes > 14 * 2 ** 20);
@@ -83,7 +83,7 @@ export function storeSuite(suite, place) {
     ];
     const { store } = await restart();
     await Promise.all(names.map((name) => store.append(name, entry(1, name))));
-    await store.snapshot('zips.', 1, stream([parcel('zips.')]));
+    await store.snapshot('zips.', 1, stream([payload('zips.')]));
     const { keeper } = await restart();
     t.same(
       names.flatMap((name) => keeper.labels(name)),
@@ -94,9 +94,9 @@ export function storeSuite(suite, place) {
   test('a snapshot stands in for the entries it covers, and keeps those written beside it', async (t, restart) => {
     const first = await restart();
     await appendAll(first.store, 'a', 1, 4);
-    const parcels = [parcel('head'), parcel('big', 9 * 2 ** 20), parcel('last')];
-    const gate = pausing(parcels);
-    const snapshotting = first.store.snapshot('a', 3, gate.parcels);
+    const payloads = [payload('head'), payload('big', 9 * 2 ** 20), payload('last')];
+    const gate = pausing(payloads);
+    const snapshotting = first.store.snapshot('a', 3, gate.payloads);
     await gate.reached;
     await first.store.append('a', entry(5, 'v5', 3 * 2 ** 20));
     gate.resume();
@@ -106,10 +106,10 @@ export function storeSuite(suite, place) {
 
     const { store, keeper } = await restart();
     t.same(keeper.calls.slice(0, 2), ['restore a 3', 'replay a 4']);
-    assert.deepEqual(keeper.parcels('a').slice(0, 3), parcels);
+    assert.deepEqual(keeper.payloads('a').slice(0, 3), payloads);
     t.equal(keeper.version('a'), 30);
-    await store.snapshot('a', 30, stream([parcel('newer')]));
-    await store.snapshot('a', 20, stream([parcel('older')]));
+    await store.snapshot('a', 30, stream([payload('newer')]));
+    await store.snapshot('a', 20, stream([payload('older')]));
     t.same(store.backlog('a'), { entries: 0, bytes: 0 });
 
     const third = await restart();
@@ -122,7 +122,7 @@ export function storeSuite(suite, place) {
     const { store } = await restart();
     await appendAll(store, 'a', 1, 2);
     const failing = async function* () {
-      yield parcel('part', 2 ** 21);
+      yield payload('part', 2 ** 21);
       throw new Error('the source broke');
     };
     await t.rejects(store.snapshot('a', 2, failing()), /the source broke/);
@@ -132,9 +132,9 @@ export function storeSuite(suite, place) {
   test('a drop lasts, even beside a snapshot, and the name can be used again', async (t, restart) => {
     const { store } = await restart();
     for (const name of ['gone', 'again']) await appendAll(store, name, 1, 2);
-    await store.snapshot('gone', 1, stream([parcel('old')]));
-    const gate = pausing([parcel('old'), parcel('old')]);
-    const snapshotting = store.snapshot('again', 2, gate.parcels);
+    await store.snapshot('gone', 1, stream([payload('old')]));
+    const gate = pausing([payload('old'), payload('old')]);
+    const snapshotting = store.snapshot('again', 2, gate.payloads);
     await gate.reached;
     for (const name of ['gone', 'again']) t.equal(await store.drop(name, 2), 'stored');
     t.same(store.backlog('gone'), { entries: 0, bytes: 0 });
@@ -165,7 +165,7 @@ export function storeSuite(suite, place) {
     };
     const second = await restart(failing());
     t.same([second.keeper.version('a'), second.keeper.version('b')], [1, 3]);
-    await second.store.snapshot('a', 1, stream([parcel('partial')]));
+    await second.store.snapshot('a', 1, stream([payload('partial')]));
     await t.rejects(second.store.append('a', entry(2, 'other')), { code: 'dataset-unavailable' });
     t.same((await restart()).keeper.labels('a'), ['v1', 'v2', 'v3']);
 

@@ -28,7 +28,7 @@ export interface JobTally {
   seconds: number;
 }
 
-interface Task extends JobMessage, RunOptions {
+interface QueuedJob extends JobMessage, RunOptions {
   resolve(output: unknown): void;
   reject(error: unknown): void;
   started?: number;
@@ -36,7 +36,7 @@ interface Task extends JobMessage, RunOptions {
 
 interface Thread {
   readonly worker: Worker;
-  readonly tasks: Map<number, Task>;
+  readonly tasks: Map<number, QueuedJob>;
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -49,7 +49,7 @@ export class WorkerPool {
   readonly tallies = new Map<string, JobTally>();
   private readonly options: PoolOptions;
   private readonly threads = new Set<Thread>();
-  private waiting: Task[] = [];
+  private waiting: QueuedJob[] = [];
   private nextId = 0;
   private closed = false;
 
@@ -143,7 +143,7 @@ export class WorkerPool {
     this.dispatch();
   }
 
-  private finish(thread: Thread, { id, job, started = 0 }: Task, succeeded: boolean): void {
+  private finish(thread: Thread, { id, job, started = 0 }: QueuedJob, succeeded: boolean): void {
     const tally = this.tallies.get(job) ?? { job, done: 0, failed: 0, seconds: 0 };
     this.tallies.set(job, tally);
     tally[succeeded ? 'done' : 'failed']++;

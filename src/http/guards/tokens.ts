@@ -1,7 +1,7 @@
 /** Bearer tokens. The time that a check takes tells nothing of a token, not even its length. */
 import { timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
 import { Problem } from '../../problem.js';
-import type { Exchange } from '../exchange.js';
 import type { HttpOptions } from '../options.js';
 
 export type Access = 'open' | 'read' | 'write';
@@ -25,16 +25,15 @@ export class Tokens {
     this.offered = Buffer.alloc(size);
   }
 
-  require(access: Exclude<Access, 'open'>, exchange: Exchange): void {
+  require(access: Exclude<Access, 'open'>, headers: IncomingHttpHeaders): void {
     if (this.secrets.length === 0) return;
-    const token = BEARER.exec(exchange.incoming.headers.authorization ?? '')?.[1];
+    const token = BEARER.exec(headers.authorization ?? '')?.[1];
     pad(this.offered, token ?? '');
     const writes = this.matches(this.writers);
     const reads = this.matches(this.readers);
     if (token === undefined || !(writes || reads)) {
       const cause =
         token === undefined ? 'This service needs a token.' : 'The token is not one that this service knows.';
-      exchange.header('www-authenticate', 'Bearer realm="orthant"');
       throw new Problem('unauthorized', `${cause} Send the header "Authorization: Bearer TOKEN".`);
     }
     if (access === 'write' && !writes) {

@@ -2,23 +2,14 @@
  * Reads request bodies. Nothing is read, and a client that sent `Expect: 100-continue` is not told
  * to go on, until a route asks; so whatever the headers decide is refused before the body is sent.
  */
-import type { IncomingMessage } from 'node:http';
 import { formatBytes, Problem, quote } from '../../problem.js';
+import { SMALL_BYTES } from '../admission-control.js';
 import type { Exchange } from '../exchange.js';
-import { SMALL_BYTES } from '../traffic.js';
+import { clientLeft } from '../problems.js';
+import { declaredLength } from './body-length.js';
 
 /** Pieces of a body are joined past this many, so that tiny ones cannot take far more memory than their bytes. */
 const MOST_PIECES = 1024;
-
-export function hasBody({ headers }: IncomingMessage): boolean {
-  const length = headers['content-length'];
-  return length === undefined ? headers['transfer-encoding'] !== undefined : length !== '0';
-}
-
-export function declaredLength({ headers }: IncomingMessage): number | undefined {
-  const length = headers['content-length'];
-  return length === undefined ? undefined : Number(length);
-}
 
 /** Reads a body other than an upload. Most have arrived whole by now, and are taken at once. */
 export function readBody(exchange: Exchange, then: (bytes: Buffer) => void): void {
@@ -54,7 +45,7 @@ function gather(exchange: Exchange, then: (bytes: Buffer) => void): void {
   };
   const take = (piece: Buffer): void => {
     size += piece.length;
-    const refusal = size > limit ? bodyTooLarge(limit) : service.traffic.hold(exchange, size);
+    const refusal = size > limit ? bodyTooLarge(limit) : service.admission.hold(exchange, size);
     if (refusal) stop(refusal);
     else pieces.push(piece);
     if (pieces.length - joined > MOST_PIECES) pieces.push(Buffer.concat(pieces.splice(joined++)));
@@ -72,7 +63,7 @@ function refuseEarly({ incoming, service }: Exchange, declared: number): void {
     const detail = `Only uploads may have the Content-Encoding ${quote(encoding)}. Send this body as plain JSON.`;
     throw new Problem('unsupported-format', detail);
   }
-  const refusal = service.traffic.lacksRoom(declared);
+  const refusal = service.admission.lacksRoom(declared);
   if (refusal) throw refusal;
 }
 
@@ -117,8 +108,4 @@ function moreOrEnd(exchange: Exchange): Promise<void> {
 function bodyTooLarge(limit: number): Problem {
   const detail = `The body is over the limit of ${formatBytes(limit)}. Split the request, or raise --max-query-body.`;
   return new Problem('too-large', `${detail} Files of points go to /v1/datasets/NAME/points.`);
-}
-
-export function clientLeft(): Problem {
-  return new Problem('invalid-request', 'The connection closed before the request was answered.');
 }

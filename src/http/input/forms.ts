@@ -7,17 +7,17 @@ import { splitRange } from './box.js';
 import { parseBody } from './json.js';
 
 /** Field names, which settle where a name that holds a comma or colon ends. Empty where there is no dataset yet. */
-type Names = readonly string[];
+type NameList = readonly string[];
 
-export interface Form {
+export interface OptionForm {
   /** Undefined if the text is not in this form. */
-  read(text: string, names: Names): unknown;
+  read(text: string, names: NameList): unknown;
   /** Set for a form that is more than a plain value or list. */
   readonly syntax?: string;
   readonly example?: string;
 }
 
-const FORMS = new Map<string, Form>([
+const FORMS = new Map<string, OptionForm>([
   [
     'within',
     {
@@ -34,7 +34,7 @@ const FORMS = new Map<string, Form>([
   ['options', { read: readOptions, syntax: 'NAME:VALUE,NAME:VALUE', example: 'leafSize:32' }],
 ]);
 
-export function formOf(name: string, schema: z.core.$ZodType): Form {
+export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
   const special = FORMS.get(name);
   if (special) return special;
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return formOf(name, schema.unwrap());
@@ -43,7 +43,7 @@ export function formOf(name: string, schema: z.core.$ZodType): Form {
   return { read: schema instanceof z.ZodNumber ? numberOrText : (text) => text };
 }
 
-export function readOption(name: string, form: Form, text: string, names: Names): unknown {
+export function readOption(name: string, form: OptionForm, text: string, names: NameList): unknown {
   const value = form.read(text, names);
   if (value !== undefined) return value;
   const mend = `Write ${form.syntax}, as in ${name}=${form.example}.`;
@@ -59,7 +59,7 @@ function readFlag(text: string): boolean | string {
   return /^(false|0)$/i.test(text) ? false : text;
 }
 
-function readList(text: string, names: Names): string[] {
+function readList(text: string, names: NameList): string[] {
   if (text === '') return [];
   return names.includes(text) ? [text] : text.split(',').map((item) => (names.includes(item) ? item : item.trim()));
 }
@@ -76,20 +76,20 @@ function readOptions(text: string): object | undefined {
 }
 
 /** Splits FIELD:REST. Both may hold colons, so the longest known name wins, and else the first colon. */
-function splitField(text: string, names: Names): [field: string, rest: string] | undefined {
+function splitField(text: string, names: NameList): [field: string, rest: string] | undefined {
   const colons = [...text.matchAll(/:/g)].slice(0, 8).map((match) => match.index);
   const colon = colons.findLast((at) => findName(names, text.slice(0, at)) >= 0) ?? colons.at(0);
   return colon === undefined ? undefined : [text.slice(0, colon), text.slice(colon + 1)];
 }
 
-function readPosition(text: string, names: Names): object | undefined {
+function readPosition(text: string, names: NameList): object | undefined {
   const pairs = text.split(',').map((item) => splitField(item, names));
   if (!pairs.every((pair) => pair !== undefined)) return undefined;
   const position = Object.fromEntries(pairs.map(([field, value]) => [field, numberOrText(value)]));
   return Object.keys(position).length === pairs.length ? position : undefined;
 }
 
-function readBins(text: string, names: Names): object[] | undefined {
+function readBins(text: string, names: NameList): object[] | undefined {
   const axes = text.split(',').map((item) => {
     const [field, rest] = splitField(item, names) ?? [];
     const [, count, span = '..'] = /^(\d+)(?::(.+))?$/.exec(rest ?? '') ?? [];
@@ -111,7 +111,7 @@ function geoFields([lat, lon]: readonly string[]): object | undefined {
   return lat === undefined ? undefined : { lat, lon };
 }
 
-function readWithin(text: string, names: Names): object | undefined {
+function readWithin(text: string, names: NameList): object | undefined {
   if (text.startsWith('{')) return readJson(text);
   const [type, rest = ''] = splitField(text, []) ?? [];
   const items = rest.split(',');

@@ -5,7 +5,7 @@ import type { Schema } from '../../dataset/schema.js';
 import { Problem, quote } from '../../problem.js';
 import type { Box } from '../schemas/selection.js';
 import { constrain, findSubject } from './box.js';
-import { type Form, formOf, readOption } from './forms.js';
+import { formOf, type OptionForm, readOption } from './forms.js';
 import type { Input } from './json.js';
 
 const namesOfSchema = new WeakMap<Schema, readonly string[]>();
@@ -14,7 +14,7 @@ const namesOfSchema = new WeakMap<Schema, readonly string[]>();
 export class QueryStringReader {
   readonly takesBox: boolean;
   private readonly options: readonly string[];
-  private readonly forms: readonly Form[];
+  private readonly forms: readonly OptionForm[];
 
   constructor(shape: z.ZodRawShape) {
     this.takesBox = 'box' in shape;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { VERSION } from '../../version.js';
 import { formOf } from '../input/forms.js';
 import { PROBLEM_TYPE } from '../problems.js';
-import { DATASET, type Outcome, type Route } from '../route.js';
+import { DATASET, type ResponseSpec, type Route } from '../route.js';
 import { DatasetName } from '../schemas/datasets.js';
 import { ProblemDetails } from '../schemas/service.js';
 import { componentName, componentSchemas, content, type JsonSchema } from './components.js';
@@ -80,7 +80,7 @@ function requestBody({ body, input }: Route): object | undefined {
   return { required: !input.validate({}), content: { 'application/json': content(input) } };
 }
 
-function response({ description, schema, files = [] }: Outcome, versioned: boolean): object {
+function response({ description, schema, files = [] }: ResponseSpec, versioned: boolean): object {
   const types = [
     ...(schema ? [['application/json', content(schema)]] : []),
     ...files.map((type) => [type.split(';')[0], {}]),

@@ -8,8 +8,8 @@ import { DatasetList, DatasetName, Description, RebuildRequest, Settings } from 
 /** The name in the path, for a request that may create the dataset. */
 export function newName({ name }: { readonly name: string }): string {
   if (DatasetName.validate(name)) return name;
-  const mend = 'Use 1 to 64 letters, digits and the marks _ . -, and begin with a letter or digit.';
-  throw new Problem('invalid-request', `${quote(name)} cannot be the name of a dataset. ${mend}`);
+  const advice = 'Use 1 to 64 letters, digits and the marks _ . -, and begin with a letter or digit.';
+  throw new Problem('invalid-request', `${quote(name)} cannot be the name of a dataset. ${advice}`);
 }
 
 /** Leaves out what was not given, and lists the types as pairs. */

@@ -5,7 +5,8 @@ import type { Upload } from '../../formats/types.js';
 import { pointJson, pointsJson } from '../../formats/write/points.js';
 import { Problem, quote } from '../../problem.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
-import { declaredLength, uploadBody } from '../input/body.js';
+import { uploadBody } from '../input/body.js';
+import { declaredLength } from '../input/body-length.js';
 import { pathOf } from '../problems.js';
 import { DATASET, type Route, route } from '../route.js';
 import { Point } from '../schemas/answers.js';
@@ -148,8 +149,8 @@ export const pointRoutes: readonly Route[] = [
     outcomes: { 200: { description: 'They are gone. Unknown keys are passed over.', schema: DeleteAnswer } },
     async handle(exchange, { keys, ...selection }) {
       if ((keys === undefined) === (Object.keys(selection).length === 0)) {
-        const mend = 'Send {"keys": [...]} or {"box": {...}}; {"box": {}} deletes every point.';
-        throw new Problem('invalid-request', `A delete needs either keys or a box, and not both. ${mend}`);
+        const advice = 'Send {"keys": [...]} or {"box": {...}}; {"box": {}} deletes every point.';
+        throw new Problem('invalid-request', `A delete needs either keys or a box, and not both. ${advice}`);
       }
       const what = keys ? { keys } : selection;
       const { deleted, count, version } = await exchange.service.catalog.delete(exchange.name, what);

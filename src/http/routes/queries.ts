@@ -26,7 +26,7 @@ function batchJson(results: readonly Answer[]): string | Buffer {
 
 /** A large answer counts against the bytes under way until its client has read it. */
 function sendAnswer(exchange: Exchange, body: string | Buffer): void {
-  const refusal = exchange.service.traffic.hold(exchange, body.length);
+  const refusal = exchange.service.admission.hold(exchange, body.length);
   if (refusal) throw refusal;
   exchange.send(200, JSON_TYPE, body);
   // The columns that points were written from take about as much again.

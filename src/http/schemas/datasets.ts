@@ -86,7 +86,7 @@ export const Description = z
   .meta({
     examples: [
       {
-        name: 'readings',
+        name: 'metrics',
         count: 2,
         version: 1,
         key: '_id',

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { Lock } from '../../lock.js';
 import { Backlog } from '../backlog.js';
 import { CHUNK_BYTES, encodeEntry, encodeSnapshot, PREAMBLE_BYTES, preamble } from '../record.js';
-import type { Entry, Parcel } from '../store.js';
+import type { LogEntry, Payload } from '../store.js';
 import { readChunks, writeChunks } from './chunks.js';
 import { closeQuietly, type Disk, isDiskFull, refusal, unknownOutcome } from './disk.js';
 import { errorCode, type OpenFile } from './file-system.js';
@@ -62,7 +62,7 @@ export class DatasetFile {
     this.backlog.add(version, this.logged, end - start);
   }
 
-  append(entry: Entry): Promise<void> {
+  append(entry: LogEntry): Promise<void> {
     return this.change(async () => {
       if (this.unsure) await this.settle().catch((error) => Promise.reject(refusal(this.path, error)));
       const { length, chunks } = encodeEntry(entry);
@@ -87,13 +87,13 @@ export class DatasetFile {
   }
 
   /** Resolves to whether it stored one: it does not if a later one is there, or if a drop comes first. */
-  snapshot(version: number, parcels: AsyncIterable<Parcel>): Promise<boolean> {
+  snapshot(version: number, payloads: AsyncIterable<Payload>): Promise<boolean> {
     return this.snapshots.run(async () => {
       const place = this.backlog.placeOf(version);
       if (place === undefined || this.closed) return false;
       const temporary = this.disk.temporaryPath();
       try {
-        await this.rewrite(temporary, version, place, parcels);
+        await this.rewrite(temporary, version, place, payloads);
         return true;
       } catch (error) {
         await this.disk.discard(temporary);
@@ -209,12 +209,12 @@ export class DatasetFile {
     temporary: string,
     version: number,
     place: number,
-    parcels: AsyncIterable<Parcel>,
+    payloads: AsyncIterable<Payload>,
   ): Promise<void> {
     const file = await this.disk.open(temporary, 'create');
     try {
       await file.write([preamble()], 0);
-      const logStart = await writeChunks(file, this.whileOpen(encodeSnapshot(version, parcels)), PREAMBLE_BYTES);
+      const logStart = await writeChunks(file, this.whileOpen(encodeSnapshot(version, payloads)), PREAMBLE_BYTES);
       let copied = 0;
       const uncopied = (): number => this.logged - place - copied;
       const catchUp = async (): Promise<void> => {

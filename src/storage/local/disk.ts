@@ -2,14 +2,14 @@
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { Problem } from '../../problem.js';
-import { Meter } from '../meter.js';
+import { StoreCounters } from '../counters.js';
 import { errorCode, type FileSystem, type OpenFile, type OpenMode } from './file-system.js';
 import { temporaryName } from './layout.js';
 
 const MOST_IDLE_FILES = 64;
 
 export class Disk {
-  readonly meter = new Meter();
+  readonly counters = new StoreCounters();
   readonly files: FileSystem;
   readonly root: string;
   readonly logger: Logger;
@@ -27,7 +27,7 @@ export class Disk {
   }
 
   syncFolder(path: string): Promise<void> {
-    return this.meter.sync(() => this.files.syncFolder(path));
+    return this.counters.sync(() => this.files.syncFolder(path));
   }
 
   async withFile<Result>(path: string, mode: OpenMode, use: (file: OpenFile) => Promise<Result>): Promise<Result> {
@@ -72,10 +72,12 @@ export class Disk {
     const file = await this.files.open(path, mode);
     return {
       ...file,
-      sync: () => this.meter.sync(() => file.sync()),
+      sync: () => this.counters.sync(() => file.sync()),
       write: async (chunks, position) => {
-        await (mode === 'append' ? this.meter.sync(() => file.write(chunks, position)) : file.write(chunks, position));
-        for (const chunk of chunks) this.meter.bytesWritten += chunk.length;
+        await (mode === 'append'
+          ? this.counters.sync(() => file.write(chunks, position))
+          : file.write(chunks, position));
+        for (const chunk of chunks) this.counters.bytesWritten += chunk.length;
       },
     };
   }

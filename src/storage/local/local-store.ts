@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { Problem } from '../../problem.js';
 import { forEachAtOnce } from '../at-once.js';
-import type { Entry, Follower, Outcome, Parcel, Store, StoreStats } from '../store.js';
+import type { AppendOutcome, Follower, LogEntry, Payload, Store, StoreStats } from '../store.js';
 import { DatasetFile } from './dataset-file.js';
 import { Disk } from './disk.js';
 import type { FileSystem } from './file-system.js';
@@ -35,7 +35,7 @@ export class LocalStore implements Store {
     if (this.state === 'new') this.state = 'loaded';
   }
 
-  async append(name: string, entry: Entry): Promise<Outcome> {
+  async append(name: string, entry: LogEntry): Promise<AppendOutcome> {
     this.checkUsable();
     if (this.unloaded.has(name)) {
       throw new Problem('dataset-unavailable', `Dataset "${name}" is stored but not loaded, so it takes no writes.`);
@@ -51,7 +51,7 @@ export class LocalStore implements Store {
     return 'stored';
   }
 
-  async drop(name: string, after: number | undefined): Promise<Outcome> {
+  async drop(name: string, after: number | undefined): Promise<AppendOutcome> {
     this.checkUsable();
     const dataset = this.datasets.get(name);
     if (!dataset) return 'stored';
@@ -66,9 +66,9 @@ export class LocalStore implements Store {
     return 'stored';
   }
 
-  async snapshot(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void> {
+  async snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void> {
     if (this.state !== 'loaded' || this.unloaded.has(name)) return;
-    if (await this.datasets.get(name)?.snapshot(version, parcels)) this.disk.meter.snapshots++;
+    if (await this.datasets.get(name)?.snapshot(version, payloads)) this.disk.counters.snapshots++;
   }
 
   /** A loaded dataset's version, and the bytes of its file. Nothing may be written to it meanwhile. */
@@ -82,7 +82,7 @@ export class LocalStore implements Store {
   }
 
   stats(): StoreStats {
-    return { ...this.disk.meter, lag: 0, connected: true };
+    return { ...this.disk.counters, lag: 0, connected: true };
   }
 
   async close(): Promise<void> {

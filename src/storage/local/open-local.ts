@@ -3,7 +3,7 @@ import { mkdir, readFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { FORMAT } from '../record.js';
-import { NewerFormat } from '../record-reader.js';
+import { NewerFormatError } from '../record-reader.js';
 import { Disk } from './disk.js';
 import { errorCode, realFileSystem } from './file-system.js';
 import { MARKER_FILE } from './layout.js';
@@ -22,8 +22,8 @@ export async function openLocalStore(dataDir: string, logger: Logger): Promise<L
   } catch (cause) {
     await release?.();
     if (!errorCode(cause)) throw cause;
-    const mend = 'Choose a folder that this user can write with --data-dir, or run with --no-persist.';
-    throw new Error(`The data folder ${root} cannot be used (${(cause as Error).message}). ${mend}`, { cause });
+    const advice = 'Choose a folder that this user can write with --data-dir, or run with --no-persist.';
+    throw new Error(`The data folder ${root} cannot be used (${(cause as Error).message}). ${advice}`, { cause });
   }
 }
 
@@ -44,7 +44,7 @@ async function checkMarker(root: string): Promise<boolean> {
   }
   if (format > FORMAT) {
     throw new Error(
-      `The data folder ${root} ${new NewerFormat(format).message}. It was left untouched. Upgrade Orthant.`,
+      `The data folder ${root} ${new NewerFormatError(format).message}. It was left untouched. Upgrade Orthant.`,
     );
   }
   return true;

@@ -1,7 +1,7 @@
 /** Reads a dataset's file to a follower at start, and words what is wrong with one that cannot be read. */
 import { Problem } from '../../problem.js';
-import { deliver, deliverRecords, deliverSnapshot, FollowerFailure } from '../deliver.js';
-import { Damage, NewerFormat, RecordReader } from '../record-reader.js';
+import { deliver, deliverRecords, deliverSnapshot, FollowerError } from '../deliver.js';
+import { CorruptionError, NewerFormatError, RecordReader } from '../record-reader.js';
 import type { Follower } from '../store.js';
 import { readChunks } from './chunks.js';
 import type { DatasetFile } from './dataset-file.js';
@@ -22,11 +22,11 @@ export async function recover(disk: Disk, name: string, dataset: DatasetFile, fo
       await readAll(reader, name, dataset, follower, explain);
     });
   } catch (error) {
-    if (error instanceof FollowerFailure) return 'failed';
+    if (error instanceof FollowerError) return 'failed';
     // A file's first entry, or its snapshot, was synced before the file got its name, so neither can be torn.
-    if (!(error instanceof Damage && error.torn && dataset.version > 0)) {
+    if (!(error instanceof CorruptionError && error.torn && dataset.version > 0)) {
       follower.failed(name, explain(error));
-      return error instanceof NewerFormat ? 'newer' : 'failed';
+      return error instanceof NewerFormatError ? 'newer' : 'failed';
     }
     const facts = { dataset: name, file: dataset.path, version: dataset.version, bytes: size - (reader?.start ?? 0) };
     disk.logger.warn(facts, 'Dropped a torn tail from the log: an unfinished write that was never acknowledged');
@@ -43,8 +43,8 @@ async function readAll(
   explain: (error: unknown) => Problem,
 ): Promise<void> {
   await deliverRecords(reader, {
-    snapshot: async (version, parcels) => {
-      await deliverSnapshot(follower, name, version, parcels, explain);
+    snapshot: async (version, payloads) => {
+      await deliverSnapshot(follower, name, version, payloads, explain);
       dataset.noteSnapshot(version, reader.position);
     },
     entry: async (entry) => {
@@ -58,11 +58,11 @@ function unreadable(name: string, { path, version }: DatasetFile, offset: number
   const { message } = cause as Error;
   const startOver = `restore the file from a backup and restart, or DELETE /v1/datasets/${name} and upload again`;
   let detail = `Could not read ${path} (${message}). Mend that and restart.`;
-  if (cause instanceof NewerFormat) {
+  if (cause instanceof NewerFormatError) {
     detail = `The file ${path} ${message}. It was left untouched. Upgrade Orthant.`;
   } else if (errorCode(cause) === 'ENOENT') {
     detail = `The file ${path} is missing. Either ${startOver}.`;
-  } else if (cause instanceof Damage) {
+  } else if (cause instanceof CorruptionError) {
     const salvage = `, or keep the dataset as of version ${version}: stop the server, save a copy of the file, and cut it with "truncate -s ${offset}"`;
     detail = `The file ${path} is damaged at byte ${offset}: ${message}. Either ${startOver}${version > 0 ? salvage : ''}.`;
   }

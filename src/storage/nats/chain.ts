@@ -6,13 +6,13 @@
  * JetStream's own expected-sequence header is not relied on. A cluster checks it before it orders
  * the message, and so can let two rivals through.
  */
-import type { Link, Logged, ObjectRef, Plea, Snapshot } from './note.js';
+import type { Link, Logged, ObjectRef, SnapshotHeader, TurnRequest } from './log-header.js';
 
 /**
  * What a snapshot makes needless. `voids` must be gone before any of `covered` goes, or a reader
  * that missed a winner could take its rival for it.
  */
-export interface Leftovers {
+export interface Garbage {
   readonly voids: readonly number[];
   readonly covered: readonly number[];
   readonly objects: readonly ObjectRef[];
@@ -20,14 +20,14 @@ export interface Leftovers {
 
 export interface ChainListener {
   accepted(link: Logged<Link>): void;
-  voided(note: Logged<Link | Plea>): void;
+  voided(header: Logged<Link | TurnRequest>): void;
   /** `jumped`: the snapshot is of a link that this reader never accepted, and is now the head. */
-  rebased(snapshot: Logged<Snapshot>, jumped: boolean, leftovers: Leftovers): void;
+  rebased(snapshot: Logged<SnapshotHeader>, jumped: boolean, garbage: Garbage): void;
 }
 
 export class Chain {
-  head: Logged<Link | Snapshot> | undefined;
-  base: Logged<Snapshot> | undefined;
+  head: Logged<Link | SnapshotHeader> | undefined;
+  base: Logged<SnapshotHeader> | undefined;
   /** Links that follow one this reader has not seen. A snapshot further on lets them be judged; else the log has a gap. */
   held: Logged<Link>[] = [];
   /** The accepted links since `base`, by version. */
@@ -58,25 +58,25 @@ export class Chain {
 
   /** The objects that a reader may yet need. */
   objects(): ObjectRef[] {
-    return [this.base, ...this.links.values(), ...this.held].flatMap((note) => note?.object ?? []);
+    return [this.base, ...this.links.values(), ...this.held].flatMap((header) => header?.object ?? []);
   }
 
-  take(note: Logged): void {
-    if (note.kind === 'snapshot') {
-      this.rebase(note);
-    } else if (note.kind === 'plea' || note.after < this.version) {
-      this.voids.push(note);
-      this.listener.voided(note);
-    } else if (this.held.length > 0 || note.after > this.version || note.parent !== this.headId) {
-      this.held.push(note);
+  take(header: Logged): void {
+    if (header.kind === 'snapshot') {
+      this.rebase(header);
+    } else if (header.kind === 'plea' || header.after < this.version) {
+      this.voids.push(header);
+      this.listener.voided(header);
+    } else if (this.held.length > 0 || header.after > this.version || header.parent !== this.headId) {
+      this.held.push(header);
     } else {
-      this.head = note;
-      this.links.set(note.version, note);
-      this.listener.accepted(note);
+      this.head = header;
+      this.links.set(header.version, header);
+      this.listener.accepted(header);
     }
   }
 
-  private rebase(snapshot: Logged<Snapshot>): void {
+  private rebase(snapshot: Logged<SnapshotHeader>): void {
     if (snapshot.version <= (this.base?.version ?? 0)) {
       // A repeated publish names the object that is in use.
       this.voids.push(snapshot.object?.id === this.base?.object?.id ? { ...snapshot, object: undefined } : snapshot);
@@ -88,10 +88,10 @@ export class Chain {
     const covered = this.base ? [this.base, ...links] : links;
 
     // A void link stays as long as the winner that it lost to.
-    const isPast = (note: Logged): boolean => note.kind === 'snapshot' || note.after < snapshot.version;
+    const isPast = (header: Logged): boolean => header.kind === 'snapshot' || header.after < snapshot.version;
     const voids = [...this.voids, ...this.held].filter(isPast);
-    const held = this.held.filter((note) => !isPast(note));
-    this.voids = this.voids.filter((note) => !isPast(note));
+    const held = this.held.filter((header) => !isPast(header));
+    this.voids = this.voids.filter((header) => !isPast(header));
     this.held = [];
     this.base = snapshot;
     if (jumped) this.head = snapshot;

@@ -2,86 +2,88 @@
 import { randomUUID } from 'node:crypto';
 import { headers } from '@nats-io/transport-node';
 import { Problem } from '../../problem.js';
-import { NewerFormat } from '../record-reader.js';
-import { Signal } from '../signal.js';
-import type { Outcome } from '../store.js';
-import { Chain, type ChainListener, type Leftovers } from './chain.js';
+import { ConditionVariable } from '../condition-variable.js';
+import { NewerFormatError } from '../record-reader.js';
+import type { AppendOutcome } from '../store.js';
+import { type ApplyContext, ApplyQueue, startOver } from './apply-queue.js';
+import { Chain, type ChainListener, type Garbage } from './chain.js';
 import { isFull, refusal, unknownOutcome, wasRefused } from './errors.js';
-import { Lane, type LaneContext, startOver } from './lane.js';
 import {
-  formatNote,
+  formatHeader,
   type Link,
+  LOG_HEADER,
   type Logged,
-  NOTE_HEADER,
-  type Note,
+  type LogHeader,
   type ObjectRef,
-  type Plea,
-  type Snapshot,
-} from './note.js';
+  type SnapshotHeader,
+  type TurnRequest,
+} from './log-header.js';
 
 /** The longest that the last winner holds back for a rival. Without it the busier of two writers would always win. */
 const COURTESY_MILLIS = 100;
 const RESEND_MILLIS = 200;
 
-export interface LogContext extends LaneContext {
-  /** Names this process in its notes. */
+export interface LogContext extends ApplyContext {
+  /** Names this process in its headers. */
   readonly writer: string;
   /** `own`: this process wrote the snapshot that left them. */
-  leftovers(leftovers: Leftovers, own: boolean): void;
+  garbage(garbage: Garbage, own: boolean): void;
 }
 
 export type Bid = Pick<Link, 'kind' | 'after' | 'version' | 'object'> & { readonly id?: string };
 
 interface OpenBid {
   readonly link: Link;
-  verdict?: Outcome | 'unknown';
+  verdict?: AppendOutcome | 'unknown';
 }
 
 export class DatasetLog implements ChainListener {
   readonly chain = new Chain(this);
   /** Undefined if the follower does not want the dataset. */
-  readonly lane: Lane | undefined;
+  readonly queue: ApplyQueue | undefined;
   /** Why this process can no longer tell what the log holds. */
   blind: Problem | undefined;
   private bid: OpenBid | undefined;
   private holdBackUntil = 0;
   private losses = 0;
-  private pleadedAt = Number.NEGATIVE_INFINITY;
+  private turnRequestedAt = Number.NEGATIVE_INFINITY;
   private checkingGap: Promise<void> | undefined;
-  private readonly changed = new Signal();
+  private readonly changed = new ConditionVariable();
   private readonly name: string;
   private readonly context: LogContext;
 
   constructor(name: string, context: LogContext) {
     this.name = name;
     this.context = context;
-    this.lane = context.follower.wants(name) ? new Lane(name, context) : undefined;
+    this.queue = context.follower.wants(name) ? new ApplyQueue(name, context) : undefined;
   }
 
-  /** `note` is a format's number if it is too new to read. */
-  take(note: Note | number, seq: number, body: Uint8Array): void {
+  /** `header` is a format's number if it is too new to read. */
+  take(header: LogHeader | number, seq: number, body: Uint8Array): void {
     if (this.blind) return;
-    if (typeof note === 'number') {
+    if (typeof header === 'number') {
       const place = `Message ${seq} of the stream ${this.context.session.names.log}`;
-      this.goBlind(new Problem('dataset-unavailable', `${place} ${new NewerFormat(note).message}. Upgrade Orthant.`));
+      this.goBlind(
+        new Problem('dataset-unavailable', `${place} ${new NewerFormatError(header).message}. Upgrade Orthant.`),
+      );
       return;
     }
-    const own = note.kind === 'entry' && note.id === this.bid?.link.id;
-    if (body.length > 0 && this.lane && !this.lane.stoppedBy && !own) this.context.bodies.keep(seq, body);
-    this.chain.take({ ...note, seq, bytes: note.object?.size ?? body.length });
-    if (this.chain.held.length > 0 && !this.lane?.stoppedBy) this.checkingGap ??= this.checkGap();
+    const own = header.kind === 'entry' && header.id === this.bid?.link.id;
+    if (body.length > 0 && this.queue && !this.queue.stoppedBy && !own) this.context.bodies.keep(seq, body);
+    this.chain.take({ ...header, seq, bytes: header.object?.size ?? body.length });
+    if (this.chain.held.length > 0 && !this.queue?.stoppedBy) this.checkingGap ??= this.checkGap();
     this.changed.notify();
   }
 
   goBlind(problem: Problem): void {
     this.blind = problem;
-    this.lane?.fail(problem);
+    this.queue?.fail(problem);
   }
 
   /** Resolves once the follower has all that has been fed, or has been told why not. */
   async caughtUp(): Promise<void> {
     await this.checkingGap;
-    await this.lane?.reach(this.chain.version);
+    await this.queue?.reach(this.chain.version);
   }
 
   accepted(link: Logged<Link>): void {
@@ -89,42 +91,42 @@ export class DatasetLog implements ChainListener {
     const own = bid?.link.id === link.id;
     if (bid?.link.after === link.after) bid.verdict ??= own ? 'stored' : 'behind';
     if (link.writer !== this.context.writer) this.holdBackUntil = 0;
-    if (own) this.lane?.noteOwn(link);
-    else this.lane?.push(link);
+    if (own) this.queue?.recordOwn(link);
+    else this.queue?.push(link);
   }
 
-  voided(note: Logged<Link | Plea>): void {
+  voided(header: Logged<Link | TurnRequest>): void {
     const { writer, bodies } = this.context;
-    bodies.forget(note.seq);
-    if (note.writer !== writer && this.chain.head?.writer === writer)
+    bodies.forget(header.seq);
+    if (header.writer !== writer && this.chain.head?.writer === writer)
       this.holdBackUntil = performance.now() + COURTESY_MILLIS;
   }
 
-  rebased(snapshot: Logged<Snapshot>, jumped: boolean, leftovers: Leftovers): void {
+  rebased(snapshot: Logged<SnapshotHeader>, jumped: boolean, garbage: Garbage): void {
     // The link that won may have been this bid, and have been trimmed since.
     if (jumped && this.bid) this.bid.verdict ??= 'unknown';
-    this.lane?.rebase(snapshot, jumped);
-    this.context.leftovers(leftovers, snapshot.writer === this.context.writer);
+    this.queue?.rebase(snapshot, jumped);
+    this.context.garbage(garbage, snapshot.writer === this.context.writer);
   }
 
   /** Publishes a link, again and again if need be, until the feed shows whether it or a rival came first. */
-  async propose(bid: Bid, body?: Uint8Array): Promise<Outcome> {
+  async propose(bid: Bid, body?: Uint8Array): Promise<AppendOutcome> {
     const { chain, context } = this;
     if (this.holdBackUntil > performance.now()) {
       await this.changed.until(() => this.holdBackUntil === 0, this.holdBackUntil - performance.now());
     }
     if (bid.after > chain.version)
       throw new Error(`Dataset "${this.name}" is stored at version ${chain.version}, not ${bid.after}`);
-    let outcome: Outcome = 'behind';
+    let outcome: AppendOutcome = 'behind';
     if (bid.after === chain.version && chain.held.length === 0) {
       this.bid = { link: { ...bid, id: bid.id ?? randomUUID(), parent: chain.headId, writer: context.writer } };
       try {
-        outcome = await context.session.meter.sync(() => this.press(this.bid as OpenBid, body));
+        outcome = await context.session.counters.sync(() => this.press(this.bid as OpenBid, body));
       } finally {
         this.bid = undefined;
       }
     } else if (this.losses > 0) {
-      this.plead();
+      this.requestTurn();
     }
     this.losses = outcome === 'stored' ? 0 : this.losses + 1;
     return outcome;
@@ -133,16 +135,16 @@ export class DatasetLog implements ChainListener {
   /** Resolves once the feed has brought it back. A repeat does no harm. */
   async announce(version: number, id: string, object?: ObjectRef): Promise<void> {
     const { session, feed, writer } = this.context;
-    const note: Snapshot = { kind: 'snapshot', id, version, object, writer };
+    const header: SnapshotHeader = { kind: 'snapshot', id, version, object, writer };
     const seq = await session
-      .persist(() => this.publish(note))
+      .persist(() => this.publish(header))
       .catch((error) => {
         throw wasRefused(error) ? refusal(error) : unknownOutcome(this.name);
       });
     if (!(await feed.reach(seq, session.timing.patience))) throw unknownOutcome(this.name);
   }
 
-  private async press(bid: OpenBid, body: Uint8Array | undefined): Promise<Outcome> {
+  private async press(bid: OpenBid, body: Uint8Array | undefined): Promise<AppendOutcome> {
     const { feed, session } = this.context;
     const deadline = performance.now() + session.timing.patience;
     let sending = false;
@@ -172,18 +174,18 @@ export class DatasetLog implements ChainListener {
     throw sent > 0 ? unknownOutcome(this.name) : refusal(failure);
   }
 
-  private async publish(note: Note, body?: Uint8Array): Promise<number> {
-    const { client, names, meter } = this.context.session;
-    const header = headers();
-    header.set(NOTE_HEADER, formatNote(note));
-    meter.bytesWritten += body?.length ?? 0;
-    return (await client.publish(names.subjectOf(this.name), body, { headers: header })).seq;
+  private async publish(header: LogHeader, body?: Uint8Array): Promise<number> {
+    const { client, names, counters } = this.context.session;
+    const fields = headers();
+    fields.set(LOG_HEADER, formatHeader(header));
+    counters.bytesWritten += body?.length ?? 0;
+    return (await client.publish(names.subjectOf(this.name), body, { headers: fields })).seq;
   }
 
   /** A writer that is behind before it can even bid is unseen by its rivals, so it tells them. */
-  private plead(): void {
-    if (performance.now() - this.pleadedAt < COURTESY_MILLIS / 2) return;
-    this.pleadedAt = performance.now();
+  private requestTurn(): void {
+    if (performance.now() - this.turnRequestedAt < COURTESY_MILLIS / 2) return;
+    this.turnRequestedAt = performance.now();
     this.publish({ kind: 'plea', after: this.chain.version, writer: this.context.writer }).catch(() => {});
   }
 
@@ -199,6 +201,6 @@ export class DatasetLog implements ChainListener {
     if (chain.held.length === 0 || context.session.closed) return;
     const place = `Message ${first.seq} of the stream ${context.session.names.log}`;
     const detail = `${place} follows a write (version ${first.after}) that the stream does not hold. ${startOver(this.name)}`;
-    this.lane?.fail(new Problem('dataset-unavailable', detail));
+    this.queue?.fail(new Problem('dataset-unavailable', detail));
   }
 }

@@ -8,9 +8,9 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, type ConsumerMessages, DeliverPolicy, type JsMsg, type StreamInfo } from '@nats-io/jetstream';
 import { createInbox, nanos } from '@nats-io/transport-node';
-import { Signal } from '../signal.js';
+import { ConditionVariable } from '../condition-variable.js';
 import { isStreamMissing } from './errors.js';
-import { NOTE_HEADER } from './note.js';
+import { LOG_HEADER } from './log-header.js';
 import type { Session } from './session.js';
 
 /** Moving to another server takes less than this. */
@@ -41,7 +41,7 @@ export class Feed {
   private socketDownAt: number | undefined;
   private shortSince: number | undefined;
   private lost = false;
-  private readonly changed = new Signal();
+  private readonly changed = new ConditionVariable();
   private readonly session: Session;
   private readonly listener: FeedListener;
 
@@ -134,7 +134,7 @@ export class Feed {
         if (this.socketDownAt === undefined) await this.poll();
         failing = false;
       } catch (error) {
-        if (isStreamMissing(error)) this.noteShort('has been deleted');
+        if (isStreamMissing(error)) this.suspectLoss('has been deleted');
         else this.shortSince = undefined;
         if (!failing && !this.stopped) logger.warn({ reason: (error as Error).message }, 'JetStream does not answer');
         failing = true;
@@ -149,9 +149,9 @@ export class Feed {
     const before = this.position;
     const { state, cluster }: StreamInfo = await manager.streams.info(names.log);
     if (cluster?.name && !cluster.leader) throw new Error('the stream has no leader');
-    if (state.last_seq < before) return this.noteShort(`ends at message ${state.last_seq}, but had ${before}`);
+    if (state.last_seq < before) return this.suspectLoss(`ends at message ${state.last_seq}, but had ${before}`);
     if (state.messages === 0 && state.last_seq > 0) {
-      if (before > 0) return this.noteShort('has been emptied');
+      if (before > 0) return this.suspectLoss('has been emptied');
       this.position = state.last_seq;
     }
     if (this.position < this.end && ++this.quietPolls >= QUIET_POLLS) this.dropConsumer();
@@ -164,7 +164,7 @@ export class Feed {
   }
 
   /** A new leader may be short for a moment, while it applies what it has. */
-  private noteShort(reason: string): void {
+  private suspectLoss(reason: string): void {
     this.pollBeforeSocket = this.pollsStarted;
     this.shortSince ??= performance.now();
     if (performance.now() - this.shortSince > this.session.timing.patience) this.lose(reason);
@@ -213,7 +213,7 @@ export class Feed {
 
   private receive(message: JsMsg): void {
     const { seq, info } = message;
-    const header = message.headers?.get(NOTE_HEADER);
+    const header = message.headers?.get(LOG_HEADER);
     if (seq === this.position && header !== this.lastHeader) this.lose(`has another message at ${seq} than it had`);
     if (seq <= this.position) return;
     this.position = seq;

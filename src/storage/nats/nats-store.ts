@@ -6,14 +6,14 @@ import { randomUUID } from 'node:crypto';
 import type { JsMsg } from '@nats-io/jetstream';
 import { Problem } from '../../problem.js';
 import { encodeEntry, encodeSnapshot, PREAMBLE_BYTES, preamble } from '../record.js';
-import type { Entry, Follower, Outcome, Parcel, Store, StoreStats } from '../store.js';
-import { Bodies } from './bodies.js';
-import { Collector } from './collector.js';
+import type { AppendOutcome, Follower, LogEntry, Payload, Store, StoreStats } from '../store.js';
+import { BodyCache } from './body-cache.js';
 import { DatasetLog, type LogContext } from './dataset-log.js';
 import { refusal } from './errors.js';
 import { Feed } from './feed.js';
-import { NOTE_HEADER, type ObjectRef, parseNote } from './note.js';
-import { type Chunks, Objects } from './objects.js';
+import { GarbageCollector } from './garbage-collector.js';
+import { LOG_HEADER, type ObjectRef, parseHeader } from './log-header.js';
+import { type ByteSource, ObjectStore } from './object-store.js';
 import type { Session } from './session.js';
 
 /** A whole dataset, as the bytes of a local data file. */
@@ -21,10 +21,10 @@ export interface Import {
   readonly version: number;
   /** The same for the same bytes, and for no others. */
   readonly digest: string;
-  chunks(): Chunks;
+  chunks(): ByteSource;
 }
 
-async function* withPreamble(chunks: Chunks): AsyncGenerator<Uint8Array> {
+async function* withPreamble(chunks: ByteSource): AsyncGenerator<Uint8Array> {
   yield preamble();
   yield* chunks;
 }
@@ -33,18 +33,18 @@ export class NatsStore implements Store {
   readonly kind = 'shared';
   private readonly session: Session;
   private readonly feed: Feed;
-  private readonly objects: Objects;
-  private readonly collector: Collector;
+  private readonly objects: ObjectStore;
+  private readonly collector: GarbageCollector;
   private readonly logs = new Map<string, DatasetLog>();
-  /** Large parcels whose bid lost, so that the next need not upload them again. */
-  private readonly uploaded = new WeakMap<Parcel, { readonly object: ObjectRef; readonly at: number }>();
+  /** Large payloads whose bid lost, so that the next need not upload them again. */
+  private readonly uploaded = new WeakMap<Payload, { readonly object: ObjectRef; readonly at: number }>();
   private context: LogContext | undefined;
   private loaded = false;
 
   constructor(session: Session) {
     this.session = session;
-    this.objects = new Objects(session);
-    this.collector = new Collector(session, this.objects);
+    this.objects = new ObjectStore(session);
+    this.collector = new GarbageCollector(session, this.objects);
     this.feed = new Feed(session, { message: (message) => this.take(message), lost: (reason) => this.lose(reason) });
   }
 
@@ -54,10 +54,10 @@ export class NatsStore implements Store {
       session,
       feed,
       follower,
-      bodies: new Bodies(session, this.objects),
+      bodies: new BodyCache(session, this.objects),
       writer: randomUUID().slice(-12),
       // A process that starts has just read them, so whoever should have removed them has not finished.
-      leftovers: (leftovers, own) => (own || !this.loaded ? this.collector.collect(leftovers) : undefined),
+      garbage: (garbage, own) => (own || !this.loaded ? this.collector.collect(garbage) : undefined),
     };
     feed.start();
     await feed.sync();
@@ -66,28 +66,28 @@ export class NatsStore implements Store {
     void this.keepTidy();
   }
 
-  async append(name: string, entry: Entry): Promise<Outcome> {
+  async append(name: string, entry: LogEntry): Promise<AppendOutcome> {
     const log = await this.writableLog(name);
-    if (!log.lane || log.lane.stoppedBy) {
+    if (!log.queue || log.queue.stoppedBy) {
       throw new Problem('dataset-unavailable', `Dataset "${name}" is not being followed here, so it takes no writes.`);
     }
-    const { after, version, parcel } = entry;
+    const { after, version, payload } = entry;
     const { length, chunks } = encodeEntry(entry);
     if (PREAMBLE_BYTES + length <= this.session.bodyBytes) {
       return log.propose({ kind: 'entry', after, version }, Buffer.concat([preamble(), ...chunks]));
     }
-    let upload = this.uploaded.get(parcel);
-    this.uploaded.delete(parcel);
+    let upload = this.uploaded.get(payload);
+    this.uploaded.delete(payload);
     if (!upload || performance.now() - upload.at > this.session.timing.orphan / 10) {
       const object = await this.put(`${name}: a write`, () => withPreamble(encodeEntry(entry).chunks));
       upload = { object, at: performance.now() };
     }
     const outcome = await log.propose({ kind: 'entry', after, version, object: upload.object });
-    if (outcome === 'behind') this.uploaded.set(parcel, upload);
+    if (outcome === 'behind') this.uploaded.set(payload, upload);
     return outcome;
   }
 
-  async drop(name: string, after: number | undefined): Promise<Outcome> {
+  async drop(name: string, after: number | undefined): Promise<AppendOutcome> {
     const log = await this.writableLog(name);
     const { chain } = log;
     if (after === undefined) {
@@ -101,19 +101,19 @@ export class NatsStore implements Store {
     return outcome;
   }
 
-  async snapshot(name: string, version: number, parcels: AsyncIterable<Parcel>): Promise<void> {
+  async snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void> {
     const log = this.logs.get(name);
     const link = log?.chain.linkAt(version);
-    if (!log || !link || log.lane?.stoppedBy) return;
+    if (!log || !link || log.queue?.stoppedBy) return;
     if (!this.feed.writable) throw refusal();
     const object = await this.objects.put(
       `${name}: version ${version}`,
-      withPreamble(encodeSnapshot(version, parcels)),
+      withPreamble(encodeSnapshot(version, payloads)),
     );
     // Another replica's snapshot, or a drop, may have come first.
     if (log.chain.linkAt(version) !== link) return void this.objects.discard(object.id);
     await log.announce(version, link.id, object);
-    this.session.meter.snapshots++;
+    this.session.counters.snapshots++;
   }
 
   /** Stores a whole dataset in one step, unless the name is taken. "present": this very import is the name's last write. */
@@ -134,13 +134,13 @@ export class NatsStore implements Store {
   }
 
   backlog(name: string): { readonly entries: number; readonly bytes: number } {
-    return this.logs.get(name)?.lane?.backlog.size ?? { entries: 0, bytes: 0 };
+    return this.logs.get(name)?.queue?.backlog.size ?? { entries: 0, bytes: 0 };
   }
 
   stats(): StoreStats {
     let lag = this.feed.unread;
-    for (const { lane } of this.logs.values()) lag += lane?.waiting ?? 0;
-    return { ...this.session.meter, lag, connected: this.feed.writable };
+    for (const { queue } of this.logs.values()) lag += queue?.waiting ?? 0;
+    return { ...this.session.counters, lag, connected: this.feed.writable };
   }
 
   async close(): Promise<void> {
@@ -151,9 +151,9 @@ export class NatsStore implements Store {
 
   private take(message: JsMsg): void {
     const { subject, seq, data } = message;
-    const note = parseNote(message.headers?.get(NOTE_HEADER));
+    const header = parseHeader(message.headers?.get(LOG_HEADER));
     const name = this.session.names.datasetOf(subject);
-    if (note !== undefined) this.logOf(name).take(note, seq, data);
+    if (header !== undefined) this.logOf(name).take(header, seq, data);
     else this.session.logger.warn({ subject, seq }, "Passed over a message in the log that is not Orthant's");
   }
 
@@ -178,7 +178,7 @@ export class NatsStore implements Store {
   }
 
   /** Starts again after a failure, so that a lost server costs a large write time and nothing else. */
-  private async put(description: string, chunks: () => Chunks): Promise<ObjectRef> {
+  private async put(description: string, chunks: () => ByteSource): Promise<ObjectRef> {
     let deadline: number | undefined;
     for (;;) {
       try {

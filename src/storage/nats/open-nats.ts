@@ -5,11 +5,11 @@ import type { NatsOptions } from '../options.js';
 import { dial } from './connect.js';
 import { NatsStore } from './nats-store.js';
 import { Session } from './session.js';
-import { ensureStreams, Names } from './streams.js';
+import { ensureStreams, StreamNames } from './streams.js';
 import { TIMING, type Timing } from './timing.js';
 
 export async function openNatsStore(options: NatsOptions, logger: Logger, timing: Timing = TIMING): Promise<NatsStore> {
-  const names = new Names(options.namespace);
+  const names = new StreamNames(options.namespace);
   const deadline = performance.now() + timing.start;
   const connection = await dial(options, logger, deadline);
   try {

@@ -5,33 +5,39 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { JetStreamClient, JetStreamManager, MsgRequest, StoredMsg } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
-import { Meter } from '../meter.js';
+import { StoreCounters } from '../counters.js';
 import { isMessageMissing } from './errors.js';
-import type { Names } from './streams.js';
+import type { StreamNames } from './streams.js';
 import type { Timing } from './timing.js';
 
 const LARGEST_BODY = 512 * 1024;
 const HEADER_ROOM = 1024;
 
 /** The message at `seq`; or, with `next_by_subj`, the first on that subject from there on. */
-export interface Place {
+export interface MessageLocator {
   readonly seq: number;
   readonly next_by_subj?: string;
 }
 
 export class Session {
-  readonly meter = new Meter();
+  readonly counters = new StoreCounters();
   readonly connection: NatsConnection;
   readonly manager: JetStreamManager;
   readonly client: JetStreamClient;
-  readonly names: Names;
+  readonly names: StreamNames;
   readonly timing: Timing;
   readonly logger: Logger;
   /** The most that one message carries. */
   readonly bodyBytes: number;
   private readonly closing = new AbortController();
 
-  constructor(connection: NatsConnection, manager: JetStreamManager, names: Names, timing: Timing, logger: Logger) {
+  constructor(
+    connection: NatsConnection,
+    manager: JetStreamManager,
+    names: StreamNames,
+    timing: Timing,
+    logger: Logger,
+  ) {
     this.connection = connection;
     this.manager = manager;
     this.client = manager.jetstream();
@@ -65,7 +71,7 @@ export class Session {
   }
 
   /** Any server with a copy may answer. It may be behind, so only the leader is believed when it says there is none. */
-  async fetch(stream: string, place: Place): Promise<StoredMsg | null> {
+  async fetch(stream: string, place: MessageLocator): Promise<StoredMsg | null> {
     const message = await this.manager.direct.getMessage(stream, place).catch(() => null);
     return message ?? this.persist(() => this.manager.streams.getMessage(stream, place as MsgRequest));
   }

@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DiscardPolicy, JetStreamApiError, type JetStreamManager } from '@nats-io/jetstream';
 import { FORMAT } from '../record.js';
-import { NewerFormat } from '../record-reader.js';
+import { NewerFormatError } from '../record-reader.js';
 import { isStreamMissing } from './errors.js';
 
-export class Names {
+export class StreamNames {
   readonly log: string;
   readonly bucket: string;
   readonly objects: string;
@@ -30,7 +30,7 @@ export class Names {
 }
 
 /** A stream is there, and is not fit for use. */
-class Unfit extends Error {}
+class UnusableStreamError extends Error {}
 
 interface Copies {
   /** What the user asked for, which an existing stream is changed to. */
@@ -56,12 +56,17 @@ async function ensureStream(
     });
   });
   const format = Number(/^Orthant storage format (\d+)/.exec(config.description ?? '')?.[1]);
-  if (Number.isNaN(format)) throw new Unfit(`The stream ${name} is not Orthant's. Choose another --nats-namespace.`);
+  if (Number.isNaN(format))
+    throw new UnusableStreamError(`The stream ${name} is not Orthant's. Choose another --nats-namespace.`);
   if (format > FORMAT) {
-    throw new Unfit(`The stream ${name} ${new NewerFormat(format).message}. It was left untouched. Upgrade Orthant.`);
+    throw new UnusableStreamError(
+      `The stream ${name} ${new NewerFormatError(format).message}. It was left untouched. Upgrade Orthant.`,
+    );
   }
   if (config.max_age > 0 || config.max_msgs_per_subject > 0 || config.discard !== DiscardPolicy.New) {
-    throw new Unfit(`The stream ${name} is set to discard old messages, which would lose data. Remove those limits.`);
+    throw new UnusableStreamError(
+      `The stream ${name} is set to discard old messages, which would lose data. Remove those limits.`,
+    );
   }
   if (copies.asked !== undefined && copies.asked !== config.num_replicas) {
     await manager.streams.update(name, { num_replicas: copies.asked });
@@ -71,7 +76,7 @@ async function ensureStream(
 /** Keeps trying until `deadline`, since a cluster that has just started takes a while to elect its leaders. */
 export async function ensureStreams(
   manager: JetStreamManager,
-  names: Names,
+  names: StreamNames,
   copies: Copies,
   deadline: number,
 ): Promise<void> {
@@ -81,12 +86,12 @@ export async function ensureStreams(
       await ensureStream(manager, names.objects, [`$O.${names.bucket}.C.>`, `$O.${names.bucket}.M.>`], copies);
       return;
     } catch (error) {
-      if (error instanceof Unfit) throw error;
+      if (error instanceof UnusableStreamError) throw error;
       const { message } = error as Error;
       const final = error instanceof JetStreamApiError && /non-clustered|overlap|maximum/.test(message);
       if (final || performance.now() > deadline) {
-        const mend = `JetStream must be on (nats-server -js), with at least ${copies.asked ?? copies.usual} of its servers up (--nats-replicas).`;
-        throw new Error(`Could not set up the streams ${names.log} and ${names.objects}: ${message}. ${mend}`);
+        const advice = `JetStream must be on (nats-server -js), with at least ${copies.asked ?? copies.usual} of its servers up (--nats-replicas).`;
+        throw new Error(`Could not set up the streams ${names.log} and ${names.objects}: ${message}. ${advice}`);
       }
       await sleep(250);
     }

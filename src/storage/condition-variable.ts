@@ -1,5 +1,5 @@
 /** Lets tasks wait for a condition on state that others change. */
-export class Signal {
+export class ConditionVariable {
   private readonly waiters = new Set<() => void>();
 
   /** Has every waiter check its condition again. */

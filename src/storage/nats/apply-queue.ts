@@ -2,23 +2,23 @@
 import { setImmediate } from 'node:timers/promises';
 import { Problem } from '../../problem.js';
 import { Backlog } from '../backlog.js';
-import { deliver, deliverRecords, deliverSnapshot, FollowerFailure } from '../deliver.js';
-import { Damage, NewerFormat, type RecordReader } from '../record-reader.js';
-import { Signal } from '../signal.js';
-import type { Entry, Follower, Parcel } from '../store.js';
-import type { Bodies } from './bodies.js';
+import { ConditionVariable } from '../condition-variable.js';
+import { deliver, deliverRecords, deliverSnapshot, FollowerError } from '../deliver.js';
+import { CorruptionError, NewerFormatError, type RecordReader } from '../record-reader.js';
+import type { Follower, LogEntry, Payload } from '../store.js';
+import type { BodyCache } from './body-cache.js';
 import type { Feed } from './feed.js';
-import type { Link, Logged, Snapshot } from './note.js';
+import type { Link, Logged, SnapshotHeader } from './log-header.js';
 import type { Session } from './session.js';
 
 const BUSY_MILLIS = 4;
 
-type Step = Logged<Link | Snapshot>;
+type Step = Logged<Link | SnapshotHeader>;
 
-export interface LaneContext {
+export interface ApplyContext {
   readonly session: Session;
   readonly feed: Feed;
-  readonly bodies: Bodies;
+  readonly bodies: BodyCache;
   readonly follower: Follower;
 }
 
@@ -26,24 +26,24 @@ function isDrop(step: Step | undefined): boolean {
   return step?.kind === 'drop' || (step?.kind === 'snapshot' && !step.object);
 }
 
-export class Lane {
+export class ApplyQueue {
   readonly backlog = new Backlog();
-  /** Who stopped the lane. A drop starts it again; so does a snapshot, unless it was the follower. */
+  /** Who stopped the queue. A drop starts it again; so does a snapshot, unless it was the follower. */
   stoppedBy: 'follower' | 'store' | undefined;
   /** The version that the follower has. */
   private version = 0;
   private baseVersion = 0;
-  /** The newest snapshot, if the lane has not started from it. */
-  private base: Logged<Snapshot> | undefined;
+  /** The newest snapshot, if the queue has not started from it. */
+  private base: Logged<SnapshotHeader> | undefined;
   /** `steps[next]` is the one being delivered. */
   private steps: Step[] = [];
   private next = 0;
   private running = false;
-  private readonly progress = new Signal();
+  private readonly progress = new ConditionVariable();
   private readonly name: string;
-  private readonly context: LaneContext;
+  private readonly context: ApplyContext;
 
-  constructor(name: string, context: LaneContext) {
+  constructor(name: string, context: ApplyContext) {
     this.name = name;
     this.context = context;
   }
@@ -53,7 +53,7 @@ export class Lane {
   }
 
   /** A link that this process wrote, and so has, with all before it. */
-  noteOwn(link: Logged<Link>): void {
+  recordOwn(link: Logged<Link>): void {
     this.version = link.version;
     this.steps = [];
     this.next = 0;
@@ -71,7 +71,7 @@ export class Lane {
   }
 
   /** Takes the snapshot in place of the links that it covers, if those are lost or would take longer. */
-  rebase(snapshot: Logged<Snapshot>, jumped: boolean): void {
+  rebase(snapshot: Logged<SnapshotHeader>, jumped: boolean): void {
     const farBehind = this.waiting > 0 && this.steps[this.next].version < this.baseVersion;
     this.baseVersion = snapshot.version;
     this.backlog.trim(snapshot.version);
@@ -93,7 +93,7 @@ export class Lane {
     await this.progress.until(() => this.version >= version || !this.running);
   }
 
-  private skipTo(snapshot: Logged<Snapshot>): void {
+  private skipTo(snapshot: Logged<SnapshotHeader>): void {
     this.restart([snapshot, ...this.steps.slice(this.next).filter(({ version }) => version > snapshot.version)]);
   }
 
@@ -150,30 +150,30 @@ export class Lane {
     const { follower } = this.context;
     const { name } = this;
     const explain = (error: unknown): Problem => this.unreadable(step, error);
-    const restore = (version: number, parcels: AsyncIterator<Parcel>): Promise<void> =>
-      deliverSnapshot(follower, name, version, parcels, explain);
-    const replay = (entry: Entry): Promise<void> => deliver(() => follower.replay(name, entry));
+    const restore = (version: number, payloads: AsyncIterator<Payload>): Promise<void> =>
+      deliverSnapshot(follower, name, version, payloads, explain);
+    const replay = (entry: LogEntry): Promise<void> => deliver(() => follower.replay(name, entry));
 
     if (step.kind === 'snapshot') {
       await reader.readPreamble();
-      await restore(step.version, reader.snapshotParcels(await reader.next()));
+      await restore(step.version, reader.snapshotPayloads(await reader.next()));
     } else if (step.kind === 'entry') {
       await reader.readPreamble();
       const record = await reader.next();
-      if (!record) throw new Damage('it holds no record');
+      if (!record) throw new CorruptionError('it holds no record');
       if (step.version > this.baseVersion) this.backlog.add(step.version, step.seq, step.bytes);
-      await replay({ after: step.after, version: step.version, parcel: record.parcel });
+      await replay({ after: step.after, version: step.version, payload: record.payload });
     } else {
       // An import's own versions count from 0. An earlier try may have delivered some of its entries.
       const shift = step.after;
       await deliverRecords(reader, {
-        snapshot: async (version, parcels) => {
-          await restore(shift + version, parcels);
+        snapshot: async (version, payloads) => {
+          await restore(shift + version, payloads);
           this.version = shift + version;
         },
-        entry: async ({ after, version, parcel }) => {
+        entry: async ({ after, version, payload }) => {
           if (shift + version <= this.version) return;
-          await replay({ after: shift + after, version: shift + version, parcel });
+          await replay({ after: shift + after, version: shift + version, payload });
           this.version = shift + version;
         },
       });
@@ -183,11 +183,11 @@ export class Lane {
 
   private async recover(step: Step, error: unknown): Promise<void> {
     const { session, feed } = this.context;
-    if (error instanceof FollowerFailure) {
+    if (error instanceof FollowerError) {
       if (this.steps[this.next] !== step && isDrop(this.steps[this.next])) return;
       this.restart([]);
       this.stoppedBy = 'follower';
-    } else if (error instanceof Damage || error instanceof NewerFormat) {
+    } else if (error instanceof CorruptionError || error instanceof NewerFormatError) {
       // What is missing may have been removed behind a snapshot that the feed has yet to bring.
       await feed.sync();
       if (this.steps[this.next] !== step || session.closed) return;
@@ -202,8 +202,8 @@ export class Lane {
     const place = this.context.bodies.describe(step);
     const { message } = cause as Error;
     let detail = `${place} could not be read (${message}). It is being tried again.`;
-    if (cause instanceof NewerFormat) detail = `${place} ${message}. Upgrade Orthant.`;
-    if (cause instanceof Damage) detail = `${place} is damaged: ${message}. ${startOver(this.name)}`;
+    if (cause instanceof NewerFormatError) detail = `${place} ${message}. Upgrade Orthant.`;
+    if (cause instanceof CorruptionError) detail = `${place} is damaged: ${message}. ${startOver(this.name)}`;
     return new Problem('dataset-unavailable', detail, { cause });
   }
 }

@@ -5,22 +5,22 @@ import type { HttpOptions } from './options.js';
 /** Bodies and answers up to this size always pass: the limit on requests bounds them. */
 export const SMALL_BYTES = 16 * 1024;
 
-export interface Share {
+export interface AdmissionTicket {
   admitted: boolean;
   heldBytes: number;
 }
 
 /** Methods return the refusal, if there is one. */
-export class Traffic {
+export class AdmissionControl {
   requests = 0;
   bytes = 0;
 
   constructor(private readonly options: HttpOptions) {}
 
-  admit(share: Share): Problem | undefined {
+  admit(ticket: AdmissionTicket): Problem | undefined {
     if (this.requests >= this.options.maxRequests) return overloaded(`${this.requests} requests`, '--max-requests');
     this.requests++;
-    share.admitted = true;
+    ticket.admitted = true;
     return undefined;
   }
 
@@ -32,20 +32,20 @@ export class Traffic {
   }
 
   /** Sets the bytes that a request holds in all. */
-  hold(share: Share, bytes: number): Problem | undefined {
+  hold(ticket: AdmissionTicket, bytes: number): Problem | undefined {
     if (bytes <= SMALL_BYTES) return undefined;
-    const refusal = this.lacksRoom(bytes, share.heldBytes);
+    const refusal = this.lacksRoom(bytes, ticket.heldBytes);
     if (refusal) return refusal;
-    this.bytes += bytes - share.heldBytes;
-    share.heldBytes = bytes;
+    this.bytes += bytes - ticket.heldBytes;
+    ticket.heldBytes = bytes;
     return undefined;
   }
 
-  release(share: Share): void {
-    if (share.admitted) this.requests--;
-    this.bytes -= share.heldBytes;
-    share.admitted = false;
-    share.heldBytes = 0;
+  release(ticket: AdmissionTicket): void {
+    if (ticket.admitted) this.requests--;
+    this.bytes -= ticket.heldBytes;
+    ticket.admitted = false;
+    ticket.heldBytes = 0;
   }
 }
 

@@ -1,8 +1,9 @@
-/** The bytes behind a note, for a follower that takes them some time after the feed has passed. */
-import { Damage, RecordReader } from '../record-reader.js';
-import { Signal } from '../signal.js';
-import type { Logged } from './note.js';
-import type { Objects } from './objects.js';
+/** The bytes behind a header, for a follower that takes them some time after the feed has passed. */
+
+import { ConditionVariable } from '../condition-variable.js';
+import { CorruptionError, RecordReader } from '../record-reader.js';
+import type { Logged } from './log-header.js';
+import type { ObjectStore } from './object-store.js';
 import type { Session } from './session.js';
 
 /** Bodies past this are let go, the oldest first, and fetched again when their turn comes. */
@@ -10,15 +11,15 @@ const KEPT_BYTES = 32 * 2 ** 20;
 const OVERHEAD_BYTES = 200;
 const OBJECTS_AT_ONCE = 4;
 
-export class Bodies {
+export class BodyCache {
   private readonly kept = new Map<number, Uint8Array>();
   private keptBytes = 0;
   private objectsOpen = 0;
-  private readonly objectClosed = new Signal();
+  private readonly objectClosed = new ConditionVariable();
   private readonly session: Session;
-  private readonly objects: Objects;
+  private readonly objects: ObjectStore;
 
-  constructor(session: Session, objects: Objects) {
+  constructor(session: Session, objects: ObjectStore) {
     this.session = session;
     this.objects = objects;
   }
@@ -41,12 +42,12 @@ export class Bodies {
     return object ? `The object ${object.id} of the bucket ${bucket}` : `Message ${seq} of the stream ${log}`;
   }
 
-  async read(note: Logged, use: (reader: RecordReader) => Promise<void>): Promise<void> {
-    const { object, seq } = note;
+  async read(header: Logged, use: (reader: RecordReader) => Promise<void>): Promise<void> {
+    const { object, seq } = header;
     if (!object) {
       const body = this.kept.get(seq) ?? (await this.session.fetch(this.session.names.log, { seq }))?.data;
       this.forget(seq);
-      if (!body) throw new Damage('it is missing');
+      if (!body) throw new CorruptionError('it is missing');
       return use(new RecordReader([body].values(), body.length));
     }
     while (this.objectsOpen >= OBJECTS_AT_ONCE) await this.objectClosed.until(() => this.objectsOpen < OBJECTS_AT_ONCE);

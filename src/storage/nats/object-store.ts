@@ -5,17 +5,17 @@
  * after a failed put, which is not safe on every server (see `Session.remove`).
  */
 import { createHash, randomUUID } from 'node:crypto';
-import { Damage } from '../record-reader.js';
+import { CorruptionError } from '../record-reader.js';
 import { refusal } from './errors.js';
-import type { ObjectRef } from './note.js';
+import type { ObjectRef } from './log-header.js';
 import type { Session } from './session.js';
 
 const CHUNKS_IN_FLIGHT = 4;
 
-export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+export type ByteSource = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 /** The same bytes in pieces of `size`, but for the last. */
-async function* rechunk(chunks: Chunks, size: number): AsyncGenerator<Uint8Array> {
+async function* rechunk(chunks: ByteSource, size: number): AsyncGenerator<Uint8Array> {
   let piece = Buffer.allocUnsafe(size);
   let filled = 0;
   for await (let chunk of chunks) {
@@ -33,7 +33,7 @@ async function* rechunk(chunks: Chunks, size: number): AsyncGenerator<Uint8Array
   if (filled > 0) yield piece.subarray(0, filled);
 }
 
-export class Objects {
+export class ObjectStore {
   private readonly session: Session;
 
   constructor(session: Session) {
@@ -47,7 +47,7 @@ export class Objects {
   }
 
   /** A chunk is never sent twice, since it could then be stored twice. Any failure ends the object. */
-  async put(description: string, source: Chunks): Promise<ObjectRef> {
+  async put(description: string, source: ByteSource): Promise<ObjectRef> {
     const { bodyBytes, names } = this.session;
     const id = randomUUID();
     const [chunkSubject, descriptionSubject] = this.subjectsOf(id);
@@ -89,7 +89,7 @@ export class Objects {
     let fetching = session.fetch(session.names.objects, { seq: 1, next_by_subj: subject });
     for (let left = size; left > 0; ) {
       const message = await fetching;
-      if (!message) throw new Damage('all or part of it is missing');
+      if (!message) throw new CorruptionError('all or part of it is missing');
       left -= message.data.length;
       if (left > 0) fetching = session.fetch(session.names.objects, { seq: message.seq + 1, next_by_subj: subject });
       fetching.catch(() => {}); // Its failure is met above, unless the reader stops first.
@@ -113,10 +113,10 @@ export class Objects {
   }
 
   private async send(subject: string, body: Uint8Array): Promise<void> {
-    const { client, meter, timing } = this.session;
+    const { client, counters, timing } = this.session;
     await client
       .publish(subject, body, { timeout: 3 * timing.request })
       .catch((error) => Promise.reject(refusal(error)));
-    meter.bytesWritten += body.length;
+    counters.bytesWritten += body.length;
   }
 }

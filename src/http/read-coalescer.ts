@@ -9,7 +9,7 @@ import { performance } from 'node:perf_hooks';
 /** The longest that an answer is held for others, beyond the read that is running. */
 const HOLD_MILLIS = 2;
 
-export class Rounds {
+export class ReadCoalescer {
   private reads: (() => void)[] = [];
   private held: { readonly response: ServerResponse; readonly body: string | Buffer }[] = [];
   private running = false;

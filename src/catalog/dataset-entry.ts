@@ -4,10 +4,10 @@ import { Dataset } from '../dataset/dataset.js';
 import type { Schema } from '../dataset/schema.js';
 import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
-import type { Context } from './context.js';
+import type { CatalogContext } from './context.js';
 
 /** A rebuild that is being prepared beside other writes. */
-export interface Build {
+export interface PendingRebuild {
   readonly prepared: Promise<PreparedWrite>;
 }
 
@@ -18,29 +18,29 @@ export function notFound(name: string): Problem {
   );
 }
 
-export class Slot {
+export class DatasetEntry {
   readonly name: string;
-  readonly context: Context;
+  readonly context: CatalogContext;
   /** Held by whatever logs or applies a change. */
   readonly lock = new Lock();
   readonly host: Host;
   dataset: Dataset | undefined;
   /** Why the dataset does not serve. */
   problem: Problem | undefined;
-  build: Build | undefined;
+  build: PendingRebuild | undefined;
   /** The version while there is no dataset. Only a shared store remembers it through a drop. */
   private vacantVersion = 0;
   private accountedBytes = 0;
   private readonly watchers = new Set<() => void>();
 
-  constructor(name: string, context: Context) {
+  constructor(name: string, context: CatalogContext) {
     this.name = name;
     this.context = context;
     const { limits, budget, builders, logger } = context;
     this.host = {
       limits,
       available: () => budget.available,
-      reserve: (bytes, purpose, mend) => budget.reserve(bytes, purpose, mend),
+      reserve: (bytes, purpose, advice) => budget.reserve(bytes, purpose, advice),
       resized: () => this.account(),
       run: (job, input, signal) => builders.run(job, input, { signal }),
       warn: (err, work) => {
@@ -53,7 +53,7 @@ export class Slot {
     return this.dataset?.version ?? this.vacantVersion;
   }
 
-  /** Nothing is lost by forgetting this slot. */
+  /** Nothing is lost by forgetting this entry. */
   get blank(): boolean {
     return !this.dataset && !this.problem && this.vacantVersion === 0 && this.lock.free && this.watchers.size === 0;
   }

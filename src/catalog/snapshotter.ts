@@ -1,26 +1,26 @@
 /** Decides when a dataset's log is worth replacing by a snapshot, and writes it in the background. */
 import type { Image, ImagePart } from '../dataset/contract.js';
-import { encodeImage } from '../storage/codec.js';
+import { encodeSnapshotParts } from '../storage/codec.js';
+import type { DatasetEntry } from './dataset-entry.js';
 import { withWideHeap } from './garbage.js';
-import type { Slot } from './slot.js';
 
 /** Replaying an entry takes about as long as loading this many bytes. */
 const ENTRY_BYTES = 2048;
 const RETRY_MILLIS = 10_000;
 
-export class Snapshots {
+export class Snapshotter {
   /** The snapshot being written. It never rejects. */
   running: Promise<void> | undefined;
-  private readonly slot: Slot;
+  private readonly entry: DatasetEntry;
   /** Replicas differ in this, so that one of them writes the snapshot and the rest find it done. */
   private readonly patience: number;
   /** The most that the points have weighed since the last snapshot: about what is stored. */
   private peakBytes = 0;
   private retryAt = 0;
 
-  constructor(slot: Slot) {
-    this.slot = slot;
-    this.patience = slot.context.store.kind === 'shared' ? 1 + Math.random() / 2 : 1;
+  constructor(entry: DatasetEntry) {
+    this.entry = entry;
+    this.patience = entry.context.store.kind === 'shared' ? 1 + Math.random() / 2 : 1;
   }
 
   /** Starts a snapshot if one is due. */
@@ -33,7 +33,7 @@ export class Snapshots {
 
   /** Due once the log outweighs the points, or most of what is stored has been deleted. Either keeps the cost amortised. */
   private due(): boolean {
-    const { dataset, name, context } = this.slot;
+    const { dataset, name, context } = this.entry;
     if (!dataset) this.peakBytes = 0;
     if (!dataset || context.store.kind === 'none' || context.phase !== 'serving') return false;
     const { entries, bytes } = context.store.backlog(name);
@@ -45,21 +45,21 @@ export class Snapshots {
   }
 
   private async write(): Promise<void> {
-    const { slot } = this;
+    const { entry } = this;
     let image: Image | undefined;
     try {
       // The store is called under the lock too, so that no drop comes between the image and its snapshot.
-      const { stored } = await slot.lock.run(() => {
-        image = slot.dataset?.image();
+      const { stored } = await entry.lock.run(() => {
+        image = entry.dataset?.image();
         this.peakBytes = 0;
         if (!image) return {};
-        const parcels = encodeImage(image.head, this.untilClosed(image));
-        return { stored: slot.context.store.snapshot(slot.name, image.version, parcels) };
+        const payloads = encodeSnapshotParts(image.head, this.untilClosed(image));
+        return { stored: entry.context.store.snapshot(entry.name, image.version, payloads) };
       });
       await stored;
     } catch (error) {
       this.retryAt = Date.now() + RETRY_MILLIS;
-      slot.host.warn(error, 'A snapshot');
+      entry.host.warn(error, 'A snapshot');
     } finally {
       image?.close();
     }
@@ -68,7 +68,7 @@ export class Snapshots {
   /** The log holds everything, so shutting down need not wait for a snapshot. */
   private async *untilClosed(image: Image): AsyncGenerator<ImagePart> {
     for await (const part of image) {
-      if (this.slot.context.phase === 'closed') throw new Error('The service is shutting down');
+      if (this.entry.context.phase === 'closed') throw new Error('The service is shutting down');
       yield part;
     }
   }

@@ -1,5 +1,5 @@
 /** The counters behind a store's `stats`. */
-export class Meter {
+export class StoreCounters {
   syncs = 0;
   syncSeconds = 0;
   bytesWritten = 0;

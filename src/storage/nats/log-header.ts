@@ -1,7 +1,7 @@
 /** What a message of the log says of itself, as JSON in its "Orthant" header. It is part of the stored format. */
 import { FORMAT } from '../record.js';
 
-export const NOTE_HEADER = 'Orthant';
+export const LOG_HEADER = 'Orthant';
 
 /** An object of the bucket, which holds what a local data file would. */
 export interface ObjectRef {
@@ -9,7 +9,7 @@ export interface ObjectRef {
   readonly size: number;
 }
 
-interface Common {
+interface HeaderBase {
   /** The process that published it. */
   readonly writer: string;
   /** Where its bytes are, if they are not the message's body. */
@@ -17,7 +17,7 @@ interface Common {
 }
 
 /** A bid to follow the link `parent`, which made version `after`. An "import" is a whole dataset. */
-export interface Link extends Common {
+export interface Link extends HeaderBase {
   readonly kind: 'entry' | 'import' | 'drop';
   readonly id: string;
   readonly parent: string;
@@ -26,28 +26,28 @@ export interface Link extends Common {
 }
 
 /** The dataset as the link `id` left it. With no object, there is no dataset. */
-export interface Snapshot extends Common {
+export interface SnapshotHeader extends HeaderBase {
   readonly kind: 'snapshot';
   readonly id: string;
   readonly version: number;
 }
 
 /** Its writer keeps finding that it is behind, and asks for a turn. */
-export interface Plea extends Common {
+export interface TurnRequest extends HeaderBase {
   readonly kind: 'plea';
   readonly after: number;
 }
 
-export type Note = Link | Snapshot | Plea;
+export type LogHeader = Link | SnapshotHeader | TurnRequest;
 
-/** A note as read from the stream. `bytes` is the size of its body or object. */
-export type Logged<Kind extends Note = Note> = Kind & { readonly seq: number; readonly bytes: number };
+/** A header as read from the stream. `bytes` is the size of its body or object. */
+export type Logged<Kind extends LogHeader = LogHeader> = Kind & { readonly seq: number; readonly bytes: number };
 
-export function formatNote(note: Note): string {
-  return JSON.stringify({ format: FORMAT, ...note });
+export function formatHeader(header: LogHeader): string {
+  return JSON.stringify({ format: FORMAT, ...header });
 }
 
-const NUMBERS: Record<Note['kind'], readonly string[]> = {
+const NUMBERS: Record<LogHeader['kind'], readonly string[]> = {
   entry: ['after', 'version'],
   import: ['after', 'version'],
   drop: ['after', 'version'],
@@ -55,12 +55,14 @@ const NUMBERS: Record<Note['kind'], readonly string[]> = {
   plea: ['after'],
 };
 
-/** A number is the format of a note too new to read. Undefined is for a message that is not Orthant's. */
-export function parseNote(text: string | undefined): Note | number | undefined {
+/** A number is the format of a header too new to read. Undefined is for a message that is not Orthant's. */
+export function parseHeader(text: string | undefined): LogHeader | number | undefined {
   try {
-    const note = JSON.parse(text ?? '');
-    if (note.format > FORMAT) return Number(note.format);
-    return NUMBERS[note.kind as Note['kind']].every((field) => Number.isSafeInteger(note[field])) ? note : undefined;
+    const header = JSON.parse(text ?? '');
+    if (header.format > FORMAT) return Number(header.format);
+    return NUMBERS[header.kind as LogHeader['kind']].every((field) => Number.isSafeInteger(header[field]))
+      ? header
+      : undefined;
   } catch {
     return undefined;
   }

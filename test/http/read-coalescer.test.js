@@ -1,26 +1,26 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import t from 'tap';
-import { Rounds } from '../../dist/http/rounds.js';
+import { ReadCoalescer } from '../../dist/http/read-coalescer.js';
 
 function recorder() {
-  const rounds = new Rounds();
+  const coalescer = new ReadCoalescer();
   const events = [];
   const response = { end: (body) => events.push(`sent ${body}`) };
   const join = (name, work) =>
-    rounds.join(() => {
+    coalescer.join(() => {
       work?.();
       events.push(`ran ${name}`);
-      rounds.end(response, name);
+      coalescer.end(response, name);
     });
-  return { rounds, events, response, join };
+  return { coalescer, events, response, join };
 }
 
 t.test('the reads of a turn run together, and each is answered once, in order', async (t) => {
   t.capture(performance, 'now', () => 0);
-  const { rounds, events, response, join } = recorder();
+  const { coalescer, events, response, join } = recorder();
   join('a');
   join('b', () => join('c'));
-  rounds.end(response, 'other');
+  coalescer.end(response, 'other');
   await nextTurn();
   await nextTurn();
   t.same(events, ['sent other', 'ran a', 'ran b', 'sent a', 'sent b', 'ran c', 'sent c']);

@@ -13,10 +13,10 @@ import type { Write, WriteResult } from '../dataset/write.js';
 import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
 import { encodeWrites } from '../storage/codec.js';
-import type { Outcome, Parcel } from '../storage/store.js';
+import type { AppendOutcome, Payload } from '../storage/store.js';
+import { type DatasetEntry, notFound, type PendingRebuild } from './dataset-entry.js';
 import { applyLogged } from './replay.js';
-import { type Build, notFound, type Slot } from './slot.js';
-import { Snapshots } from './snapshots.js';
+import { Snapshotter } from './snapshotter.js';
 
 const MAX_WAITING = 10_000;
 /** Points and keys in one group, so that applying it is a short pause for queries. */
@@ -28,13 +28,13 @@ export interface Committed extends WriteResult {
   readonly created: boolean;
 }
 
-interface Pending {
+interface PendingWrite {
   readonly write: Write;
   resolve(result: Committed): void;
   reject(error: unknown): void;
 }
 
-interface Staged extends Pending {
+interface StagedWrite extends PendingWrite {
   readonly prepared: PreparedWrite;
 }
 
@@ -46,21 +46,21 @@ function weight(write: Write): number {
   return Math.max(1, 'table' in write ? write.table.length : 'keys' in write ? write.keys.length : 1);
 }
 
-export class Writer {
-  readonly slot: Slot;
-  readonly snapshots: Snapshots;
+export class CommitQueue {
+  readonly entry: DatasetEntry;
+  readonly snapshotter: Snapshotter;
   /** Keeps rebuilds and replacements apart, without holding up other writes. */
   private readonly reshaping = new Lock();
-  private readonly waiting: Pending[] = [];
+  private readonly waiting: PendingWrite[] = [];
   private draining: Promise<void> | undefined;
 
-  constructor(slot: Slot) {
-    this.slot = slot;
-    this.snapshots = new Snapshots(slot);
+  constructor(entry: DatasetEntry) {
+    this.entry = entry;
+    this.snapshotter = new Snapshotter(entry);
   }
 
   get idle(): boolean {
-    return !this.draining && this.reshaping.free && !this.snapshots.running;
+    return !this.draining && this.reshaping.free && !this.snapshotter.running;
   }
 
   write(write: Write): Promise<Committed> {
@@ -70,13 +70,13 @@ export class Writer {
 
   /** Resolves to the version that the drop made. */
   async drop(): Promise<number> {
-    const { slot } = this;
+    const { entry } = this;
     let version = 0;
     await this.contend(async () => {
-      if (!slot.problem) slot.require();
-      version = slot.version + 1;
-      const outcome = await slot.context.store.drop(slot.name, slot.problem ? undefined : slot.version);
-      if (outcome === 'stored') slot.vacate(version);
+      if (!entry.problem) entry.require();
+      version = entry.version + 1;
+      const outcome = await entry.context.store.drop(entry.name, entry.problem ? undefined : entry.version);
+      if (outcome === 'stored') entry.vacate(version);
       return outcome;
     });
     return version;
@@ -85,13 +85,16 @@ export class Writer {
   /** Resolves once the writes given so far have been answered. */
   async drained(): Promise<void> {
     await this.reshaping.run(() => this.draining);
-    await this.slot.lock.idle();
+    await this.entry.lock.idle();
   }
 
   private enqueue(write: Write): Promise<Committed> {
     return new Promise((resolve, reject) => {
       if (this.waiting.length >= MAX_WAITING) {
-        throw new Problem('overloaded', `Too many writes are waiting for ${quote(this.slot.name)}. Try again shortly.`);
+        throw new Problem(
+          'overloaded',
+          `Too many writes are waiting for ${quote(this.entry.name)}. Try again shortly.`,
+        );
       }
       this.waiting.push({ write, resolve, reject });
       this.draining ??= this.drain();
@@ -110,76 +113,78 @@ export class Writer {
     this.draining = undefined;
   }
 
-  private nextGroup(): Pending[] {
+  private nextGroup(): PendingWrite[] {
     let size = 0;
     for (let total = 0; size < this.waiting.length && total < GROUP_WEIGHT; size++) {
       const { write } = this.waiting[size];
-      if (!groups(write) || !this.slot.dataset) break;
+      if (!groups(write) || !this.entry.dataset) break;
       total += weight(write);
     }
     return this.waiting.splice(0, Math.max(size, 1));
   }
 
   /** Makes attempts under the lock until one is not behind the log, catching up between them. */
-  private async contend(attempt: () => Promise<Outcome>): Promise<void> {
-    const { slot } = this;
+  private async contend(attempt: () => Promise<AppendOutcome>): Promise<void> {
+    const { entry } = this;
     const deadline = Date.now() + CONTENTION_MILLIS;
     let version = 0;
-    const locked = (): Promise<Outcome> => {
-      version = slot.version;
+    const locked = (): Promise<AppendOutcome> => {
+      version = entry.version;
       return attempt();
     };
-    while ((await slot.lock.run(locked)) === 'behind') {
-      await slot.reach(version + 1, deadline - Date.now());
+    while ((await entry.lock.run(locked)) === 'behind') {
+      await entry.reach(version + 1, deadline - Date.now());
       if (Date.now() < deadline) continue;
-      const detail = `Other replicas kept writing to ${quote(slot.name)} first. Nothing was written: try again.`;
+      const detail = `Other replicas kept writing to ${quote(entry.name)} first. Nothing was written: try again.`;
       throw new Problem('overloaded', detail);
     }
-    this.snapshots.consider();
+    this.snapshotter.consider();
   }
 
-  private commit(group: readonly Pending[]): Promise<void> {
+  private commit(group: readonly PendingWrite[]): Promise<void> {
     let open = group;
     /** Set once a heavy write has been shown to fit, but lost its place in the log while it was prepared. */
-    let proven: Parcel | undefined;
+    let proven: Payload | undefined;
     return this.contend(async () => {
       if (proven) return this.logThenApply(open[0], proven);
       const { dataset, staged } = await this.stage(open);
       open = staged;
-      let parcel: Parcel | undefined;
-      let outcome: Outcome | undefined;
+      let payload: Payload | undefined;
+      let outcome: AppendOutcome | undefined;
       try {
         if (!dataset || staged.length === 0) return 'stored';
-        parcel = this.encode(staged.map(({ write }) => write));
-        outcome = await this.log(parcel, staged.length);
+        payload = this.encode(staged.map(({ write }) => write));
+        outcome = await this.log(payload, staged.length);
         if (outcome === 'stored') await this.apply(dataset, staged);
-        else if (!groups(staged[0].write)) proven = parcel;
+        else if (!groups(staged[0].write)) proven = payload;
         return outcome;
       } finally {
         if (outcome !== 'stored') {
           for (const { prepared } of staged) prepared.discard();
-          if (dataset !== this.slot.dataset) dataset?.close();
-          this.slot.changed();
+          if (dataset !== this.entry.dataset) dataset?.close();
+          this.entry.changed();
         }
       }
     });
   }
 
   /** Validates and prepares each write against what those before it will leave. Those that fail are answered. */
-  private async stage(group: readonly Pending[]): Promise<{ dataset: Dataset | undefined; staged: Staged[] }> {
-    const { slot } = this;
-    const staged: Staged[] = [];
-    let { dataset } = slot;
+  private async stage(
+    group: readonly PendingWrite[],
+  ): Promise<{ dataset: Dataset | undefined; staged: StagedWrite[] }> {
+    const { entry } = this;
+    const staged: StagedWrite[] = [];
+    let { dataset } = entry;
     let schema = dataset?.schema;
     for (const pending of group) {
       try {
         const { write } = pending;
         this.admit(write);
-        const planned = planWrite(schema, write, slot.context.limits);
+        const planned = planWrite(schema, write, entry.context.limits);
         if (this.answerIfCreated(pending)) continue;
         if (!schema) {
           dataset?.close();
-          dataset = slot.newDataset(planned);
+          dataset = entry.newDataset(planned);
         }
         const prepared = (dataset as Dataset).prepare(write, planned);
         staged.push({ ...pending, prepared: prepared instanceof Promise ? await prepared : prepared });
@@ -193,7 +198,7 @@ export class Writer {
 
   /** Refuses a write that has no dataset to go to, and holds a place for one that creates it. */
   private admit(write: Write): void {
-    const { name, dataset, problem, context } = this.slot;
+    const { name, dataset, problem, context } = this.entry;
     if (problem) throw problem;
     if (dataset) return;
     if (!('settings' in write) || write.kind === 'rebuild') throw notFound(name);
@@ -206,30 +211,30 @@ export class Writer {
   }
 
   /** Creating what exists, with settings that agree, writes nothing. */
-  private answerIfCreated({ write, resolve }: Pending): boolean {
-    const { dataset } = this.slot;
+  private answerIfCreated({ write, resolve }: PendingWrite): boolean {
+    const { dataset } = this.entry;
     if (write.kind !== 'create' || !dataset) return false;
     const { count, version } = dataset;
     resolve({ created: false, inserted: 0, updated: 0, deleted: 0, count, version, warnings: [] });
     return true;
   }
 
-  private encode(writes: readonly Write[]): Parcel {
-    return encodeWrites(this.slot.context.store.kind === 'none' ? [] : writes);
+  private encode(writes: readonly Write[]): Payload {
+    return encodeWrites(this.entry.context.store.kind === 'none' ? [] : writes);
   }
 
-  private log(parcel: Parcel, writes: number): Promise<Outcome> {
-    const { name, version, context } = this.slot;
-    return context.store.append(name, { after: version, version: version + writes, parcel });
+  private log(payload: Payload, writes: number): Promise<AppendOutcome> {
+    const { name, version, context } = this.entry;
+    return context.store.append(name, { after: version, version: version + writes, payload });
   }
 
-  private async apply(dataset: Dataset, staged: readonly Staged[]): Promise<void> {
+  private async apply(dataset: Dataset, staged: readonly StagedWrite[]): Promise<void> {
     for (const [position, { prepared, resolve }] of staged.entries()) {
       try {
-        const created = dataset !== this.slot.dataset;
+        const created = dataset !== this.entry.dataset;
         const applied = prepared.apply();
         const result = applied instanceof Promise ? await applied : applied;
-        this.slot.install(dataset);
+        this.entry.install(dataset);
         resolve({ ...result, created });
       } catch (error) {
         for (const rest of staged.slice(position + 1)) rest.prepared.discard();
@@ -239,62 +244,62 @@ export class Writer {
   }
 
   /** Preparing again would lose the race again, so the write is logged first and then applied as on any replica. */
-  private async logThenApply(pending: Pending, parcel: Parcel): Promise<Outcome> {
-    const { slot } = this;
+  private async logThenApply(pending: PendingWrite, payload: Payload): Promise<AppendOutcome> {
+    const { entry } = this;
     try {
       this.admit(pending.write);
-      planWrite(slot.dataset?.schema, pending.write, slot.context.limits);
+      planWrite(entry.dataset?.schema, pending.write, entry.context.limits);
       if (this.answerIfCreated(pending)) return 'stored';
-      if ((await this.log(parcel, 1)) === 'behind') return 'behind';
-      const created = !slot.dataset;
-      const result = await applyLogged(slot, pending.write).catch((error: unknown) => {
+      if ((await this.log(payload, 1)) === 'behind') return 'behind';
+      const created = !entry.dataset;
+      const result = await applyLogged(entry, pending.write).catch((error: unknown) => {
         throw this.failLogged(error);
       });
       pending.resolve({ ...result, created });
       return 'stored';
     } finally {
-      slot.changed();
+      entry.changed();
     }
   }
 
   private failLogged(error: unknown): Problem {
-    const { message } = this.slot.fail(error);
+    const { message } = this.entry.fail(error);
     return new Problem('dataset-unavailable', `The write is stored, but could not be applied here. ${message}`);
   }
 
   /** Builds beside other writes, and takes the lock only to start and to swap. */
   private async rebuild(write: Write): Promise<Committed> {
-    const { slot } = this;
-    const start = (): Build => {
-      const dataset = slot.require();
-      const schema = planWrite(dataset.schema, write, slot.context.limits);
-      slot.build = { prepared: Promise.resolve(dataset.prepare(write, schema)) };
-      return slot.build;
+    const { entry } = this;
+    const start = (): PendingRebuild => {
+      const dataset = entry.require();
+      const schema = planWrite(dataset.schema, write, entry.context.limits);
+      entry.build = { prepared: Promise.resolve(dataset.prepare(write, schema)) };
+      return entry.build;
     };
     // A drop, or another replica's rebuild or replacement, abandons the build; it then starts over.
     for (;;) {
-      const build = await slot.lock.run(start);
+      const build = await entry.lock.run(start);
       try {
         const result = await this.swapIn(build, write);
         if (result) return result;
       } catch (error) {
-        if (slot.build === build) await slot.abandonBuild();
-        else if (!slot.problem) continue;
+        if (entry.build === build) await entry.abandonBuild();
+        else if (!entry.problem) continue;
         throw error;
       }
     }
   }
 
-  private async swapIn(build: Build, write: Write): Promise<Committed | undefined> {
-    const { slot } = this;
+  private async swapIn(build: PendingRebuild, write: Write): Promise<Committed | undefined> {
+    const { entry } = this;
     const prepared = await build.prepared;
     let result: Committed | undefined;
     await this.contend(async () => {
-      if (slot.build !== build) return 'stored';
-      const dataset = slot.require();
-      planWrite(dataset.schema, write, slot.context.limits);
+      if (entry.build !== build) return 'stored';
+      const dataset = entry.require();
+      planWrite(dataset.schema, write, entry.context.limits);
       if ((await this.log(this.encode([write]), 1)) === 'behind') return 'behind';
-      slot.build = undefined;
+      entry.build = undefined;
       const resolve = (committed: Committed): void => {
         result = committed;
       };

@@ -1,27 +1,27 @@
 /** Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans. */
 import { Lock } from '../../lock.js';
 import { forEachAtOnce } from '../at-once.js';
-import type { Leftovers } from './chain.js';
+import type { Garbage } from './chain.js';
 import type { Feed } from './feed.js';
-import type { ObjectRef } from './note.js';
-import type { Objects } from './objects.js';
+import type { ObjectRef } from './log-header.js';
+import type { ObjectStore } from './object-store.js';
 import type { Session } from './session.js';
 
 const REMOVALS_AT_ONCE = 4;
 
-export class Collector {
+export class GarbageCollector {
   private readonly trims = new Lock();
   private readonly discards = new Lock();
   private readonly session: Session;
-  private readonly objects: Objects;
+  private readonly objects: ObjectStore;
 
-  constructor(session: Session, objects: Objects) {
+  constructor(session: Session, objects: ObjectStore) {
     this.session = session;
     this.objects = objects;
   }
 
-  /** If it is cut short, the next process to start finds the same leftovers. */
-  collect({ voids, covered, objects }: Leftovers): void {
+  /** If it is cut short, the next process to start finds the same garbage. */
+  collect({ voids, covered, objects }: Garbage): void {
     const { session } = this;
     const remove = async (seq: number): Promise<void> => void (await session.remove(session.names.log, seq));
     const trim = async (): Promise<void> => {
