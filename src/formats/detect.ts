@@ -17,7 +17,7 @@ const SIGNATURES: readonly (readonly [start: string, format: UploadFormat])[] = 
 
 const UNPACK = 'Unpack it first, or compress the file with gzip.';
 const CONVERT = 'Send CSV, JSON, NDJSON, GeoJSON, Arrow, Parquet or xlsx.';
-const STRANGERS: readonly (readonly [start: string, what: string, mend: string])[] = [
+const UNSUPPORTED: readonly (readonly [start: string, what: string, advice: string])[] = [
   ['\x28\xb5\x2f\xfd', 'compressed with zstd', UNPACK],
   ['BZh91AY', 'compressed with bzip2', UNPACK],
   ['\xfd7zXZ', 'compressed with xz', UNPACK],
@@ -63,8 +63,8 @@ function countControls(bytes: Uint8Array): number {
   return bytes.reduce((count, byte) => count + Number((byte > 0 && byte < 9) || (byte > 13 && byte < 26)), 0);
 }
 
-function unsupported(what: string, mend: string): Problem {
-  return new Problem('unsupported-format', `The upload is ${what}. ${mend}`);
+function unsupported(what: string, advice: string): Problem {
+  return new Problem('unsupported-format', `The upload is ${what}. ${advice}`);
 }
 
 /** `csv` stands for any delimiter, and `json` for NDJSON and GeoJSON too: their readers tell those apart. */
@@ -72,8 +72,8 @@ export function detectFormat(head: Buffer, options: ReadOptions, isUtf16: boolea
   if (startsWith(head, '{"') || startsWith(head, '[{')) return 'json';
   const binary = binaryFormat(head);
   if (binary) return binary;
-  const stranger = STRANGERS.find(([start]) => startsWith(head, start));
-  if (stranger) throw unsupported(stranger[1], stranger[2]);
+  const other = UNSUPPORTED.find(([start]) => startsWith(head, start));
+  if (other) throw unsupported(other[1], other[2]);
   if (startsWith(head, 'ustar', 257) && head.includes(0)) throw unsupported('a tar archive', UNPACK);
   if (!isUtf16 && countControls(head) > Math.max(2, head.length / 50))
     throw unsupported('neither text nor a known format', CONVERT);

@@ -1,13 +1,13 @@
 /** An upload's bytes become a table: unwrap them, tell the format, decode the text, and hand it to its reader. */
 import { Problem, quote } from '../problem.js';
-import { Chunks, uploadTooLarge } from './chunks.js';
+import { ByteStream, uploadTooLarge } from './byte-stream.js';
 import { BINARY_FORMATS, binaryFormat, detectFormat, isGzip, isMultipart } from './detect.js';
-import { Intake } from './intake.js';
 import { mostCells } from './text/cell-bound.js';
 import { CsvReader } from './text/csv.js';
 import { detectUtf16, Utf8Decoder } from './text/encoding.js';
 import { JsonReader } from './text/json.js';
-import type { Claim, ReadOptions, Upload, UploadFormat } from './types.js';
+import type { ReadOptions, ReserveMemory, Upload, UploadFormat } from './types.js';
+import { UploadContext } from './upload-context.js';
 
 /** Text of this size takes a millisecond or two. */
 const IN_PLACE_BYTES = 64 * 1024;
@@ -28,13 +28,17 @@ export function readsInPlace(bytes: Uint8Array, options: BodyOptions): boolean {
 }
 
 /** Throws a Problem for whatever is wrong with the upload. `body` is then left as it is, not closed. */
-export async function readUpload(body: AsyncIterable<Uint8Array>, options: ReadOptions, claim: Claim): Promise<Upload> {
+export async function readUpload(
+  body: AsyncIterable<Uint8Array>,
+  options: ReadOptions,
+  reserve: ReserveMemory,
+): Promise<Upload> {
   if ((options.contentLength ?? 0) > options.limits.uploadBytes) throw uploadTooLarge(options.limits.uploadBytes);
-  const intake = new Intake(options, claim);
-  const chunks = new Chunks(body, intake);
+  const context = new UploadContext(options, reserve);
+  const chunks = new ByteStream(body, context);
   const head = await chunks.head();
   const wrapped = head.length > 0 && (isGzip(head) || namedCompression(options) || isMultipart(options, head));
-  return wrapped ? readWrapped(chunks, intake) : readFile(chunks, head, intake);
+  return wrapped ? readWrapped(chunks, context) : readFile(chunks, head, context);
 }
 
 /** The content encoding, but for gzip: that is told from the bytes. */
@@ -43,7 +47,7 @@ function namedCompression({ contentEncoding }: BodyOptions): string | undefined 
   return name === '' || name === 'identity' || name === 'gzip' || name === 'x-gzip' ? undefined : name;
 }
 
-async function readWrapped(body: Chunks, intake: Intake): Promise<Upload> {
+async function readWrapped(body: ByteStream, context: UploadContext): Promise<Upload> {
   const { decompress, formFile } = await import('./unwrap.js');
   const layers: AsyncGenerator<Uint8Array>[] = [];
   let chunks = body;
@@ -51,10 +55,10 @@ async function readWrapped(body: Chunks, intake: Intake): Promise<Upload> {
     if (layers.push(layer) > MAX_WRAPPERS) {
       throw new Problem('unsupported-format', 'The upload is compressed many times over. Unpack it first.');
     }
-    chunks = new Chunks(layer, intake);
+    chunks = new ByteStream(layer, context);
   };
   try {
-    const named = namedCompression(intake.options);
+    const named = namedCompression(context.options);
     if (named === 'br' || named === 'deflate') peel(decompress(chunks, named));
     else if (named) {
       throw new Problem(
@@ -65,10 +69,10 @@ async function readWrapped(body: Chunks, intake: Intake): Promise<Upload> {
     for (let inForm = false; ; ) {
       const head = await chunks.head();
       if (isGzip(head)) peel(decompress(chunks, 'gzip'));
-      else if (!inForm && isMultipart(intake.options, head)) {
-        peel(formFile(chunks, intake));
+      else if (!inForm && isMultipart(context.options, head)) {
+        peel(formFile(chunks, context));
         inForm = true;
-      } else return await readFile(chunks, head, intake);
+      } else return await readFile(chunks, head, context);
     }
   } finally {
     // Not awaited: an inner layer may be waiting for bytes that the client has yet to send.
@@ -76,26 +80,31 @@ async function readWrapped(body: Chunks, intake: Intake): Promise<Upload> {
   }
 }
 
-async function readFile(chunks: Chunks, head: Buffer, intake: Intake, inZip = false): Promise<Upload> {
-  if (head.length === 0) throw intake.empty();
-  const { options } = intake;
+async function readFile(chunks: ByteStream, head: Buffer, context: UploadContext, inZip = false): Promise<Upload> {
+  if (head.length === 0) throw context.empty();
+  const { options } = context;
   const utf16 = detectUtf16(head);
   const format = options.overrides.format ?? detectFormat(head, options, utf16 !== undefined);
-  if (BINARY_FORMATS.includes(format)) return readBinary(format, await chunks.collect(), intake, inZip);
+  if (BINARY_FORMATS.includes(format)) return readBinary(format, await chunks.collect(), context, inZip);
 
-  const reader = format === 'csv' || format === 'tsv' ? new CsvReader(intake) : new JsonReader(intake);
-  const decoder = new Utf8Decoder(intake, utf16, reader);
+  const reader = format === 'csv' || format === 'tsv' ? new CsvReader(context) : new JsonReader(context);
+  const decoder = new Utf8Decoder(context, utf16, reader);
   await chunks.drain((chunk) => decoder.push(chunk));
   decoder.end();
   return reader.finish();
 }
 
-async function readBinary(format: UploadFormat, bytes: Uint8Array, intake: Intake, inZip: boolean): Promise<Upload> {
-  if (format === 'arrow') return (await import('./binary/arrow.js')).readArrow(bytes, intake);
-  if (format === 'parquet') return (await import('./binary/parquet.js')).readParquet(bytes, intake);
+async function readBinary(
+  format: UploadFormat,
+  bytes: Uint8Array,
+  context: UploadContext,
+  inZip: boolean,
+): Promise<Upload> {
+  if (format === 'arrow') return (await import('./binary/arrow.js')).readArrow(bytes, context);
+  if (format === 'parquet') return (await import('./binary/parquet.js')).readParquet(bytes, context);
   const readZipped = async (file: AsyncIterable<Uint8Array>): Promise<Upload> => {
-    const chunks = new Chunks(file, intake);
-    return readFile(chunks, await chunks.head(), intake, true);
+    const chunks = new ByteStream(file, context);
+    return readFile(chunks, await chunks.head(), context, true);
   };
-  return (await import('./binary/xlsx.js')).readXlsx(bytes, intake, inZip ? undefined : readZipped);
+  return (await import('./binary/xlsx.js')).readXlsx(bytes, context, inZip ? undefined : readZipped);
 }

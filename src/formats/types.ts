@@ -12,7 +12,7 @@ export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 export const ID_IS_COPY = 'orthant:idIsCopy';
 
 /** What a user says of a file, where its bytes would leave a doubt. */
-export interface Overrides {
+export interface ReadOverrides {
   readonly format?: UploadFormat;
   readonly encoding?: string;
   /** One character, or its name: comma, semicolon, tab, bar, space. */
@@ -27,7 +27,7 @@ export interface Overrides {
 }
 
 /** What is known of the dataset that an upload goes to. Names match loosely, as everywhere. */
-export interface Target {
+export interface UploadTarget {
   /** Fields that exist or were declared. A column that matches one takes its name and, unless null, its type. */
   readonly fields: readonly { readonly name: string; readonly type: FieldType | null }[];
   /** Every point must have a value for it, unless it is the default key. */
@@ -41,13 +41,13 @@ export interface ReadOptions {
   readonly contentType?: string;
   readonly contentEncoding?: string;
   readonly contentLength?: number;
-  readonly overrides: Overrides;
-  readonly target: Target;
+  readonly overrides: ReadOverrides;
+  readonly target: UploadTarget;
   readonly limits: Limits;
 }
 
 /** Told how many bytes a reader is about to hold in all, before it allocates them. Throws if they do not fit. */
-export type Claim = (totalBytes: number) => void;
+export type ReserveMemory = (totalBytes: number) => void;
 
 export interface Upload {
   readonly table: Table;

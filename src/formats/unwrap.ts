@@ -3,7 +3,7 @@ import { Readable, type Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { Busboy, type BusboyInstance } from '@fastify/busboy';
 import { Problem, quote } from '../problem.js';
-import type { Intake } from './intake.js';
+import type { UploadContext } from './upload-context.js';
 
 const DECOMPRESSORS = { gzip: createGunzip, deflate: createInflate, br: createBrotliDecompress };
 export type Compression = keyof typeof DECOMPRESSORS;
@@ -41,15 +41,15 @@ export async function* decompress(
 const ONE_FILE = 'Send one, as in curl -F file=@points.csv.';
 
 /** The bytes of a form's one file. They end only when the whole form has proved sound. */
-export async function* formFile(chunks: AsyncIterable<Uint8Array>, intake: Intake): AsyncGenerator<Uint8Array> {
+export async function* formFile(chunks: AsyncIterable<Uint8Array>, context: UploadContext): AsyncGenerator<Uint8Array> {
   let feeding: ReturnType<typeof feed> | undefined;
   try {
     const form = new Busboy({
-      headers: { 'content-type': intake.options.contentType ?? '' },
+      headers: { 'content-type': context.options.contentType ?? '' },
       limits: { fieldSize: 1024, parts: 100 },
       isPartAFile: (name, _type, fileName) => fileName !== undefined || /^(?:file|data|points)$/.test(name ?? ''),
     });
-    const { file, ended } = watch(form, intake);
+    const { file, ended } = watch(form, context);
     feeding = feed(chunks, form);
     yield* await file;
     await ended;
@@ -62,7 +62,7 @@ export async function* formFile(chunks: AsyncIterable<Uint8Array>, intake: Intak
   }
 }
 
-function watch(form: BusboyInstance, intake: Intake): { file: Promise<Readable>; ended: Promise<void> } {
+function watch(form: BusboyInstance, context: UploadContext): { file: Promise<Readable>; ended: Promise<void> } {
   let found: Readable | undefined;
   const ended = new Promise<void>((resolve, reject) => {
     const fail = (error: Error): void => {
@@ -72,7 +72,7 @@ function watch(form: BusboyInstance, intake: Intake): { file: Promise<Readable>;
     form.on('error', fail);
     form.on('partsLimit', () => fail(new Problem('malformed-upload', `The form has over 100 parts. ${ONE_FILE}`)));
     form.on('field', (name) =>
-      intake.warn(`The form's field ${quote(name ?? '')} was skipped: settings go in the query string.`),
+      context.warn(`The form's field ${quote(name ?? '')} was skipped: settings go in the query string.`),
     );
     form.on('file', (_name, stream) => {
       stream.on('error', reject);

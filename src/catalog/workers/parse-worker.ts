@@ -2,7 +2,7 @@
 import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
 import { readUpload } from '../../formats/read.js';
-import type { Claim, ReadOptions, Upload } from '../../formats/types.js';
+import type { ReadOptions, ReserveMemory, Upload } from '../../formats/types.js';
 import { Problem } from '../../problem.js';
 import { serveJobs } from './serve-jobs.js';
 
@@ -28,7 +28,7 @@ async function* blocksFrom(port: MessagePort): AsyncGenerator<Uint8Array> {
 }
 
 /** A parser's claims are synchronous, so it blocks for the moment that the main thread takes to answer. */
-function claimThrough({ port, grant }: ParseInput): Claim {
+function claimThrough({ port, grant }: ParseInput): ReserveMemory {
   let granted = 0;
   return (totalBytes) => {
     if (totalBytes <= granted) return;

@@ -11,7 +11,7 @@ const UNION_TYPE = 14;
 const DEEPEST_FIELD = 200;
 
 /** A FlatBuffers table. Reading outside `bytes` throws. */
-class Flat {
+class FlatBufferTable {
   readonly #bytes: Buffer;
   readonly #at: number;
 
@@ -41,9 +41,9 @@ class Flat {
     return value;
   }
 
-  table(slot: number): Flat {
+  table(slot: number): FlatBufferTable {
     if (!this.find(slot)) throw new Error('a part of its metadata is missing');
-    return new Flat(this.#bytes, this.find(slot));
+    return new FlatBufferTable(this.#bytes, this.find(slot));
   }
 
   /** Where each item of a vector lies. */
@@ -56,15 +56,15 @@ class Flat {
     return Array.from({ length }, (_, i) => start + i * stride);
   }
 
-  tables(slot: number): Flat[] {
-    return this.items(slot, 4).map((pointer) => new Flat(this.#bytes, pointer));
+  tables(slot: number): FlatBufferTable[] {
+    return this.items(slot, 4).map((pointer) => new FlatBufferTable(this.#bytes, pointer));
   }
 }
 
 /** Told of each field in the schema and in each batch, for which the library will make objects. */
 type CountFields = (count: number) => void;
 
-interface Check {
+interface FramingCheck {
   readonly countFields: CountFields;
   /** How many arrays the schema gives each record batch. */
   arrays: number;
@@ -83,11 +83,11 @@ export function checkFraming(data: Uint8Array, countFields: CountFields): boolea
   }
 }
 
-function checkFile(bytes: Buffer, check: Check): void {
+function checkFile(bytes: Buffer, check: FramingCheck): void {
   const end = bytes.length - MAGIC.length - 4;
   if (end < 8 || bytes.toString('latin1', end + 4) !== MAGIC) throw new Error('its footer is missing');
   const footerStart = end - bytes.readUint32LE(end);
-  const footer = new Flat(bytes.subarray(footerStart, end), 0);
+  const footer = new FlatBufferTable(bytes.subarray(footerStart, end), 0);
   checkSchema(footer.table(1), check);
   footer.tables(4);
   // The footer's slots for its two lists happen to be the numbers of their kinds of message.
@@ -105,7 +105,7 @@ function checkFile(bytes: Buffer, check: Check): void {
   if (unlisted) throw new Error('its footer leaves out a batch');
 }
 
-function checkStream(bytes: Buffer, check: Check): boolean {
+function checkStream(bytes: Buffer, check: FramingCheck): boolean {
   let message = checkMessage(bytes, 0, check);
   if (message.kind !== SCHEMA) throw new Error('it does not begin with a schema');
   while (message.kind !== undefined) {
@@ -121,11 +121,11 @@ function checkStream(bytes: Buffer, check: Check): boolean {
 }
 
 /** The end marker has no kind. */
-function checkMessage(bytes: Buffer, at: number, check: Check): { kind?: number; end: number } {
+function checkMessage(bytes: Buffer, at: number, check: FramingCheck): { kind?: number; end: number } {
   const start = at + (bytes.readInt32LE(at) === -1 ? 8 : 4);
   const bodyStart = start + bytes.readUint32LE(start - 4);
   if (bodyStart === start) return { end: start };
-  const message = new Flat(bytes.subarray(start, bodyStart), 0);
+  const message = new FlatBufferTable(bytes.subarray(start, bodyStart), 0);
   const kind = message.byte(1);
   const bodyLength = message.long(3);
   if (bodyStart + bodyLength > bytes.length) throw new Error(`the message at byte ${at} runs past its end`);
@@ -140,8 +140,8 @@ function checkMessage(bytes: Buffer, at: number, check: Check): { kind?: number;
   return { kind, end: bodyStart + bodyLength };
 }
 
-function checkSchema(schema: Flat, check: Check): void {
-  const checkField = (field: Flat, depth: number): number => {
+function checkSchema(schema: FlatBufferTable, check: FramingCheck): void {
+  const checkField = (field: FlatBufferTable, depth: number): number => {
     if (depth > DEEPEST_FIELD) throw new Error(`its fields nest more than ${DEEPEST_FIELD} deep`);
     check.countFields(1 + field.tables(6).length);
     if (field.byte(2) === UNION_TYPE) field.table(3).items(1, 4);
@@ -154,7 +154,7 @@ function checkSchema(schema: Flat, check: Check): void {
   check.arrays = schema.tables(1).reduce((sum, field) => sum + checkField(field, 0), 0);
 }
 
-function checkBatch(batch: Flat, bodyLength: number, check: Check): void {
+function checkBatch(batch: FlatBufferTable, bodyLength: number, check: FramingCheck): void {
   const nodes = batch.items(1, 16);
   const buffers = batch.items(2, 16);
   check.countFields(nodes.length + buffers.length / 4);

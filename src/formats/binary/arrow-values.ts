@@ -12,30 +12,30 @@ import {
 import { EXTENSION_KEY, JSON_EXTENSION } from '../write/arrow.js';
 import {
   binaries,
+  type ColumnValue,
   clockText,
   Decimal,
   Instant,
   instants,
   jsonOf,
-  type Note,
   uuidText,
-  type Value,
+  type WarnOfField,
   widenFloat32,
 } from './values.js';
 
-export type Reader = (index: number) => Value;
+export type ValueReader = (index: number) => ColumnValue;
 type AnyBatch = Batch<unknown>;
 
 /** By Arrow's time unit. */
 const TICKS_PER_SECOND = [1, 1e3, 1e6, 1e9];
 
 export interface ReadContext {
-  readonly note: Note;
+  readonly note: WarnOfField;
   /** Told the length of each list before it is read. */
   grow(count: number): void;
 }
 
-export function readerOf(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): Reader {
+export function readerOf(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): ValueReader {
   const { length, nullCount, validity, type } = batch;
   const read = valueReader(batch, metadata, context);
   const nullable = nullCount !== 0 && type.typeId !== Type.Null && validity !== undefined;
@@ -56,11 +56,11 @@ function fixedWidth<T>(batch: AnyBatch, width = 1): (index: number) => T {
   return (index) => batch.value(index) as T;
 }
 
-function mapped<From>(read: (index: number) => From, convert: (value: From) => Value): Reader {
+function mapped<From>(read: (index: number) => From, convert: (value: From) => ColumnValue): ValueReader {
   return (index) => convert(read(index));
 }
 
-function valueReader(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): Reader {
+function valueReader(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): ValueReader {
   const { type } = batch;
   const extension = metadata?.get(EXTENSION_KEY);
   switch (type.typeId) {
@@ -101,7 +101,7 @@ function valueReader(batch: AnyBatch, metadata: Metadata | undefined, context: R
   }
 }
 
-function intervalReader(batch: AnyBatch, unit: number): Reader {
+function intervalReader(batch: AnyBatch, unit: number): ValueReader {
   if (unit === IntervalUnit.YEAR_MONTH) return mapped(fixedWidth(batch), (months) => ({ months, days: 0, millis: 0 }));
   if (unit === IntervalUnit.DAY_TIME) {
     return mapped(fixedWidth<Int32Array>(batch, 2), ([days, millis]) => ({ months: 0, days, millis }));
@@ -136,7 +136,7 @@ function bytesReader(batch: AnyBatch): (index: number) => Uint8Array {
   };
 }
 
-function dictionaryReader(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): Reader {
+function dictionaryReader(batch: AnyBatch, metadata: Metadata | undefined, context: ReadContext): ValueReader {
   const { data, offsets } = (batch as AnyBatch & { dictionary: Column<unknown> }).dictionary;
   const parts = data.map((part) => readerOf(part, metadata, context));
   return (index) => {
@@ -157,7 +157,7 @@ function runAt(count: number, index: number, endOf: (run: number) => number): nu
   return low;
 }
 
-function nestedReader(batch: AnyBatch, context: ReadContext): Reader {
+function nestedReader(batch: AnyBatch, context: ReadContext): ValueReader {
   const { type, children } = batch;
   if (!('children' in type)) throw new Error(`it has a column of the unknown type ${type.typeId}`);
   const fields: readonly Field[] = type.children;
@@ -174,7 +174,7 @@ function nestedReader(batch: AnyBatch, context: ReadContext): Reader {
     }
     case Type.Map: {
       const [keys, values] = children[0].children.map((child) => readerOf(child, undefined, context));
-      const entries = listReader(batch, (index): [Value, Value] => [keys(index), values(index)], context);
+      const entries = listReader(batch, (index): [ColumnValue, ColumnValue] => [keys(index), values(index)], context);
       return (index) => new Map(entries(index));
     }
     default:

@@ -10,9 +10,9 @@ import {
 import { findName } from '../../dataset/names.js';
 import { FIELD_TYPES } from '../../dataset/table.js';
 import { Problem } from '../../problem.js';
-import { Intake } from '../intake.js';
 import { TableBuilder } from '../table/builder.js';
 import type { Upload } from '../types.js';
+import { UploadContext } from '../upload-context.js';
 import { TYPE_KEY } from '../write/arrow.js';
 import { checkFraming } from './arrow-framing.js';
 import { readerOf } from './arrow-values.js';
@@ -26,7 +26,7 @@ const BYTES_PER_FIELD = 512;
 /** With these it rounds nothing. */
 const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
 
-export function readArrow(bytes: Uint8Array, intake: Intake): Promise<Upload> {
+export function readArrow(bytes: Uint8Array, context: UploadContext): Promise<Upload> {
   return readOrRefuse('Arrow', () => {
     if (bufferOf(bytes).toString('latin1', 0, 4) === 'FEA1') {
       throw new Problem(
@@ -34,22 +34,22 @@ export function readArrow(bytes: Uint8Array, intake: Intake): Promise<Upload> {
         'This is a Feather file of version 1. Save it as version 2, or as Parquet.',
       );
     }
-    const source = decode(bytes, intake);
-    return fill(source, withMarkedTypes(intake, source.schema.fields));
+    const source = decode(bytes, context);
+    return fill(source, withMarkedTypes(context, source.schema.fields));
   });
 }
 
 /** Uncompressed columns stay where they are in `bytes`. */
-function decode(bytes: Uint8Array, intake: Intake): Table {
-  if (!checkFraming(bytes, (count) => intake.hold(count * BYTES_PER_FIELD))) {
-    intake.warn('The Arrow stream has no end marker, so it may have been cut between two batches. Check the count.');
+function decode(bytes: Uint8Array, context: UploadContext): Table {
+  if (!checkFraming(bytes, (count) => context.hold(count * BYTES_PER_FIELD))) {
+    context.warn('The Arrow stream has no end marker, so it may have been cut between two batches. Check the count.');
   }
-  const expand = expansionLimit(intake.options.limits);
+  const expand = expansionLimit(context.options.limits);
   const counted = (decompress: Codec['decode']): Codec => ({
     encode: (plain) => plain,
     decode(input, length) {
       expand(length);
-      intake.hold(length);
+      context.hold(length);
       return decompress(input, length);
     },
   });
@@ -60,8 +60,8 @@ function decode(bytes: Uint8Array, intake: Intake): Table {
 }
 
 /** An export of ours names its fields' types. They count as declared, unless the dataset has its own. */
-function withMarkedTypes(intake: Intake, fields: readonly Field[]): Intake {
-  const { target } = intake.options;
+function withMarkedTypes(context: UploadContext, fields: readonly Field[]): UploadContext {
+  const { target } = context.options;
   const known = target.fields.map(({ name }) => name);
   const typed = [...target.fields];
   for (const { name, metadata } of fields) {
@@ -72,18 +72,18 @@ function withMarkedTypes(intake: Intake, fields: readonly Field[]): Intake {
     else typed[position] = { name: known[position], type: typed[position].type ?? type };
   }
   let held = 0;
-  const marked = new Intake({ ...intake.options, target: { ...target, fields: typed } }, (total) => {
-    intake.hold(total - held);
+  const marked = new UploadContext({ ...context.options, target: { ...target, fields: typed } }, (total) => {
+    context.hold(total - held);
     held = total;
   });
-  for (const warning of intake.warnings) marked.warn(warning);
+  for (const warning of context.warnings) marked.warn(warning);
   return marked;
 }
 
-function fill(source: Table, intake: Intake): Upload {
-  const table = new TableBuilder(intake, { source: 'typed', unit: 'Row' });
+function fill(source: Table, context: UploadContext): Upload {
+  const table = new TableBuilder(context, { source: 'typed', unit: 'Row' });
   source.schema.fields.forEach(({ name, metadata }, position) => {
-    const writer = new FieldWriter(table.addField(name ?? ''), intake);
+    const writer = new FieldWriter(table.addField(name ?? ''), context);
     for (const batch of source.getChildAt(position).data) {
       const read = readerOf(batch, metadata, writer);
       for (let i = 0; i < batch.length; i++) writer.add(read(i));

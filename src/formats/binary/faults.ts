@@ -1,7 +1,7 @@
 /** The refusals that all binary formats share. */
 import type { Limits } from '../../limits.js';
 import { Problem } from '../../problem.js';
-import { uploadTooLarge } from '../chunks.js';
+import { uploadTooLarge } from '../byte-stream.js';
 
 /** Runs a reader, taking any error that is not meant for the caller as a sign of a bad file. */
 export async function readOrRefuse<T>(format: string, read: () => T | Promise<T>): Promise<T> {

@@ -1,23 +1,23 @@
 /** Puts the values of one Arrow or Parquet column into a field's cells. A nested value becomes JSON. */
 import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
-import type { Cells } from '../table/cells.js';
-import { Decimal, Instant, Json, type Note, textOf, type Value } from './values.js';
+import type { CellBuffer } from '../table/cells.js';
+import type { UploadContext } from '../upload-context.js';
+import { type ColumnValue, Decimal, Instant, Json, textOf, type WarnOfField } from './values.js';
 
 /** A float64 holds any decimal that is this short. */
 const SAFE_DIGITS = 15;
 
 export class FieldWriter {
-  readonly #cells: Cells;
-  readonly #intake: Intake;
+  readonly #cells: CellBuffer;
+  readonly #context: UploadContext;
   readonly #notes = new Set<string>();
   #row = 0;
   /** At most the bytes that the value in hand will take. */
   #size = 0;
 
-  constructor(cells: Cells, intake: Intake) {
+  constructor(cells: CellBuffer, context: UploadContext) {
     this.#cells = cells;
-    this.#intake = intake;
+    this.#context = context;
   }
 
   /** Rows written so far. */
@@ -25,18 +25,18 @@ export class FieldWriter {
     return this.#row;
   }
 
-  readonly note: Note = (text) => {
-    if (!this.#notes.has(text)) this.#intake.warn(`Field ${quote(this.#cells.name)} ${text}.`);
+  readonly note: WarnOfField = (text) => {
+    if (!this.#notes.has(text)) this.#context.warn(`Field ${quote(this.#cells.name)} ${text}.`);
     this.#notes.add(text);
   };
 
   /** Refuses a nested value as soon as it is known to be too large, since a few bytes can stand for a huge one. */
   grow(bytes: number): void {
     this.#size += bytes;
-    if (this.#size > this.#intake.options.limits.valueBytes) throw this.#intake.valueTooLarge(this.#place());
+    if (this.#size > this.#context.options.limits.valueBytes) throw this.#context.valueTooLarge(this.#place());
   }
 
-  add(value: Value): void {
+  add(value: ColumnValue): void {
     const cells = this.#cells;
     const row = this.#row;
     if (typeof value === 'number') cells.setNumber(row, value);
@@ -57,14 +57,14 @@ export class FieldWriter {
   }
 
   /** `depth` counts the arrays and objects around the value. */
-  #json(value: Value | undefined, depth: number): string {
+  #json(value: ColumnValue | undefined, depth: number): string {
     if (value instanceof Json) this.#checkDepth(depth + value.depth);
     const scalar = this.#scalarJson(value);
     this.grow(scalar?.length ?? 2);
     if (scalar !== undefined) return scalar;
     this.#checkDepth(depth + 1);
     if (Array.isArray(value)) return `[${value.map((item) => this.#json(item, depth + 1)).join(',')}]`;
-    const entries: [Value, Value][] = value instanceof Map ? [...value] : Object.entries(value as object);
+    const entries: [ColumnValue, ColumnValue][] = value instanceof Map ? [...value] : Object.entries(value as object);
     const members = entries.map(([key, item]) => {
       const name = this.#json(key, depth);
       return `${name.startsWith('"') ? name : JSON.stringify(name)}:${this.#json(item, depth + 1)}`;
@@ -72,7 +72,7 @@ export class FieldWriter {
     return `{${members.join(',')}}`;
   }
 
-  #scalarJson(value: Value | undefined): string | undefined {
+  #scalarJson(value: ColumnValue | undefined): string | undefined {
     if (typeof value === 'bigint') return String(value);
     if (value === Infinity || value === -Infinity) this.note('has infinities inside nested values, which became null');
     if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value ?? null);
@@ -84,7 +84,7 @@ export class FieldWriter {
   }
 
   #checkDepth(depth: number): void {
-    if (depth > this.#intake.options.limits.nesting) throw this.#intake.nestedTooDeep(this.#place());
+    if (depth > this.#context.options.limits.nesting) throw this.#context.nestedTooDeep(this.#place());
   }
 
   #place(): string {

@@ -10,14 +10,14 @@ import { decompressPage } from 'hyparquet/src/datapage.js';
 import type { CompressionCodec, PageHeader } from 'hyparquet/src/types.js';
 import { compressors } from 'hyparquet-compressors';
 import { Problem } from '../../problem.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { brotli, gzip, zstd } from './codecs.js';
 import { checkRuns } from './parquet-runs.js';
 
 const CODECS: Compressors = { ...compressors, GZIP: gzip, BROTLI: brotli, ZSTD: zstd };
 const SETTINGS = { parsers: DEFAULT_PARSERS, utf8: false };
 
-export interface Chunk {
+export interface ColumnChunk {
   readonly meta: ColumnMetaData;
   /** From the root to the leaf. */
   readonly path: SchemaTree[];
@@ -36,8 +36,8 @@ export function valueBytes({ type }: ColumnMetaData): number {
  */
 export function* pagesOf(
   file: Uint8Array,
-  { meta, path, element }: Chunk,
-  intake: Intake,
+  { meta, path, element }: ColumnChunk,
+  context: UploadContext,
   expand: (bytes: number) => void,
   rows?: unknown[],
 ): Generator<DecodedArray> {
@@ -58,7 +58,7 @@ export function* pagesOf(
     }
     expand(header.uncompressed_page_size);
     const cost = header.uncompressed_page_size + count * valueBytes(meta);
-    intake.hold(cost);
+    context.hold(cost);
     const body = bodyOf(header, stored, meta.codec);
     checkRuns(header, path, stored, body);
     const done = { [meta.codec]: () => body };
@@ -69,10 +69,10 @@ export function* pagesOf(
     } else {
       left -= count;
       yield data;
-      intake.release(cost);
+      context.release(cost);
     }
   }
-  intake.release(dictionaryBytes);
+  context.release(dictionaryBytes);
 }
 
 /** How many values a sound page has. `left` is how many its column chunk still has. */
@@ -89,8 +89,11 @@ function checkedCount(header: PageHeader, stored: Uint8Array, left: number): num
 /** A page of version 2 keeps its levels in front of what is compressed. */
 function bodyOf(header: PageHeader, stored: Uint8Array, codec: CompressionCodec): Uint8Array {
   if (codec !== 'UNCOMPRESSED' && !CODECS[codec]) {
-    const mend = 'Save the file with snappy, zstd or gzip.';
-    throw new Problem('unsupported-format', `The Parquet compression ${codec ?? 'in this file'} is not read. ${mend}`);
+    const advice = 'Save the file with snappy, zstd or gzip.';
+    throw new Problem(
+      'unsupported-format',
+      `The Parquet compression ${codec ?? 'in this file'} is not read. ${advice}`,
+    );
   }
   const second = header.type === 'DATA_PAGE_V2' ? header.data_page_header_v2 : undefined;
   const levels = second ? second.repetition_levels_byte_length + second.definition_levels_byte_length : 0;

@@ -3,12 +3,12 @@ import type { FileMetaData, SchemaTree } from 'hyparquet';
 import type { Geometry } from 'hyparquet/src/types.js';
 import { defaultDimensions, findName } from '../../dataset/names.js';
 import type { TableBuilder } from '../table/builder.js';
-import type { Target } from '../types.js';
-import type { Value } from './values.js';
+import type { UploadTarget } from '../types.js';
+import type { ColumnValue } from './values.js';
 
 export interface Places {
   readonly column: SchemaTree;
-  add(row: number, geometry: Value): void;
+  add(row: number, geometry: ColumnValue): void;
 }
 
 const SIDES = ['west', 'south', 'east', 'north'];
@@ -19,7 +19,7 @@ export function placesOf(
   metadata: FileMetaData,
   root: SchemaTree,
   table: TableBuilder,
-  target: Target,
+  target: UploadTarget,
 ): Places | undefined {
   const geo = JSON.parse(metadata.key_value_metadata?.find(({ key }) => key === 'geo')?.value ?? '{}');
   const shapes = root.children.filter(({ element }) => /^GEO/.test(element.logical_type?.type ?? ''));

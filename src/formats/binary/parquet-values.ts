@@ -5,27 +5,27 @@ import { DAY_MILLIS } from '../../dataset/scalars.js';
 import {
   binaries,
   bufferOf,
+  type ColumnValue,
   clockText,
   Decimal,
   Instant,
   instants,
   jsonOf,
-  type Note,
   uuidText,
-  type Value,
+  type WarnOfField,
   widenFloat32,
 } from './values.js';
 
 /** Each takes the kind of value that its column's physical type decodes to. */
-export type Converter = (physical: never) => Value;
+export type Converter = (physical: never) => ColumnValue;
 
 const TICKS_PER_SECOND = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
 const JULIAN_DAY_OF_1970 = 2_440_588n;
 const NANOS_PER_DAY = 86_400_000_000_000n;
 
-const same = (value: Value): Value => value;
+const same = (value: ColumnValue): ColumnValue => value;
 
-export function converterOf(element: SchemaElement, note: Note): Converter {
+export function converterOf(element: SchemaElement, note: WarnOfField): Converter {
   const { type, logical_type: logical, converted_type: converted } = element;
   const unit = logical && 'unit' in logical ? logical.unit : converted?.endsWith('MICROS') ? 'MICROS' : 'MILLIS';
   switch (logical?.type ?? converted) {
@@ -62,7 +62,7 @@ export function converterOf(element: SchemaElement, note: Note): Converter {
   return type?.endsWith('BYTE_ARRAY') ? binaries(note) : same;
 }
 
-function unsigned(value: number | bigint): Value {
+function unsigned(value: number | bigint): ColumnValue {
   return typeof value === 'number' ? value >>> 0 : BigInt.asUintN(64, value);
 }
 
@@ -80,7 +80,7 @@ function int96(): Converter {
   return (value: bigint) => instant(((value >> 64n) - JULIAN_DAY_OF_1970) * NANOS_PER_DAY + BigInt.asIntN(64, value));
 }
 
-function interval(bytes: Uint8Array): Value {
+function interval(bytes: Uint8Array): ColumnValue {
   const [months, days, millis] = [0, 4, 8].map((at) => bufferOf(bytes).readUint32LE(at));
   return { months, days, millis };
 }

@@ -4,10 +4,10 @@ import { MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
 import { quote } from '../../problem.js';
 
 /** Bytes are UTF-8 text. An object of any other class is a record of values. */
-export type Value = null | number | bigint | boolean | string | Uint8Array | Instant | Decimal | Json | object;
+export type ColumnValue = null | number | bigint | boolean | string | Uint8Array | Instant | Decimal | Json | object;
 
 /** Tells the user something of the field in hand. The text follows its name. */
-export type Note = (text: string) => void;
+export type WarnOfField = (text: string) => void;
 
 export class Instant {
   /** A fraction, whatever its size, says that finer digits were there. */
@@ -107,7 +107,7 @@ export function clockText(ticks: number, perSecond: number): string {
   return parts.map((part) => String(part).padStart(2, '0')).join(':') + (fraction && `.${fraction}`);
 }
 
-export function binaries(note: Note): (bytes: Uint8Array) => string {
+export function binaries(note: WarnOfField): (bytes: Uint8Array) => string {
   note('holds binary values, which are kept as base64 text');
   return (bytes) => bufferOf(bytes).toString('base64');
 }

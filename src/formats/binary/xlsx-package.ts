@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { Parser } from 'saxen';
 import yauzl from 'yauzl';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { expansionLimit } from './faults.js';
 import { bufferOf } from './values.js';
 
@@ -37,26 +37,26 @@ export function unescapeXml(text: string): string {
   );
 }
 
-export class Package {
+export class ZipArchive {
   readonly #zip: yauzl.ZipFile;
-  readonly #intake: Intake;
+  readonly #context: UploadContext;
   readonly #expand: (bytes: number) => void;
   /** By path in lower case, since parts are named without regard to it. */
   readonly #entries = new Map<string, yauzl.Entry>();
 
-  private constructor(zip: yauzl.ZipFile, intake: Intake) {
+  private constructor(zip: yauzl.ZipFile, context: UploadContext) {
     this.#zip = zip;
-    this.#intake = intake;
-    this.#expand = expansionLimit(intake.options.limits);
+    this.#context = context;
+    this.#expand = expansionLimit(context.options.limits);
   }
 
-  static async open(bytes: Uint8Array, intake: Intake): Promise<Package> {
+  static async open(bytes: Uint8Array, context: UploadContext): Promise<ZipArchive> {
     const zip = await yauzl.fromBufferPromise(bufferOf(bytes), { lazyEntries: true }).catch((cause: unknown) => {
       throw new Error('the directory at the end of its zip archive cannot be read', { cause });
     });
-    const opened = new Package(zip, intake);
+    const opened = new ZipArchive(zip, context);
     for await (const entry of zip.eachEntry()) {
-      intake.hold(BYTES_PER_ENTRY);
+      context.hold(BYTES_PER_ENTRY);
       opened.#entries.set(entry.fileName.toLowerCase(), entry);
     }
     return opened;
@@ -74,7 +74,7 @@ export class Package {
       open: (tag, attributes) => {
         if (tag !== 'Relationship') return;
         const { Id = '', Type = '', Target = '' } = attributes();
-        this.#intake.hold(BYTES_PER_ENTRY);
+        this.#context.hold(BYTES_PER_ENTRY);
         found.set(Id, { type: posix.basename(Type), path: posix.resolve(folder, unescapeXml(Target)).slice(1) });
       },
     });
@@ -82,7 +82,7 @@ export class Package {
   }
 
   async parse(path: string, handler: XmlHandler): Promise<void> {
-    const { valueBytes } = this.#intake.options.limits;
+    const { valueBytes } = this.#context.options.limits;
     let sinceTag = 0;
     let depth = 0;
     const parser = new Parser()
@@ -99,7 +99,7 @@ export class Package {
       .on('cdata', (text) => handler.text?.(text));
     for await (const text of this.#textOf(path)) {
       // The parser holds back whatever is unfinished, so that needs a bound.
-      if (sinceTag > ESCAPE_GROWTH * valueBytes + 2 ** 20) throw this.#intake.valueTooLarge(path);
+      if (sinceTag > ESCAPE_GROWTH * valueBytes + 2 ** 20) throw this.#context.valueTooLarge(path);
       sinceTag += text.length;
       parser.write(text);
     }

@@ -1,8 +1,8 @@
 /** Reads a sheet's XML into rows of typed cells. */
 import { isUnsafeInteger } from '../../dataset/scalars.js';
 import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import type { GridCell } from '../table/grid.js';
+import type { UploadContext } from '../upload-context.js';
 import { plainNumber } from './xlsx-formats.js';
 import type { Attributes, XmlHandler } from './xlsx-package.js';
 import { RichText, unescapeControls, type Workbook } from './xlsx-workbook.js';
@@ -10,7 +10,7 @@ import { RichText, unescapeControls, type Workbook } from './xlsx-workbook.js';
 const LAST_COLUMN = 16_384;
 
 /** Cells of one kind that deserve a word: the first, and how many. */
-class Tally {
+class CellCounter {
   count = 0;
   #first = '';
 
@@ -27,12 +27,12 @@ export class SheetReader implements XmlHandler {
   /** Rows that had a value. */
   rows = 0;
   readonly #workbook: Workbook;
-  readonly #intake: Intake;
+  readonly #context: UploadContext;
   readonly #addRow: (cells: GridCell[], row: number) => void;
   readonly #inline = new RichText();
-  readonly #formulas = new Tally();
-  readonly #unsaved = new Tally();
-  readonly #merged = new Tally();
+  readonly #formulas = new CellCounter();
+  readonly #unsaved = new CellCounter();
+  readonly #merged = new CellCounter();
   #cells: GridCell[] = [];
   #row = 0;
   #column = 0;
@@ -42,9 +42,9 @@ export class SheetReader implements XmlHandler {
   #isFormula = false;
   #inData = false;
 
-  constructor(workbook: Workbook, intake: Intake, addRow: (cells: GridCell[], row: number) => void) {
+  constructor(workbook: Workbook, context: UploadContext, addRow: (cells: GridCell[], row: number) => void) {
     this.#workbook = workbook;
-    this.#intake = intake;
+    this.#context = context;
     this.#addRow = addRow;
   }
 
@@ -61,7 +61,7 @@ export class SheetReader implements XmlHandler {
     if (this.#inValue) this.#value += text;
     else this.#inline.add(text);
     const length = this.#value.length + this.#inline.length;
-    if (length > this.#intake.options.limits.valueBytes) throw this.#intake.valueTooLarge(`Cell ${this.#place()}`);
+    if (length > this.#context.options.limits.valueBytes) throw this.#context.valueTooLarge(`Cell ${this.#place()}`);
   }
 
   close(tag: string): void {
@@ -74,13 +74,13 @@ export class SheetReader implements XmlHandler {
   }
 
   warnings(): string[] {
-    const mend = 'Open the workbook in a spreadsheet program and save it.';
+    const advice = 'Open the workbook in a spreadsheet program and save it.';
     const warnings: string[] = [];
     if (this.#unsaved.count > 0) {
-      warnings.push(`Formulas with no saved value were read as missing: ${this.#unsaved}. ${mend}`);
+      warnings.push(`Formulas with no saved value were read as missing: ${this.#unsaved}. ${advice}`);
     }
     if (this.#workbook.uncalculated && this.#formulas.count > 0) {
-      warnings.push(`The saved values of formulas may never have been calculated: ${this.#formulas}. ${mend}`);
+      warnings.push(`The saved values of formulas may never have been calculated: ${this.#formulas}. ${advice}`);
     }
     if (this.#merged.count > 0) {
       warnings.push(`Cells merged across rows give their value to the first row only: ${this.#merged}.`);

@@ -1,7 +1,7 @@
 /** What all sheets of a workbook share: their names, the table of strings, and the number formats. */
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { builtInCode, type NumberReader, numberReader } from './xlsx-formats.js';
-import { type Attributes, type Package, type Relationship, unescapeXml } from './xlsx-package.js';
+import { type Attributes, type Relationship, unescapeXml, type ZipArchive } from './xlsx-package.js';
 
 export interface Sheet {
   readonly name: string;
@@ -61,7 +61,7 @@ export function unescapeControls(text: string): string {
 
 const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
 
-export async function readWorkbook(zip: Package, path: string, intake: Intake): Promise<Workbook> {
+export async function readWorkbook(zip: ZipArchive, path: string, context: UploadContext): Promise<Workbook> {
   const parts = await zip.relationships(path);
   const sheets: Sheet[] = [];
   let date1904 = false;
@@ -71,15 +71,15 @@ export async function readWorkbook(zip: Package, path: string, intake: Intake): 
       if (tag === 'workbookPr') date1904 ||= isTrue(attributes().date1904);
       if (tag === 'calcPr') uncalculated = isTrue(attributes().fullCalcOnLoad);
       if (tag !== 'sheet') return;
-      intake.hold(BYTES_PER_ITEM);
+      context.hold(BYTES_PER_ITEM);
       sheets.push(sheetOf(attributes(), parts));
     },
   });
   const [strings, styles] = ['sharedStrings', 'styles'].map((type) => pathOf(parts, type));
   return {
     sheets,
-    strings: strings && zip.has(strings) ? await readStrings(zip, strings, intake) : [],
-    formats: styles ? await readFormats(zip, styles, date1904, intake) : [],
+    strings: strings && zip.has(strings) ? await readStrings(zip, strings, context) : [],
+    formats: styles ? await readFormats(zip, styles, date1904, context) : [],
     uncalculated,
   };
 }
@@ -99,26 +99,31 @@ function sheetOf(attributes: Attributes, parts: ReadonlyMap<string, Relationship
   };
 }
 
-async function readStrings(zip: Package, path: string, intake: Intake): Promise<string[]> {
+async function readStrings(zip: ZipArchive, path: string, context: UploadContext): Promise<string[]> {
   const strings: string[] = [];
   const item = new RichText();
   await zip.parse(path, {
     open: (tag) => item.open(tag),
     text(text) {
-      intake.hold(2 * text.length);
+      context.hold(2 * text.length);
       item.add(text);
     },
     close(tag) {
       item.close(tag);
       if (tag !== 'si') return;
-      intake.hold(BYTES_PER_STRING);
+      context.hold(BYTES_PER_STRING);
       strings.push(item.take());
     },
   });
   return strings;
 }
 
-async function readFormats(zip: Package, path: string, date1904: boolean, intake: Intake): Promise<NumberReader[]> {
+async function readFormats(
+  zip: ZipArchive,
+  path: string,
+  date1904: boolean,
+  context: UploadContext,
+): Promise<NumberReader[]> {
   const codes = new Map<number, string>();
   const ids: number[] = [];
   // Conditional formats and named styles use the same tags, in sections of their own.
@@ -127,7 +132,7 @@ async function readFormats(zip: Package, path: string, date1904: boolean, intake
     open(tag, attributes) {
       if (tag === 'numFmts' || tag === 'cellXfs') section = tag;
       if (section === '') return;
-      intake.hold(BYTES_PER_ITEM);
+      context.hold(BYTES_PER_ITEM);
       const { numFmtId = '0', formatCode = '' } = attributes();
       if (tag === 'numFmt') codes.set(Number(numFmtId), unescapeXml(formatCode));
       if (tag === 'xf') ids.push(Number(numFmtId));

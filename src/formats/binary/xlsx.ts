@@ -1,12 +1,12 @@
 /** Excel workbooks in: picks a sheet, and hands its rows to the reader of tables. */
 import { findName, listNames } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { GridReader } from '../table/grid.js';
 import type { Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
 import { readOrRefuse } from './faults.js';
 import { bufferOf } from './values.js';
-import { Package } from './xlsx-package.js';
+import { ZipArchive } from './xlsx-package.js';
 import { SheetReader } from './xlsx-sheet.js';
 import { pathOf, readWorkbook, type Sheet, type Workbook } from './xlsx-workbook.js';
 
@@ -16,19 +16,19 @@ const COMPOUND_FILE = 'd0cf11e0';
 /** Reads the only file of a zip archive that is no workbook. */
 export type ReadZipped = (file: AsyncIterable<Uint8Array>) => Promise<Upload>;
 
-export function readXlsx(bytes: Uint8Array, intake: Intake, readZipped?: ReadZipped): Promise<Upload> {
+export function readXlsx(bytes: Uint8Array, context: UploadContext, readZipped?: ReadZipped): Promise<Upload> {
   return readOrRefuse('xlsx', async () => {
     if (bufferOf(bytes).toString('hex', 0, 4) === COMPOUND_FILE) {
       throw unsupported('an old Excel file (.xls), or a workbook with a password');
     }
-    const zip = await Package.open(bytes, intake);
+    const zip = await ZipArchive.open(bytes, context);
     if (readZipped && zip.files.length === 1 && !zip.has('_rels/.rels')) return readZipped(zip.bytesOf(zip.files[0]));
-    const workbook = await readWorkbook(zip, await workbookPath(zip), intake);
-    for (const sheet of candidates(workbook.sheets, intake.options.overrides.sheet)) {
-      const upload = await readSheet(zip, workbook, sheet, intake);
+    const workbook = await readWorkbook(zip, await workbookPath(zip), context);
+    for (const sheet of candidates(workbook.sheets, context.options.overrides.sheet)) {
+      const upload = await readSheet(zip, workbook, sheet, context);
       if (upload) return upload;
     }
-    const { sheet } = intake.options.overrides;
+    const { sheet } = context.options.overrides;
     const cause = sheet === undefined ? 'No visible sheet has any values' : `Sheet ${quote(sheet)} has no values`;
     throw new Problem('malformed-upload', `${cause}. Choose one with sheet=: ${namesOf(workbook.sheets)}.`);
   });
@@ -38,7 +38,7 @@ function unsupported(what: string): Problem {
   return new Problem('unsupported-format', `This is ${what}, which is not read. Save it as a plain .xlsx or as CSV.`);
 }
 
-async function workbookPath(zip: Package): Promise<string> {
+async function workbookPath(zip: ZipArchive): Promise<string> {
   if (zip.has('mimetype') && zip.has('content.xml')) throw unsupported('an OpenDocument file (.ods)');
   const path = zip.has('_rels/.rels') ? pathOf(await zip.relationships(''), 'officeDocument') : undefined;
   if (path === undefined) {
@@ -69,20 +69,25 @@ function candidates(sheets: readonly Sheet[], wanted: string | undefined): Sheet
 }
 
 /** Undefined if the sheet has no values. */
-async function readSheet(zip: Package, workbook: Workbook, sheet: Sheet, intake: Intake): Promise<Upload | undefined> {
+async function readSheet(
+  zip: ZipArchive,
+  workbook: Workbook,
+  sheet: Sheet,
+  context: UploadContext,
+): Promise<Upload | undefined> {
   if (sheet.path === undefined) return undefined;
-  const grid = new GridReader(intake);
-  const reader = new SheetReader(workbook, intake, (cells, row) => grid.addRow(cells, row));
+  const grid = new GridReader(context);
+  const reader = new SheetReader(workbook, context, (cells, row) => grid.addRow(cells, row));
   const others = workbook.sheets.filter((other) => other !== sheet && other.path !== undefined);
   const hint =
-    others.length > 0 && intake.options.overrides.sheet === undefined
+    others.length > 0 && context.options.overrides.sheet === undefined
       ? `Only sheet ${quote(sheet.name)} was read. Choose another with sheet=: ${namesOf(others)}.`
       : undefined;
   try {
     await zip.parse(sheet.path, reader);
     if (reader.rows === 0) return undefined;
-    for (const warning of reader.warnings()) intake.warn(warning);
-    if (hint) intake.warn(hint);
+    for (const warning of reader.warnings()) context.warn(warning);
+    if (hint) context.warn(hint);
     return grid.finish();
   } catch (error) {
     // A first sheet that is no table is often a cover page.

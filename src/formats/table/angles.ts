@@ -2,7 +2,7 @@
 
 import { geoFields } from '../../dataset/names.js';
 import { STRING, TEXT } from './cells.js';
-import { type Draft, describeCell, hasKind, missingMark } from './draft.js';
+import { type ColumnDraft, describeCell, hasKind, missingMark } from './draft.js';
 
 const PART = '(\\d{1,3}(?:[.,]\\d+)?)';
 const ANGLE = new RegExp(
@@ -11,9 +11,9 @@ const ANGLE = new RegExp(
 const HEMISPHERES = { lat: '+-NS', lon: '+-EW' };
 const MOST_DEGREES = { lat: 90, lon: 360 };
 
-type Axis = keyof typeof HEMISPHERES;
+type GeoAxis = keyof typeof HEMISPHERES;
 
-function readAngle(text: string, axis: Axis): number | undefined {
+function readAngle(text: string, axis: GeoAxis): number | undefined {
   const [, before, ...parts] = ANGLE.exec(text.trim()) ?? [];
   const after = parts.pop();
   const side = before ?? after ?? '+';
@@ -25,7 +25,7 @@ function readAngle(text: string, axis: Axis): number | undefined {
 }
 
 /** Which of the two a field with text is, if it should hold numbers. `names` are those of all the fields. */
-function axisOf(draft: Draft, names: readonly string[]): Axis | undefined {
+function axisOf(draft: ColumnDraft, names: readonly string[]): GeoAxis | undefined {
   const { name } = draft.cells;
   const wantsNumbers = draft.type === null ? draft.source === 'text' || draft.isDimension : draft.type === 'number';
   if (!wantsNumbers || !(hasKind(draft, TEXT) || hasKind(draft, STRING)) || !/lat|lon|lng/i.test(name))
@@ -35,8 +35,8 @@ function axisOf(draft: Draft, names: readonly string[]): Axis | undefined {
 }
 
 /** Makes degrees of a field's text, if all of it is angles and the first has a hemisphere or minutes. True if it did. */
-export function readAngles(draft: Draft, names: readonly string[]): boolean {
-  const { cells, length, intake } = draft;
+export function readAngles(draft: ColumnDraft, names: readonly string[]): boolean {
+  const { cells, length, context } = draft;
   const axis = axisOf(draft, names);
   if (!axis) return false;
   const isText = (row: number): boolean => cells.kind(row) === TEXT || cells.kind(row) === STRING;
@@ -47,7 +47,7 @@ export function readAngles(draft: Draft, names: readonly string[]): boolean {
   for (let row = first; row < length; row++) {
     if (isText(row) && readAngle(cells.text(row), axis) === undefined && !missingMark(cells.text(row))) return false;
   }
-  intake.warn(`${describeCell(draft, first)} and the values like it were read as signed degrees.`);
+  context.warn(`${describeCell(draft, first)} and the values like it were read as signed degrees.`);
   for (let row = first; row < length; row++) {
     const degrees = isText(row) ? readAngle(cells.text(row), axis) : undefined;
     if (degrees !== undefined) cells.setNumber(row, degrees);

@@ -1,47 +1,47 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
 import { DEFAULT_KEY, defaultDimensions, findName, listNames, looseName } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import type { Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
 import { readAngles } from './angles.js';
-import { Cells, MISSING } from './cells.js';
+import { CellBuffer, MISSING } from './cells.js';
 import { typeColumns } from './columns.js';
-import type { Draft, Source } from './draft.js';
+import type { ColumnDraft, DraftTable, SourceTyping } from './draft.js';
 import { liftPaths, unwrapMongo } from './nested.js';
 
 export interface TableOptions {
-  readonly source: Source;
+  readonly source: SourceTyping;
   /** What messages call a row. Points and features are counted, and the number given for one is its line. */
   readonly unit: 'Line' | 'Row' | 'Point' | 'Feature';
   readonly delimiter?: string;
 }
 
-export class TableBuilder {
-  readonly fields: Cells[] = [];
-  private readonly intake: Intake;
+export class TableBuilder implements DraftTable {
+  readonly fields: CellBuffer[] = [];
+  private readonly context: UploadContext;
   private readonly options: TableOptions;
-  private readonly byName = new Map<string, Cells>();
+  private readonly byName = new Map<string, CellBuffer>();
   /** Columns that the file gave no name; they are dropped if they stay empty. */
-  private readonly unnamed: Cells[] = [];
+  private readonly unnamed: CellBuffer[] = [];
   /** Rows' numbers in the file, as runs of (first row, its number, the step from one to the next). */
   private readonly runs: number[] = [0, 1, 1];
   private records = 0;
 
-  constructor(intake: Intake, options: TableOptions) {
-    this.intake = intake;
+  constructor(context: UploadContext, options: TableOptions) {
+    this.context = context;
     this.options = options;
   }
 
   /** Adds a column. One with no name is called after its position, and a repeated name gets a suffix. */
-  addField(given: string): Cells {
-    if (this.fields.length >= this.intake.options.limits.fields) throw this.intake.tooManyFields();
-    if (given.length > this.intake.options.limits.valueBytes) throw this.intake.valueTooLarge("A field's name");
+  addField(given: string): CellBuffer {
+    if (this.fields.length >= this.context.options.limits.fields) throw this.context.tooManyFields();
+    if (given.length > this.context.options.limits.valueBytes) throw this.context.valueTooLarge("A field's name");
     const wanted = given.trim() === '' ? `column${this.fields.length + 1}` : composed(given);
     let name = wanted;
     for (let copy = 2; this.byName.has(name); copy++) name = `${wanted}_${copy}`;
     if (name !== wanted)
-      this.intake.warn(`The name ${quote(wanted)} is repeated; a later column is called ${quote(name)}.`);
-    const cells = new Cells(name, this.intake, (row) => this.place(row));
+      this.context.warn(`The name ${quote(wanted)} is repeated; a later column is called ${quote(name)}.`);
+    const cells = new CellBuffer(name, this.context, (row) => this.place(row));
     this.fields.push(cells);
     this.byName.set(name, cells);
     if (given.trim() === '') this.unnamed.push(cells);
@@ -49,7 +49,7 @@ export class TableBuilder {
   }
 
   /** The field that records call by this name, added if it is new. */
-  field(name: string): Cells {
+  field(name: string): CellBuffer {
     let cells = this.byName.get(name);
     if (!cells) {
       cells = this.byName.get(composed(name)) ?? this.addField(name);
@@ -66,7 +66,7 @@ export class TableBuilder {
     if (row === runs[last]) runs[last + 1] = number;
     else if (row === runs[last] + 1) runs[last + 2] = number - runs[last + 1];
     else {
-      this.intake.hold(24);
+      this.context.hold(24);
       runs.push(row, number, 1);
     }
   }
@@ -98,10 +98,10 @@ export class TableBuilder {
 
   /** Makes the table of the first `length` rows. */
   finish(length: number): Upload {
-    const { intake } = this;
-    const { target } = intake.options;
+    const { context } = this;
+    const { target } = context.options;
     const known = target.fields.map((field) => field.name);
-    liftPaths(this, length, intake);
+    liftPaths(this, length, context);
     const fields = this.mergeSpellings(this.dropUnnamed(length), known, length);
     takeKnownNames(fields, known);
     const names = fields.map((cells) => cells.name);
@@ -114,7 +114,7 @@ export class TableBuilder {
     if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
 
     const drafts = fields.map((cells, i) => {
-      const draft: Draft = {
+      const draft: ColumnDraft = {
         cells,
         length,
         kinds: cells.kinds(length),
@@ -122,35 +122,35 @@ export class TableBuilder {
         isKey: i === keyAt,
         isDimension: dimensionsAt.includes(i),
         source: this.options.source,
-        intake,
+        context,
       };
       return unwrapMongo(draft) || readAngles(draft, names) ? { ...draft, kinds: cells.kinds(length) } : draft;
     });
     const columns = typeColumns(drafts, this.options.delimiter);
-    return { table: { length, columns }, warnings: intake.warnings };
+    return { table: { length, columns }, warnings: context.warnings };
   }
 
-  private dropUnnamed(length: number): Cells[] {
+  private dropUnnamed(length: number): CellBuffer[] {
     if (this.unnamed.length === 0) return this.fields;
     const empty = this.unnamed.filter((cells) => cells.kinds(length) === 0);
     for (const cells of this.unnamed) {
       if (!empty.includes(cells))
-        this.intake.warn(`A column has values but no name; it is called ${quote(cells.name)}.`);
+        this.context.warn(`A column has values but no name; it is called ${quote(cells.name)}.`);
     }
     return this.fields.filter((cells) => !empty.includes(cells));
   }
 
   /** Records that spell a name in different cases mean one field, unless one of them has both spellings. */
-  private mergeSpellings(fields: Cells[], known: readonly string[], length: number): Cells[] {
+  private mergeSpellings(fields: CellBuffer[], known: readonly string[], length: number): CellBuffer[] {
     if (this.options.source !== 'json' || length < 2) return fields;
-    const firsts = new Map<string, Cells>();
+    const firsts = new Map<string, CellBuffer>();
     return fields.filter((cells) => {
       const first = firsts.get(looseName(cells.name));
       if (!first) firsts.set(looseName(cells.name), cells);
       if (!first || (known.includes(first.name) && known.includes(cells.name))) return true;
       for (let row = 0; row < length; row++) if (first.isSet(row) && cells.isSet(row)) return true;
       for (let row = 0; row < length; row++) if (cells.isSet(row)) first.copy(row, cells);
-      this.intake.warn(`${quote(first.name)} and ${quote(cells.name)} were read as one field.`);
+      this.context.warn(`${quote(first.name)} and ${quote(cells.name)} were read as one field.`);
       if (known.includes(cells.name)) first.name = cells.name;
       cells.discard();
       return false;
@@ -163,18 +163,18 @@ export class TableBuilder {
     if (!isTable && (length === 0 || !isForeign)) return;
     const fact = `The upload has nothing for the dimension${absent.length > 1 ? 's' : ''} ${listNames(absent)}`;
     const isSplit = names.some((name) => name.startsWith(`${absent[0]},`));
-    const mend = isSplit ? ' For a name with a comma, create the dataset first, with its settings as JSON.' : '';
-    const has = `Its fields are: ${listNames(names)}.${mend}`;
+    const advice = isSplit ? ' For a name with a comma, create the dataset first, with its settings as JSON.' : '';
+    const has = `Its fields are: ${listNames(names)}.${advice}`;
     if (isForeign && (names.length === 0 ? length > 0 : isTable)) throw new Problem('unknown-field', `${fact}. ${has}`);
-    this.intake.warn(`${fact}, so its points have no value there. ${has}`);
+    this.context.warn(`${fact}, so its points have no value there. ${has}`);
   }
 
-  private checkKey(cells: Cells | undefined, names: readonly string[], length: number): void {
-    const { key } = this.intake.options.target;
+  private checkKey(cells: CellBuffer | undefined, names: readonly string[], length: number): void {
+    const { key } = this.context.options.target;
     for (let row = 0; row < length; row++) {
       if (cells && cells.kind(row) !== MISSING) continue;
-      const mend = cells ? 'Give every point one.' : `The upload's fields are: ${listNames(names)}.`;
-      throw new Problem('invalid-value', `${this.place(row)}, field ${quote(key)}: the key has no value. ${mend}`);
+      const advice = cells ? 'Give every point one.' : `The upload's fields are: ${listNames(names)}.`;
+      throw new Problem('invalid-value', `${this.place(row)}, field ${quote(key)}: the key has no value. ${advice}`);
     }
   }
 }
@@ -184,12 +184,12 @@ function composed(name: string): string {
 }
 
 /** A column that matches a known field loosely takes its name, unless another column has it already. */
-function takeKnownNames(fields: readonly Cells[], known: readonly string[]): void {
-  const strangers = fields.filter((cells) => !known.includes(cells.name));
-  if (strangers.length === 0) return;
+function takeKnownNames(fields: readonly CellBuffer[], known: readonly string[]): void {
+  const unmatched = fields.filter((cells) => !known.includes(cells.name));
+  if (unmatched.length === 0) return;
   const free = known.filter((name) => !fields.some((cells) => cells.name === name));
   const loose = free.map(looseName);
-  for (const cells of strangers) {
+  for (const cells of unmatched) {
     const match = loose.indexOf(looseName(cells.name));
     if (match < 0) continue;
     loose.splice(match, 1);

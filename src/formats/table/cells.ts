@@ -6,7 +6,7 @@
 import { formatDate, MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { numeral, spellNumeral } from './numeral.js';
 import { scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
 
@@ -35,7 +35,7 @@ export const BLOCK_ROWS = 1 << BLOCK_BITS;
 const IN_BLOCK = BLOCK_ROWS - 1;
 const CELL_BYTES = 12;
 
-export interface Block {
+export interface CellBlock {
   tags: Int32Array;
   values: Float64Array;
   text: Buffer;
@@ -43,20 +43,25 @@ export interface Block {
   used: number;
 }
 
-const EMPTY: Readonly<Block> = { tags: new Int32Array(0), values: new Float64Array(0), text: Buffer.alloc(0), used: 0 };
+const EMPTY: Readonly<CellBlock> = {
+  tags: new Int32Array(0),
+  values: new Float64Array(0),
+  text: Buffer.alloc(0),
+  used: 0,
+};
 
 /** Cells may be set in any order, and set again. One that is never set is missing. */
-export class Cells {
+export class CellBuffer {
   name: string;
   /** True once the file has said that the field holds strings, whatever they look like. */
   holdsStrings = false;
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly placeOf: (row: number) => string;
-  private blocks: Block[] = [];
+  private blocks: CellBlock[] = [];
 
-  constructor(name: string, intake: Intake, placeOf: (row: number) => string) {
+  constructor(name: string, context: UploadContext, placeOf: (row: number) => string) {
     this.name = name;
-    this.intake = intake;
+    this.context = context;
     this.placeOf = placeOf;
   }
 
@@ -89,8 +94,8 @@ export class Cells {
   /** UTC milliseconds; NaN is missing. */
   setDate(row: number, millis: number): void {
     if (millis < MIN_DATE || millis >= MAX_DATE + 1) {
-      const mend = 'Mend the value, or save the column as numbers.';
-      throw new Problem('invalid-value', `${this.place(row)}: the date is outside the years 0000 to 9999. ${mend}`);
+      const advice = 'Mend the value, or save the column as numbers.';
+      throw new Problem('invalid-value', `${this.place(row)}: the date is outside the years 0000 to 9999. ${advice}`);
     }
     this.put(row, Number.isNaN(millis) ? NULL_TAG : DATE, millis);
   }
@@ -158,7 +163,7 @@ export class Cells {
   }
 
   /** Copies one cell of another field. */
-  copy(row: number, from: Cells): void {
+  copy(row: number, from: CellBuffer): void {
     if (from.kind(row) < TEXT) this.put(row, from.tag(row), from.value(row));
     else this.setBytes(row, from.kind(row), from.bytes(row), 0, from.detail(row));
   }
@@ -225,14 +230,14 @@ export class Cells {
   }
 
   /** The block that holds a row. */
-  block(row: number): Readonly<Block> {
+  block(row: number): Readonly<CellBlock> {
     const index = row >> BLOCK_BITS;
     return index < this.blocks.length ? this.blocks[index] : EMPTY;
   }
 
   /** Gives the memory back. */
   discard(): void {
-    for (const block of this.blocks) this.intake.release(block.tags.length * CELL_BYTES + block.text.length);
+    for (const block of this.blocks) this.context.release(block.tags.length * CELL_BYTES + block.text.length);
     this.blocks = [];
   }
 
@@ -247,20 +252,20 @@ export class Cells {
     block.values[row & IN_BLOCK] = value;
   }
 
-  private writable(row: number): Block {
+  private writable(row: number): CellBlock {
     const block = this.block(row);
     return (row & IN_BLOCK) < block.tags.length ? block : this.grow(row);
   }
 
   /** The first block starts small, since most uploads are. */
-  private grow(row: number): Block {
+  private grow(row: number): CellBlock {
     while (this.blocks.length <= row >> BLOCK_BITS) {
       this.blocks.push({ tags: EMPTY.tags, values: EMPTY.values, text: EMPTY.text, used: 0 });
     }
     const block = this.blocks[row >> BLOCK_BITS];
     const { tags, values } = block;
     const rows = Math.min(BLOCK_ROWS, Math.max(8, 4 * row));
-    this.intake.hold((rows - tags.length) * CELL_BYTES);
+    this.context.hold((rows - tags.length) * CELL_BYTES);
     block.tags = new Int32Array(rows);
     block.values = new Float64Array(rows);
     if (tags.length > 0) {
@@ -271,9 +276,9 @@ export class Cells {
   }
 
   /** Tags the cell and makes room for its bytes, at the returned block's `used`. */
-  private reserve(row: number, kind: number, length: number): Block {
-    if (length > this.intake.options.limits.valueBytes || length > MAX_VALUE_BYTES) {
-      throw this.intake.valueTooLarge(this.place(row));
+  private reserve(row: number, kind: number, length: number): CellBlock {
+    if (length > this.context.options.limits.valueBytes || length > MAX_VALUE_BYTES) {
+      throw this.context.valueTooLarge(this.place(row));
     }
     const block = this.writable(row);
     if (block.used + length > block.text.length) this.growText(block, row, length);
@@ -283,13 +288,13 @@ export class Cells {
   }
 
   /** A block is likely to need about as much text as the one before it. */
-  private growText(block: Block, row: number, length: number): void {
+  private growText(block: CellBlock, row: number, length: number): void {
     const likely = row < BLOCK_ROWS ? 64 : this.block(row - BLOCK_ROWS).used * 1.05;
     const size = Math.ceil(Math.max(likely, (block.used + length) * 1.5));
-    this.intake.hold(size);
+    this.context.hold(size);
     const text = Buffer.allocUnsafe(size);
     if (block.used > 0) block.text.copy(text, 0, 0, block.used);
-    this.intake.release(block.text.length);
+    this.context.release(block.text.length);
     block.text = text;
   }
 
@@ -302,7 +307,7 @@ export class Cells {
   private nestedJson(row: number, value: unknown, depth: number): string {
     if (typeof value === 'bigint') return String(value);
     if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value ?? null);
-    if (depth > this.intake.options.limits.nesting) throw this.intake.nestedTooDeep(this.place(row));
+    if (depth > this.context.options.limits.nesting) throw this.context.nestedTooDeep(this.place(row));
     const inner = (item: unknown): string => this.nestedJson(row, item, depth + 1);
     if (!(value instanceof Map) && Symbol.iterator in value) {
       return `[${Array.from(value as Iterable<unknown>, inner).join(',')}]`;

@@ -8,36 +8,44 @@ import type { Column } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
 import { BOOLEAN, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
 import { type DateOrder, dateReader, findDateOrder } from './dates.js';
-import { asString, type Draft, describeCell, hasKind, type Notes, readsAsMissing, refuseCell } from './draft.js';
+import {
+  asString,
+  type ColumnDraft,
+  type ColumnWarnings,
+  describeCell,
+  hasKind,
+  readsAsMissing,
+  refuseCell,
+} from './draft.js';
 import {
   allowString,
-  type Candidate,
   checkSerialDays,
   checkString,
   findCandidate,
   findOnlyMarks,
-  misfit,
-  nestedMisfit,
+  nestedMismatch,
+  type TypeCandidate,
+  typeMismatch,
 } from './infer.js';
 import { type DecimalMark, findDecimalMark, numberReader } from './numbers.js';
 import { jsonColumn, stringColumn } from './text-columns.js';
 
-type Form = DecimalMark | DateOrder;
+type ValueFormat = DecimalMark | DateOrder;
 
 /** The kinds of cell whose value is already what a column of each type holds. */
 const READY_KINDS = { number: (1 << NUMERAL) | (1 << NUMBER), date: 1 << TIMESTAMP, boolean: 1 << BOOLEAN };
 
 /** A column read in one form, which stands unless `doubt` names a row that reads both ways. */
-interface Reading {
+interface TypedColumn {
   readonly column: Column;
-  readonly notes: Notes;
+  readonly notes: ColumnWarnings;
   /** The form that the column's own values prove or make likely. */
-  readonly form?: Form;
+  readonly form?: ValueFormat;
   readonly doubt?: number;
 }
 
 /** `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. */
-export function typeColumns(drafts: readonly Draft[], delimiter: string | undefined): Column[] {
+export function typeColumns(drafts: readonly ColumnDraft[], delimiter: string | undefined): Column[] {
   const read = drafts.map((draft) => {
     const reading = readColumn(draft);
     if (reading.doubt === undefined) close(draft, reading);
@@ -55,47 +63,55 @@ export function typeColumns(drafts: readonly Draft[], delimiter: string | undefi
 }
 
 /** No latitude or longitude runs to thousands, so its one mark is the decimal mark. */
-function degreeMark(drafts: readonly Draft[], at: number, { column, doubt = 0 }: Reading): DecimalMark[] | undefined {
+function degreeMark(
+  drafts: readonly ColumnDraft[],
+  at: number,
+  { column, doubt = 0 }: TypedColumn,
+): DecimalMark[] | undefined {
   const geo = column.type === 'number' ? geoFields(drafts.map(({ cells }) => cells.name)) : undefined;
   if (column.name !== geo?.lat && column.name !== geo?.lon) return undefined;
   return [drafts[at].cells.text(doubt).includes(',') ? ',' : '.'];
 }
 
 /** Beside decimal points, or where commas part the cells, "1,2" may as well be a list. */
-function warnOfOddCommas(read: readonly Reading[], drafts: readonly Draft[], delimiter: string | undefined): void {
+function warnOfOddCommas(
+  read: readonly TypedColumn[],
+  drafts: readonly ColumnDraft[],
+  delimiter: string | undefined,
+): void {
   const points = read.some(({ form }) => form === '.');
   if (!points && (delimiter !== ',' || drafts.length === 1)) return;
   const though = points ? 'others have a decimal point' : 'commas also part the cells';
   for (const [i, draft] of drafts.entries()) {
-    if (read[i].form !== ',' || draft.intake.options.overrides.decimal) continue;
+    if (read[i].form !== ',' || draft.context.options.overrides.decimal) continue;
     const fact = `Field ${quote(draft.cells.name)} was read with a decimal comma, though ${though}.`;
-    draft.intake.warn(`${fact} If it holds no numbers, use ${asString(draft)}.`);
+    draft.context.warn(`${fact} If it holds no numbers, use ${asString(draft)}.`);
   }
 }
 
-function close(draft: Draft, { notes }: Reading): void {
-  for (const [remark, row] of notes) draft.intake.warn(`${describeCell(draft, row)} ${remark}`);
+function close(draft: ColumnDraft, { notes }: TypedColumn): void {
+  for (const [remark, row] of notes) draft.context.warn(`${describeCell(draft, row)} ${remark}`);
   draft.cells.discard();
 }
 
-function readColumn(draft: Draft): Reading {
+function readColumn(draft: ColumnDraft): TypedColumn {
   const { type, cells } = draft;
-  const plain = (column: Column): Reading => ({ column, notes: new Map() });
+  const plain = (column: Column): TypedColumn => ({ column, notes: new Map() });
   if (draft.kinds === 0 && type === null) return plain({ name: cells.name, type });
   if (hasKind(draft, NESTED) && (draft.isKey || draft.isDimension || (type ?? 'json') !== 'json')) {
-    throw nestedMisfit(draft);
+    throw nestedMismatch(draft);
   }
   if (type === 'json' || hasKind(draft, NESTED)) return plain(jsonColumn(draft));
   if (type === 'string') return plain(stringColumn(draft));
 
-  const candidate: Candidate | undefined = type === null ? findCandidate(draft) : { type, row: 0 };
+  const candidate: TypeCandidate | undefined = type === null ? findCandidate(draft) : { type, row: 0 };
   if (candidate) {
     const reading = readAs(draft, candidate.type);
     if (typeof reading !== 'number') {
       if (type === null) checkSerialDays(draft, candidate);
       return reading;
     }
-    if (type !== null) throw misfit(draft, type, reading);
+    if (type !== null) throw typeMismatch(draft, type, reading);
     allowString(draft, candidate, reading);
   } else {
     const mark = findOnlyMarks(draft);
@@ -107,9 +123,9 @@ function readColumn(draft: Draft): Reading {
 }
 
 /** The reading, or the first row that does not fit. */
-function readAs(draft: Draft, type: NumericType): Reading | number {
-  const { decimal, dateOrder } = draft.intake.options.overrides;
-  let evidence: { form?: Form; doubt?: number } = {};
+function readAs(draft: ColumnDraft, type: NumericType): TypedColumn | number {
+  const { decimal, dateOrder } = draft.context.options.overrides;
+  let evidence: { form?: ValueFormat; doubt?: number } = {};
   if (type === 'number') evidence = decimal ? { form: decimal } : findDecimalMark(draft);
   if (type === 'date') evidence = dateOrder ? { form: dateOrder } : findDateOrder(draft);
   const reading = convert(draft, type, evidence.form);
@@ -119,10 +135,10 @@ function readAs(draft: Draft, type: NumericType): Reading | number {
 }
 
 function readerFor(
-  draft: Draft,
+  draft: ColumnDraft,
   type: NumericType,
-  form: Form | undefined,
-  notes: Notes,
+  form: ValueFormat | undefined,
+  notes: ColumnWarnings,
 ): (row: number) => number | undefined {
   if (type === 'number') return numberReader(draft, form === ',' ? ',' : '.', notes);
   if (type === 'date') return dateReader(draft, form === 'mdy' || form === 'ymd' ? form : 'dmy', notes);
@@ -135,10 +151,10 @@ function readerFor(
   };
 }
 
-function convert(draft: Draft, type: NumericType, form: Form | undefined): Reading | number {
-  const { cells, length, intake } = draft;
-  const notes: Notes = new Map();
-  intake.hold(8 * length);
+function convert(draft: ColumnDraft, type: NumericType, form: ValueFormat | undefined): TypedColumn | number {
+  const { cells, length, context } = draft;
+  const notes: ColumnWarnings = new Map();
+  context.hold(8 * length);
   const values = new Float64Array(length);
   const reading = { column: { name: cells.name, type, values }, notes };
   if (form !== ',' && (draft.kinds & ~READY_KINDS[type]) === 0) {
@@ -151,7 +167,7 @@ function convert(draft: Draft, type: NumericType, form: Form | undefined): Readi
     if (value !== undefined) values[row] = value;
     else if (!draft.isKey && readsAsMissing(draft, row, notes)) values[row] = Number.NaN;
     else {
-      intake.release(8 * length);
+      context.release(8 * length);
       return row;
     }
   }
@@ -159,7 +175,13 @@ function convert(draft: Draft, type: NumericType, form: Form | undefined): Readi
 }
 
 /** Decides a column whose values all read two ways, given the forms that other columns prove. */
-function settle(draft: Draft, reading: Reading, row: number, forms: Set<Form>, delimiter: string | undefined): Reading {
+function settle(
+  draft: ColumnDraft,
+  reading: TypedColumn,
+  row: number,
+  forms: Set<ValueFormat>,
+  delimiter: string | undefined,
+): TypedColumn {
   const type = reading.column.type === 'date' ? 'date' : 'number';
   const hasPoint = type === 'number' && draft.cells.text(row).includes('.');
   // 1.234 is what it seems, unless something in the file speaks of decimal commas.
@@ -174,9 +196,9 @@ function settle(draft: Draft, reading: Reading, row: number, forms: Set<Form>, d
     throw refuseCell(draft, row, why, 'ambiguous-upload');
   }
   const [form] = forms;
-  draft.intake.release(8 * draft.length);
+  draft.context.release(8 * draft.length);
   const settled = convert(draft, type, form);
-  if (typeof settled === 'number') throw misfit(draft, type, settled);
+  if (typeof settled === 'number') throw typeMismatch(draft, type, settled);
   if (type === 'date') {
     const order = form === 'dmy' ? 'day' : 'month';
     settled.notes.set(

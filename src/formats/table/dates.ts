@@ -2,13 +2,13 @@
 import { DAY_MILLIS, MAX_DATE, parseIsoDate, readDate } from '../../dataset/scalars.js';
 import { DATE, DECIMAL, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
 import { plainDialect } from './date-dialects.js';
-import { addNote, type Draft, type Notes } from './draft.js';
+import { addNote, type ColumnDraft, type ColumnWarnings } from './draft.js';
 
 /** `ymd` is for two-digit years that come first, and is never guessed. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 /** A date's text taken apart. If `unordered`, the day and month stand as `dmy` would have them. */
-interface Written {
+interface DateParts {
   readonly year: string;
   readonly month: number;
   readonly day: number;
@@ -73,13 +73,13 @@ function isoTime(parts: RegExpExecArray): string | undefined {
 }
 
 /** `wanted` says that the field should hold dates, so that forms which could be anything are tried too. */
-function takeApart(raw: string, wanted: boolean): Written | undefined {
+function takeApart(raw: string, wanted: boolean): DateParts | undefined {
   if (raw.length > 80) return undefined;
   const text = raw.trim().replace(/\s+/g, ' ').replace(WEEKDAY, '');
   return takeApartPlain(text, wanted) ?? takeApartPlain(plainDialect(text), wanted);
 }
 
-function takeApartPlain(text: string, wanted: boolean): Written | undefined {
+function takeApartPlain(text: string, wanted: boolean): DateParts | undefined {
   const clock = TIME.exec(text);
   const time = clock ? isoTime(clock) : '';
   if (time === undefined) return undefined;
@@ -94,7 +94,7 @@ function takeApartPlain(text: string, wanted: boolean): Written | undefined {
     if (parts[4].length === 2 && parts[2] !== '/' && !wanted && !clock) return undefined;
     return { year: parts[4], month: +parts[3], day: +parts[1], unordered: true, time };
   }
-  const named = (year: string, name: string, day: string): Written | undefined => {
+  const named = (year: string, name: string, day: string): DateParts | undefined => {
     const month = monthOf(name);
     return month > 0 ? { year, month, day: +day, time } : undefined;
   };
@@ -106,7 +106,7 @@ function takeApartPlain(text: string, wanted: boolean): Written | undefined {
   return parts ? named(parts[1], parts[2], parts[3]) : undefined;
 }
 
-function takeApartDeclared(text: string): Written | undefined {
+function takeApartDeclared(text: string): DateParts | undefined {
   let parts = COMPACT.exec(text);
   if (parts && !EPOCH.test(text)) {
     const [, year, month, day, hour = '00', minute = '00', second = '00'] = parts;
@@ -118,7 +118,7 @@ function takeApartDeclared(text: string): Written | undefined {
   return parts ? { year: parts[2], month: monthOf(parts[1]), day: 1, time: '' } : undefined;
 }
 
-function isoText({ year, month, day, unordered, time }: Written, order: DateOrder): string {
+function isoText({ year, month, day, unordered, time }: DateParts, order: DateOrder): string {
   if (unordered && order === 'ymd' && year.length === 2)
     return isoText({ year: two(day), month, day: +year, time }, order);
   const century = year.length === 4 ? '' : +year < 69 ? '20' : '19';
@@ -127,7 +127,7 @@ function isoText({ year, month, day, unordered, time }: Written, order: DateOrde
 }
 
 /** Loggers write the midnight that ends a day as 24:00. */
-function readWritten(written: Written, order: DateOrder): ReturnType<typeof parseIsoDate> {
+function readWritten(written: DateParts, order: DateOrder): ReturnType<typeof parseIsoDate> {
   if (!/^T24:00:00(?![.,]\d*[1-9])/.test(written.time)) return parseIsoDate(isoText(written, order));
   const start = parseIsoDate(isoText(written, order).replace('T24', 'T00'));
   return start && start.millis + DAY_MILLIS <= MAX_DATE ? { ...start, millis: start.millis + DAY_MILLIS } : undefined;
@@ -140,8 +140,8 @@ export function looksLikeDate(text: string, wanted = false): boolean {
   return written !== undefined && orders.some((order) => readWritten(written, order));
 }
 
-export function wantsDates(draft: Draft): boolean {
-  if (draft.type === 'date' || draft.isDimension || draft.intake.options.overrides.dateOrder) return true;
+export function wantsDates(draft: ColumnDraft): boolean {
+  if (draft.type === 'date' || draft.isDimension || draft.context.options.overrides.dateOrder) return true;
   return draft.source === 'text' && DATE_NAME.test(draft.cells.name);
 }
 
@@ -152,7 +152,7 @@ export interface OrderEvidence {
   readonly doubt?: number;
 }
 
-export function findDateOrder(draft: Draft): OrderEvidence {
+export function findDateOrder(draft: ColumnDraft): OrderEvidence {
   const { cells, length } = draft;
   const wanted = wantsDates(draft);
   let doubt: number | undefined;
@@ -173,7 +173,11 @@ export function findDateOrder(draft: Draft): OrderEvidence {
 const FINER = 'is finer than a millisecond; the further digits were dropped, here and in the values like it.';
 
 /** Reads a column's cells as UTC milliseconds. Gives undefined for one that is no date. */
-export function dateReader(draft: Draft, order: DateOrder, notes: Notes): (row: number) => number | undefined {
+export function dateReader(
+  draft: ColumnDraft,
+  order: DateOrder,
+  notes: ColumnWarnings,
+): (row: number) => number | undefined {
   const { cells } = draft;
   const wanted = wantsDates(draft);
   const declared = draft.type === 'date';
@@ -184,8 +188,8 @@ export function dateReader(draft: Draft, order: DateOrder, notes: Notes): (row: 
       const written = takeApart(text, wanted) ?? (declared ? takeApartDeclared(text) : undefined);
       date = written && readWritten(written, order);
       if (written?.year.length === 2) {
-        const mend = written.unordered && order !== 'ymd' ? ' If the year comes first, use dateOrder=ymd.' : '';
-        addNote(notes, row, `has a two-digit year; such years were taken to lie from 1969 to 2068.${mend}`);
+        const advice = written.unordered && order !== 'ymd' ? ' If the year comes first, use dateOrder=ymd.' : '';
+        addNote(notes, row, `has a two-digit year; such years were taken to lie from 1969 to 2068.${advice}`);
       }
     }
     if (date?.truncated) addNote(notes, row, FINER);

@@ -1,17 +1,29 @@
 /** A field whose cells are all in, on its way to becoming a typed column. */
 import type { FieldType } from '../../dataset/table.js';
 import { Problem, type ProblemCode, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
-import { type Cells, NESTED, TEXT } from './cells.js';
+import type { UploadContext } from '../upload-context.js';
+import { type CellBuffer, NESTED, TEXT } from './cells.js';
 
 /**
  * How much a file says of its values' types. In `text` (CSV, a sheet) any cell may be a number or a date. In `json`
  * a string may be an ISO date, since JSON has no other way to write one. In `typed` a string is a string.
  */
-export type Source = 'text' | 'json' | 'typed';
+export type SourceTyping = 'text' | 'json' | 'typed';
 
-export interface Draft {
-  readonly cells: Cells;
+/** A table whose cells are in but not yet typed, as the steps that add fields to it see it. */
+export interface DraftTable {
+  readonly fields: readonly CellBuffer[];
+  addField(name: string): CellBuffer;
+  /** The field of this name, added if it is new. */
+  field(name: string): CellBuffer;
+  /** The line or row of the file that a row came from. */
+  numberOf(row: number): number;
+  /** How a message about a row begins: "Line 3". */
+  place(row: number): string;
+}
+
+export interface ColumnDraft {
+  readonly cells: CellBuffer;
   readonly length: number;
   /** The kinds of cell that it has, a bit for each. */
   readonly kinds: number;
@@ -19,32 +31,32 @@ export interface Draft {
   readonly type: FieldType | null;
   readonly isKey: boolean;
   readonly isDimension: boolean;
-  readonly source: Source;
-  readonly intake: Intake;
+  readonly source: SourceTyping;
+  readonly context: UploadContext;
 }
 
 /** What is worth a warning if a reading of a column stands: a remark, and the first row that it is true of. */
-export type Notes = Map<string, number>;
+export type ColumnWarnings = Map<string, number>;
 
-export function addNote(notes: Notes, row: number, remark: string): void {
+export function addNote(notes: ColumnWarnings, row: number, remark: string): void {
   if (!notes.has(remark)) notes.set(remark, row);
 }
 
-export function hasKind(draft: Draft, kind: number): boolean {
+export function hasKind(draft: ColumnDraft, kind: number): boolean {
   return (draft.kinds & (1 << kind)) !== 0;
 }
 
 /** How a message about one value begins: 'Line 3, field "x": "abc"'. */
-export function describeCell({ cells }: Draft, row: number): string {
+export function describeCell({ cells }: ColumnDraft, row: number): string {
   return `${cells.place(row)}: ${quote(cells.text(row))}`;
 }
 
-export function refuseCell(draft: Draft, row: number, why: string, code: ProblemCode = 'invalid-value'): Problem {
+export function refuseCell(draft: ColumnDraft, row: number, why: string, code: ProblemCode = 'invalid-value'): Problem {
   return new Problem(code, `${describeCell(draft, row)} ${why}`);
 }
 
 /** The option that keeps a field as text. */
-export function asString({ cells }: Draft): string {
+export function asString({ cells }: ColumnDraft): string {
   return `types=${cells.name}:string`;
 }
 
@@ -65,7 +77,7 @@ export function missingMark(text: string): 'not-available' | 'null' | 'placehold
 }
 
 /** True if the cell is text that stands for no value; all but the usual marks are noted. */
-export function readsAsMissing({ cells }: Draft, row: number, notes: Notes): boolean {
+export function readsAsMissing({ cells }: ColumnDraft, row: number, notes: ColumnWarnings): boolean {
   const kind = cells.kind(row);
   const mark = kind >= TEXT && kind !== NESTED ? missingMark(cells.text(row)) : undefined;
   if (mark === 'null' || mark === 'placeholder')

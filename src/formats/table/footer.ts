@@ -1,7 +1,7 @@
 /** Finds what stands below a table without being a point: totals, sources and footnotes. */
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import type { TableBuilder } from './builder.js';
-import { type Cells, MISSING, NUMBER, NUMERAL, TEXT } from './cells.js';
+import { type CellBuffer, MISSING, NUMBER, NUMERAL, TEXT } from './cells.js';
 import { typeOfText } from './infer.js';
 import { showRow } from './layout.js';
 
@@ -18,9 +18,9 @@ const NOTE =
 const NOTE_FORMS = [NOTE, /^(?:[^ ]* ){4}/];
 
 /** The number of rows that are points. Warns of each row that is left out, and of a likely total that stays. */
-export function trimFooter(table: TableBuilder, rows: number, intake: Intake): number {
+export function trimFooter(table: TableBuilder, rows: number, context: UploadContext): number {
   const drop = (row: number, what: string): void =>
-    intake.warn(`${table.place(row)} was skipped as ${what}: ${showRow(rowText(table, row))}.`);
+    context.warn(`${table.place(row)} was skipped as ${what}: ${showRow(rowText(table, row))}.`);
   let length = rows;
   for (let tries = 0; length > 1 && tries < MAX_FOOTER_ROWS; tries++) {
     const notes = findNotes(table, length);
@@ -31,9 +31,9 @@ export function trimFooter(table: TableBuilder, rows: number, intake: Intake): n
   }
   const kept = findKeptTotal(table, length);
   if (kept >= 0) {
-    const mend = 'Remove it, and any like it, if it is none.';
-    intake.warn(
-      `${table.place(kept)} may be a totals row, but was kept as a point: ${showRow(rowText(table, kept))}. ${mend}`,
+    const advice = 'Remove it, and any like it, if it is none.';
+    context.warn(
+      `${table.place(kept)} may be a totals row, but was kept as a point: ${showRow(rowText(table, kept))}. ${advice}`,
     );
   }
   return length;
@@ -58,7 +58,7 @@ function findNotes(table: TableBuilder, length: number): number {
 }
 
 /** A cell's number, roughly: a sum is only checked, so either decimal mark will do. NaN if it has none. */
-function amount(cells: Cells, row: number): number {
+function amount(cells: CellBuffer, row: number): number {
   const kind = cells.kind(row);
   if (kind === NUMERAL || kind === NUMBER) return cells.value(row);
   if (kind !== TEXT || typeOfText(cells.text(row)) !== 'number') return Number.NaN;
@@ -69,7 +69,7 @@ function amount(cells: Cells, row: number): number {
 }
 
 /** True if the cell is the sum of at least two above it, give or take rounding. */
-function isSum(cells: Cells, last: number): boolean {
+function isSum(cells: CellBuffer, last: number): boolean {
   const total = amount(cells, last);
   let sum = 0;
   let terms = 0;
@@ -124,7 +124,7 @@ function findKeptTotal(table: TableBuilder, length: number): number {
   const last = length - 1;
   if (last > 0 && rowText(table, last).some((text) => BARE_TOTAL.test(text))) return last;
   for (let row = Math.max(1, length - SUMMARY_ROWS); row < length; row++) {
-    const isMean = (cells: Cells): boolean => AVERAGE.test(cells.text(row)) && !AVERAGE.test(cells.text(0));
+    const isMean = (cells: CellBuffer): boolean => AVERAGE.test(cells.text(row)) && !AVERAGE.test(cells.text(0));
     if (table.fields.slice(0, row === last ? undefined : 1).some(isMean)) return row;
   }
   if (last < 2 || (last === 2 && table.fields[0].kind(last) !== MISSING)) return -1;
@@ -133,7 +133,7 @@ function findKeptTotal(table: TableBuilder, length: number): number {
 }
 
 /** Looks at two letters first, so that a long column makes few strings. */
-function isLabelledTotal(cells: Cells, row: number): boolean {
+function isLabelledTotal(cells: CellBuffer, row: number): boolean {
   if (cells.kind(row) !== TEXT || cells.detail(row) > 16) return false;
   const { text } = cells.block(row);
   const start = cells.value(row);

@@ -1,7 +1,7 @@
 /** A spreadsheet's rows of typed cells become a table, by the same rules as a CSV file's. */
 import { Problem } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import type { Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
 import { TableBuilder } from './builder.js';
 import { TEXT } from './cells.js';
 import { trimFooter } from './footer.js';
@@ -20,21 +20,21 @@ function cellText(cell: GridCell): string {
 }
 
 export class GridReader {
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly table: TableBuilder;
   /** The first rows, until the header is found. */
   private sample: GridRow[] | undefined = [];
   private header: readonly string[] = [];
   private length = 0;
 
-  constructor(intake: Intake) {
-    this.intake = intake;
-    this.table = new TableBuilder(intake, { source: 'text', unit: 'Row' });
+  constructor(context: UploadContext) {
+    this.context = context;
+    this.table = new TableBuilder(context, { source: 'text', unit: 'Row' });
   }
 
   /** Rows come in order, numbered from 1; empty ones may be left out. */
   addRow(values: readonly GridCell[], number: number): void {
-    if (number <= (this.intake.options.overrides.skipRows ?? 0)) return;
+    if (number <= (this.context.options.overrides.skipRows ?? 0)) return;
     if (!values.some((value) => typeof value === 'number' || cellText(value) !== '')) return;
     if (!this.sample) this.addPoint(values, number);
     else if (this.sample.push({ values: [...values], cells: Array.from(values, cellText), number }) === SAMPLE_ROWS) {
@@ -46,11 +46,11 @@ export class GridReader {
     if (this.sample?.length === 0)
       throw new Problem('malformed-upload', 'The sheet is empty. Choose another with sheet=.');
     if (this.sample) this.start(this.sample);
-    return this.table.finish(trimFooter(this.table, this.length, this.intake));
+    return this.table.finish(trimFooter(this.table, this.length, this.context));
   }
 
   private start(sample: readonly GridRow[]): void {
-    const { names, header, firstPoint } = findLayout(sample, this.intake, 'Row');
+    const { names, header, firstPoint } = findLayout(sample, this.context, 'Row');
     this.sample = undefined;
     this.header = header?.cells ?? [];
     for (const name of names) this.table.addField(name);
@@ -60,7 +60,7 @@ export class GridReader {
   private addPoint(values: readonly GridCell[], number: number): void {
     const { table, header } = this;
     if (header.length > 1 && header.every((name, i) => name === cellText(values[i]))) {
-      this.intake.warn(`Row ${number} repeats the header, and was skipped.`);
+      this.context.warn(`Row ${number} repeats the header, and was skipped.`);
       return;
     }
     const row = this.length++;

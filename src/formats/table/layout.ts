@@ -1,7 +1,7 @@
 /** Finds the header among a table's first rows, past any title or export details, and the units row below it. */
 import { defaultDimensions, findName, listNames } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { missingMark } from './draft.js';
 import { typeOfText } from './infer.js';
 
@@ -17,7 +17,7 @@ export interface SampleRow {
   readonly number: number;
 }
 
-export interface Layout {
+export interface TableLayout {
   /** Empty for a column without one. */
   readonly names: readonly string[];
   /** Absent if the table has none. */
@@ -37,29 +37,31 @@ const UNIT = new RegExp(
   'i',
 );
 
-export function findLayout(rows: readonly SampleRow[], intake: Intake, unit: 'Line' | 'Row'): Layout {
-  const { header: hasHeader, skipRows } = intake.options.overrides;
-  const named = hasHeader === false ? -1 : findNamingRow(skipRows === undefined ? rows : rows.slice(0, 1), intake);
+export function findLayout(rows: readonly SampleRow[], context: UploadContext, unit: 'Line' | 'Row'): TableLayout {
+  const { header: hasHeader, skipRows } = context.options.overrides;
+  const named = hasHeader === false ? -1 : findNamingRow(skipRows === undefined ? rows : rows.slice(0, 1), context);
   const top = skipRows !== undefined || hasHeader === false ? 0 : named >= 0 ? named : findTop(rows);
   if (top > 0) {
     const which =
       top === 1 ? `${unit} ${rows[0].number} was` : `${unit}s ${rows[0].number} to ${rows[top - 1].number} were`;
-    intake.warn(
+    context.warn(
       `${which} skipped as a title above the table: ${showRow(rows[0].cells)}. Use skipRows= to say otherwise.`,
     );
   }
   const body = rows.slice(top + 1);
   const width = Math.max(...rows.slice(top).map(extent));
   if (!(hasHeader ?? (named >= 0 || isHeader(rows[top], body)))) {
-    return { names: nameColumns(rows[top], width, intake, unit), firstPoint: top };
+    return { names: nameColumns(rows[top], width, context, unit), firstPoint: top };
   }
 
-  const names = headerNames(rows[top], intake).slice(0, width);
+  const names = headerNames(rows[top], context).slice(0, width);
   let firstPoint = top + 1;
   for (const row of body.slice(0, Math.min(MAX_SUBHEADERS, body.length - 1))) {
     const isRule = row.cells.every((cell) => /^[-=:+]*$/.test(cell));
     if (!isRule && !isUnitsRow(row, rows.slice(firstPoint + 1))) break;
-    intake.warn(`${unit} ${row.number} was skipped as ${isRule ? 'a rule' : 'a row of units'}: ${showRow(row.cells)}.`);
+    context.warn(
+      `${unit} ${row.number} was skipped as ${isRule ? 'a rule' : 'a row of units'}: ${showRow(row.cells)}.`,
+    );
     firstPoint++;
   }
   return { names, header: rows[top], firstPoint };
@@ -70,11 +72,11 @@ export function showRow(cells: readonly string[]): string {
 }
 
 /** Some programs write the header as a comment, and an export guards names that look like formulas. */
-function headerNames({ cells }: SampleRow, intake: Intake): string[] {
+function headerNames({ cells }: SampleRow, context: UploadContext): string[] {
   const names = cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell).replace(/^'(?=[=+\-@])/, ''));
-  if (!names[0]?.startsWith('#') || hasDimensions(names, intake)) return names;
+  if (!names[0]?.startsWith('#') || hasDimensions(names, context)) return names;
   const bare = names.with(0, names[0].slice(1));
-  return hasDimensions(bare, intake) ? bare : names;
+  return hasDimensions(bare, context) ? bare : names;
 }
 
 function filled({ cells }: SampleRow): number {
@@ -103,19 +105,19 @@ function usualFill(rows: readonly SampleRow[]): number {
   return counts.sort((a, b) => a - b)[counts.length >> 1];
 }
 
-export function namesDimensions(row: SampleRow, intake: Intake): boolean {
-  return hasDimensions(headerNames(row, intake), intake);
+export function namesDimensions(row: SampleRow, context: UploadContext): boolean {
+  return hasDimensions(headerNames(row, context), context);
 }
 
-function hasDimensions(names: readonly string[], intake: Intake): boolean {
-  const { dimensions } = intake.options.target;
+function hasDimensions(names: readonly string[], context: UploadContext): boolean {
+  const { dimensions } = context.options.target;
   if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
   return dimensions.every((name) => findName(names, name) >= 0);
 }
 
 /** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are narrower or hold values. */
-function findNamingRow(rows: readonly SampleRow[], intake: Intake): number {
-  const namesThem = (row: SampleRow): boolean => namesDimensions(row, intake);
+function findNamingRow(rows: readonly SampleRow[], context: UploadContext): number {
+  const namesThem = (row: SampleRow): boolean => namesDimensions(row, context);
   const usual = usualFill(rows);
   const first = rows.findIndex(namesThem);
   if (first < 0) return first;
@@ -186,8 +188,8 @@ function isUnitsRow(row: SampleRow, body: readonly SampleRow[]): boolean {
 }
 
 /** Without a header, columns are the dimensions if there are as many of them, and are numbered otherwise. */
-function nameColumns(first: SampleRow, width: number, intake: Intake, unit: string): readonly string[] {
-  const { target, overrides } = intake.options;
+function nameColumns(first: SampleRow, width: number, context: UploadContext, unit: string): readonly string[] {
+  const { target, overrides } = context.options;
   const numbered = Array.from({ length: width }, (_, i) => `column${i + 1}`);
   const usesNumbers = target.dimensions.every((name) => findName(numbered, name) >= 0);
   const seems = `${unit} ${first.number} (${showRow(first.cells)}) is taken for a point, so the file has no header`;
@@ -200,7 +202,7 @@ function nameColumns(first: SampleRow, width: number, intake: Intake, unit: stri
   }
   const names = usesNumbers ? numbered : target.dimensions;
   if (overrides.header === undefined) {
-    intake.warn(`${seems}; its columns are called ${listNames(names)}. If that is the header, use header=true.`);
+    context.warn(`${seems}; its columns are called ${listNames(names)}. If that is the header, use header=true.`);
   }
   return names;
 }

@@ -1,32 +1,32 @@
 /** Plain values that lie inside nested ones: those named by a path, and those that MongoDB wraps. */
 import { findName } from '../../dataset/names.js';
 import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from '../text/json-scanner.js';
-import type { TableBuilder } from './builder.js';
-import { type Cells, NESTED } from './cells.js';
-import { type Draft, hasKind } from './draft.js';
+import type { UploadContext } from '../upload-context.js';
+import { type CellBuffer, NESTED } from './cells.js';
+import type { DraftTable } from './draft.js';
+import { type ColumnDraft, hasKind } from './draft.js';
 import { SPARE_BYTES } from './numeral.js';
 
 const WRAPPED = /^\{"\$(oid|date|number(?:Int|Long|Double|Decimal))":(?:"([^"\\]*)"|\{"\$numberLong":"(-?\d+)"\})\}$/;
 
 /** Adds a field for each setting or known field, such as location.lat, that is no column but a path into one. */
-export function liftPaths(table: TableBuilder, length: number, intake: Intake): void {
-  const { fields, key, dimensions } = intake.options.target;
+export function liftPaths(table: DraftTable, length: number, context: UploadContext): void {
+  const { fields, key, dimensions } = context.options.target;
   for (const path of [key, ...dimensions, ...fields.map(({ name }) => name)]) {
     if (!path.includes('.')) continue;
     const names = table.fields.map(({ name }) => name);
     const source = table.fields.find(({ name }) => path.startsWith(`${name}.`));
     if (!source || findName(names, path) >= 0) continue;
     const steps = path.slice(source.name.length + 1).split('.');
-    let cells: Cells | undefined;
+    let cells: CellBuffer | undefined;
     let text = Buffer.alloc(0);
     for (let row = 0; row < length; row++) {
       if (source.kind(row) !== NESTED) continue;
       const end = source.detail(row);
       if (text.length < end + SPARE_BYTES) text = Buffer.alloc(2 * end + SPARE_BYTES);
       text.set(source.bytes(row));
-      const scanner = new JsonScanner(intake, text, end, true, table.numberOf(row));
+      const scanner = new JsonScanner(context, text, end, true, table.numberOf(row));
       if (!steps.every((step) => stepInto(scanner, step))) continue;
       cells ??= table.addField(path);
       scanner.readCell(cells, row);
@@ -47,8 +47,8 @@ function stepInto(scanner: JsonScanner, step: string): boolean {
 }
 
 /** Makes plain values of {"$oid": …}, {"$date": …} and the like, in a field with no other nesting. True if it did. */
-export function unwrapMongo(draft: Draft): boolean {
-  const { cells, length, intake } = draft;
+export function unwrapMongo(draft: ColumnDraft): boolean {
+  const { cells, length, context } = draft;
   if (!hasKind(draft, NESTED) || draft.source !== 'json' || draft.type === 'json') return false;
   for (let row = 0; row < length; row++) if (cells.kind(row) === NESTED && !WRAPPED.test(cells.text(row))) return false;
   for (let row = 0; row < length; row++) {
@@ -61,6 +61,6 @@ export function unwrapMongo(draft: Draft): boolean {
     else if (/^-?(?:\d|Infinity$)/.test(text)) cells.setDecimal(row, text);
     else cells.setString(row, text);
   }
-  intake.warn(`Field ${quote(cells.name)} is in MongoDB's extended JSON, and was read as plain values.`);
+  context.warn(`Field ${quote(cells.name)} is in MongoDB's extended JSON, and was read as plain values.`);
   return true;
 }

@@ -1,13 +1,13 @@
 /** Numbers as people write them: decimal commas, thousands separators, currency signs, accountants' negatives. */
 import { isUnsafeInteger } from '../../dataset/scalars.js';
 import { DECIMAL, NUMBER, NUMERAL, STRING, TEXT } from './cells.js';
-import { addNote, type Draft, type Notes } from './draft.js';
+import { addNote, type ColumnDraft, type ColumnWarnings } from './draft.js';
 import { decimalsOf } from './numeral.js';
 
 export type DecimalMark = '.' | ',';
 
 /** A number's text taken apart. `digits` still holds its separators and exponent. */
-interface Written {
+interface NumberParts {
   readonly digits: string;
   readonly negative: boolean;
   /** A currency, percent or degree sign, or nothing. */
@@ -64,7 +64,7 @@ function plainAccounting(text: string): string {
     .replace(/^([$€£¥])-$|^- +([$€£¥])$/, (_, before?: string, after?: string) => `${before ?? after}0`);
 }
 
-function takeApart(text: string): Written | undefined {
+function takeApart(text: string): NumberParts | undefined {
   const parts = text.length <= 400 ? PARTS.exec(plainAccounting(plainCharacters(text))) : null;
   if (!parts) return undefined;
   const [, open, sign, before, innerSign, digits, after, minus, close] = parts;
@@ -96,7 +96,7 @@ export interface MarkEvidence {
   readonly doubt?: number;
 }
 
-export function findDecimalMark({ cells, length, source, kinds }: Draft): MarkEvidence {
+export function findDecimalMark({ cells, length, source, kinds }: ColumnDraft): MarkEvidence {
   if (source !== 'text' && (kinds & (1 << STRING)) === 0) return {};
   let doubt: number | undefined;
   let hasBareInteger = false;
@@ -126,9 +126,13 @@ export function findDecimalMark({ cells, length, source, kinds }: Draft): MarkEv
 }
 
 /** Reads a column's cells as numbers. Gives undefined for one that is no finite number, or would lose digits. */
-export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (row: number) => number | undefined {
+export function numberReader(
+  draft: ColumnDraft,
+  mark: DecimalMark,
+  notes: ColumnWarnings,
+): (row: number) => number | undefined {
   const { cells, source } = draft;
-  const { overrides } = draft.intake.options;
+  const { overrides } = draft.context.options;
   const numeralsStand = mark === '.' || source !== 'text';
   let symbol: string | undefined;
   let hasBare = false;
@@ -176,7 +180,7 @@ export function numberReader(draft: Draft, mark: DecimalMark, notes: Notes): (ro
 }
 
 /** An integer that a float64 holds exactly but prints otherwise, such as 2^60, is a number only where one is due. */
-function exactNumber(digits: string, draft: Draft): number | undefined {
+function exactNumber(digits: string, draft: ColumnDraft): number | undefined {
   const value = Number(digits) + 0;
   if (!Number.isFinite(value)) return undefined;
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;

@@ -3,9 +3,9 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import type { TextColumn } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
 import { BLOCK_ROWS, BOOLEAN, DECIMAL, MISSING, NESTED, NUMBER, NUMERAL, STRING, TEXT } from './cells.js';
-import { type Draft, refuseCell } from './draft.js';
+import { type ColumnDraft, refuseCell } from './draft.js';
 
-export function stringColumn(draft: Draft): TextColumn {
+export function stringColumn(draft: ColumnDraft): TextColumn {
   const { cells, length } = draft;
   for (let row = 0; row < length; row++) {
     const kind = cells.kind(row);
@@ -18,7 +18,7 @@ export function stringColumn(draft: Draft): TextColumn {
   return pack(draft, 'string');
 }
 
-export function jsonColumn(draft: Draft): TextColumn {
+export function jsonColumn(draft: ColumnDraft): TextColumn {
   const { cells, length } = draft;
   forEachNonAscii(draft, () => {});
   for (let row = 0; row < length; row++) {
@@ -29,7 +29,7 @@ export function jsonColumn(draft: Draft): TextColumn {
 }
 
 /** A table's cell that holds JSON is taken as such; any other text becomes a JSON string. */
-function jsonOf(draft: Draft, row: number, kind: number): string {
+function jsonOf(draft: ColumnDraft, row: number, kind: number): string {
   const text = draft.cells.text(row);
   if (kind === DECIMAL && /^-?Inf/.test(text)) throw refuseCell(draft, row, 'is infinite, and numbers must be finite.');
   if (kind === NUMERAL || kind === NUMBER || kind === DECIMAL || kind === BOOLEAN) return text;
@@ -38,7 +38,7 @@ function jsonOf(draft: Draft, row: number, kind: number): string {
   const compact = text.replace(/"(?:[^"\\]|\\.)*"|\s+|[[\]{}]/g, (token) => {
     if (token === '[' || token === '{') depth++;
     else if (token === ']' || token === '}') depth--;
-    if (depth > draft.intake.options.limits.nesting) throw draft.intake.nestedTooDeep(draft.cells.place(row));
+    if (depth > draft.context.options.limits.nesting) throw draft.context.nestedTooDeep(draft.cells.place(row));
     return token.trim();
   });
   return compact === 'null' ? '' : compact;
@@ -54,7 +54,7 @@ function isJson(text: string): boolean {
 }
 
 /** Visits the cells with characters beyond ASCII, and refuses one that is not UTF-8. */
-function forEachNonAscii(draft: Draft, visit: (row: number, text: string) => void): void {
+function forEachNonAscii(draft: ColumnDraft, visit: (row: number, text: string) => void): void {
   const { cells, length } = draft;
   for (let first = 0; first < length; first += BLOCK_ROWS) {
     const block = cells.block(first);
@@ -74,13 +74,13 @@ function hasHighByte(bytes: Uint8Array, start: number, length: number): boolean 
 }
 
 export function notUtf8(place: string, text: string): Problem {
-  const mend = 'Save the whole file as UTF-8, or name its encoding, as in encoding=windows-1252.';
-  return new Problem('malformed-upload', `${place}: ${quote(text)} is not valid UTF-8. ${mend}`);
+  const advice = 'Save the whole file as UTF-8, or name its encoding, as in encoding=windows-1252.';
+  return new Problem('malformed-upload', `${place}: ${quote(text)} is not valid UTF-8. ${advice}`);
 }
 
 /** Copies the cells' bytes end to end, a run of neighbours at a time. Every cell is missing or holds bytes. */
-function pack({ cells, length, intake }: Draft, type: TextColumn['type']): TextColumn {
-  intake.hold(4 * (length + 1));
+function pack({ cells, length, context }: ColumnDraft, type: TextColumn['type']): TextColumn {
+  context.hold(4 * (length + 1));
   const offsets = new Uint32Array(length + 1);
   let total = 0;
   for (let row = 0; row < length; row++) {
@@ -90,7 +90,7 @@ function pack({ cells, length, intake }: Draft, type: TextColumn['type']): TextC
   if (total >= 2 ** 32) {
     throw new Problem('too-large', `Field ${quote(cells.name)} holds over 4 GiB of text. Upload the file in parts.`);
   }
-  intake.hold(total);
+  context.hold(total);
   const bytes = new Uint8Array(total);
   for (let row = 0; row < length; ) {
     const first = row++;

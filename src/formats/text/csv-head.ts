@@ -1,12 +1,12 @@
 /** Studies the start of delimited text, to learn its delimiter and to sample its first rows. */
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { missingMark } from '../table/draft.js';
 import { typeOfText } from '../table/infer.js';
 import { namesDimensions, SAMPLE_ROWS, type SampleRow } from '../table/layout.js';
 import { looksLikeNumber } from '../table/numbers.js';
+import type { UploadContext } from '../upload-context.js';
 import { CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
-import { INCOMPLETE } from './window.js';
+import { INCOMPLETE } from './parse-buffer.js';
 
 /** In order of preference among equals: a comma is the likeliest to stand inside values. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -27,14 +27,14 @@ export interface CsvRow extends SampleRow {
   readonly nextLine: number;
 }
 
-export interface Sample {
+export interface CsvSample {
   readonly delimiter: string;
   readonly rows: readonly CsvRow[];
   /** The line on which a bad quote ended the sample, if one did. */
   readonly badLine?: number;
 }
 
-function chosenDelimiter({ options }: Intake): string | undefined {
+function chosenDelimiter({ options }: UploadContext): string | undefined {
   const { delimiter, format } = options.overrides;
   if (delimiter === undefined) return format === 'tsv' ? '\t' : undefined;
   const named = DELIMITER_NAMES.get(delimiter.toLowerCase()) ?? delimiter;
@@ -44,32 +44,32 @@ function chosenDelimiter({ options }: Intake): string | undefined {
 }
 
 /** `text` is the start of the file, and all of it if `whole`. Its first line has the number `firstLine`. */
-export function sampleCsv(text: Buffer, whole: boolean, firstLine: number, intake: Intake): Sample {
+export function sampleCsv(text: Buffer, whole: boolean, firstLine: number, context: UploadContext): CsvSample {
   const bytes = Buffer.concat([text, Buffer.of(LF)]);
   const told = /^"?sep=(.)"?[,;\t]*[\r\n]/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
-  const sample = (delimiter: string): Sample => {
+  const sample = (delimiter: string): CsvSample => {
     const scanner = new CsvScanner(bytes, text.length, whole, delimiter.charCodeAt(0));
     scanner.line = firstLine;
     if (told) scanner.skipLine();
     const { rows, badLine } = readRows(scanner);
     return { delimiter, badLine, rows: withRowNames(delimiter === ' ' ? withoutHash(rows) : rows, text) };
   };
-  const chosen = chosenDelimiter(intake) ?? told;
+  const chosen = chosenDelimiter(context) ?? told;
   if (chosen) return sample(chosen);
 
-  if (intake.options.target.dimensions.length === 1 && text.includes(',')) {
+  if (context.options.target.dimensions.length === 1 && text.includes(',')) {
     const lines = sample('\t');
-    if (isOneColumn(lines.rows, text, intake)) {
-      intake.warn('The header names one column, so the commas below it were read as parts of the values.');
+    if (isOneColumn(lines.rows, text, context)) {
+      context.warn('The header names one column, so the commas below it were read as parts of the values.');
       return lines;
     }
   }
   const samples = DELIMITERS.filter((delimiter) => text.includes(delimiter)).map(sample);
-  const scores = samples.map((candidate) => score(candidate, intake));
+  const scores = samples.map((candidate) => score(candidate, context));
   const best = Math.max(...scores);
   if (best >= 0.5) return samples[scores.indexOf(best)];
   const spaced = sample(' ');
-  if (isSpacedTable(spaced, intake)) return spaced;
+  if (isSpacedTable(spaced, context)) return spaced;
   return best > 0.2 ? samples[scores.indexOf(best)] : sample(',');
 }
 
@@ -117,33 +117,33 @@ function withRowNames(rows: CsvRow[], text: Buffer): CsvRow[] {
 }
 
 /** A single column needs no delimiter, so spreadsheets leave 1,5 or Jan 5, 2024 in it unquoted. */
-function isOneColumn([header, ...body]: readonly CsvRow[], text: Buffer, intake: Intake): boolean {
+function isOneColumn([header, ...body]: readonly CsvRow[], text: Buffer, context: UploadContext): boolean {
   const isValue = ({ cells }: CsvRow): boolean =>
     cells.length === 1 && Boolean(typeOfText(cells[0]) ?? missingMark(cells[0]));
   return (
     header?.cells.length === 1 &&
-    namesDimensions(header, intake) &&
+    namesDimensions(header, context) &&
     body.every(isValue) &&
     body.some((row) => row.cells[0].includes(',') && text[row.start] !== QUOTE)
   );
 }
 
 /** The share of rows that split into the usual number of cells, plus one if some row then names the dimensions. */
-function score({ rows, badLine }: Sample, intake: Intake): number {
+function score({ rows, badLine }: CsvSample, context: UploadContext): number {
   const counts = new Map<number, number>();
   for (const { cells } of rows) if (cells.length > 1) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  const named = rows.some((row) => row.cells.length > 1 && namesDimensions(row, intake));
+  const named = rows.some((row) => row.cells.length > 1 && namesDimensions(row, context));
   return Math.max(0, ...counts.values()) / Math.max(1, rows.length + (badLine ? 1 : 0)) + (named ? 1 : 0);
 }
 
 /** Spaces delimit only in a table whose rows are all alike, and that names the dimensions or is mostly numbers. */
-function isSpacedTable({ rows }: Sample, intake: Intake): boolean {
+function isSpacedTable({ rows }: CsvSample, context: UploadContext): boolean {
   const table = rows.filter(({ cells }) => !cells[0].startsWith('#'));
   // Blanks at a line's end make an empty last cell; an empty first one stands above row names.
   const cells = table.map((row) => row.cells.filter((cell, i) => cell !== '' || i === 0));
   if (cells.length < 2 || cells.some((row) => row.length < 2 || row.length !== cells[0].length)) return false;
   const body = cells.slice(1).flat();
   const whole = { cells: [cells[0].join(' ')], number: 0 };
-  if (namesDimensions(whole, intake)) return false;
-  return namesDimensions(table[0], intake) || body.filter(looksLikeNumber).length * 2 > body.length;
+  if (namesDimensions(whole, context)) return false;
+  return namesDimensions(table[0], context) || body.filter(looksLikeNumber).length * 2 > body.length;
 }

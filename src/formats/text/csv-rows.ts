@@ -1,14 +1,14 @@
 /** Streams the rows below a CSV header into a table. Plain numbers go from bytes to values with no string between. */
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { TableBuilder } from '../table/builder.js';
-import { type Cells, MISSING, STRING, TEXT } from '../table/cells.js';
+import { type CellBuffer, MISSING, STRING, TEXT } from '../table/cells.js';
 import { trimFooter } from '../table/footer.js';
-import type { Layout } from '../table/layout.js';
+import type { TableLayout } from '../table/layout.js';
 import { scanNumeral } from '../table/numeral.js';
 import type { Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
 import { CR, CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
-import { INCOMPLETE } from './window.js';
+import { INCOMPLETE } from './parse-buffer.js';
 
 const HASH = 35;
 const APOSTROPHE = 39;
@@ -17,7 +17,7 @@ const EQUALS = 61;
 const GUARDED = /^' *[=+\-@\t\r\n＝＋－＠]/;
 
 export class CsvRows {
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly table: TableBuilder;
   private readonly delimiter: number;
   private readonly header: readonly string[];
@@ -27,9 +27,9 @@ export class CsvRows {
   private short: { row: number; cells: number; isCut: boolean } | undefined;
   private readonly warned = new Set<string>();
 
-  constructor(intake: Intake, delimiter: string, layout: Layout, line: number) {
-    this.intake = intake;
-    this.table = new TableBuilder(intake, { source: 'text', unit: 'Line', delimiter });
+  constructor(context: UploadContext, delimiter: string, layout: TableLayout, line: number) {
+    this.context = context;
+    this.table = new TableBuilder(context, { source: 'text', unit: 'Line', delimiter });
     this.delimiter = delimiter.charCodeAt(0);
     this.header = layout.names.length > 0 && layout.header ? layout.header.cells.slice(0, layout.names.length) : [];
     this.line = line;
@@ -53,8 +53,8 @@ export class CsvRows {
       if (error instanceof QuoteError) throw this.badQuote(scanner, error);
       if (error !== INCOMPLETE) throw error;
       // Doubled quotes may make a cell twice as long as its value.
-      if (scanner.stop - scanner.start > 2 * this.intake.options.limits.valueBytes) {
-        throw this.intake.valueTooLarge(`Line ${this.line} (is a quote left open?)`);
+      if (scanner.stop - scanner.start > 2 * this.context.options.limits.valueBytes) {
+        throw this.context.valueTooLarge(`Line ${this.line} (is a quote left open?)`);
       }
     }
     return done;
@@ -62,14 +62,14 @@ export class CsvRows {
 
   finish(): Upload {
     const { table, short } = this;
-    const length = trimFooter(table, this.length, this.intake);
+    const length = trimFooter(table, this.length, this.context);
     if (short && short.row < length) {
       const fact = `${table.place(short.row)} has only ${short.cells} of the ${table.fields.length} cells`;
       if (short.isCut) {
-        const mend = 'Send the whole file, or end the line if it is complete.';
-        throw new Problem('malformed-upload', `${fact} and no line end, so the file seems cut short. ${mend}`);
+        const advice = 'Send the whole file, or end the line if it is complete.';
+        throw new Problem('malformed-upload', `${fact} and no line end, so the file seems cut short. ${advice}`);
       }
-      this.intake.warn(`${fact}; there and in any row like it, the last fields are missing.`);
+      this.context.warn(`${fact}; there and in any row like it, the last fields are missing.`);
     }
     return table.finish(length);
   }
@@ -119,7 +119,7 @@ export class CsvRows {
     else this.setText(cells, bytes, start, stop);
   }
 
-  private setText(cells: Cells, bytes: Buffer, start: number, stop: number): void {
+  private setText(cells: CellBuffer, bytes: Buffer, start: number, stop: number): void {
     const row = this.length;
     if (bytes[start] === APOSTROPHE && GUARDED.test(bytes.toString('utf8', start, stop))) {
       cells.setBytes(row, STRING, bytes, start + 1, stop);
@@ -162,7 +162,7 @@ export class CsvRows {
   }
 
   /** Two stray quotes, such as ditto or inch marks, make one cell of all the rows between them. */
-  private checkLongCell({ bytes, start, stop }: CsvScanner, cells: Cells, lineEnds: number): void {
+  private checkLongCell({ bytes, start, stop }: CsvScanner, cells: CellBuffer, lineEnds: number): void {
     const perRow = this.table.fields.length - 1;
     let delimiters = 0;
     for (let at = start; at < stop; at++) if (bytes[at] === this.delimiter) delimiters++;
@@ -172,7 +172,7 @@ export class CsvRows {
   }
 
   private warnOnce(topic: string, warning: string): void {
-    if (!this.warned.has(topic)) this.intake.warn(warning);
+    if (!this.warned.has(topic)) this.context.warn(warning);
     this.warned.add(topic);
   }
 
@@ -187,7 +187,7 @@ export class CsvRows {
 
   private badQuote({ bytes, start, stop, line }: CsvScanner, error: QuoteError): Problem {
     const text = quote(bytes.toString('utf8', start, Math.min(stop, start + 400)));
-    const mend = 'Write a quote inside a quoted cell twice (""), and check that the file is whole.';
-    return new Problem('malformed-upload', `Line ${line}: the cell ${text} ${error.message}. ${mend}`);
+    const advice = 'Write a quote inside a quoted cell twice (""), and check that the file is whole.';
+    return new Problem('malformed-upload', `Line ${line}: the cell ${text} ${error.message}. ${advice}`);
   }
 }

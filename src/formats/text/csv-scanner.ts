@@ -1,5 +1,5 @@
 /** Splits delimited text into cells, as RFC 4180 has it, with any line ends, blanks around cells and stray quotes. */
-import { INCOMPLETE, viewOf } from './window.js';
+import { INCOMPLETE, viewOf } from './parse-buffer.js';
 
 export const LF = 10;
 export const CR = 13;

@@ -1,30 +1,30 @@
 /** Reads CSV and its kin: holds the text back until its delimiter and header are known, then streams its rows. */
 import { isUtf8 } from 'node:buffer';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { typeOfText } from '../table/infer.js';
 import { findLayout } from '../table/layout.js';
 import { notUtf8 } from '../table/text-columns.js';
 import type { Upload } from '../types.js';
-import { type Sample, sampleCsv } from './csv-head.js';
+import type { UploadContext } from '../upload-context.js';
+import { type CsvSample, sampleCsv } from './csv-head.js';
 import { CsvRows } from './csv-rows.js';
 import { CR, CsvScanner, LF } from './csv-scanner.js';
-import { INCOMPLETE, Window } from './window.js';
+import { INCOMPLETE, ParseBuffer } from './parse-buffer.js';
 
 /** The first rows are looked for in this much text, and in more if they are long. */
 const SAMPLE_BYTES = 2 ** 16;
 const FEWEST_ROWS = 10;
 
 export class CsvReader {
-  private readonly intake: Intake;
-  private readonly window: Window;
+  private readonly context: UploadContext;
+  private readonly window: ParseBuffer;
   private line = 1;
   /** Absent until the header is found. */
   private rows: CsvRows | undefined;
 
-  constructor(intake: Intake) {
-    this.intake = intake;
-    this.window = new Window(intake, (bytes, end, last) => this.parse(bytes, end, last));
+  constructor(context: UploadContext) {
+    this.context = context;
+    this.window = new ParseBuffer(context, (bytes, end, last) => this.parse(bytes, end, last));
   }
 
   push(chunk: Uint8Array): void {
@@ -33,7 +33,7 @@ export class CsvReader {
 
   finish(): Upload {
     this.window.close();
-    if (!this.rows) throw this.intake.empty();
+    if (!this.rows) throw this.context.empty();
     return this.rows.finish();
   }
 
@@ -42,7 +42,7 @@ export class CsvReader {
     let start = 0;
     if (!this.rows) {
       start = this.skipTop(bytes, end, last);
-      if (start < end && this.line > (this.intake.options.overrides.skipRows ?? 0))
+      if (start < end && this.line > (this.context.options.overrides.skipRows ?? 0))
         start += this.readHead(bytes.subarray(start, end), last);
     }
     return this.rows ? this.rows.read(bytes, start, end, last) : start;
@@ -51,7 +51,7 @@ export class CsvReader {
   /** Skips the lines that the user asked to, and empty ones. */
   private skipTop(bytes: Buffer, end: number, last: boolean): number {
     const scanner = new CsvScanner(bytes, end, last, LF);
-    const skipRows = this.intake.options.overrides.skipRows ?? 0;
+    const skipRows = this.context.options.overrides.skipRows ?? 0;
     let start = 0;
     try {
       for (; start < end && (this.line <= skipRows || bytes[start] === LF || bytes[start] === CR); this.line++) {
@@ -69,33 +69,33 @@ export class CsvReader {
 
   /** Sets up `rows` and returns where the first point starts; or returns 0, to be shown more text. */
   private readHead(text: Buffer, last: boolean): number {
-    const { intake } = this;
+    const { context } = this;
     const sample = this.sample(text, last);
     if (!sample) return 0;
     const { rows, delimiter } = sample;
-    const layout = findLayout(rows, intake, 'Line');
+    const layout = findLayout(rows, context, 'Line');
     const header = rows.find((row) => row === layout.header);
     if (header && !isUtf8(text.subarray(header.start, header.next))) {
       throw notUtf8(`Line ${header.number}`, header.cells.join(delimiter));
     }
     const first = rows.at(layout.firstPoint);
     const before = rows[layout.firstPoint - 1];
-    this.rows = new CsvRows(intake, delimiter, layout, first?.number ?? before.nextLine);
+    this.rows = new CsvRows(context, delimiter, layout, first?.number ?? before.nextLine);
     return first?.start ?? before.next;
   }
 
   /** The sample depends only on the file, never on how much of it has come. */
-  private sample(text: Buffer, last: boolean): Sample | undefined {
-    const { intake } = this;
+  private sample(text: Buffer, last: boolean): CsvSample | undefined {
+    const { context } = this;
     for (let size = SAMPLE_BYTES; ; size *= 4) {
       const whole = text.length <= size;
       if (whole && !last) return undefined;
       const head = text.subarray(0, size);
-      const sample = sampleCsv(head, whole, this.line, intake);
+      const sample = sampleCsv(head, whole, this.line, context);
       const enough = sample.rows.length >= FEWEST_ROWS || sample.badLine !== undefined;
-      if (!whole && !enough && size < 2 * intake.options.limits.valueBytes) continue;
+      if (!whole && !enough && size < 2 * context.options.limits.valueBytes) continue;
 
-      if (this.line === 1 && !head.includes(LF) && !head.includes(CR)) checkOneLine(sample, head, intake);
+      if (this.line === 1 && !head.includes(LF) && !head.includes(CR)) checkOneLine(sample, head, context);
       if (sample.rows.length > 0) return sample;
       if (sample.badLine) {
         throw new Problem(
@@ -103,14 +103,14 @@ export class CsvReader {
           `Line ${sample.badLine}: a quote is not closed where its cell ends. Mend the line, or skip it with skipRows=.`,
         );
       }
-      throw whole ? intake.empty() : intake.valueTooLarge(`Line ${this.line}`);
+      throw whole ? context.empty() : context.valueTooLarge(`Line ${this.line}`);
     }
   }
 }
 
 /** A lone line without a line end is one point or a bare header, or else a file whose line ends were lost. */
-function checkOneLine({ rows }: Sample, text: Buffer, intake: Intake): void {
-  const { target, overrides } = intake.options;
+function checkOneLine({ rows }: CsvSample, text: Buffer, context: UploadContext): void {
+  const { target, overrides } = context.options;
   if (text.every((byte) => byte <= 32) || overrides.header === false) return;
   const isPoint = rows[0]?.cells.length === target.dimensions.length && rows[0].cells.every((cell) => typeOfText(cell));
   if (isPoint) return;

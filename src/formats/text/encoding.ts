@@ -5,7 +5,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { guessCodePage } from './code-pages.js';
 
 /** How much text, from the first byte beyond ASCII, the decision rests on. */
@@ -58,7 +58,7 @@ function isMostlyUtf8(bytes: Buffer): boolean {
 }
 
 export class Utf8Decoder {
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly sink: TextSink;
   private decoder: TextDecoder | undefined;
   private isUtf8 = false;
@@ -66,10 +66,10 @@ export class Utf8Decoder {
   private evidence: Buffer[] = [];
   private evidenceBytes = 0;
 
-  constructor(intake: Intake, utf16: string | undefined, sink: TextSink) {
-    this.intake = intake;
+  constructor(context: UploadContext, utf16: string | undefined, sink: TextSink) {
+    this.context = context;
     this.sink = sink;
-    const { encoding } = intake.options.overrides;
+    const { encoding } = context.options.overrides;
     if (encoding !== undefined && !decoderFor(encoding)) {
       const known = 'utf-8, utf-16le, windows-1252, windows-1251, shift_jis, gbk or euc-kr';
       throw new Problem('invalid-request', `Unknown encoding ${quote(encoding)}. Use a name such as ${known}.`);
@@ -118,7 +118,7 @@ export class Utf8Decoder {
     this.evidenceBytes = 0;
     this.isUtf8 = isMostlyUtf8(sample);
     if (!this.isUtf8) {
-      const charset = /charset="?([\w-]+)/i.exec(this.intake.options.contentType ?? '')?.[1];
+      const charset = /charset="?([\w-]+)/i.exec(this.context.options.contentType ?? '')?.[1];
       this.decoder = charset === undefined || /^utf|ascii/i.test(charset) ? undefined : decoderFor(charset);
       this.decoder ??= this.guess(sample);
     }
@@ -128,7 +128,7 @@ export class Utf8Decoder {
   private guess(sample: Buffer): TextDecoder {
     const name = guessCodePage(sample);
     const example = /^[^\r\n,;\t|"]{1,20}/.exec(new TextDecoder(name).decode(sample.subarray(0, 60), { stream: true }));
-    this.intake.warn(
+    this.context.warn(
       `The file is not UTF-8, and was read as ${name}, which gives ${quote(example?.[0] ?? '')} for its first ` +
         'characters beyond ASCII. If that is wrong, name the right one with encoding=.',
     );
@@ -142,10 +142,10 @@ export class Utf8Decoder {
       const near = quote(text.slice(Math.max(0, fault - 20), fault + 20));
       // UTF-16 can hold the replacement character by right; a code page cannot.
       if (!encoding.startsWith('utf-16')) {
-        const mend = "Name the file's encoding with encoding=, or save it as UTF-8.";
-        throw new Problem('malformed-upload', `The text near ${near} is not valid ${encoding}. ${mend}`);
+        const advice = "Name the file's encoding with encoding=, or save it as UTF-8.";
+        throw new Problem('malformed-upload', `The text near ${near} is not valid ${encoding}. ${advice}`);
       }
-      this.intake.warn('The file has damaged characters; they are stored as U+FFFD.');
+      this.context.warn('The file has damaged characters; they are stored as U+FFFD.');
     }
     this.sink.push(Buffer.from(text));
   }

@@ -1,9 +1,9 @@
 /** Reads GeoJSON features as rows: their properties, their id, and a Point's position or another geometry's bounds. */
 import { findName, plainGeoFields } from '../../dataset/names.js';
 import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import type { TableBuilder } from '../table/builder.js';
-import { type Cells, MISSING } from '../table/cells.js';
+import { type CellBuffer, MISSING } from '../table/cells.js';
+import type { UploadContext } from '../upload-context.js';
 import { firstInside } from './json-outline.js';
 import type { JsonRecords } from './json-records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
@@ -12,7 +12,7 @@ import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } 
 const MAX_DEPTH = 16;
 const SIDES = ['west', 'south', 'east', 'north'];
 
-class Extent {
+class GeometryExtent {
   west = Number.POSITIVE_INFINITY;
   south = Number.POSITIVE_INFINITY;
   east = Number.NEGATIVE_INFINITY;
@@ -22,7 +22,7 @@ class Extent {
 }
 
 export class Features {
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly table: TableBuilder;
   private readonly records: JsonRecords;
   /** What the dataset calls a position's parts. */
@@ -31,18 +31,18 @@ export class Features {
   private readonly wantsBounds: boolean;
   private readonly seen = { point: false, other: false, offGlobe: false };
 
-  constructor(intake: Intake, table: TableBuilder, records: JsonRecords) {
-    this.intake = intake;
+  constructor(context: UploadContext, table: TableBuilder, records: JsonRecords) {
+    this.context = context;
     this.table = table;
     this.records = records;
-    const { dimensions } = intake.options.target;
+    const { dimensions } = context.options.target;
     this.position = plainGeoFields(dimensions) ?? { lat: 'latitude', lon: 'longitude' };
     this.wantsBounds = SIDES.some((side) => findName(dimensions, side) >= 0);
   }
 
   /** `idIsCopy` says that the id only repeats one of the properties. */
   readFeature(scanner: JsonScanner, row: number, idIsCopy: boolean): void {
-    const extent = new Extent();
+    const extent = new GeometryExtent();
     let id: { at: number; line: number } | undefined;
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
       const name = scanner.name();
@@ -52,7 +52,7 @@ export class Features {
       else {
         if (name === 'id') id = { at: scanner.at, line: scanner.line };
         else if (name !== 'type' && name !== 'bbox' && name !== 'properties') {
-          this.intake.warn(`The features' member ${quote(name)} was skipped: only properties become fields.`);
+          this.context.warn(`The features' member ${quote(name)} was skipped: only properties become fields.`);
         }
         scanner.skipValue();
       }
@@ -63,7 +63,7 @@ export class Features {
 
   /** A geometry that stands alone is a feature without properties. */
   readBareGeometry(scanner: JsonScanner, row: number): void {
-    const extent = new Extent();
+    const extent = new GeometryExtent();
     readGeometry(scanner, extent, 0);
     this.setExtent(extent, row);
   }
@@ -83,7 +83,7 @@ export class Features {
     scanner.line = line;
   }
 
-  private setExtent(extent: Extent, row: number): void {
+  private setExtent(extent: GeometryExtent, row: number): void {
     const { west, south, east, north, elevation, isPoint } = extent;
     if (west > east) return;
     if (isPoint) {
@@ -106,31 +106,31 @@ export class Features {
     cells.setNumber(row, value);
   }
 
-  private aside(name: string, clash: string): Cells {
-    this.intake.warn(
+  private aside(name: string, clash: string): CellBuffer {
+    this.context.warn(
       `Where a feature and its properties differ on ${quote(clash)}, the other value is in ${quote(name)}.`,
     );
     return this.table.field(name);
   }
 
-  private remark({ west, south, east, north, isPoint }: Extent, row: number): void {
-    const { seen, intake } = this;
+  private remark({ west, south, east, north, isPoint }: GeometryExtent, row: number): void {
+    const { seen, context } = this;
     if (!seen.offGlobe && (south < -90 || north > 90 || west < -360 || east > 360)) {
       seen.offGlobe = true;
       const why = 'GeoJSON has longitude first, in degrees; the numbers were kept as they are.';
-      intake.warn(`${this.table.place(row)} lies off the globe, at [${west}, ${south}]. ${why}`);
+      context.warn(`${this.table.place(row)} lies off the globe, at [${west}, ${south}]. ${why}`);
     }
     const kind = isPoint ? 'point' : 'other';
     if (seen[kind]) return;
     seen[kind] = true;
     if (seen.point && seen.other && !this.wantsBounds) {
-      const mend = 'To index them all, use dimensions=west,south,east,north.';
-      intake.warn(`The file mixes Points, which have a position, with other geometries, which have bounds. ${mend}`);
+      const advice = 'To index them all, use dimensions=west,south,east,north.';
+      context.warn(`The file mixes Points, which have a position, with other geometries, which have bounds. ${advice}`);
     }
   }
 }
 
-function readGeometry(scanner: JsonScanner, extent: Extent, depth: number): void {
+function readGeometry(scanner: JsonScanner, extent: GeometryExtent, depth: number): void {
   if (skipNull(scanner)) return;
   if (scanner.peek() !== OPEN_OBJECT || depth > MAX_DEPTH) scanner.fail('a geometry');
   for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
@@ -152,7 +152,7 @@ function skipNull(scanner: JsonScanner): boolean {
   return isNull;
 }
 
-function readCoordinates(scanner: JsonScanner, extent: Extent, depth: number): void {
+function readCoordinates(scanner: JsonScanner, extent: GeometryExtent, depth: number): void {
   if (depth === 0 && skipNull(scanner)) return;
   if (scanner.peek() !== OPEN_ARRAY || depth > MAX_DEPTH) scanner.fail('an array of coordinates');
   const isList = firstInside(scanner) === OPEN_ARRAY;

@@ -1,14 +1,14 @@
 /** A look at an object's members that stores none of their values. */
 import { defaultDimensions, looseName } from '../../dataset/names.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
-import { INCOMPLETE } from './window.js';
+import { INCOMPLETE } from './parse-buffer.js';
 
 /** A wrapper's points lie this much deeper than a point's own values. */
 const WRAPPER_DEPTH = 8;
 
 /** A member that holds an array or an object. */
-export interface Nested {
+export interface NestedMember {
   readonly name: string;
   /** Where its value starts. */
   readonly at: number;
@@ -17,9 +17,9 @@ export interface Nested {
   readonly first: number;
 }
 
-export interface Outline {
+export interface ObjectOutline {
   readonly plain: string[];
-  readonly nested: Nested[];
+  readonly nested: NestedMember[];
   /** The value of its member "type". */
   type?: string;
   /** Where the object ends. Absent if it was not read so far. */
@@ -27,7 +27,7 @@ export interface Outline {
 }
 
 /** True for an array that starts with an object or an array, or is empty. */
-export function isList({ isArray, first }: Nested): boolean {
+export function isList({ isArray, first }: NestedMember): boolean {
   return isArray && (first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY);
 }
 
@@ -56,10 +56,10 @@ export function firstInside(scanner: JsonScanner): number {
  * The object at `at`. It is read no further than a list that is too long to be a value, so that the list can be
  * streamed, or that is faulty: its reader will say how.
  */
-export function outlineAt(scanner: JsonScanner, at: number, intake: Intake): Outline {
-  const { valueBytes, fields } = intake.options.limits;
+export function outlineAt(scanner: JsonScanner, at: number, context: UploadContext): ObjectOutline {
+  const { valueBytes, fields } = context.options.limits;
   return lookAt(scanner, at, () => {
-    const found: Outline = { plain: [], nested: [] };
+    const found: ObjectOutline = { plain: [], nested: [] };
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
       const name = scanner.name();
       const byte = scanner.peek();
@@ -85,29 +85,29 @@ export function outlineAt(scanner: JsonScanner, at: number, intake: Intake): Out
 }
 
 /** The array at `at`, if all its items are strings. */
-export function stringsAt(scanner: JsonScanner, at: number, intake: Intake): string[] | undefined {
+export function stringsAt(scanner: JsonScanner, at: number, context: UploadContext): string[] | undefined {
   return lookAt(scanner, at, () => {
     const strings: string[] = [];
     for (let more = scanner.enter(CLOSE_ARRAY); more; more = scanner.more(CLOSE_ARRAY)) {
       const string = scanner.stringValue();
       if (string === undefined) return undefined;
-      if (strings.push(string) > intake.options.limits.fields) break;
+      if (strings.push(string) > context.options.limits.fields) break;
     }
     return strings;
   });
 }
 
-export function includesDimension(names: readonly string[], intake: Intake): boolean {
-  const { dimensions } = intake.options.target;
+export function includesDimension(names: readonly string[], context: UploadContext): boolean {
+  const { dimensions } = context.options.target;
   if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
   const wanted = dimensions.map(looseName);
   return names.some((name) => wanted.includes(looseName(name)));
 }
 
 /** True if the object has a plain value for a dimension, or a member that a dimension's path leads into. */
-export function hasDimension({ plain, nested }: Outline, intake: Intake): boolean {
-  const paths = intake.options.target.dimensions.filter((name) => name.includes('.'));
+export function hasDimension({ plain, nested }: ObjectOutline, context: UploadContext): boolean {
+  const paths = context.options.target.dimensions.filter((name) => name.includes('.'));
   return (
-    includesDimension(plain, intake) || paths.some((path) => nested.some(({ name }) => path.startsWith(`${name}.`)))
+    includesDimension(plain, context) || paths.some((path) => nested.some(({ name }) => path.startsWith(`${name}.`)))
   );
 }

@@ -1,28 +1,28 @@
 /** Reads JSON objects and arrays as rows of a table. */
 import { listNames } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import type { TableBuilder } from '../table/builder.js';
-import type { Cells } from '../table/cells.js';
+import type { CellBuffer } from '../table/cells.js';
 import { namesDimensions } from '../table/layout.js';
+import type { UploadContext } from '../upload-context.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner } from './json-scanner.js';
 
 /** A field, and its name as the file spells it, a character for each byte. */
-interface Member {
+interface ExpectedMember {
   readonly spelling: string;
-  readonly cells: Cells;
+  readonly cells: CellBuffer;
 }
 
 export class JsonRecords {
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private readonly table: TableBuilder;
   /** The member last seen at each position: most records repeat the one before. */
-  private readonly expected: Member[] = [];
+  private readonly expected: ExpectedMember[] = [];
   /** The fields of an array's values. */
-  private columns: Cells[] | undefined;
+  private columns: CellBuffer[] | undefined;
 
-  constructor(intake: Intake, table: TableBuilder) {
-    this.intake = intake;
+  constructor(context: UploadContext, table: TableBuilder) {
+    this.context = context;
     this.table = table;
   }
 
@@ -32,20 +32,20 @@ export class JsonRecords {
       scanner.scanName();
       const cells = this.fieldAt(scanner, position++);
       if (cells.isSet(row))
-        this.intake.warn(`A point has the field ${quote(cells.name)} twice; the later value was kept.`);
+        this.context.warn(`A point has the field ${quote(cells.name)} twice; the later value was kept.`);
       scanner.readCell(cells, row);
     }
   }
 
   /** Reads an array as a point. Returns false if it was a header instead: a first array that names the dimensions. */
   readArray(scanner: JsonScanner, row: number): boolean {
-    const { dimensions } = this.intake.options.target;
+    const { dimensions } = this.context.options.target;
     if (!this.columns && this.readHeader(scanner)) return false;
     if (!this.columns && dimensions.length === 0) {
-      const mend = 'Name them in order, as in dimensions=x,y; or send objects.';
+      const advice = 'Name them in order, as in dimensions=x,y; or send objects.';
       throw new Problem(
         'malformed-upload',
-        `${this.table.place(row)} is an array, and the dataset has no dimensions yet. ${mend}`,
+        `${this.table.place(row)} is an array, and the dataset has no dimensions yet. ${advice}`,
       );
     }
     this.columns ??= dimensions.map((name) => this.table.field(name));
@@ -73,8 +73,8 @@ export class JsonRecords {
     for (let more = scanner.enter(CLOSE_ARRAY); more; more = scanner.more(CLOSE_ARRAY))
       names.push(scanner.stringValue());
     const cells = names.filter((name) => name !== undefined);
-    const { header } = this.intake.options.overrides;
-    if (cells.length === names.length && (header ?? namesDimensions({ cells, number: line }, this.intake))) {
+    const { header } = this.context.options.overrides;
+    if (cells.length === names.length && (header ?? namesDimensions({ cells, number: line }, this.context))) {
       this.nameColumns(cells);
       return true;
     }
@@ -83,7 +83,7 @@ export class JsonRecords {
     return false;
   }
 
-  private fieldAt(scanner: JsonScanner, position: number): Cells {
+  private fieldAt(scanner: JsonScanner, position: number): CellBuffer {
     const { bytes, start, stop } = scanner;
     if (position < this.expected.length) {
       const { spelling, cells } = this.expected[position];
@@ -94,7 +94,7 @@ export class JsonRecords {
     const name = scanner.string();
     const cells = this.table.field(name);
     const spelling = name.length === stop - start ? name : bytes.toString('latin1', start, stop);
-    if (position < this.intake.options.limits.fields) this.expected[position] = { spelling, cells };
+    if (position < this.context.options.limits.fields) this.expected[position] = { spelling, cells };
     return cells;
   }
 }

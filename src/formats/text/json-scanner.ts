@@ -5,11 +5,11 @@
 import { isUtf8 } from 'node:buffer';
 import { readNumber } from '../../dataset/scalars.js';
 import { Problem, quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
-import { type Cells, DECIMAL, NESTED, STRING } from '../table/cells.js';
+import { type CellBuffer, DECIMAL, NESTED, STRING } from '../table/cells.js';
 import { numeral, scanNumeral } from '../table/numeral.js';
 import { notUtf8 } from '../table/text-columns.js';
-import { INCOMPLETE, viewOf } from './window.js';
+import type { UploadContext } from '../upload-context.js';
+import { INCOMPLETE, viewOf } from './parse-buffer.js';
 
 export const QUOTE = 34;
 export const OPEN_ARRAY = 91;
@@ -52,11 +52,11 @@ export class JsonScanner {
   private marked = false;
   /** Whether blanks, and whether a last comma or NaN, were met since these were cleared. */
   private sawBlanks = false;
-  private sawLiberty = false;
-  private readonly intake: Intake;
+  private sawNonStandard = false;
+  private readonly context: UploadContext;
 
-  constructor(intake: Intake, bytes: Buffer, end: number, last: boolean, line: number) {
-    this.intake = intake;
+  constructor(context: UploadContext, bytes: Buffer, end: number, last: boolean, line: number) {
+    this.context = context;
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.end = end;
@@ -84,7 +84,7 @@ export class JsonScanner {
     if (this.peek() === COMMA) {
       this.at++;
       if (this.peek() !== close) return true;
-      this.sawLiberty = true;
+      this.sawNonStandard = true;
     } else if (this.bytes[this.at] !== close) this.fail(`"," or "${String.fromCharCode(close)}"`);
     this.at++;
     return false;
@@ -111,7 +111,7 @@ export class JsonScanner {
     if (raw.includes('\ufffd') && !isUtf8(bytes.subarray(start, stop))) throw notUtf8(`Line ${this.line}`, raw);
     const text: string = this.escaped ? JSON.parse(`"${raw}"`) : raw;
     if (text.isWellFormed()) return text;
-    this.intake.warn('A string has half a surrogate pair, which is no character; it is stored as U+FFFD.');
+    this.context.warn('A string has half a surrogate pair, which is no character; it is stored as U+FFFD.');
     return text.toWellFormed();
   }
 
@@ -134,7 +134,7 @@ export class JsonScanner {
   }
 
   /** Takes the next value, whatever it is, and makes it a cell. */
-  readCell(cells: Cells, row: number): void {
+  readCell(cells: CellBuffer, row: number): void {
     const byte = this.peek();
     if (byte === QUOTE) {
       this.scanString();
@@ -155,7 +155,8 @@ export class JsonScanner {
   skipValue(depth = 1, place?: () => string): void {
     const byte = this.peek();
     if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
-      if (depth > this.intake.options.limits.nesting) throw this.intake.nestedTooDeep(place?.() ?? `Line ${this.line}`);
+      if (depth > this.context.options.limits.nesting)
+        throw this.context.nestedTooDeep(place?.() ?? `Line ${this.line}`);
       const close = byte + 2;
       for (let more = this.enter(close); more; more = this.more(close)) {
         if (byte === OPEN_OBJECT) this.scanName();
@@ -203,7 +204,7 @@ export class JsonScanner {
     const opening = bytes.toString('latin1', this.at, Math.min(this.at + 3, end));
     const isBlock = opening.startsWith('/*');
     if (!isBlock && !opening.startsWith('//') && opening !== '```') this.fail('a value');
-    this.intake.warn('The JSON has comments or a code fence; they were skipped.');
+    this.context.warn('The JSON has comments or a code fence; they were skipped.');
     const first = this.at + 2;
     for (this.at = first; this.at < end; this.at++) {
       const byte = bytes[this.at];
@@ -240,8 +241,8 @@ export class JsonScanner {
 
   private failInString(at: number, expected: string): never {
     // An escape takes at most six bytes for one.
-    if (at - this.start > 6 * this.intake.options.limits.valueBytes)
-      throw this.intake.valueTooLarge(`Line ${this.line}`);
+    if (at - this.start > 6 * this.context.options.limits.valueBytes)
+      throw this.context.valueTooLarge(`Line ${this.line}`);
     this.at = at;
     return this.fail(expected);
   }
@@ -257,35 +258,36 @@ export class JsonScanner {
   private scanWord(): string {
     let stop = this.at;
     while (isWordByte(this.bytes[stop])) stop++;
-    if (stop - this.at > this.intake.options.limits.valueBytes) throw this.intake.valueTooLarge(`Line ${this.line}`);
+    if (stop - this.at > this.context.options.limits.valueBytes) throw this.context.valueTooLarge(`Line ${this.line}`);
     if (stop >= this.end && !this.last) throw INCOMPLETE;
     const word = this.bytes.toString('latin1', this.at, stop);
     const known =
       word === 'null' || word === 'true' || word === 'false' || NUMBER.test(word) || /^-?Infinity$/.test(word);
-    if (word === 'NaN') this.sawLiberty = true;
+    if (word === 'NaN') this.sawNonStandard = true;
     else if (!known) this.fail('a value');
     this.at = stop;
     return word;
   }
 
   /** Keeps an array or object as its own text, on one line and in strict JSON. */
-  private readNested(cells: Cells, row: number): void {
+  private readNested(cells: CellBuffer, row: number): void {
     const start = this.at;
     this.sawBlanks = false;
-    this.sawLiberty = false;
+    this.sawNonStandard = false;
     try {
       this.skipValue(1, () => cells.place(row));
     } catch (error) {
       // However it is indented, so much text cannot come under the limit.
-      const hopeless = error === INCOMPLETE && this.end - start > 32 * this.intake.options.limits.valueBytes;
-      throw hopeless ? this.intake.valueTooLarge(cells.place(row)) : error;
+      const hopeless = error === INCOMPLETE && this.end - start > 32 * this.context.options.limits.valueBytes;
+      throw hopeless ? this.context.valueTooLarge(cells.place(row)) : error;
     }
-    if (!this.sawBlanks && !this.sawLiberty) {
+    if (!this.sawBlanks && !this.sawNonStandard) {
       cells.setBytes(row, NESTED, this.bytes, start, this.at);
       return;
     }
     let text = this.bytes.toString('latin1', start, this.at).replace(BLANKS, '$1');
-    if (this.sawLiberty) text = text.replace(LAST_COMMAS, '$1').replace(NANS, (_, string?: string) => string ?? 'null');
+    if (this.sawNonStandard)
+      text = text.replace(LAST_COMMAS, '$1').replace(NANS, (_, string?: string) => string ?? 'null');
     cells.setBytes(row, NESTED, Buffer.from(text, 'latin1'), 0, text.length);
   }
 }

@@ -1,14 +1,14 @@
 /** Tells what an object in a JSON upload is: a point, a GeoJSON feature, or a wrapper around many of either. */
 import { DEFAULT_KEY, findName, looseName } from '../../dataset/names.js';
 import { Problem } from '../../problem.js';
-import type { Intake } from '../intake.js';
+import type { UploadContext } from '../upload-context.js';
 import {
   hasDimension,
   includesDimension,
   isList,
   lookAt,
-  type Nested,
-  type Outline,
+  type NestedMember,
+  type ObjectOutline,
   outlineAt,
   stringsAt,
 } from './json-outline.js';
@@ -25,41 +25,41 @@ export interface Wrapper {
   readonly namesFrom?: string;
 }
 
-export type Shape = { readonly kind: 'point' | 'feature' | 'geometry' } | Wrapper;
+export type JsonShape = { readonly kind: 'point' | 'feature' | 'geometry' } | Wrapper;
 
 /** What may be the table. It is sure if it names a dimension. */
-interface Candidate extends Wrapper {
+interface TableCandidate extends Wrapper {
   readonly isSure: boolean;
 }
 
-const POINT: Shape = { kind: 'point' };
+const POINT: JsonShape = { kind: 'point' };
 const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/;
 const NAME_LISTS = ['columns', 'fields', 'headers', 'header'];
 const LONGEST_PATH = 4;
 
 /** The shape of a list's item. Like `shapeOfTop`, it leaves the scanner on the object. */
-export function shapeOfItem(scanner: JsonScanner, intake: Intake): Shape {
-  return isFeature(outlineAt(scanner, scanner.at, intake), intake) ? { kind: 'feature' } : POINT;
+export function shapeOfItem(scanner: JsonScanner, context: UploadContext): JsonShape {
+  return isFeature(outlineAt(scanner, scanner.at, context), context) ? { kind: 'feature' } : POINT;
 }
 
 /** The shape of a top-level object. `before` is the wrapper that came before it, as with an API's pages. */
-export function shapeOfTop(scanner: JsonScanner, intake: Intake, before: Wrapper | undefined): Shape {
-  const found = outlineAt(scanner, scanner.at, intake);
+export function shapeOfTop(scanner: JsonScanner, context: UploadContext, before: Wrapper | undefined): JsonShape {
+  const found = outlineAt(scanner, scanner.at, context);
   const { plain, nested, type } = found;
   if (nested.length === 0 && type !== 'Feature' && (plain.length !== 1 || plain[0] !== 'points')) return POINT;
   if (type === 'FeatureCollection' && nested.some((member) => member.name === 'features' && isList(member))) {
     return listAt(['features']);
   }
-  if (isFeature(found, intake)) return { kind: 'feature' };
-  if (isPlaced(found, intake)) return POINT;
+  if (isFeature(found, context)) return { kind: 'feature' };
+  if (isPlaced(found, context)) return POINT;
   if (type === 'Topology')
     throw new Problem('unsupported-format', 'The upload is TopoJSON. Convert it to GeoJSON first.');
   if (GEOMETRY_TYPE.test(type ?? '') && nested.some(({ name }) => name === 'coordinates' || name === 'geometries')) {
     return { kind: 'geometry' };
   }
-  const { key } = intake.options.target;
+  const { key } = context.options.target;
   if (key !== DEFAULT_KEY && findName(plain, key) >= 0) return POINT;
-  const wrapper = findWrapper(scanner, found, intake);
+  const wrapper = findWrapper(scanner, found, context);
   if (!wrapper && before?.form === 'list' && nested.some(({ name }) => name === before.path[0])) return before;
   return wrapper ?? POINT;
 }
@@ -69,33 +69,33 @@ function listAt(path: readonly string[]): Wrapper {
 }
 
 /** A feature has an id and a type too, so those say nothing even where they are dimensions. */
-function isPlaced({ plain, nested }: Outline, intake: Intake): boolean {
-  return hasDimension({ plain: plain.filter((name) => name !== 'id' && name !== 'type'), nested }, intake);
+function isPlaced({ plain, nested }: ObjectOutline, context: UploadContext): boolean {
+  return hasDimension({ plain: plain.filter((name) => name !== 'id' && name !== 'type'), nested }, context);
 }
 
-function isFeature({ plain, nested, type }: Outline, intake: Intake): boolean {
+function isFeature({ plain, nested, type }: ObjectOutline, context: UploadContext): boolean {
   if (nested.length === 0 && type !== 'Feature') return false;
   const names = [...plain, ...nested.map(({ name }) => name)];
   const parts = ['geometry', 'properties'].filter((name) => names.includes(name)).length;
-  return parts >= (type === 'Feature' ? 1 : 2) && !isPlaced({ plain, nested: [] }, intake);
+  return parts >= (type === 'Feature' ? 1 : 2) && !isPlaced({ plain, nested: [] }, context);
 }
 
 /**
  * For an object with no dimension, which may still be a point that lacks them. Where it has a known field or other
  * objects follow it, only a table that names a dimension makes it a wrapper.
  */
-function findWrapper(scanner: JsonScanner, found: Outline, intake: Intake): Wrapper | undefined {
+function findWrapper(scanner: JsonScanner, found: ObjectOutline, context: UploadContext): Wrapper | undefined {
   const { plain, end } = found;
-  const known = new Map(intake.options.target.fields.map(({ name, type }) => [looseName(name), type]));
+  const known = new Map(context.options.target.fields.map(({ name, type }) => [looseName(name), type]));
   const nested = found.nested.filter(({ name }) => known.get(looseName(name)) !== 'json');
   const usual = nested.find((member) => isList(member) && (member.name === 'points' || member.name === 'features'));
   const others = [...plain, ...found.nested.filter((member) => member !== usual).map(({ name }) => name)];
   if (usual && others.length === 0) return listAt([usual.name]);
 
   const isFollowed = end !== undefined && lookAt(scanner, end, () => scanner.peek() === OPEN_OBJECT);
-  if (isFollowed && hasDimension(outlineAt(scanner, end, intake), intake)) return undefined;
+  if (isFollowed && hasDimension(outlineAt(scanner, end, context), context)) return undefined;
   const mayBePoint = isFollowed || others.some((name) => known.has(looseName(name)));
-  const candidates = findTables(scanner, { ...found, nested }, [], intake).filter(
+  const candidates = findTables(scanner, { ...found, nested }, [], context).filter(
     ({ form }) => form === 'list' || !isFollowed,
   );
   const named = usual && (candidates.find(({ path }) => path[0] === usual.name) ?? listAt([usual.name]));
@@ -111,57 +111,67 @@ function findWrapper(scanner: JsonScanner, found: Outline, intake: Intake): Wrap
 }
 
 /** The tables in an object and in the objects that it holds, the outermost first. */
-function findTables(scanner: JsonScanner, found: Outline, path: readonly string[], intake: Intake): Candidate[] {
-  const whole = asTable(scanner, found, path, intake);
+function findTables(
+  scanner: JsonScanner,
+  found: ObjectOutline,
+  path: readonly string[],
+  context: UploadContext,
+): TableCandidate[] {
+  const whole = asTable(scanner, found, path, context);
   if (whole) return [whole];
   if (path.length === LONGEST_PATH) return [];
   const candidates = found.nested.flatMap((member) => {
     const inner = [...path, member.name];
-    if (member.isArray) return asList(scanner, member, found, inner, intake) ?? [];
-    return findTables(scanner, outlineAt(scanner, member.at, intake), inner, intake);
+    if (member.isArray) return asList(scanner, member, found, inner, context) ?? [];
+    return findTables(scanner, outlineAt(scanner, member.at, context), inner, context);
   });
   return candidates.sort((a, b) => a.path.length - b.path.length);
 }
 
 function asList(
   scanner: JsonScanner,
-  member: Nested,
-  holder: Outline,
+  member: NestedMember,
+  holder: ObjectOutline,
   path: readonly string[],
-  intake: Intake,
-): Candidate | undefined {
+  context: UploadContext,
+): TableCandidate | undefined {
   if (member.first === OPEN_OBJECT) {
-    const item = outlineAt(scanner, member.at + 1, intake);
-    return { ...listAt(path), isSure: hasDimension(item, intake) || isFeature(item, intake) };
+    const item = outlineAt(scanner, member.at + 1, context);
+    return { ...listAt(path), isSure: hasDimension(item, context) || isFeature(item, context) };
   }
   if (member.first !== OPEN_ARRAY) return undefined;
   const beside = holder.nested.find(
     ({ name, isArray, first }) => isArray && first === QUOTE && NAME_LISTS.includes(name),
   );
-  const names = beside && stringsAt(scanner, beside.at, intake);
-  if (names) return { ...listAt(path), names, namesFrom: beside.name, isSure: includesDimension(names, intake) };
-  const header = stringsAt(scanner, member.at + 1, intake);
-  return header && includesDimension(header, intake) ? { ...listAt(path), isSure: true } : undefined;
+  const names = beside && stringsAt(scanner, beside.at, context);
+  if (names) return { ...listAt(path), names, namesFrom: beside.name, isSure: includesDimension(names, context) };
+  const header = stringsAt(scanner, member.at + 1, context);
+  return header && includesDimension(header, context) ? { ...listAt(path), isSure: true } : undefined;
 }
 
 /** The object itself as a table: {"x": [1, 2]}, {"x": {"0": 1, "1": 2}} or {"a": {"x": 1}, "b": {"x": 2}}. */
-function asTable(scanner: JsonScanner, found: Outline, path: readonly string[], intake: Intake): Candidate | undefined {
+function asTable(
+  scanner: JsonScanner,
+  found: ObjectOutline,
+  path: readonly string[],
+  context: UploadContext,
+): TableCandidate | undefined {
   const { plain, nested, end } = found;
   if (nested.length === 0 || end === undefined) return undefined;
-  const table = (form: Wrapper['form'], isSure: boolean): Candidate => ({ kind: 'wrapper', path, form, isSure });
+  const table = (form: Wrapper['form'], isSure: boolean): TableCandidate => ({ kind: 'wrapper', path, form, isSure });
   const arrays = nested.filter((member) => member.isArray && !isList(member)).map(({ name }) => name);
-  if (includesDimension(arrays, intake)) return table('arrays', true);
+  if (includesDimension(arrays, context)) return table('arrays', true);
   if (plain.length > 0) return undefined;
   if (arrays.length === nested.length && arrays.length > 1) return table('arrays', false);
   if (nested.some(({ isArray }) => isArray)) return undefined;
 
   const namesThem = includesDimension(
     nested.map(({ name }) => name),
-    intake,
+    context,
   );
-  const inner = outlineAt(scanner, nested[0].at, intake);
+  const inner = outlineAt(scanner, nested[0].at, context);
   const [label] = inner.plain;
   if (namesThem) return label === undefined || label.startsWith('$') ? undefined : table('columns', true);
-  if (includesDimension(inner.plain, intake)) return table('labelled', true);
+  if (includesDimension(inner.plain, context)) return table('labelled', true);
   return label === '0' ? table('columns', false) : undefined;
 }

@@ -3,38 +3,38 @@
  * a record or a bracket each; a step that meets the window's end is taken again when more bytes have come.
  */
 import { quote } from '../../problem.js';
-import type { Intake } from '../intake.js';
 import { TableBuilder } from '../table/builder.js';
 import { ID_IS_COPY, type Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
 import { Features } from './geojson.js';
 import { firstInside } from './json-outline.js';
 import { JsonRecords } from './json-records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
-import { type Shape, shapeOfItem, shapeOfTop, type Wrapper } from './json-shape.js';
+import { type JsonShape, shapeOfItem, shapeOfTop, type Wrapper } from './json-shape.js';
 import { readColumns, readLabelled } from './json-tables.js';
-import { INCOMPLETE, Window } from './window.js';
+import { INCOMPLETE, ParseBuffer } from './parse-buffer.js';
 
 /** Where the next step starts: between top-level values, at or after a list's item, at or after a wrapper's member. */
-type State = 'top' | 'item' | 'after-item' | 'member' | 'after-member';
+type ParserState = 'top' | 'item' | 'after-item' | 'member' | 'after-member';
 
 /** A wrapper's members that say nothing of the points. */
 const FORMAL_MEMBERS = ['type', 'bbox', 'name', 'crs'];
 
 /** What the first record decides. */
-interface Rows {
-  readonly kind: Shape['kind'];
+interface JsonRows {
+  readonly kind: JsonShape['kind'];
   readonly table: TableBuilder;
   readonly records: JsonRecords;
   readonly features: Features | undefined;
 }
 
 export class JsonReader {
-  private readonly intake: Intake;
-  private readonly window: Window;
-  private state: State = 'top';
+  private readonly context: UploadContext;
+  private readonly window: ParseBuffer;
+  private state: ParserState = 'top';
   private line = 1;
   private length = 0;
-  private rows: Rows | undefined;
+  private rows: JsonRows | undefined;
   /** The latest wrapper, and how many of the objects on its path are open. */
   private wrapper: Wrapper | undefined;
   private depth = 0;
@@ -42,9 +42,9 @@ export class JsonReader {
   /** True once a list was met: the top-level values are then not themselves the points. */
   private hasLists = false;
 
-  constructor(intake: Intake) {
-    this.intake = intake;
-    this.window = new Window(intake, (bytes, end, last) => this.parse(bytes, end, last));
+  constructor(context: UploadContext) {
+    this.context = context;
+    this.window = new ParseBuffer(context, (bytes, end, last) => this.parse(bytes, end, last));
   }
 
   push(chunk: Uint8Array): void {
@@ -53,12 +53,12 @@ export class JsonReader {
 
   finish(): Upload {
     this.window.close();
-    if (!this.rows && !this.hasLists) throw this.intake.empty();
+    if (!this.rows && !this.hasLists) throw this.context.empty();
     return (this.rows ?? this.begin('point')).table.finish(this.length);
   }
 
   private parse(bytes: Buffer, end: number, last: boolean): number {
-    const scanner = new JsonScanner(this.intake, bytes, end, last, this.line);
+    const scanner = new JsonScanner(this.context, bytes, end, last, this.line);
     let done = 0;
     try {
       while (this.step(scanner)) {
@@ -89,7 +89,7 @@ export class JsonReader {
     return true;
   }
 
-  private readTop(scanner: JsonScanner): State {
+  private readTop(scanner: JsonScanner): ParserState {
     const byte = scanner.peek();
     // Files joined end to end may each begin with a byte-order mark.
     if (
@@ -103,7 +103,7 @@ export class JsonReader {
       const first = firstInside(scanner);
       if (first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY) return this.enterList(scanner);
     } else if (byte === OPEN_OBJECT && (!this.rows || this.hasLists)) {
-      const shape = shapeOfTop(scanner, this.intake, this.wrapper);
+      const shape = shapeOfTop(scanner, this.context, this.wrapper);
       if (shape.kind === 'wrapper') return this.enterWrapper(scanner, shape);
       this.rows ??= this.begin(shape.kind);
     }
@@ -111,7 +111,7 @@ export class JsonReader {
     return 'top';
   }
 
-  private enterWrapper(scanner: JsonScanner, wrapper: Wrapper): State {
+  private enterWrapper(scanner: JsonScanner, wrapper: Wrapper): ParserState {
     this.wrapper = wrapper;
     this.idIsCopy = false;
     if (wrapper.path.length === 0) return this.readTable(scanner, wrapper);
@@ -121,28 +121,28 @@ export class JsonReader {
   }
 
   /** One step, since the wrapper was told only once all of the table had come. */
-  private readTable(scanner: JsonScanner, { form }: Wrapper): State {
+  private readTable(scanner: JsonScanner, { form }: Wrapper): ParserState {
     if (this.rows) scanner.fail('a point, not a second table');
     this.hasLists = true;
     this.rows = this.begin('point');
     const { table, records } = this.rows;
     table.numberRow(1, 1);
-    if (form === 'labelled') this.length = readLabelled(scanner, table, records, this.intake);
-    else this.length = readColumns(scanner, form === 'arrays' ? OPEN_ARRAY : OPEN_OBJECT, table, this.intake);
+    if (form === 'labelled') this.length = readLabelled(scanner, table, records, this.context);
+    else this.length = readColumns(scanner, form === 'arrays' ? OPEN_ARRAY : OPEN_OBJECT, table, this.context);
     return this.afterList();
   }
 
-  private enterList(scanner: JsonScanner): State {
+  private enterList(scanner: JsonScanner): ParserState {
     const hasItems = scanner.enter(CLOSE_ARRAY);
     this.hasLists = true;
     return hasItems ? 'item' : this.afterList();
   }
 
-  private afterList(): State {
+  private afterList(): ParserState {
     return this.depth === 0 ? 'top' : 'after-member';
   }
 
-  private readMember(scanner: JsonScanner): State {
+  private readMember(scanner: JsonScanner): ParserState {
     const name = scanner.name();
     const byte = scanner.peek();
     const { wrapper, depth } = this;
@@ -157,7 +157,7 @@ export class JsonReader {
     }
     const path = wrapper.path.join('.');
     if (path !== 'points' && path !== 'features') {
-      this.intake.warn(`The points were taken from the ${isList ? 'array' : 'object'} ${quote(path)}.`);
+      this.context.warn(`The points were taken from the ${isList ? 'array' : 'object'} ${quote(path)}.`);
     }
     if (!isList) return this.readTable(scanner, wrapper);
     const state = this.enterList(scanner);
@@ -168,7 +168,7 @@ export class JsonReader {
     return state;
   }
 
-  private skipMember(scanner: JsonScanner, name: string): State {
+  private skipMember(scanner: JsonScanner, name: string): ParserState {
     const byte = scanner.peek();
     const start = scanner.at;
     const kept = this.wrapper?.path[this.depth - 1] ?? '';
@@ -179,11 +179,11 @@ export class JsonReader {
       byte === OPEN_OBJECT &&
       !/CRS84|4326|4269/.test(scanner.bytes.toString('latin1', start, scanner.at))
     ) {
-      this.intake.warn(
+      this.context.warn(
         'The file names a "crs" other than WGS 84; its coordinates were kept as they are, not converted.',
       );
     } else if (name !== this.wrapper?.namesFrom && (kept !== 'features' || !FORMAL_MEMBERS.includes(name))) {
-      this.intake.warn(`The member ${quote(name)} beside ${quote(kept)} was skipped.`);
+      this.context.warn(`The member ${quote(name)} beside ${quote(kept)} was skipped.`);
     }
     return 'after-member';
   }
@@ -191,7 +191,7 @@ export class JsonReader {
   private readRecord(scanner: JsonScanner): void {
     const byte = scanner.peek();
     if (byte !== OPEN_OBJECT && byte !== OPEN_ARRAY) scanner.fail('a point, such as {"x": 1, "y": 2}');
-    this.rows ??= this.begin(byte === OPEN_OBJECT ? shapeOfItem(scanner, this.intake).kind : 'point');
+    this.rows ??= this.begin(byte === OPEN_OBJECT ? shapeOfItem(scanner, this.context).kind : 'point');
     const { kind, table, records, features } = this.rows;
     const row = this.length;
     table.numberRow(row, scanner.line);
@@ -203,12 +203,12 @@ export class JsonReader {
     this.length++;
   }
 
-  private begin(shape: Shape['kind']): Rows {
-    const { intake } = this;
-    const kind = shape === 'point' && intake.options.overrides.format === 'geojson' ? 'feature' : shape;
+  private begin(shape: JsonShape['kind']): JsonRows {
+    const { context } = this;
+    const kind = shape === 'point' && context.options.overrides.format === 'geojson' ? 'feature' : shape;
     const unit = !this.hasLists ? 'Line' : kind === 'point' ? 'Point' : 'Feature';
-    const table = new TableBuilder(intake, { source: 'json', unit });
-    const records = new JsonRecords(intake, table);
-    return { kind, table, records, features: kind === 'point' ? undefined : new Features(intake, table, records) };
+    const table = new TableBuilder(context, { source: 'json', unit });
+    const records = new JsonRecords(context, table);
+    return { kind, table, records, features: kind === 'point' ? undefined : new Features(context, table, records) };
   }
 }

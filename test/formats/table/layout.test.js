@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { Intake } from '../../../dist/formats/intake.js';
 import { GridReader } from '../../../dist/formats/table/grid.js';
+import { UploadContext } from '../../../dist/formats/upload-context.js';
 import { assertWarnings, loads, plainUpload, readOptions, refuses } from '../upload.js';
 
 const HEADER = 'name,mass,speed\n';
@@ -172,7 +172,7 @@ t.test('a row that only may be a total is kept, with a warning', async () => {
 });
 
 t.test("a sheet's typed cells go by the same rules", async () => {
-  const grid = new GridReader(new Intake(readOptions({ dimensions: ['born', 'pay'] }), () => {}));
+  const grid = new GridReader(new UploadContext(readOptions({ dimensions: ['born', 'pay'] }), () => {}));
   const born = new Date('1954-08-19');
   const rows = [['Staff'], [], ['Name', 'Born', 'Pay', 'zip'], [null, null, 'EUR']];
   for (let i = 0; i < 300; i++)

@@ -2,8 +2,9 @@
  * Lets a parser see whole records however the bytes were split. Chunks are appended to a window, the parser takes
  * the records that are complete, and the rest moves to the front to be parsed again when more has come.
  */
-import type { Intake } from '../intake.js';
+
 import { SPARE_BYTES } from '../table/numeral.js';
+import type { UploadContext } from '../upload-context.js';
 
 /** Large chunks go through in pieces, so that the window stays in the processor's cache. */
 const PIECE_BYTES = 2 ** 17;
@@ -16,21 +17,21 @@ export const INCOMPLETE = Symbol('incomplete');
  * Parses from the start of bytes[0, end) and returns how many it is done with; with `last`, all of them.
  * SPARE_BYTES follow, the first of them for a sentinel.
  */
-export type Parse = (bytes: Buffer, end: number, last: boolean) => number;
+export type ParseRecords = (bytes: Buffer, end: number, last: boolean) => number;
 
 export function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export class Window {
-  private readonly intake: Intake;
-  private readonly parse: Parse;
+export class ParseBuffer {
+  private readonly context: UploadContext;
+  private readonly parse: ParseRecords;
   private bytes = NO_BYTES;
   private end = 0;
   private wanted = PIECE_BYTES / 2;
 
-  constructor(intake: Intake, parse: Parse) {
-    this.intake = intake;
+  constructor(context: UploadContext, parse: ParseRecords) {
+    this.context = context;
     this.parse = parse;
   }
 
@@ -48,7 +49,7 @@ export class Window {
   close(): void {
     if (this.bytes.length === 0) this.grow(SPARE_BYTES);
     this.parse(this.bytes, this.end, true);
-    this.intake.release(this.bytes.length);
+    this.context.release(this.bytes.length);
     this.bytes = NO_BYTES;
   }
 
@@ -62,10 +63,10 @@ export class Window {
 
   private grow(needed: number): void {
     const size = Math.max(needed, 2 * this.bytes.length);
-    this.intake.hold(size);
+    this.context.hold(size);
     const bytes = Buffer.allocUnsafe(size);
     if (this.end > 0) this.bytes.copy(bytes, 0, 0, this.end);
-    this.intake.release(this.bytes.length);
+    this.context.release(this.bytes.length);
     this.bytes = bytes;
   }
 }

@@ -1,15 +1,15 @@
 /** A stream of bytes that can be looked into before it is read, and that holds to the upload limit. */
 import { formatBytes, Problem } from '../problem.js';
-import type { Intake } from './intake.js';
+import type { UploadContext } from './upload-context.js';
 
 /** Enough of a file's start to tell its format and encoding. */
 export const HEAD_BYTES = 4096;
 
 export function uploadTooLarge(limit: number): Problem {
-  const mend = 'Upload it in parts with POST, or raise --max-upload.';
+  const advice = 'Upload it in parts with POST, or raise --max-upload.';
   return new Problem(
     'too-large',
-    `The upload is over the limit of ${formatBytes(limit)}, counted uncompressed. ${mend}`,
+    `The upload is over the limit of ${formatBytes(limit)}, counted uncompressed. ${advice}`,
   );
 }
 
@@ -18,16 +18,16 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 }
 
 /** Never closes its source: after a failure the request must stay open for the answer. */
-export class Chunks implements AsyncIterable<Buffer> {
+export class ByteStream implements AsyncIterable<Buffer> {
   private readonly source: AsyncIterator<Uint8Array>;
-  private readonly intake: Intake;
+  private readonly context: UploadContext;
   private ahead: Buffer | undefined;
   private total = 0;
   private ended = false;
 
-  constructor(source: AsyncIterable<Uint8Array>, intake: Intake) {
+  constructor(source: AsyncIterable<Uint8Array>, context: UploadContext) {
     this.source = source[Symbol.asyncIterator]();
-    this.intake = intake;
+    this.context = context;
   }
 
   /** The first HEAD_BYTES, or all there are. They remain to be read. */
@@ -63,17 +63,17 @@ export class Chunks implements AsyncIterable<Buffer> {
   async collect(): Promise<Uint8Array> {
     const parts: Buffer[] = [];
     await this.drain((chunk) => {
-      this.intake.hold(chunk.length);
+      this.context.hold(chunk.length);
       parts.push(chunk);
     });
-    this.intake.hold(this.total);
+    this.context.hold(this.total);
     const bytes = new Uint8Array(this.total);
     let at = 0;
     for (const part of parts) {
       bytes.set(part, at);
       at += part.length;
     }
-    this.intake.release(this.total);
+    this.context.release(this.total);
     return bytes;
   }
 
@@ -83,7 +83,7 @@ export class Chunks implements AsyncIterable<Buffer> {
       return undefined;
     }
     this.total += next.value.length;
-    const limit = this.intake.options.limits.uploadBytes;
+    const limit = this.context.options.limits.uploadBytes;
     if (this.total > limit) throw uploadTooLarge(limit);
     return asBuffer(next.value);
   }

@@ -1,31 +1,31 @@
 /** What every reader of one upload shares: its options, its memory account and its warnings. */
 import { formatBytes, Problem } from '../problem.js';
-import type { Claim, ReadOptions } from './types.js';
+import type { ReadOptions, ReserveMemory } from './types.js';
 
 const MAX_WARNINGS = 50;
-/** Claims run a little ahead of need, so that a growing table makes few of them. */
-const CLAIM_STEP = 4096;
+/** Reservations run a little ahead of need, so that a growing table makes few of them. */
+const RESERVE_STEP = 4096;
 
-export class Intake {
+export class UploadContext {
   readonly options: ReadOptions;
-  private readonly claim: Claim;
-  private readonly said: string[] = [];
+  private readonly reserve: ReserveMemory;
+  private readonly messages: string[] = [];
   private hasMore = false;
   private held = 0;
-  private claimed = 0;
+  private reserved = 0;
 
-  constructor(options: ReadOptions, claim: Claim) {
+  constructor(options: ReadOptions, reserve: ReserveMemory) {
     this.options = options;
-    this.claim = claim;
+    this.reserve = reserve;
   }
 
   /** Call before allocating. Throws if the upload would no longer fit in memory. */
   hold(bytes: number): void {
     const total = this.held + bytes;
-    if (total > this.claimed) {
-      const ahead = Math.ceil(total + total / 64) + CLAIM_STEP;
-      this.claim(ahead);
-      this.claimed = ahead;
+    if (total > this.reserved) {
+      const ahead = Math.ceil(total + total / 64) + RESERVE_STEP;
+      this.reserve(ahead);
+      this.reserved = ahead;
     }
     this.held = total;
   }
@@ -36,13 +36,13 @@ export class Intake {
 
   /** Tells the user of something skipped or guessed. Repeats are dropped, and the number is bounded. */
   warn(warning: string): void {
-    if (this.said.includes(warning)) return;
-    if (this.said.length < MAX_WARNINGS) this.said.push(warning);
+    if (this.messages.includes(warning)) return;
+    if (this.messages.length < MAX_WARNINGS) this.messages.push(warning);
     else this.hasMore = true;
   }
 
   get warnings(): readonly string[] {
-    return this.hasMore ? [...this.said, 'Further warnings are left out.'] : this.said;
+    return this.hasMore ? [...this.messages, 'Further warnings are left out.'] : this.messages;
   }
 
   empty(): Problem {
