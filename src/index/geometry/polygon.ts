@@ -4,11 +4,24 @@
  * which for ordinary outlines is O(log n) of them.
  */
 import { type Box, CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
-import { finiteVector } from './metrics.js';
+import { joinHalves } from './box-tree.js';
 import { orientation } from './orientation.js';
 
 /** Joins the parity of crossings, 0 or 1, as a bit of its own. */
 const ON_EDGE = 2;
+
+/** One coordinate of each vertex, and of the first one again. */
+function closedColumn(vertices: readonly ArrayLike<number>[], axis: number): Float64Array {
+  const column = new Float64Array(vertices.length + 1);
+  for (let i = 0; i < vertices.length; i++) {
+    column[i] = vertices[i][axis];
+    if (Number.isFinite(column[i])) continue;
+    const name = `${'xy'[axis]} coordinates of the vertices`;
+    throw new RangeError(`The ${name} must be finite numbers, but number ${i + 1} is ${vertices[i][axis]}.`);
+  }
+  column[vertices.length] = column[0];
+  return column;
+}
 
 export class Polygon implements Shape {
   readonly bounds: Box;
@@ -26,14 +39,13 @@ export class Polygon implements Shape {
 
   constructor(vertices: readonly ArrayLike<number>[]) {
     if (vertices.length < 3) throw new RangeError(`A polygon needs at least 3 vertices, not ${vertices.length}.`);
-    const ring = [...vertices, vertices[0]];
-    const column = (axis: number): number[] => ring.map((vertex) => vertex[axis]);
     this.edges = vertices.length;
-    this.xs = finiteVector('x coordinates of the vertices', column(0));
-    this.ys = finiteVector('y coordinates of the vertices', column(1));
-    this.boxes = new Float64Array(8 << (32 - Math.clz32(this.edges - 1)));
+    this.xs = closedColumn(vertices, 0);
+    this.ys = closedColumn(vertices, 1);
+    const boxes = new Float64Array(8 << (32 - Math.clz32(this.edges - 1)));
+    this.boxes = boxes;
     this.enclose(1, 0, this.edges);
-    this.bounds = { min: this.boxes.slice(4, 6), max: this.boxes.slice(6, 8) };
+    this.bounds = { min: [boxes[4], boxes[5]], max: [boxes[6], boxes[7]] };
   }
 
   contains(point: ArrayLike<number>): boolean {
@@ -42,6 +54,12 @@ export class Polygon implements Shape {
     return Number.isFinite(x) && Number.isFinite(y) && this.crossings(1, 0, this.edges, x, y) !== 0;
   }
 
+  /** As `contains`, with the boundary left out. */
+  surrounds(point: ArrayLike<number>): boolean {
+    return this.crossings(1, 0, this.edges, point[0], point[1]) === 1;
+  }
+
+  /** A cell that is INSIDE does not touch the boundary. */
   relate(min: ArrayLike<number>, max: ArrayLike<number>): Relation {
     const { cell, boxes } = this;
     for (let axis = 0; axis < 2; axis++) {
@@ -66,10 +84,7 @@ export class Polygon implements Shape {
     const middle = (from + to) >> 1;
     this.enclose(2 * chain, from, middle);
     this.enclose(2 * chain + 1, middle, to);
-    for (let side = 0; side < 4; side++) {
-      const pick = side < 2 ? Math.min : Math.max;
-      boxes[4 * chain + side] = pick(boxes[8 * chain + side], boxes[8 * chain + 4 + side]);
-    }
+    joinHalves(boxes, chain);
   }
 
   /** The parity of the chain's crossings of a ray east from the point, or ON_EDGE. */

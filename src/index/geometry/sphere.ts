@@ -1,4 +1,5 @@
 /** Great-circle distances on a spherical Earth. Angles are degrees; cells are [latitude, longitude] boxes. */
+import { wrapLongitude } from './longitudes.js';
 
 /** The mean radius, in metres. */
 export const EARTH_RADIUS = 6_371_008.8;
@@ -8,13 +9,6 @@ export const HALF_GLOBE = Math.PI * EARTH_RADIUS;
 export const SPHERE_SLACK = 1e-6;
 
 const RADIANS = Math.PI / 180;
-
-/** The same longitude within ±180, without rounding. */
-function wrap(lon: number): number {
-  if (lon >= -180 && lon <= 180) return lon;
-  const rest = lon % 360;
-  return rest > 180 ? rest - 360 : rest < -180 ? rest + 360 : rest;
-}
 
 /** Exactly 0 at the poles, so that all their longitudes are one place. */
 function cosLatitude(lat: number): number {
@@ -36,7 +30,7 @@ export class Place {
     if (!(Math.abs(lat) <= 90)) throw new RangeError(`A latitude must be from -90 to 90, not ${lat}.`);
     if (!Number.isFinite(lon)) throw new RangeError(`A longitude must be a finite number, not ${lon}.`);
     this.lat = lat;
-    this.lon = wrap(lon);
+    this.lon = wrapLongitude(lon);
     this.cosLat = cosLatitude(lat);
     this.sinLat = Math.sin(lat * RADIANS);
   }
@@ -67,7 +61,7 @@ export class Place {
   }
 
   private eastTo(lon: number): number {
-    return wrap(wrap(lon) - this.lon);
+    return wrapLongitude(wrapLongitude(lon) - this.lon);
   }
 
   /** Degrees of longitude to the nearest meridian from `west` to `east`. */

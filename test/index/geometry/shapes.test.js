@@ -5,6 +5,7 @@ import { euclidean, greatCircle } from '../../../dist/index/geometry/metrics.js'
 import { ball, geoCircle, halfspace, polygon } from '../../../dist/index/geometry/shapes.js';
 import { CROSSING, INSIDE, OUTSIDE } from '../../../dist/index/types.js';
 import { cells, latitudes, longitudes, scales, vectors } from './cells.js';
+import { locate } from './outlines.js';
 
 const spaces = fc.tuple(scales, fc.integer({ min: 1, max: 3 }));
 const withCell = (shape, axes, near) => fc.tuple(fc.constant(shape), cells(axes, near));
@@ -81,17 +82,7 @@ t.test('polygon', async (t) => {
   assertConsistent(t, cases);
 });
 
-/** Even-odd over every edge; exact on small whole numbers. */
-function inOutline(vertices, x, y) {
-  let inside = false;
-  for (const [i, [ax, ay]] of vertices.entries()) {
-    const [bx, by] = vertices[(i + 1) % vertices.length];
-    const area = (bx - ax) * (y - ay) - (by - ay) * (x - ax);
-    if (area === 0 && (x - ax) * (x - bx) <= 0 && (y - ay) * (y - by) <= 0) return true;
-    if (ay > y !== by > y && area * (by - ay) > 0) inside = !inside;
-  }
-  return inside;
-}
+const inOutline = (vertices, x, y) => locate(vertices, x, y) !== 'out';
 
 t.test('any outline, at any scale, holds what a walk over all its edges finds', async () => {
   const outlines = fc.array(vectors(fc.nat(8), 2), { minLength: 3, maxLength: 14 });
