@@ -9,6 +9,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { DatasetReader } from '../dataset/contract.js';
 import type { Problem } from '../problem.js';
 import type { AdmissionTicket } from './admission-control.js';
+import { acceptedEncoding, type Chunks, compress, PLAIN_BYTES } from './compression.js';
 import type { Connection } from './connections.js';
 import { declaredLength, hasBody } from './input/body-length.js';
 import { clientLeft, PASSING, PROBLEM_TYPE, problemJson, toProblem } from './problems.js';
@@ -38,7 +39,7 @@ export class Exchange implements AdmissionTicket {
   problem: Problem | undefined = undefined;
   admitted = false;
   heldBytes = 0;
-  private more: string[] | undefined = undefined;
+  private more: [name: string, value: string][] | undefined = undefined;
   private invited = false;
 
   constructor(
@@ -81,17 +82,27 @@ export class Exchange implements AdmissionTicket {
 
   header(name: string, value: string): void {
     this.more ??= [];
-    this.more.push(name, value);
+    this.more.push([name, value]);
   }
 
   json(status: number, value: object): void {
     this.send(status, JSON_TYPE, JSON.stringify(value));
   }
 
+  /** A large body is compressed, if the client accepts that. */
   send(status: number, type: string, body: string | Buffer): void {
-    const headers = ['content-type', type, 'content-length', `${Buffer.byteLength(body)}`];
+    const headers = ['content-type', type];
+    if (body.length > PLAIN_BYTES) {
+      const encoding = acceptedEncoding(this.incoming.headers);
+      headers.push('vary', 'Accept-Encoding');
+      if (encoding) {
+        void this.stream(status, [...headers, 'content-encoding', encoding], compress([toBuffer(body)], encoding));
+        return;
+      }
+    }
+    headers.push('content-length', `${Buffer.byteLength(body)}`);
     if (body.length > WHOLE_BYTES) {
-      void this.stream(status, headers, [typeof body === 'string' ? Buffer.from(body) : body]);
+      void this.stream(status, headers, [toBuffer(body)]);
       return;
     }
     this.writeHead(status, headers);
@@ -99,18 +110,14 @@ export class Exchange implements AdmissionTicket {
     this.finish();
   }
 
-  noContent(): void {
-    this.writeHead(204, []);
+  noContent(status: 204 | 304 = 204): void {
+    this.writeHead(status, []);
     this.outgoing.end();
     this.finish();
   }
 
   /** Sends no faster than the client reads. A failure before the first byte is answered; a later one breaks the connection. */
-  async stream(
-    status: number,
-    headers: string[],
-    chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  ): Promise<void> {
+  async stream(status: number, headers: string[], chunks: Chunks): Promise<void> {
     try {
       for await (const chunk of chunks) {
         if (!this.answered) this.writeHead(status, headers);
@@ -188,7 +195,7 @@ export class Exchange implements AdmissionTicket {
     headers.push('x-request-id', this.request.id);
     if (this.version !== undefined) headers.push('orthant-version', `${this.version}`);
     if (close || service.connections.draining) headers.push('connection', 'close');
-    if (this.more) headers.push(...this.more);
+    for (const [name, value] of this.more ?? []) joinHeader(headers, name, value);
     if (service.options.corsOrigins.length > 0) this.addCorsHeaders(headers);
     this.reply.hijack();
     this.outgoing.writeHead(status, headers);
@@ -196,15 +203,22 @@ export class Exchange implements AdmissionTicket {
 
   /** The plugin has left them on Fastify's reply. */
   private addCorsHeaders(headers: string[]): void {
-    for (const [name, value] of Object.entries(this.reply.getHeaders())) {
-      const at = headers.findIndex((item, i) => i % 2 === 0 && item === name);
-      if (at < 0) headers.push(name, `${value}`);
-      else headers[at + 1] += `, ${value}`;
-    }
+    for (const [name, value] of Object.entries(this.reply.getHeaders())) joinHeader(headers, name, `${value}`);
   }
 
   finish(status = this.outgoing.statusCode): void {
     this.service.admission.release(this);
     this.service.record(this, status, performance.now() - this.started);
   }
+}
+
+function toBuffer(body: string | Buffer): Buffer {
+  return typeof body === 'string' ? Buffer.from(body) : body;
+}
+
+/** A header that is there already, such as Vary, gains the value. */
+function joinHeader(headers: string[], name: string, value: string): void {
+  const at = headers.findIndex((item, i) => i % 2 === 0 && item === name);
+  if (at < 0) headers.push(name, value);
+  else headers[at + 1] += `, ${value}`;
 }

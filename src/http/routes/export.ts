@@ -2,6 +2,7 @@
 import { EXPORT_FORMATS, type ExportFormat } from '../../formats/types.js';
 import { exportFields, exportTypes, writeExport } from '../../formats/write/export.js';
 import { Problem } from '../../problem.js';
+import { compressIfLarge } from '../compression.js';
 import type { Exchange } from '../exchange.js';
 import type { ReportRequest } from '../schemas/queries.js';
 
@@ -45,12 +46,13 @@ export async function sendExport(
   try {
     exchange.version = source.version;
     exchange.timed = false;
-    const headers = {
+    const headers = Object.entries({
       'content-type': exportTypes[format],
       'content-disposition': `attachment; filename="${exchange.name}.${format}"`,
       'orthant-count': `${source.count}`,
-    };
-    await exchange.stream(200, Object.entries(headers).flat(), writeExport(format, source));
+    }).flat();
+    const body = compressIfLarge(writeExport(format, source), exchange.incoming.headers, headers);
+    await exchange.stream(200, headers, body);
   } finally {
     source.close();
   }
