@@ -71,7 +71,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Description"
               example:
-                name: readings
+                name: metrics
                 count: 2
                 version: 1
                 key: _id
@@ -105,7 +105,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Description"
               example:
-                name: readings
+                name: metrics
                 count: 2
                 version: 1
                 key: _id
@@ -152,7 +152,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Description"
               example:
-                name: readings
+                name: metrics
                 count: 2
                 version: 1
                 key: _id
@@ -227,7 +227,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Description"
               example:
-                name: readings
+                name: metrics
                 count: 2
                 version: 1
                 key: _id
@@ -368,9 +368,10 @@ paths:
         content:
           application/json:
             schema:
-              type:
-                - array
-                - object
+              anyOf:
+                - type: array
+                - type: object
+                  additionalProperties: true
             example:
               - zip_code: "00501"
                 latitude: 40.922326
@@ -540,9 +541,10 @@ paths:
         content:
           application/json:
             schema:
-              type:
-                - array
-                - object
+              anyOf:
+                - type: array
+                - type: object
+                  additionalProperties: true
             example:
               - zip_code: "00501"
                 latitude: 40.922326
@@ -711,9 +713,10 @@ paths:
         content:
           application/json:
             schema:
-              type:
-                - array
-                - object
+              anyOf:
+                - type: array
+                - type: object
+                  additionalProperties: true
             example:
               - zip_code: "00501"
                 latitude: 40.922326
@@ -1263,19 +1266,18 @@ paths:
             type: string
         - name: k
           in: query
-          description: How many points; at most 100,000.
+          description: "How many points: 10 by default, 100,000 at most."
           schema:
             type: integer
             minimum: 1
-            default: 10
         - name: order
           in: query
+          description: "By default desc: the highest first."
           schema:
             type: string
             enum:
               - asc
               - desc
-            default: desc
         - name: fields
           in: query
           description: The fields to give for each point. All by default.
@@ -1480,11 +1482,10 @@ paths:
           example: 40.7,-74
         - name: k
           in: query
-          description: How many points; at most 100,000.
+          description: "How many points: 10 by default, 100,000 at most."
           schema:
             type: integer
             minimum: 1
-            default: 10
         - name: fields
           in: query
           description: The fields to give for each point. All by default.
@@ -1769,13 +1770,16 @@ components:
       name: box
       in: query
       description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. Write
-        `box.limit` for a field that has the name of an option."
+        `box.limit` for a field that has the name of an option. `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
       explode: true
       schema:
         type: object
         additionalProperties:
-          type: string
+          type:
+            - string
+            - number
+            - boolean
       example:
         latitude: 40..41
         longitude: -75..-73
@@ -2233,7 +2237,7 @@ components:
         - fields
         - bytes
       examples:
-        - name: readings
+        - name: metrics
           count: 2
           version: 1
           key: _id
@@ -2458,8 +2462,7 @@ components:
         k:
           type: integer
           minimum: 1
-          description: How many points; at most 100,000.
-          default: 10
+          description: "How many points: 10 by default, 100,000 at most."
         fields:
           type: array
           items:
@@ -2713,14 +2716,13 @@ components:
             k:
               type: integer
               minimum: 1
-              description: How many points; at most 100,000.
-              default: 10
+              description: "How many points: 10 by default, 100,000 at most."
             order:
               type: string
               enum:
                 - asc
                 - desc
-              default: desc
+              description: "By default desc: the highest first."
             fields:
               type: array
               items:
@@ -2801,8 +2803,7 @@ components:
             k:
               type: integer
               minimum: 1
-              description: How many points; at most 100,000.
-              default: 10
+              description: "How many points: 10 by default, 100,000 at most."
             fields:
               type: array
               items:
@@ -3096,14 +3097,13 @@ components:
         k:
           type: integer
           minimum: 1
-          description: How many points; at most 100,000.
-          default: 10
+          description: "How many points: 10 by default, 100,000 at most."
         order:
           type: string
           enum:
             - asc
             - desc
-          default: desc
+          description: "By default desc: the highest first."
         fields:
           type: array
           items:

@@ -22,7 +22,7 @@ export class Dispatcher {
   constructor(private readonly route: Route) {
     const input = route.input ?? NO_OPTIONS;
     this.check = checker(input, route.misfit ?? 'invalid-request');
-    this.queryString = new QueryStringReader(route.body === 'only-options' ? {} : input.shape);
+    this.queryString = new QueryStringReader(route.body === 'only-options' ? {} : input.shape, route.reserved);
     this.namesDataset = route.path.startsWith(DATASET);
   }
 

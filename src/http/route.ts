@@ -29,6 +29,11 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   /** Its options. Without any, it refuses all. */
   readonly input?: Input;
   /**
+   * The options whose names, in a query string, mean the option even where a field has the same name. All by default.
+   * A released route lists those that it was released with, so that an option added later never hides a field.
+   */
+  readonly reserved?: readonly string[];
+  /**
    * What the body holds. With "options" they may be in the query string too; with "only-options" they
    * may not. An upload is left for the handler to read, and then as with no body they are in the query string.
    */

@@ -1,31 +1,7 @@
 /** A box from the parameters of a query string. Values stay text: the dataset reads them by each field's type. */
-import { findName } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
 import type { Bounds, Box, Range } from '../schemas/selection.js';
-
-const PREFIX = 'box.';
-const OPERATOR = /^(.*)\.(eq|gte?|lte?|wrap)$/s;
-
-/** The field that a parameter constrains, and how. */
-export interface Subject {
-  readonly field: string;
-  readonly operator?: keyof Bounds;
-}
-
-/** A name may hold dots, so each reading is tried against the fields, the most literal first. Undefined if none fits. */
-export function findSubject(parameter: string, names: readonly string[]): Subject | undefined {
-  const unprefixed = parameter.startsWith(PREFIX) ? readSubject(parameter.slice(PREFIX.length), names) : undefined;
-  return unprefixed ?? readSubject(parameter, names);
-}
-
-function readSubject(text: string, names: readonly string[]): Subject | undefined {
-  if (names.includes(text)) return { field: text };
-  const parts = OPERATOR.exec(text);
-  const whole = parts && names.includes(parts[1]) ? -1 : findName(names, text);
-  if (whole >= 0) return { field: names[whole] };
-  const position = parts ? findName(names, parts[1]) : -1;
-  return parts && position >= 0 ? { field: names[position], operator: parts[2] as keyof Bounds } : undefined;
-}
+import type { Operator, Subject } from './subject.js';
 
 /** The ends of `low..high`, null for one left out. Undefined without `..`. */
 export function splitRange(text: string): [string | null, string | null] | undefined {
@@ -37,30 +13,80 @@ export function splitRange(text: string): [string | null, string | null] | undef
   return [text.slice(0, dots) || null, text.slice(dots + 2) || null];
 }
 
-/** Adds a parameter to the box. Parameters for one field combine, so long as none sets the same bound twice. */
-export function constrain(box: Box, { field, operator }: Subject, text: string): void {
-  if (text === '') {
-    const mend = 'Give it a value or a range such as 1..5, or leave it out.';
-    throw new Problem('invalid-box', `The parameter for field ${quote(field)} is empty. ${mend}`);
-  }
-  const range = operator ? readBound(field, operator, text) : (splitRange(text) ?? text);
-  const value = Object.hasOwn(box, field) ? combine(field, box[field], range) : range;
-  if (field === '__proto__') Object.defineProperty(box, field, { value, enumerable: true, configurable: true });
-  else box[field] = value;
+/** The parameters that make up one list of values. */
+interface List {
+  readonly field: string;
+  readonly operator: Operator | undefined;
+  readonly items: { readonly index: string | undefined; readonly text: string }[];
 }
 
-function readBound(field: string, operator: keyof Bounds, text: string): Bounds {
-  if (operator !== 'wrap') return { [operator]: text };
-  const [low, high] = splitRange(text) ?? [];
+/** Parameters for one field combine, so long as none sets the same bound twice. */
+export class BoxBuilder {
+  private readonly box: Box = {};
+  private lists: Map<string, List> | undefined = undefined;
+
+  add({ field, operator, item }: Subject, text: string): void {
+    if (item === undefined) {
+      this.constrain(field, readRange(field, operator, text));
+      return;
+    }
+    const id = `${operator}:${field}`;
+    this.lists ??= new Map();
+    const list = this.lists.get(id) ?? { field, operator, items: [] };
+    list.items.push({ index: item, text });
+    this.lists.set(id, list);
+  }
+
+  finish(): Box {
+    if (this.lists) for (const list of this.lists.values()) this.constrain(list.field, readList(list));
+    return this.box;
+  }
+
+  private constrain(field: string, range: Range): void {
+    const { box } = this;
+    const value = Object.hasOwn(box, field) ? combine(field, box[field], range) : range;
+    if (field === '__proto__') Object.defineProperty(box, field, { value, enumerable: true, configurable: true });
+    else box[field] = value;
+  }
+}
+
+function readRange(field: string, operator: Operator | undefined, text: string): Range {
+  if (text === '') {
+    const advice = 'Give it a value or a range such as 1..5, or leave it out.';
+    throw new Problem('invalid-box', `The parameter for field ${quote(field)} is empty. ${advice}`);
+  }
+  if (!operator) return splitRange(text) ?? text;
+  return operator === 'wrap' ? readWrap(field, splitRange(text) ?? []) : { [operator]: text };
+}
+
+function readWrap(field: string, [low, high]: readonly (string | null)[]): Bounds {
   if (low && high) return { wrap: [low, high] };
   throw new Problem('invalid-box', `The wrap of field ${quote(field)} needs both ends, as in 170..-170.`);
+}
+
+function readList(list: List): Range {
+  const { field, operator } = list;
+  if (operator === undefined) return readPair(list);
+  if (operator === 'wrap') return readWrap(field, readPair(list));
+  throw new Problem('invalid-box', `The ${operator} of field ${quote(field)} takes one value, not a list.`);
+}
+
+/** Libraries write a null as an empty item or leave it out, and then only an index tells which end is left. */
+function readPair({ field, items }: List): [string | null, string | null] {
+  const ends = new Map(items.map(({ index, text }, place) => [index ? Number(index) : place, text]));
+  const placed = items.length === 2 || items.every(({ index }) => index);
+  if (placed && ends.size === items.length && [...ends.keys()].every((place) => place < 2)) {
+    return [ends.get(0) || null, ends.get(1) || null];
+  }
+  const advice = `Give the low end and the high end, or write ${field}=1..5.`;
+  throw new Problem('invalid-box', `The list for field ${quote(field)} is not a pair. ${advice}`);
 }
 
 function combine(field: string, first: Range, second: Range): Bounds {
   const [earlier, later] = [asBounds(first), asBounds(second)];
   if (Object.keys(later).some((operator) => operator in earlier)) {
-    const mend = 'A field takes one range; for several, send a batch.';
-    throw new Problem('invalid-box', `Field ${quote(field)} is given the same bound twice. ${mend}`);
+    const advice = 'A field takes one range; for several, send a batch.';
+    throw new Problem('invalid-box', `Field ${quote(field)} is given the same bound twice. ${advice}`);
   }
   return { ...earlier, ...later };
 }

@@ -12,6 +12,8 @@ type NameList = readonly string[];
 export interface OptionForm {
   /** Undefined if the text is not in this form. */
   read(text: string, names: NameList): unknown;
+  /** Set if each item of the list may come as a parameter of its own. */
+  readonly list?: true;
   /** Set for a form that is more than a plain value or list. */
   readonly syntax?: string;
   readonly example?: string;
@@ -27,7 +29,10 @@ const FORMS = new Map<string, OptionForm>([
       example: 'geo:40.7,-74,50mi',
     },
   ],
-  ['bins', { read: readBins, syntax: 'FIELD:COUNT or FIELD:COUNT:MIN..MAX', example: 'latitude:10:40..41' }],
+  [
+    'bins',
+    { read: readBins, list: true, syntax: 'FIELD:COUNT or FIELD:COUNT:MIN..MAX', example: 'latitude:10:40..41' },
+  ],
   ['to', { read: readPosition, syntax: 'FIELD:VALUE,FIELD:VALUE', example: 'latitude:40.7,longitude:-74' }],
   ['geo', { read: readGeo, syntax: 'LAT,LON or LAT,LON,LAT_FIELD,LON_FIELD', example: '40.7,-74' }],
   ['types', { read: readPairs, syntax: 'FIELD:TYPE,FIELD:TYPE', example: 'zip_code:string' }],
@@ -37,8 +42,12 @@ const FORMS = new Map<string, OptionForm>([
 export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
   const special = FORMS.get(name);
   if (special) return special;
-  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return formOf(name, schema.unwrap());
-  if (schema instanceof z.ZodArray) return { read: readList };
+  if (schema instanceof z.ZodOptional) return formOf(name, schema.unwrap());
+  if (schema instanceof z.ZodNullable) {
+    const form = formOf(name, schema.unwrap());
+    return { ...form, read: (text, names) => (text === '' ? null : form.read(text, names)) };
+  }
+  if (schema instanceof z.ZodArray) return { read: readList, list: true };
   if (schema instanceof z.ZodBoolean) return { read: readFlag };
   return { read: schema instanceof z.ZodNumber ? numberOrText : (text) => text };
 }
@@ -46,8 +55,8 @@ export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
 export function readOption(name: string, form: OptionForm, text: string, names: NameList): unknown {
   const value = form.read(text, names);
   if (value !== undefined) return value;
-  const mend = `Write ${form.syntax}, as in ${name}=${form.example}.`;
-  throw new Problem('invalid-request', `Option ${quote(name)} cannot be read from ${quote(text)}. ${mend}`);
+  const advice = `Write ${form.syntax}, as in ${name}=${form.example}.`;
+  throw new Problem('invalid-request', `Option ${quote(name)} cannot be read from ${quote(text)}. ${advice}`);
 }
 
 function numberOrText(text: string): number | string {
@@ -132,7 +141,7 @@ function readWithin(text: string, names: NameList): object | undefined {
   return type === 'halfspace' ? { type, normal: position, max: size } : undefined;
 }
 
-function readJson(text: string): object | undefined {
+export function readJson(text: string): object | undefined {
   try {
     return parseBody(Buffer.from(text), Number.POSITIVE_INFINITY);
   } catch {

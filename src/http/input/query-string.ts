@@ -3,60 +3,104 @@ import type { z } from 'zod';
 import { listNames } from '../../dataset/names.js';
 import type { Schema } from '../../dataset/schema.js';
 import { Problem, quote } from '../../problem.js';
-import type { Box } from '../schemas/selection.js';
-import { constrain, findSubject } from './box.js';
-import { formOf, type OptionForm, readOption } from './forms.js';
+import { BoxBuilder } from './box.js';
+import { addMember, type Members, readMembers, splitBrackets } from './brackets.js';
+import { formOf, type OptionForm, readJson, readOption } from './forms.js';
 import type { Input } from './json.js';
+import { findSubject, listedField, OPERATORS } from './subject.js';
 
 const namesOfSchema = new WeakMap<Schema, readonly string[]>();
+
+interface Option {
+  readonly schema: z.core.$ZodType;
+  readonly form: OptionForm;
+  /** Whether the name means the option even where a field has it too. */
+  readonly reserved: boolean;
+}
+
+/** What the parameters so far have said. */
+interface Draft {
+  readonly names: readonly string[];
+  readonly input: Input;
+  box: BoxBuilder | undefined;
+  /** The options that are written in brackets. */
+  members: Members | undefined;
+}
 
 /** Reads the query strings of one route. With `box` in the shape, any parameter that is no option names a field. */
 export class QueryStringReader {
   readonly takesBox: boolean;
-  private readonly options: readonly string[];
-  private readonly forms: readonly OptionForm[];
+  private readonly options = new Map<string, Option>();
 
-  constructor(shape: z.ZodRawShape) {
+  /** `reserved` is as in a route. */
+  constructor(shape: z.ZodRawShape, reserved: readonly string[] = Object.keys(shape)) {
     this.takesBox = 'box' in shape;
-    this.options = Object.keys(shape).filter((name) => name !== 'box');
-    this.forms = this.options.map((name) => formOf(name, shape[name]));
+    for (const [name, schema] of Object.entries(shape)) {
+      if (name !== 'box')
+        this.options.set(name, { schema, form: formOf(name, schema), reserved: reserved.includes(name) });
+    }
   }
 
   read(text: string, schema: Schema | undefined): Input {
-    const names = schema ? fieldNames(schema) : [];
+    const draft: Draft = { names: schema ? fieldNames(schema) : [], input: {}, box: undefined, members: undefined };
     const escaped = text.includes('%') || text.includes('+');
-    const input: Input = {};
     for (let start = 0, end = 0; start < text.length; start = end + 1) {
       end = indexOrEnd(text, '&', start);
       if (end === start) continue;
       const equals = Math.min(indexOrEnd(text, '=', start), end);
       const name = text.slice(start, equals);
       const value = text.slice(equals + 1, end);
-      if (escaped) this.add(input, decode(name), decode(value), names);
-      else this.add(input, name, value, names);
+      if (escaped) this.add(draft, decode(name), decode(value));
+      else this.add(draft, name, value);
+    }
+    return this.finish(draft);
+  }
+
+  private add(draft: Draft, name: string, text: string): void {
+    const option = this.options.get(name);
+    const subject = this.takesBox && !option?.reserved ? findSubject(name, draft.names) : undefined;
+    if (subject) {
+      draft.box ??= new BoxBuilder();
+      draft.box.add(subject, text);
+    } else if (option) {
+      setOption(draft.input, name, readOption(name, option.form, text, draft.names));
+    } else if (this.takesBox && name === 'box' && text.startsWith('{')) {
+      setOption(draft.input, name, readJson(text) ?? text);
+    } else {
+      const path = splitBrackets(name);
+      if (!path || !this.options.has(path[0])) throw this.unknown(name, draft.names);
+      draft.members ??= new Map();
+      addMember(draft.members, path, text, name);
+    }
+  }
+
+  private finish({ names, input, box, members }: Draft): Input {
+    if (box) setOption(input, 'box', box.finish());
+    if (!members) return input;
+    for (const [name, member] of members) {
+      const { schema, form } = this.options.get(name) as Option;
+      const value = readMembers(member, [schema]);
+      // An item of a list may be in the option's own form, as in bins[]=x:10.
+      const readItem = (item: unknown): unknown =>
+        typeof item === 'string' ? readOption(name, form, item, names) : [item];
+      setOption(input, name, Array.isArray(value) && form.list ? value.flatMap(readItem) : value);
     }
     return input;
   }
 
-  private add(input: Input, name: string, text: string, names: readonly string[]): void {
-    const option = this.options.indexOf(name);
-    if (option >= 0) {
-      const value = readOption(name, this.forms[option], text, names);
-      input[name] = name in input ? repeat(name, input[name], value) : value;
-      return;
-    }
-    const subject = this.takesBox ? findSubject(name, names) : undefined;
-    if (!subject) throw this.unknown(name, names);
-    input.box ??= {};
-    constrain(input.box as Box, subject, text);
-  }
-
   private unknown(name: string, names: readonly string[]): Problem {
-    const options = this.options.length > 0 ? `The options are: ${this.options.join(', ')}.` : 'This route takes none.';
+    const known = [...this.options.keys()].join(', ');
+    const options = known ? `The options are: ${known}.` : 'This route takes none.';
     if (!this.takesBox) {
       return new Problem('invalid-request', `Unknown option ${quote(name)} in the query string. ${options}`);
     }
-    const fields = `The fields are: ${listNames(names)}; each may end in .eq, .gt, .gte, .lt, .lte or .wrap.`;
+    const listed = listedField(name, names);
+    if (listed !== undefined) {
+      const advice = `For a range, write ${listed}=1..5.`;
+      return new Problem('invalid-box', `${quote(name)} in the query string could be a range or a set. ${advice}`);
+    }
+    const endings = OPERATORS.map((operator) => `.${operator}`).join(', ');
+    const fields = `The fields are: ${listNames(names)}; each may end in one of ${endings}.`;
     const cause = `Unknown field or option ${quote(name)} in the query string.`;
     return new Problem('unknown-field', `${cause} ${fields} ${options}`);
   }
@@ -80,9 +124,13 @@ function decode(text: string): string {
   try {
     return decodeURIComponent(text.replaceAll('+', ' '));
   } catch {
-    const mend = 'Escape text as UTF-8, and write a percent sign as %25.';
-    throw new Problem('invalid-request', `${quote(text)} in the query string has a broken escape. ${mend}`);
+    const advice = 'Escape text as UTF-8, and write a percent sign as %25.';
+    throw new Problem('invalid-request', `${quote(text)} in the query string has a broken escape. ${advice}`);
   }
+}
+
+function setOption(input: Input, name: string, value: unknown): void {
+  input[name] = name in input ? repeat(name, input[name], value) : value;
 }
 
 /** Lists add up, and so do types; any other option may be given once. */

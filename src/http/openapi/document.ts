@@ -13,7 +13,7 @@ const UPLOAD_BODY = {
   description: 'A file of points, plain or gzipped. With no content type, its format is told from its bytes.',
   content: {
     'application/json': {
-      schema: { type: ['array', 'object'] },
+      schema: { anyOf: [{ type: 'array' }, { type: 'object', additionalProperties: true }] },
       example: [{ zip_code: '00501', latitude: 40.922326, longitude: -72.637078 }],
     },
     'text/csv': { schema: { type: 'string' }, example: 'zip_code,latitude,longitude\n00501,40.922326,-72.637078\n' },
@@ -48,10 +48,10 @@ function sharedParameters(): Record<string, object> {
       in: 'query',
       description:
         'A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. ' +
-        'Write `box.limit` for a field that has the name of an option.',
+        'Write `box.limit` for a field that has the name of an option. `box[x]=1..5` and `box[x][gte]=1` are read too.',
       style: 'form',
       explode: true,
-      schema: { type: 'object', additionalProperties: { type: 'string' } },
+      schema: { type: 'object', additionalProperties: { type: ['string', 'number', 'boolean'] } },
       example: { latitude: '40..41', longitude: '-75..-73' },
     },
   };

@@ -54,6 +54,17 @@ function report(exchange: Exchange, { format, ...options }: schemas.ReportReques
   return chosen === 'json' ? ask(exchange, 'report', options) : sendExport(exchange, chosen, options);
 }
 
+/** The options of each query in its first release. Never add to a list: see `Route.reserved`. */
+const RESERVED: Partial<Record<Query['op'], readonly string[]>> = {
+  count: ['within', 'explain'],
+  exists: ['within', 'explain'],
+  report: ['within', 'explain', 'limit', 'cursor', 'fields', 'format'],
+  aggregate: ['within', 'explain', 'fields', 'ops'],
+  top: ['within', 'explain', 'by', 'k', 'order', 'fields'],
+  histogram: ['within', 'explain', 'bins'],
+  nearest: ['within', 'explain', 'to', 'geo', 'k', 'fields'],
+};
+
 /** The compiler holds each schema to the dataset layer's query of that name. */
 function queryRoutes<Op extends Query['op']>(
   op: Op,
@@ -68,6 +79,7 @@ function queryRoutes<Op extends Query['op']>(
     summary,
     access: 'read',
     input,
+    reserved: RESERVED[op],
     outcomes: { 200: { description: 'The answer.', schema } },
     handle: (exchange: Exchange, options: object) => ask(exchange, op, options),
     ...more,

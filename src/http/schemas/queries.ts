@@ -1,4 +1,7 @@
-/** The form of each query. What depends on the dataset, and every default, is left to the dataset layer. */
+/**
+ * The form of each query. What depends on the dataset, and every default, is left to the dataset layer. Defaults are
+ * told in words, since generators of clients take a property with a `default` for a required one.
+ */
 import { z } from 'zod';
 import { AGGREGATE_OPS } from '../../dataset/query.js';
 import { EXPORT_FORMATS } from '../../formats/types.js';
@@ -7,7 +10,7 @@ import { geoFields, latLon, selection } from './selection.js';
 
 const common = { ...selection, explain: z.boolean().describe('Adds the work that the query did.').optional() };
 const fields = fieldNames.describe('The fields to give for each point. All by default.').optional();
-const k = z.int().min(1).meta({ description: 'How many points; at most 100,000.', default: 10 }).optional();
+const k = z.int().min(1).describe('How many points: 10 by default, 100,000 at most.').optional();
 const box = { latitude: [40, 41], longitude: [-75, -73] };
 
 export const Bins = options({
@@ -38,7 +41,7 @@ const top = {
   ...common,
   by: z.string().describe('The field to rank by. Points that have no value for it are left out.'),
   k,
-  order: z.enum(['asc', 'desc']).meta({ default: 'desc' }).optional(),
+  order: z.enum(['asc', 'desc']).describe('By default desc: the highest first.').optional(),
   fields,
 };
 
