@@ -1,32 +1,10 @@
 import type * as Api from '../http/schemas/index.js';
-import { pointsJson, requestJson, uploadQuery } from './encode.js';
+import { deleteJson, pointsJson, requestJson, uploadQuery } from './encode.js';
 import { OrthantError } from './errors.js';
+import type { BatchResults, ExportRequest, Of, PageRequest, Sendable } from './requests.js';
 import { type Call, type CallOptions, type Content, fitsInPath, segment, type Transport } from './transport.js';
 
-/** An answer whose points have the caller's type. */
-export type Of<Answer, P> = Answer extends { points: unknown } ? Omit<Answer, 'points'> & { points: P[] } : Answer;
-
-export type PageRequest = Omit<Api.ReportRequest, 'format'>;
-export type ExportRequest = Omit<PageRequest, 'explain'> & {
-  format: Exclude<Api.ReportRequest['format'], 'json' | undefined>;
-};
-
-interface AnswerByOp {
-  count: Api.CountAnswer;
-  exists: Api.ExistsAnswer;
-  report: Api.ReportAnswer;
-  aggregate: Api.AggregateAnswer;
-  top: Api.TopAnswer;
-  histogram: Api.HistogramAnswer;
-  nearest: Api.NearestAnswer;
-}
-
-/** For each query of a batch, the answer of its kind. */
-export type BatchResults<Queries extends readonly Api.Query[], P> = {
-  -readonly [I in keyof Queries]: Of<AnswerByOp[Queries[I]['op']], P>;
-};
-
-/** One dataset, which need not exist yet. `P` is the caller's word for what its points look like. */
+/** One dataset, which need not exist yet. `P` is taken on trust as the type of its points; `TypedDataset` is exact. */
 export class DatasetClient<P extends object = Api.Point> {
   readonly name: string;
   private readonly transport: Transport;
@@ -52,7 +30,7 @@ export class DatasetClient<P extends object = Api.Point> {
     return this.post('rebuild', request, call);
   }
 
-  compare(request: Api.CompareRequest = {}, call?: CallOptions): Promise<Api.CompareAnswer> {
+  compare(request: Sendable<Api.CompareRequest> = {}, call?: CallOptions): Promise<Api.CompareAnswer> {
     return this.post('compare', request, call);
   }
 
@@ -86,25 +64,26 @@ export class DatasetClient<P extends object = Api.Point> {
     });
   }
 
-  delete(request: Api.DeleteRequest, call?: CallOptions): Promise<Api.DeleteAnswer> {
-    return this.post('delete', request, call);
+  /** Rejects if anything in the request is `undefined`: left out, it would widen the delete. */
+  async delete(request: Sendable<Api.DeleteRequest>, call?: CallOptions): Promise<Api.DeleteAnswer> {
+    return this.json({ method: 'POST', path: '/delete', body: deleteJson(request), ...call });
   }
 
-  count(request: Api.CountRequest = {}, call?: CallOptions): Promise<Api.CountAnswer> {
+  count(request: Sendable<Api.CountRequest> = {}, call?: CallOptions): Promise<Api.CountAnswer> {
     return this.post('count', request, call);
   }
 
-  exists(request: Api.ExistsRequest = {}, call?: CallOptions): Promise<Api.ExistsAnswer> {
+  exists(request: Sendable<Api.ExistsRequest> = {}, call?: CallOptions): Promise<Api.ExistsAnswer> {
     return this.post('exists', request, call);
   }
 
   /** One page of matches. */
-  report(request: PageRequest = {}, call?: CallOptions): Promise<Of<Api.ReportAnswer, P>> {
+  report(request: Sendable<PageRequest> = {}, call?: CallOptions): Promise<Of<Api.ReportAnswer, P>> {
     return this.post('report', request, call);
   }
 
   /** Every page in turn, each fetched when it is asked for. `limit` is the size of a page. */
-  async *pages(request: PageRequest = {}, call?: CallOptions): AsyncGenerator<Of<Api.ReportAnswer, P>, void> {
+  async *pages(request: Sendable<PageRequest> = {}, call?: CallOptions): AsyncGenerator<Of<Api.ReportAnswer, P>, void> {
     let { cursor } = request;
     do {
       const page = await this.report({ ...request, cursor }, call);
@@ -114,34 +93,34 @@ export class DatasetClient<P extends object = Api.Point> {
   }
 
   /** Every match in turn, a page at a time. */
-  async *points(request: PageRequest = {}, call?: CallOptions): AsyncGenerator<P, void> {
+  async *points(request: Sendable<PageRequest> = {}, call?: CallOptions): AsyncGenerator<P, void> {
     for await (const page of this.pages(request, call)) yield* page.points;
   }
 
   /** Every match of one version, as a file. Read it from the response's `body`. */
-  async export(request: ExportRequest, call?: CallOptions): Promise<Response> {
+  async export(request: Sendable<ExportRequest>, call?: CallOptions): Promise<Response> {
     const body = requestJson(request);
     return this.transport.send({ method: 'POST', dataset: this.name, path: '/report', body, ...call });
   }
 
-  aggregate(request: Api.AggregateRequest = {}, call?: CallOptions): Promise<Api.AggregateAnswer> {
+  aggregate(request: Sendable<Api.AggregateRequest> = {}, call?: CallOptions): Promise<Api.AggregateAnswer> {
     return this.post('aggregate', request, call);
   }
 
-  top(request: Api.TopRequest, call?: CallOptions): Promise<Of<Api.TopAnswer, P>> {
+  top(request: Sendable<Api.TopRequest>, call?: CallOptions): Promise<Of<Api.TopAnswer, P>> {
     return this.post('top', request, call);
   }
 
-  histogram(request: Api.HistogramRequest, call?: CallOptions): Promise<Api.HistogramAnswer> {
+  histogram(request: Sendable<Api.HistogramRequest>, call?: CallOptions): Promise<Api.HistogramAnswer> {
     return this.post('histogram', request, call);
   }
 
-  nearest(request: Api.NearestRequest, call?: CallOptions): Promise<Of<Api.NearestAnswer, P>> {
+  nearest(request: Sendable<Api.NearestRequest>, call?: CallOptions): Promise<Of<Api.NearestAnswer, P>> {
     return this.post('nearest', request, call);
   }
 
   /** Answers in the order of the queries, all from one version. */
-  batch<Queries extends Api.Query[]>(
+  batch<Queries extends Sendable<Api.Query>[]>(
     queries: readonly [...Queries],
     call?: CallOptions,
   ): Promise<{ results: BatchResults<Queries, P> }> {

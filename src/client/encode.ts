@@ -23,6 +23,20 @@ export function requestJson(request: unknown): string {
   return stringify(request, (key, odd) => OPEN_ENDS.get(odd)?.includes(key) ?? false);
 }
 
+/** JSON leaves out `undefined` and functions, and writes a Map or a promise as {}. Each would make a delete take more. */
+export function deleteJson(request: unknown): string {
+  JSON.stringify(request, (key, member: unknown) => {
+    const kind = Object.prototype.toString.call(member).slice('[object '.length, -1);
+    if (kind === 'BigInt') return null;
+    if (['Object', 'Array', 'String', 'Number', 'Boolean', 'Null'].includes(kind)) return member;
+    const what = member === undefined ? 'undefined' : `a ${kind}`;
+    throw new TypeError(
+      `The delete has ${what} at "${key}", so it was not sent. Give a value, or leave that member out.`,
+    );
+  });
+  return requestJson(request);
+}
+
 /** In a point, NaN is a missing value. */
 export function pointsJson(points: readonly object[]): string {
   return stringify(points, (_key, odd) => Number.isNaN(odd));

@@ -11,11 +11,14 @@ import type {
 import { DatasetClient } from './dataset.js';
 import { uploadQuery } from './encode.js';
 import { type CallOptions, type ClientOptions, type Content, Transport } from './transport.js';
+import type { TypedDataset } from './typed.js';
 
 export type * from '../http/schemas/index.js';
-export type { BatchResults, DatasetClient, ExportRequest, Of, PageRequest } from './dataset.js';
+export type { DatasetClient } from './dataset.js';
 export { type ErrorCode, OrthantError } from './errors.js';
+export type { BatchResults, ExportRequest, Of, PageRequest, Sendable } from './requests.js';
 export type { CallOptions, ClientOptions, Content } from './transport.js';
+export type { Checked, Field, Stored, TypedBox, TypedDataset, TypedQuery } from './typed.js';
 
 export class Orthant {
   private readonly transport: Transport;
@@ -24,7 +27,12 @@ export class Orthant {
     this.transport = new Transport(url, options);
   }
 
-  /** A handle on a dataset. It sends nothing. */
+  /** A handle on a dataset whose points are `P`: requests are checked against it, and answers have their true types. */
+  typed<P extends object>(name: string): TypedDataset<P> {
+    return this.dataset(name) as unknown as TypedDataset<P>;
+  }
+
+  /** A handle on a dataset, which takes any field names. It sends nothing. Where the fields are known, use `typed`. */
   dataset<P extends object = Point>(name: string): DatasetClient<P> {
     return new DatasetClient(this.transport, name);
   }

@@ -79,6 +79,25 @@ t.test('values that JSON would turn into null are never sent as that by mistake'
   await t.rejects(values.add([{ x: Infinity, y: 1 }]), TypeError);
 });
 
+t.test('a delete is not sent if JSON would lose a part of it', async (t) => {
+  const kept = orthant.dataset('kept');
+  await kept.add([{ x: 1, y: 1 }]);
+  const slips = [
+    undefined,
+    { box: { x: undefined } },
+    { box: { x: [undefined, 5] } },
+    { box: { x: { gte: 0, lt: undefined } } },
+    { box: {}, within: undefined },
+    { keys: [1, undefined] },
+    { box: { x: () => 1 } },
+    { box: new Map([['x', 2]]) },
+    { box: Promise.resolve({ x: 2 }) },
+  ];
+  for (const request of slips) await t.rejects(kept.delete(request), { name: 'TypeError', message: /not sent/ });
+  t.strictSame(await kept.count({ box: { x: undefined } }), { count: 1 });
+  t.match(await kept.delete({ box: { x: [1n, null] } }), { deleted: 1 });
+});
+
 t.test('errors are typed', async (t) => {
   const error = await new Orthant(server.url).datasets().catch((error) => error);
   t.type(error, OrthantError);
