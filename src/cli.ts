@@ -3,8 +3,10 @@
 import { Command, CommanderError } from 'commander';
 import { EXIT_HELP, exitCode } from './cli/exit.js';
 import { migrateCommand } from './cli/migrate.js';
+import { deleteCommand, dropCommand, rebuildCommand } from './cli/remote/changes.js';
 import { compareCommand, loadCommand, lsCommand } from './cli/remote/datasets.js';
-import { aggregateCommand, countCommand, reportCommand } from './cli/remote/queries.js';
+import { nearestCommand, reportCommand, topCommand } from './cli/remote/points.js';
+import { aggregateCommand, countCommand, histogramCommand } from './cli/remote/summaries.js';
 import { serveCommand } from './cli/serve.js';
 import { VERSION } from './version.js';
 
@@ -21,7 +23,13 @@ const commands = [
   countCommand,
   reportCommand,
   aggregateCommand,
+  topCommand,
+  histogramCommand,
+  nearestCommand,
   compareCommand,
+  rebuildCommand,
+  deleteCommand,
+  dropCommand,
   migrateCommand,
 ];
 for (const command of commands) program.addCommand(command().exitOverride());

@@ -34,7 +34,8 @@ function fieldType(text: string): FieldType {
 }
 
 const numberOrText = (text: string): number | string => (/^\d+$/.test(text) ? Number(text) : text);
-const fieldsOrNone = (text: string, earlier?: string[]): string[] => (text === '' ? [] : list()(text, earlier));
+export const structureOptions = pairs(numberOrText);
+export const fieldsOrNone = (text: string, earlier?: string[]): string[] => (text === '' ? [] : list()(text, earlier));
 
 export function addUploadFlags(command: Command, heading: string): Command {
   return command
@@ -45,7 +46,7 @@ export function addUploadFlags(command: Command, heading: string): Command {
     .addOption(flag('--measures <fields>', 'the number fields to summarise (default: the first 8)', fieldsOrNone))
     .addOption(flag('--types <pairs>', 'types not to infer, as born:date,zip:string', pairs(fieldType)))
     .option('--structure <name>', 'the index structure (default: kd-tree)')
-    .addOption(flag('--options <pairs>', "the structure's options, as leafSize:32", pairs(numberOrText)))
+    .addOption(flag('--options <pairs>', "the structure's options, as leafSize:32", structureOptions))
     .addOption(new Option('--format <format>', 'by default told from the bytes').choices(UPLOAD_FORMATS))
     .option('--encoding <name>', 'such as windows-1252')
     .option('--delimiter <character>', 'or comma, semicolon, tab, bar, space')

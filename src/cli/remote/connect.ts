@@ -1,6 +1,6 @@
 /** What every command that talks to a running service has in common. */
 import { Command, InvalidArgumentError } from 'commander';
-import type { ClientOptions } from '../../client/transport.js';
+import { type ClientOptions, Orthant } from '../../client/index.js';
 import { flag } from '../flags.js';
 
 export interface RemoteFlags {
@@ -37,12 +37,6 @@ export function clientOptions({ token }: RemoteFlags): ClientOptions {
   return { token: token?.trim().split(/\s+/)[0] };
 }
 
-/** Terms such as x=1..5, taken literally: the shell has done any unquoting, so nothing is escaped. */
-export function toQuery(terms: readonly string[]): URLSearchParams {
-  const query = new URLSearchParams();
-  for (const term of terms.flatMap((text) => text.split(/&(?=[^&=]+=)/))) {
-    const equals = term.includes('=') ? term.indexOf('=') : term.length;
-    query.append(term.slice(0, equals), term.slice(equals + 1));
-  }
-  return query;
+export function connect(flags: RemoteFlags): Orthant {
+  return new Orthant(flags.url, clientOptions(flags));
 }

@@ -1,6 +1,6 @@
 /** `orthant load`, `ls` and `compare`. */
 import type { Command } from 'commander';
-import { type Description, Orthant, type Query } from '../../client/index.js';
+import type { Description } from '../../client/index.js';
 import { formatBytes } from '../../problem.js';
 import { flag } from '../flags.js';
 import {
@@ -12,13 +12,10 @@ import {
   withFlagHint,
 } from '../upload-flags.js';
 import { list } from '../values.js';
-import { clientOptions, type RemoteFlags, remoteCommand, toQuery } from './connect.js';
+import { connect, type RemoteFlags, remoteCommand } from './connect.js';
 import { Progress } from './progress.js';
 import { onTerminal, printable, printTable } from './table.js';
-
-function connect(flags: RemoteFlags): Orthant {
-  return new Orthant(flags.url, clientOptions(flags));
-}
+import { readSelection, toQuery } from './terms.js';
 
 const size = (bytes: number): string | number => (onTerminal() ? formatBytes(bytes) : bytes);
 
@@ -82,7 +79,8 @@ async function compare(
   flags: RemoteFlags & { readonly structures?: string[] },
 ): Promise<void> {
   const dataset = connect(flags).dataset(name);
-  const queries = terms.length > 0 ? [await countQuery(terms, await dataset.describe())] : undefined;
+  const selection = terms.length > 0 ? await readSelection(toQuery(terms), await dataset.describe()) : undefined;
+  const queries = selection && [{ op: 'count' as const, ...selection }];
   const answer = await dataset.compare({ queries, structures: flags.structures });
   if (flags.json) return console.log(JSON.stringify(answer));
   const rows = answer.results.map((trial) => {
@@ -91,15 +89,4 @@ async function compare(
     return [trial.structure, trial.buildMs, size(trial.bytes), trial.queryMicros, note];
   });
   printTable(['structure', 'buildMs', 'memory', 'queryMicros', 'note'], rows);
-}
-
-/** A comparison takes JSON only, so the terms are read here, by the service's own reader. */
-async function countQuery(terms: readonly string[], description: Description): Promise<Query> {
-  const [{ QueryStringReader }, { CountRequest }] = await Promise.all([
-    import('../../http/input/query-string.js'),
-    import('../../http/schemas/queries.js'),
-  ]);
-  const fields = description.fields.map(({ name, type }) => ({ name, type, declared: false }));
-  const schema = { ...description, fields, measuresChosen: true };
-  return { ...new QueryStringReader(CountRequest.shape).read(toQuery(terms).toString(), schema), op: 'count' };
 }

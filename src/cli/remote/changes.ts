@@ -1,0 +1,103 @@
+/** `orthant rebuild`, `delete` and `drop`. */
+import { createInterface } from 'node:readline';
+import { type Command, Option } from 'commander';
+import type { DatasetClient, DeleteRequest, OrthantError, RebuildRequest } from '../../client/index.js';
+import { flag } from '../flags.js';
+import { fieldsOrNone, structureOptions } from '../upload-flags.js';
+import { list } from '../values.js';
+import { connect, type RemoteFlags, remoteCommand } from './connect.js';
+import { printable } from './table.js';
+import { addSelection, readSelection, type SelectionFlags, toQuery } from './terms.js';
+
+interface ConsentFlags extends RemoteFlags {
+  readonly yes?: boolean;
+}
+
+interface DeleteFlags extends ConsentFlags, SelectionFlags {
+  readonly key?: string[];
+  readonly all?: boolean;
+}
+
+const yesFlag = (): Option => new Option('-y, --yes', 'do not ask first');
+
+/** Asks if someone is there to answer, and throws unless the answer is yes. */
+async function confirm({ yes }: ConsentFlags, question: () => Promise<string>): Promise<void> {
+  if (yes || !process.stdin.isTTY) return;
+  process.stderr.write(`${await question()} [y/N] `);
+  const lines = createInterface({ input: process.stdin });
+  const { value: answer = '' } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Error('Nothing was deleted.');
+}
+
+export function rebuildCommand(): Command {
+  return remoteCommand('rebuild', "build a dataset's index anew; what is not given stays as it is")
+    .argument('<dataset>')
+    .option('--structure <name>', 'the index structure')
+    .addOption(flag('--options <pairs>', "the structure's options, as leafSize:32", structureOptions))
+    .addOption(flag('--dimensions <fields>', 'the fields to index', list()))
+    .addOption(flag('--measures <fields>', 'the number fields to summarise', fieldsOrNone))
+    .action(rebuild);
+}
+
+async function rebuild(name: string, flags: RemoteFlags & RebuildRequest): Promise<void> {
+  const { structure, options, dimensions, measures } = flags;
+  const built = await connect(flags).dataset(name).rebuild({ structure, options, dimensions, measures });
+  if (flags.json) return console.log(JSON.stringify(built));
+  console.log(printable(`${name}: ${built.structure} over ${built.dimensions.join(',')}, ${built.count} points`));
+}
+
+export function deleteCommand(): Command {
+  const keys = (key: string, earlier: string[] = []): string[] => [...earlier, key];
+  return addSelection(remoteCommand('delete', 'delete the points in a box, or by key; on a terminal it asks first'))
+    .addOption(flag('--key <key>', 'the key of a point to delete; may be repeated', keys))
+    .option('--all', 'delete every point, and keep the dataset')
+    .addOption(yesFlag())
+    .action(deletePoints);
+}
+
+async function deletePoints(name: string, terms: string[], flags: DeleteFlags, command: Command): Promise<void> {
+  const query = toQuery(terms, flags);
+  if ([query.size > 0, flags.key, flags.all].filter(Boolean).length !== 1) {
+    command.error('error: say what to delete, by one of: a box such as x=1..5, --key, --all.');
+  }
+  // This is what x=$LOW..$HIGH comes to when neither is set.
+  const [unbounded] = [...query].find(([, value]) => value === '..') ?? [];
+  if (unbounded !== undefined) command.error(`error: ${printable(unbounded)}=.. has no bound. Give one, or use --all.`);
+
+  const dataset = connect(flags).dataset(name);
+  const request = flags.key ? { keys: flags.key } : await matching(dataset, query);
+  await confirm(flags, async () => {
+    const { count } = await dataset.count();
+    const doomed = flags.key ? `up to ${flags.key.length}` : (await dataset.count(request)).count;
+    return `Delete ${doomed} of the ${count} points in ${name}?`;
+  });
+  const answer = await dataset.delete(request);
+  console.log(flags.json ? JSON.stringify(answer) : `${name}: ${answer.deleted} deleted, ${answer.count} left`);
+}
+
+async function matching(dataset: DatasetClient, query: URLSearchParams): Promise<DeleteRequest> {
+  if (query.size === 0) return { box: {} };
+  // The reader leaves what was not given undefined, which a delete may not hold.
+  return JSON.parse(JSON.stringify(await readSelection(query, await dataset.describe())));
+}
+
+export function dropCommand(): Command {
+  return remoteCommand('drop', 'delete a dataset with all its points; on a terminal it asks first')
+    .argument('<dataset>')
+    .addOption(yesFlag())
+    .action(drop);
+}
+
+async function drop(name: string, flags: ConsentFlags): Promise<void> {
+  const dataset = connect(flags).dataset(name);
+  await confirm(flags, async () => {
+    // A dataset that cannot be served can still be dropped.
+    const answer = await dataset.count().catch((error: OrthantError) => {
+      if (error.status < 500) throw error;
+    });
+    return `Drop ${name}${answer ? ` and its ${answer.count} points` : ''}?`;
+  });
+  await dataset.drop();
+  console.log(flags.json ? JSON.stringify({ dropped: name }) : `${name}: dropped`);
+}

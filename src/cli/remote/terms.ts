@@ -1,0 +1,44 @@
+/** A selection as arguments: terms such as x=1..5, which are the parameters of a query string. */
+import type { Command } from 'commander';
+import type { CountRequest, Description } from '../../client/index.js';
+
+export interface SelectionFlags {
+  readonly within?: string;
+}
+
+export function addSelection(command: Command): Command {
+  return command
+    .argument('<dataset>')
+    .argument('[box...]', 'terms as in a query string: x=1..5, x=1.., x=3, x.gte=1, x.lt=5, x.wrap=170..-170')
+    .option('--within <shape>', 'a shape as well, such as geo:40.7,-74,50mi');
+}
+
+/** Terms are taken literally: the shell has done any unquoting, so nothing is escaped. */
+function splitTerms(terms: readonly string[]): [name: string, value: string][] {
+  return terms
+    .flatMap((text) => text.split(/&(?=[^&=]+=)/))
+    .map((term) => {
+      const equals = term.includes('=') ? term.indexOf('=') : term.length;
+      return [term.slice(0, equals), term.slice(equals + 1)];
+    });
+}
+
+export function toQuery(terms: readonly string[], { within }: SelectionFlags = {}): URLSearchParams {
+  const query = new URLSearchParams(splitTerms(terms));
+  if (within !== undefined) query.append('within', within);
+  return query;
+}
+
+/** For a route that takes JSON only, the terms are read here, by the service's own reader. */
+export async function readSelection(
+  query: URLSearchParams,
+  description: Description,
+): Promise<Omit<CountRequest, 'explain'>> {
+  const [{ QueryStringReader }, { selection }] = await Promise.all([
+    import('../../http/input/query-string.js'),
+    import('../../http/schemas/selection.js'),
+  ]);
+  const fields = description.fields.map(({ name, type }) => ({ name, type, declared: false }));
+  const schema = { ...description, fields, measuresChosen: true };
+  return new QueryStringReader(selection, ['within']).read(query.toString(), schema);
+}
