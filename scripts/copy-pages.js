@@ -6,6 +6,7 @@ const SWAGGER = 'node_modules/@fastify/swagger-ui';
 
 cpSync('src/explorer/static', PAGES, { recursive: true });
 cpSync('node_modules/d3/dist/d3.min.js', `${PAGES}/vendor/d3.min.js`);
+cpSync('node_modules/vega-datasets/data/airports.csv', `${PAGES}/vendor/airports.csv`);
 for (const file of ['swagger-ui-bundle.js', 'swagger-ui.css'])
   cpSync(`${SWAGGER}/static/${file}`, `${PAGES}/vendor/${file}`);
 
@@ -13,5 +14,6 @@ const notices = [
   `d3.min.js is D3, under this licence:\n\n${readFileSync('node_modules/d3/LICENSE', 'utf8')}`,
   'swagger-ui-bundle.js and swagger-ui.css are Swagger UI, by SmartBear Software, under the Apache License 2.0:\n' +
     'https://www.apache.org/licenses/LICENSE-2.0\n',
+  'airports.csv is from the vega-datasets package, which credits the US Federal Aviation Administration.\n',
 ];
 writeFileSync(`${PAGES}/vendor/LICENSES.txt`, notices.join('\n'));

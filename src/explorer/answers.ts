@@ -1,37 +1,29 @@
-/** What the box holds: its count and the work that took, aggregates, the first matches, and the curl line. */
-import type { AggregateAnswer, CountAnswer, Description, ReportAnswer } from '../client/index.js';
+/** What the selection holds: its count and the work that took, aggregates, and the curl line. */
+import type { AggregateAnswer, CountAnswer, Description } from '../client/index.js';
 import { byId, table } from './dom.js';
-import { counted, formatMicros, formatNumber, formatValue } from './format.js';
+import { counted, type Field, formatCell, formatMicros, formatNumber, timeUnit } from './format.js';
 import type { Scene } from './scene.js';
-import { coalesce, hasToken, notify, serviceUrl } from './session.js';
+import { coalesce, curlLine, notify } from './session.js';
 
-const ROWS = 50;
 const OPS = ['min', 'mean', 'max', 'sum'] as const;
 
-export function curlLine(path: string, more = ''): string {
-  const token = hasToken() ? '-H "Authorization: Bearer $ORTHANT_TOKEN" ' : '';
-  return `curl ${token}${more}'${serviceUrl}v1/datasets/${path}'`;
-}
-
-export function showAnswers({ dataset, description, box: current, signal }: Scene): void {
+export function showAnswers({ dataset, description, selection, signal }: Scene): void {
   const page = byId('workspace').classList;
   let failed = false;
   const refresh = coalesce(async () => {
-    const box = current.toRequest();
-    const terms = current.toQueryString();
+    const request = selection.toRequest();
+    const terms = selection.toQueryString();
     byId('curl').textContent = curlLine(`${dataset.name}/count${terms && `?${terms}`}`);
     try {
       const { results } = await dataset.batch(
         [
-          { op: 'count', box, explain: true },
-          { op: 'aggregate', box },
-          { op: 'report', box, limit: ROWS },
+          { op: 'count', ...request, explain: true },
+          { op: 'aggregate', ...request },
         ],
         { signal },
       );
       showCount(results[0], description);
-      showAggregates(results[1]);
-      showMatches(results[2], description);
+      showAggregates(results[1], description);
       if (failed) notify(undefined);
       failed = false;
     } catch (error) {
@@ -41,7 +33,7 @@ export function showAnswers({ dataset, description, box: current, signal }: Scen
       page.toggle('stale', failed);
     }
   }, signal);
-  current.onChange(refresh);
+  selection.onChange(refresh, signal);
   refresh();
   byId('copy-curl').onclick = copyCurl;
 }
@@ -54,18 +46,18 @@ function showCount({ count, explain }: CountAnswer, description: Description): v
   byId('explain').textContent = `${formatMicros(explain.micros)} on ${explain.structure}: ${work}`;
 }
 
-function showAggregates({ fields }: AggregateAnswer): void {
-  const text = (value: unknown): string => (typeof value === 'number' ? formatNumber(value) : `${value ?? '–'}`);
-  const rows = Object.entries(fields).map(([field, summary]) => [field, ...OPS.map((op) => text(summary[op]))]);
-  byId('aggregates').replaceChildren(rows.length > 0 ? table(['', ...OPS], rows, [false, ...OPS.map(() => true)]) : '');
+/** Times are given to the day, which fits the column, and have no sum. */
+function formatFigure(value: unknown, op: string, field: Field): string {
+  if (value === null || value === undefined) return '–';
+  if (!timeUnit(field)) return formatNumber(Number(value));
+  return op === 'sum' ? '–' : formatCell(value, field).slice(0, 10);
 }
 
-function showMatches({ count, points }: ReportAnswer, { fields }: Description): void {
-  byId('shown').textContent =
-    count > points.length ? `the first ${points.length}, in upload order` : count ? '' : 'none';
-  const rows = points.map((point) => fields.map(({ name, type }) => formatValue(point[name], type)));
-  const [names, numeric] = [fields.map(({ name }) => name), fields.map(({ type }) => type === 'number')];
-  byId('matches').replaceChildren(table(names, rows, numeric));
+function showAggregates(answer: AggregateAnswer, { fields }: Description): void {
+  const rows = fields
+    .filter(({ name }) => Object.hasOwn(answer.fields, name))
+    .map((field) => [field.name, ...OPS.map((op) => formatFigure(answer.fields[field.name][op], op, field))]);
+  byId('aggregates').replaceChildren(rows.length > 0 ? table(['', ...OPS], rows, [false, ...OPS.map(() => true)]) : '');
 }
 
 /** The clipboard is closed to a page on plain HTTP beyond loopback; there the line is selected instead. */

@@ -1,6 +1,6 @@
 /** Fetches and paints what is in view: counts in cells, or the points themselves once they are few. */
-import type { Box } from '../client/index.js';
 import type { Axis, Extent, Scale } from './axis.js';
+import { fitBins } from './bins.js';
 import { byId, element } from './dom.js';
 import { counted, formatNumber } from './format.js';
 import type { Scene } from './scene.js';
@@ -30,24 +30,26 @@ function colour(share: number): string {
 
 const palette = Array.from({ length: 256 }, (_, step) => d3.rgb(colour(step / 255)));
 
-/** The box's other fields filter the plot; its own two only draw the rectangle. */
+/** The selection's other fields filter the plot; its own two only draw the rectangle. */
 export async function fetchDensity(
-  { dataset, box: current, signal }: Scene,
+  { dataset, selection, signal }: Scene,
   { axes, scales }: Viewport,
 ): Promise<Density> {
   const fields = axes.map(({ name }) => name);
   const extents = scales.map((scale) => scale.domain() as Extent);
   const inView = axes.map((axis, i) => [axis.name, extents[i].map((end) => axis.write(end))]);
-  const box: Box = { ...current.toRequest(fields), ...Object.fromEntries(inView) };
-  const { count } = await dataset.count({ box }, { signal });
+  const others = selection.toRequest(fields);
+  const request = { ...others, box: { ...others.box, ...Object.fromEntries(inView) } };
+  const { count, points } = await dataset.report({ ...request, fields, limit: MOST_POINTS }, { signal });
   if (count <= MOST_POINTS) {
-    const { points } = await dataset.report({ box, fields, limit: MOST_POINTS }, { signal });
     return { count, points: points.map((point) => axes.map((axis) => axis.read(point[axis.name]))) };
   }
   const sides = scales.map((scale) => Math.abs(scale.range()[1] - scale.range()[0]));
   const cell = Math.max(CELL_PIXELS, Math.sqrt((sides[0] * sides[1]) / MOST_CELLS));
-  const bins = axes.map((axis, i) => axis.bins(extents[i], Math.max(1, Math.floor(sides[i] / cell))));
-  const { counts, edges } = await dataset.histogram({ box, bins }, { signal });
+  const bins = axes.map((axis, i) =>
+    axis.bins(fitBins(extents[i], Math.max(1, Math.floor(sides[i] / cell)), axis.sample(points))),
+  );
+  const { counts, edges } = await dataset.histogram({ ...request, bins }, { signal });
   const covered = axes.map((axis, i): Extent => [axis.read(edges[i][0]), axis.read(edges[i].at(-1))]);
   return { count, extents: covered, ...toImage(counts as number[][]) };
 }

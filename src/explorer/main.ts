@@ -1,6 +1,7 @@
 /** The explorer's entry point: the list of datasets, and the ways to bring a file. */
-import { curlLine } from './answers.js';
+import { datasetInAddress } from './address.js';
 import { byId, fillSelect } from './dom.js';
+import { showFirstVisit } from './first-visit.js';
 import { connect, notify, onToken, showError } from './session.js';
 import { UploadDialog, type Uploaded } from './upload.js';
 import { showWorkspace } from './workspace.js';
@@ -17,15 +18,15 @@ async function show(): Promise<void> {
   const { signal } = showing;
   const orthant = connect();
   const datasets = await orthant.datasets({ signal });
-  const description = datasets.find(({ name }) => `#${name}` === location.hash) ?? datasets.at(0);
+  const description = datasets.find(({ name }) => name === datasetInAddress()) ?? datasets.at(0);
   names = datasets.map(({ name }) => name);
   fillSelect(chooser, names, description?.name);
   chooser.hidden = byId('workspace').hidden = !description;
   byId('empty').hidden = description !== undefined;
   byId('summary').textContent = '';
-  byId('first-curl').textContent = curlLine('mine/points?dimensions=x,y', '-T points.csv ');
   document.title = description ? `${description.name} · Orthant` : 'Orthant';
   if (description) showWorkspace(orthant.dataset(description.name), description, signal);
+  else showFirstVisit(refresh, signal);
 }
 
 function refresh(): void {

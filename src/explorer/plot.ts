@@ -37,11 +37,15 @@ export class Plot {
     this.frame.replaceChildren(this.canvas, this.svg.node() as Node);
     this.listenToGestures();
     this.listenToButtons();
-    this.followBox();
+    this.followSelection();
 
-    const observer = new ResizeObserver(() => this.show(this.scales.map((scale) => scale.domain() as Extent)));
+    const observer = new ResizeObserver(() => this.show(this.extents));
     observer.observe(this.frame);
     scene.signal.addEventListener('abort', () => observer.disconnect());
+  }
+
+  private get extents(): Extent[] {
+    return this.scales.map((scale) => scale.domain() as Extent);
   }
 
   /** Each gesture either moves the view or draws the rectangle, never both. */
@@ -60,6 +64,7 @@ export class Plot {
       });
     this.zoom.on('zoom', ({ transform }: d3.D3ZoomEvent<SVGGElement, undefined>) => {
       this.scales = [transform.rescaleX(this.home[0]), transform.rescaleY(this.home[1])];
+      if (transform !== d3.zoomIdentity) this.scene.address.view = this.extents;
       this.draw();
       this.refresh();
     });
@@ -76,20 +81,22 @@ export class Plot {
     byId('pan-mode').onclick = () => setMode(true);
     byId('zoom-in').onclick = () => this.zoom.scaleBy(this.area, 2);
     byId('zoom-out').onclick = () => this.zoom.scaleBy(this.area, 0.5);
-    byId('zoom-all').onclick = () => this.show(this.axes.map(wholeExtent));
+    byId('zoom-all').onclick = () => {
+      this.show(this.axes.map(wholeExtent));
+      this.scene.address.view = this.extents;
+    };
   }
 
   /** A change to the plot's own two fields only moves the rectangle; any other changes what is plotted. */
-  private followBox(): void {
-    const { box, signal } = this.scene;
-    const others = (): string => JSON.stringify(box.toRequest(this.axes.map(({ name }) => name)));
+  private followSelection(): void {
+    const { selection, signal } = this.scene;
+    const others = (): string => JSON.stringify(selection.toRequest(this.axes.map(({ name }) => name)));
     let plotted = others();
-    box.onChange(() => {
-      if (signal.aborted) return;
+    selection.onChange(() => {
       this.placeRectangle();
       if (plotted !== others()) this.refresh();
       plotted = others();
-    });
+    }, signal);
   }
 
   /** Lays the plot out for the frame's size, showing at least these extents. */
@@ -143,12 +150,12 @@ export class Plot {
     const ranges = this.axes.map((axis, i) => {
       return [axis.name, corners ? axis.rangeAt([corners[0][i], corners[1][i]], this.scales[i]) : undefined] as const;
     });
-    this.scene.box.set(ranges);
+    this.scene.selection.set(ranges);
   }
 
   private placeRectangle(): void {
     if (this.dragging || this.home.length === 0) return;
-    const ranges = this.axes.map(({ name }) => this.scene.box.get(name));
+    const ranges = this.axes.map(({ name }) => this.scene.selection.range(name));
     const [across, up] = this.axes.map((axis, i) => axis.pixelsOf(ranges[i], this.scales[i]));
     const corners: Corners = [
       [across[0], up[0]],

@@ -1,6 +1,7 @@
 /** The box as a form: a row for each field, with inputs for its bounds and a histogram to brush. */
-import { Axis, type Field, isOrdered } from './axis.js';
+import { Axis, isOrdered } from './axis.js';
 import { byId, element, fillSelect } from './dom.js';
+import type { Field } from './format.js';
 import { histogram } from './histogram.js';
 import type { Scene } from './scene.js';
 
@@ -8,7 +9,7 @@ import type { Scene } from './scene.js';
 const OFFERED = 4;
 
 export function showRanges(scene: Scene, plotted: readonly string[]): void {
-  const { description, box } = scene;
+  const { description, selection } = scene;
   const usable = description.fields.filter(({ type }) => type !== null && type !== 'json');
   const orderedFirst = [...usable.filter(isOrdered), ...usable].map(({ name }) => name);
   const others = [...description.dimensions, ...orderedFirst.filter((name) => name !== description.key)];
@@ -32,20 +33,20 @@ export function showRanges(scene: Scene, plotted: readonly string[]): void {
   };
 
   byId('ranges').replaceChildren();
-  for (const name of [...plotted, ...offered, ...box.fields]) add(name);
+  for (const name of [...plotted, ...offered, ...selection.conditions.map(([name]) => name)]) add(name);
   offerRest();
   adder.onchange = () => {
     add(adder.value);
     offerRest();
     byId('ranges').lastElementChild?.querySelector('input')?.focus();
   };
-  byId('clear-box').onclick = () => box.set(box.fields.map((name) => [name, undefined]));
+  byId('clear-box').onclick = () => selection.clear();
 }
 
 function row(scene: Scene, field: Field): HTMLElement {
-  const { box, signal } = scene;
+  const { description, selection, signal } = scene;
   const { name } = field;
-  const axis = isOrdered(field) ? new Axis(field) : undefined;
+  const axis = isOrdered(field) ? new Axis(field, description.fields) : undefined;
   const input = (label: string, placeholder: string, className = ''): HTMLInputElement =>
     element('input', { ariaLabel: `${name} ${label}`, placeholder, className, spellcheck: false });
   const inputs = axis
@@ -55,20 +56,22 @@ function row(scene: Scene, field: Field): HTMLElement {
   for (const each of inputs) {
     each.onchange = () => {
       const [low, high] = inputs.map(({ value }) => value.trim());
-      box.set([[name, axis ? { low, high } : { exact: low }]]);
+      const condition = axis ? { low: axis.typed(low, 0), high: axis.typed(high, 1) } : { values: low ? [low] : [] };
+      selection.set([[name, condition]]);
     };
   }
   let filled: unknown = null;
   const fill = (): void => {
-    const range = box.get(name);
-    if (signal.aborted || range === filled) return;
-    filled = range;
-    for (const [i, each] of inputs.entries()) each.value = range ? Object.values(range)[i] : '';
+    const range = selection.range(name);
+    const bounds = axis ? [range?.low, range?.high].map((bound) => axis.shown(bound ?? '')) : selection.values(name);
+    if (`${bounds}` === filled) return;
+    filled = `${bounds}`;
+    for (const [i, each] of inputs.entries()) each.value = bounds[i] ?? '';
   };
-  box.onChange(fill);
+  selection.onChange(fill, signal);
   fill();
 
-  const onclick = (): void => box.set([[name, undefined]]);
+  const onclick = (): void => selection.set([[name, undefined]]);
   const clear = element('button', { type: 'button', className: 'icon', ariaLabel: `Clear ${name}`, onclick }, '×');
   const chart = axis ? [histogram(scene, axis)] : [];
   return element('div', { className: 'range' }, element('span', { title: name }, name), ...inputs, clear, ...chart);

@@ -1,11 +1,13 @@
 import type { DatasetClient, Description } from '../client/index.js';
-import type { CurrentBox } from './box.js';
+import type { Address } from './address.js';
+import type { CurrentSelection } from './selection.js';
 
 /** What the parts of the workspace share while one dataset is shown. */
 export interface Scene {
   readonly dataset: DatasetClient;
   readonly description: Description;
-  readonly box: CurrentBox;
+  readonly selection: CurrentSelection;
+  readonly address: Address;
   /** Aborted when the part leaves the page; its requests end with it. */
   readonly signal: AbortSignal;
 }

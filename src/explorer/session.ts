@@ -15,6 +15,12 @@ export function connect(send?: typeof fetch): Orthant {
   return new Orthant(serviceUrl, { token: sessionStorage.getItem(TOKEN) ?? undefined, fetch: send });
 }
 
+/** `path` is below /v1/datasets, and `more` goes before it. The token itself is never shown. */
+export function curlLine(path: string, more = ''): string {
+  const token = hasToken() ? '-H "Authorization: Bearer $ORTHANT_TOKEN" ' : '';
+  return `curl ${token}${more}'${serviceUrl}v1/datasets/${path}'`;
+}
+
 export function askForToken(reason: string): void {
   byId('token-reason').textContent = reason;
   byId<HTMLInputElement>('token-text').value = '';

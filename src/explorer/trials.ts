@@ -9,7 +9,10 @@ import { showError } from './session.js';
 type Trial = CompareAnswer['results'][number];
 type Timed = Extract<Trial, { queryMicros: number }>;
 
-export function showTrials({ dataset, description, box, signal }: Scene, rebuilt: (now: Description) => void): void {
+export function showTrials(
+  { dataset, description, selection, signal }: Scene,
+  rebuilt: (now: Description) => void,
+): void {
   const [button, note, chart] = [byId<HTMLButtonElement>('compare'), byId('compare-note'), byId('trials')];
   let serving = description.structure;
   button.disabled = false;
@@ -38,8 +41,8 @@ export function showTrials({ dataset, description, box, signal }: Scene, rebuilt
 
   button.onclick = () =>
     during('Building and timing each structure…', async () => {
-      const own = box.fields.length > 0;
-      draw(await dataset.compare(own ? { queries: [{ op: 'count', box: box.toRequest() }] } : {}, { signal }));
+      const own = !selection.isEmpty;
+      draw(await dataset.compare(own ? { queries: [{ op: 'count', ...selection.toRequest() }] } : {}, { signal }));
       return `Time for ${own ? 'a count of your box' : 'a sampled query'}, on a log scale. Shorter is faster.`;
     });
 }

@@ -2,31 +2,41 @@
 import type { DatasetClient, Description } from '../client/index.js';
 import { geoFields } from '../dataset/names.js';
 import { formatBytes } from '../problem.js';
+import { Address } from './address.js';
 import { showAnswers } from './answers.js';
-import { Axis, type Field, isOrdered } from './axis.js';
-import { CurrentBox } from './box.js';
+import { Axis, isOrdered } from './axis.js';
 import { byId, element, fillSelect } from './dom.js';
-import { counted } from './format.js';
+import { counted, type Field } from './format.js';
 import { usualExtent } from './framing.js';
+import { showMatches } from './matches.js';
 import { Plot } from './plot.js';
 import { showRanges } from './ranges.js';
 import type { Scene } from './scene.js';
+import { CurrentSelection } from './selection.js';
 import { showError } from './session.js';
 import { showTrials } from './trials.js';
 
 export function showWorkspace(dataset: DatasetClient, description: Description, signal: AbortSignal): void {
-  const scene: Scene = { dataset, description, box: new CurrentBox(), signal };
+  const [selection, address] = [new CurrentSelection(), new Address(description.name, signal)];
+  const scene: Scene = { dataset, description, selection, address, signal };
+  address.bind(
+    selection,
+    description.fields.map(({ name }) => name),
+  );
   showSummary(description);
   showAnswers(scene);
+  showMatches(scene);
   showTrials(scene, (rebuilt) => {
     showSummary(rebuilt);
-    scene.box.set([]);
+    selection.set([]);
   });
 
   const ordered = description.fields.filter(isOrdered);
   const names = ordered.map(({ name }) => name);
   const selects = ['x-field', 'y-field'].map(byId<HTMLSelectElement>);
-  let plotted = firstPair(description, names);
+  const addressed = ['x', 'y'].map((axis) => address.get(axis) ?? '');
+  const known = new Set(addressed.filter((name) => names.includes(name))).size === 2;
+  let plotted = known ? addressed : firstPair(description, names);
   let drawing = new AbortController();
   const draw = (): void => {
     drawing.abort();
@@ -39,6 +49,9 @@ export function showWorkspace(dataset: DatasetClient, description: Description, 
     select.onchange = () => {
       // Choosing the other axis's field swaps the two.
       plotted = plotted[1 - i] === select.value ? plotted.toReversed() : selects.map(({ value }) => value);
+      address.set('x', plotted[0]);
+      address.set('y', plotted[1]);
+      address.view = undefined;
       draw();
     };
   }
@@ -70,6 +83,7 @@ async function showPair(scene: Scene, fields: readonly Field[]): Promise<void> {
     scene,
     fields.map(({ name }) => name),
   );
-  const axes = [new Axis(fields[0]), new Axis(fields[1])] as const;
-  new Plot(scene, axes, await Promise.all(axes.map((axis) => usualExtent(scene, axis))));
+  const all = scene.description.fields;
+  const axes = [new Axis(fields[0], all), new Axis(fields[1], all)] as const;
+  new Plot(scene, axes, scene.address.view ?? (await Promise.all(axes.map((axis) => usualExtent(scene, axis)))));
 }

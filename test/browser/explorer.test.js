@@ -1,35 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { Orthant } from 'orthant/client';
 import t from 'tap';
-import { startProcess } from '../cli/process.js';
-import { DATA, drag, launch, loadSamples, openPage, text } from './browser.js';
-
-const browser = await launch();
-t.teardown(() => browser.close());
-
-async function serve(t, flags) {
-  const server = await startProcess(flags);
-  t.teardown(() => server.stop());
-  return server.url;
-}
-
-async function visit(t, url, options) {
-  const { page, faults } = await openPage(browser, url, options);
-  t.teardown(() => page.close());
-  return { page, faults };
-}
-
-async function type(page, label, value) {
-  await page.getByLabel(label, { exact: true }).fill(value);
-  await page.keyboard.press('Enter');
-}
-
-/** Waits until the page shows what its own curl line answers, and returns that count. */
-async function agreesWithCurl(page) {
-  const url = /'(http.*)'/.exec(await page.textContent('#curl'))[1];
-  const { count } = await (await fetch(url)).json();
-  await text(page, '#count', new RegExp(`^${count.toLocaleString('en-US')}$`));
-  return count;
-}
+import { DATA, drag, loadSamples, text } from './browser.js';
+import { agreesWithCurl, serve, type, visit } from './visit.js';
 
 async function dropFile(page, name, content) {
   const dataTransfer = await page.evaluateHandle(
@@ -71,6 +44,7 @@ t.test('from the empty state to a typed box', async (t) => {
   await type(page, 'state is', 'NY');
   t.equal(await agreesWithCurl(page), 506);
   t.match(await page.textContent('#explain'), /s on layered-range-tree: \d+ nodes? visited/);
+  await text(page, '#shown', '1–50 of 506');
   t.equal(await page.locator('#matches tbody tr', { hasText: 'NY' }).count(), 50);
   await text(page, '#legend', 'Each dot is one point');
 
@@ -78,6 +52,57 @@ t.test('from the empty state to a typed box', async (t) => {
   t.match(await text(page, '#notice', /forty/), /latitude/);
   await type(page, 'latitude from', '40');
   await page.locator('#notice').waitFor({ state: 'hidden' });
+  t.strictSame(faults, []);
+});
+
+t.test('a first visit offers a sample, and notices points that curl has sent', async (t) => {
+  const url = await serve(t);
+  const { page, faults } = await visit(t, url);
+  await page.click('#load-sample');
+  await text(page, '#count', '3,376');
+  await new Orthant(url).dataset('airports').drop();
+  await page.reload();
+  const [, body, target] = /-d '(.*)' '(.*)'/.exec(await text(page, '#first-curl', 'curl'));
+  await fetch(target, { method: 'POST', body, headers: { 'content-type': 'application/x-www-form-urlencoded' } });
+  await text(page, '#matches', 'Oslo');
+  t.strictSame(faults, []);
+});
+
+t.test('the view and the selection outlive a reload; the table pages; the selection downloads', async (t) => {
+  const { page, faults } = await visit(t, `${samples}/#flights`);
+  await page.selectOption('#y-field', 'delay');
+  const whole = await text(page, '#in-view', /in view/);
+  await page.click('#zoom-in');
+  await page.locator('#in-view', { hasNotText: whole }).waitFor();
+  const ticks = await page.locator('#plot .axis').allTextContents();
+  await type(page, 'delay from', '300');
+  const count = await agreesWithCurl(page);
+  await page.waitForURL(/#flights\?x=distance&y=delay&view=.*&from.delay=300$/);
+  await page.reload();
+  await text(page, '#in-view', /in view/);
+  t.equal(await agreesWithCurl(page), count);
+  t.equal(await page.getByLabel('delay from').inputValue(), '300');
+  t.strictSame(await page.locator('#plot .axis').allTextContents(), ticks);
+
+  const { points } = await new Orthant(samples).dataset('flights').report({ box: { delay: [300, null] } });
+  const firstRow = () => page.locator('#matches tbody tr').first().locator('td').allTextContents();
+  await page.click('#next-page');
+  await text(page, '#shown', `51–100 of ${count}`);
+  t.strictSame(await firstRow(), Object.values(points[50]).map(String));
+  await page.click('#previous-page');
+  await text(page, '#shown', '1–50');
+  t.ok(await page.isDisabled('#previous-page'));
+
+  await page.selectOption('#download-format', 'ndjson');
+  const [file] = await Promise.all([page.waitForEvent('download'), page.click('#download')]);
+  t.equal(file.suggestedFilename(), 'flights.ndjson');
+  t.strictSame(
+    readFileSync(await file.path(), 'utf8')
+      .trim()
+      .split('\n')
+      .map(JSON.parse),
+    points,
+  );
   t.strictSame(faults, []);
 });
 
@@ -98,6 +123,7 @@ t.test('dragging, brushing, panning and zooming', async (t) => {
   t.strictSame(await ticks(), before, 'drawing a box does not move the view');
   t.match(await page.textContent('#curl'), /distance=[\d.]+\.\.[\d.]+&time=/);
   const boxed = await agreesWithCurl(page);
+  await page.getByLabel('Histogram of delay').locator('.overlay').waitFor();
   await drag(page, page.getByLabel('Histogram of delay'), [0.1, 0.3], [0.4, 0.3]);
   const brushed = await agreesWithCurl(page);
   t.ok(brushed > 0 && brushed < boxed && boxed < 200_000, `${brushed} of ${boxed}`);
@@ -142,7 +168,7 @@ t.test("a dropped file's doubts are put in words, its dates plot, and its text s
   await text(page, '#upload-fields', '2020-04-03');
   await page.click('#upload-submit');
   await text(page, '#in-view', '2 points');
-  t.match(await page.textContent('#matches'), markup);
+  await text(page, '#matches', markup);
   t.equal(await page.locator('#workspace img, #workspace b, #upload img').count(), 0);
   await type(page, 'day from', '2021-01-01');
   await type(page, 'limit to', '9');

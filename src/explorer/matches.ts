@@ -1,0 +1,62 @@
+/** The table of matches, a page at a time, and the selection as a file. */
+import type { ExportRequest, ReportAnswer } from '../client/index.js';
+import { byId, element, table } from './dom.js';
+import { formatCell, formatNumber } from './format.js';
+import type { Scene } from './scene.js';
+import { coalesce, showError } from './session.js';
+
+const ROWS = 50;
+
+export function showMatches(scene: Scene): void {
+  const { dataset, description, selection, signal } = scene;
+  const { fields } = description;
+  const [back, forth] = ['previous-page', 'next-page'].map(byId<HTMLButtonElement>);
+  /** The cursor of each page so far; the last is the one to show. */
+  let cursors: (string | null)[] = [null];
+
+  const draw = ({ count, points, next }: ReportAnswer, trail: typeof cursors): void => {
+    const first = (trail.length - 1) * ROWS;
+    const shown = `${formatNumber(first + 1)}–${formatNumber(first + points.length)} of ${formatNumber(count)}`;
+    byId('shown').textContent = points.length > 0 ? shown : 'none';
+    [back.disabled, forth.disabled] = [first === 0, next === null];
+    back.onclick = () => turnTo(trail.slice(0, -1));
+    forth.onclick = () => turnTo([...trail, next]);
+    const rows = points.map((point) => fields.map((field) => formatCell(point[field.name], field)));
+    const numeric = fields.map(({ type }) => type === 'number');
+    byId('matches').replaceChildren(
+      table(
+        fields.map(({ name }) => name),
+        rows,
+        numeric,
+      ),
+    );
+    byId('matches').scrollTop = 0;
+  };
+  const refresh = coalesce(async () => {
+    const trail = cursors;
+    draw(await dataset.report({ ...selection.toRequest(), limit: ROWS, cursor: trail.at(-1) }, { signal }), trail);
+  }, signal);
+  const turnTo = (trail: typeof cursors): void => {
+    cursors = trail;
+    refresh();
+  };
+
+  selection.onChange(() => turnTo([null]), signal);
+  refresh();
+  byId('download').onclick = () => download(scene).catch(showError);
+}
+
+/** Through the client and not by a link, since a link cannot carry a token. */
+async function download({ dataset, selection, signal }: Scene): Promise<void> {
+  const button = byId<HTMLButtonElement>('download');
+  const format = byId<HTMLSelectElement>('download-format').value as ExportRequest['format'];
+  button.disabled = true;
+  try {
+    const response = await dataset.export({ ...selection.toRequest(), format }, { signal });
+    const href = URL.createObjectURL(await response.blob());
+    element('a', { href, download: `${dataset.name}.${format}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } finally {
+    button.disabled = false;
+  }
+}
