@@ -262,7 +262,7 @@ class DatasetCatalog implements Catalog {
       },
       dropped: (name, version) => {
         const { entry } = this.queueOf(name);
-        return entry.lock.run(() => entry.vacate(version));
+        return entry.lock.run(() => (version <= entry.ownDropVersion ? undefined : entry.vacate(version)));
       },
       failed: (name, problem) => {
         const { entry } = this.queueOf(name);

@@ -75,8 +75,14 @@ export class CommitQueue {
     await this.contend(async () => {
       if (!entry.problem) entry.require();
       version = entry.version + 1;
-      const outcome = await entry.context.store.drop(entry.name, entry.problem ? undefined : entry.version);
-      if (outcome === 'stored') entry.vacate(version);
+      const { store } = entry.context;
+      let outcome: AppendOutcome = 'stored';
+      // A dataset that does not serve here may have moved on elsewhere, so only the store knows its version.
+      if (entry.problem) version = (await store.forceDrop(entry.name)) ?? version;
+      else outcome = await store.drop(entry.name, entry.version);
+      if (outcome === 'behind') return outcome;
+      entry.vacate(version);
+      entry.ownDropVersion = entry.version;
       return outcome;
     });
     return version;

@@ -30,6 +30,8 @@ export class DatasetEntry {
   build: PendingRebuild | undefined;
   /** The version while there is no dataset. Only a shared store remembers it through a drop. */
   private vacantVersion = 0;
+  /** The version of this process's last drop. What the store was delivering when that took the lock is out of date. */
+  ownDropVersion = 0;
   private accountedBytes = 0;
   private readonly watchers = new Set<() => void>();
 

@@ -68,6 +68,7 @@ export function replayEntry(entry: DatasetEntry, logged: LogEntry): Promise<void
 
 export function restoreSnapshot(entry: DatasetEntry, version: number, payloads: AsyncIterable<Payload>): Promise<void> {
   return follow(entry, async () => {
+    if (version <= entry.ownDropVersion) return;
     await entry.abandonBuild();
     const { head, parts, close } = await decodeSnapshotParts(payloads);
     const dataset = await Dataset.restore(entry.name, entry.host, version, head, parts).finally(close);

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { NatsOptions } from '../storage/options.js';
 import { flag } from './flags.js';
-import { wholeNumber } from './values.js';
+import { size, wholeNumber } from './values.js';
 
 export interface NatsFlags {
   readonly nats?: string;
@@ -15,6 +15,8 @@ export interface NatsFlags {
   readonly natsTlsKey?: string;
   readonly natsReplicas?: number;
   readonly natsNamespace?: string;
+  readonly natsDomain?: string;
+  readonly natsMaxBytes?: number;
 }
 
 export function addNatsFlags(command: Command): Command {
@@ -29,7 +31,9 @@ export function addNatsFlags(command: Command): Command {
     .option('--nats-tls-cert <file>', 'a client certificate')
     .option('--nats-tls-key <file>', "that certificate's key")
     .addOption(flag('--nats-replicas <count>', 'copies that JetStream keeps', wholeNumber(1, 5)))
-    .option('--nats-namespace <name>', 'begins every stream name, so that deployments can share servers');
+    .option('--nats-namespace <name>', 'begins every stream name, so that deployments can share servers')
+    .option('--nats-domain <name>', 'the JetStream domain')
+    .addOption(flag('--nats-max-bytes <size>', 'a fixed size for the streams (default: as JetStream has room)', size));
 }
 
 /** Undefined without --nats. */
@@ -45,5 +49,7 @@ export function natsOptions(flags: NatsFlags): NatsOptions | undefined {
     tls: Object.values(tls).some((file) => file !== undefined) ? tls : undefined,
     replicas: flags.natsReplicas,
     namespace: flags.natsNamespace,
+    domain: flags.natsDomain,
+    maxBytes: flags.natsMaxBytes,
   };
 }

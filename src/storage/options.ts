@@ -14,6 +14,10 @@ export interface NatsOptions {
   readonly replicas?: number;
   /** Begins every stream's and subject's name, so that deployments can share servers. "orthant" by default. */
   readonly namespace?: string;
+  /** The JetStream domain, where it is not that of the server connected to. */
+  readonly domain?: string;
+  /** A fixed size for each copy of the streams. By default they grow as far as JetStream has room. */
+  readonly maxBytes?: number;
 }
 
 /** `nats` wins over `dataDir`. With neither, nothing is kept. */

@@ -59,11 +59,13 @@ export interface Store {
    * the follower may be sent later entries at once, and must order them after this one.
    */
   append(name: string, entry: LogEntry): Promise<AppendOutcome>;
+  /** Removes a dataset at version `after`; in a shared store that makes version `after` + 1. */
+  drop(name: string, after: number): Promise<AppendOutcome>;
   /**
-   * Removes a dataset at version `after`; in a shared store that makes version `after` + 1.
-   * With `after` undefined it removes whatever is there, which is the way out for a damaged one.
+   * Removes whatever is there, which is the way out for a dataset that is damaged or could not be followed.
+   * A shared store resolves to the version that this made, which is above all that the name has had.
    */
-  drop(name: string, after: number | undefined): Promise<AppendOutcome>;
+  forceDrop(name: string): Promise<number | undefined>;
   /** Stores the dataset as of an entry's `version`, then trims the log behind it. Appends and a drop may run beside it. */
   snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void>;
   /** The part of the log that no snapshot covers. */

@@ -74,7 +74,12 @@ class MemberStore {
     return 'stored';
   }
 
-  async drop(name, after = this.shared.version(name)) {
+  async forceDrop(name) {
+    while ((await this.drop(name, this.shared.version(name))) === 'behind');
+    return this.kind === 'shared' ? this.shared.version(name) : undefined;
+  }
+
+  async drop(name, after) {
     const outcome = this.kind === 'shared' ? await this.append(name, { after, version: after + 1 }) : 'stored';
     if (outcome === 'stored') this.shared.snapshots.delete(name);
     if (this.kind !== 'shared') this.shared.entries.delete(name);

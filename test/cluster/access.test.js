@@ -31,7 +31,7 @@ async function tryWith(t, options) {
 }
 
 async function serverWith(t, config) {
-  const nats = await startNats(1, { config });
+  const nats = await startNats(1, { config, latency: 0 });
   t.teardown(() => nats.stop());
   return { servers: nats.servers, withUser: (user) => [nats.servers[0].replace('//', `//${user}@`)] };
 }

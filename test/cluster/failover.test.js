@@ -5,7 +5,7 @@ import t from 'tap';
 import { seeded } from '../index/seeded.js';
 import { until } from '../storage/follower.js';
 import { assertBatches, batchOf, everything, metric, ok, send } from '../storage/requests.js';
-import { startNats } from './nats.js';
+import { SLOW, startNats } from './nats.js';
 import { settled, startReplica } from './replicas.js';
 
 const SIZE = 5;
@@ -74,7 +74,7 @@ async function progressOn(t, sides, what) {
 }
 
 t.test('no acknowledged write is lost, and the replicas end identical', async (t) => {
-  const nats = await startNats(3);
+  const nats = await startNats(3, { latency: SLOW });
   t.teardown(() => nats.stop());
   replicas.push(...(await Promise.all([0, 1].map(() => startReplica(t, nats.servers)))));
   await ok(replicas[0], 'PUT', 'kept', { dimensions: ['x', 'y'] });

@@ -9,6 +9,11 @@ import { delimiter, join } from 'node:path';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { until } from '../storage/follower.js';
+import { openRelay } from './relay.js';
+
+/** Milliseconds each way between replicas and NATS, in the tests where they race. NATS_LATENCY sets it for all. */
+export const SLOW = Number(process.env.NATS_LATENCY ?? 5);
+const USUAL = Number(process.env.NATS_LATENCY ?? 0);
 
 export const natsServer =
   process.env.NATS_SERVER ??
@@ -51,7 +56,7 @@ class Node {
 }
 
 /** `config` is added to each server's file, and `jetstream` to that block of it. */
-export async function startNats(size, { config = '', jetstream = '' } = {}) {
+export async function startNats(size, { config = '', jetstream = '', latency = USUAL, name = 'n' } = {}) {
   assert.ok(
     natsServer,
     'nats-server is not on the PATH. Install it (apt-get install nats-server), or set NATS_SERVER.',
@@ -61,21 +66,25 @@ export async function startNats(size, { config = '', jetstream = '' } = {}) {
   const routes = JSON.stringify(ports.slice(size).map((port) => `nats://127.0.0.1:${port}`));
   const nodes = ports.slice(0, size).map((port, i) => {
     const lines = [
-      `server_name: n${i}`,
+      `server_name: ${name}${i}`,
       `listen: "127.0.0.1:${port}"`,
       `jetstream { store_dir: ${JSON.stringify(join(folder, `n${i}`))}\n${jetstream} }`,
-      size > 1 ? `cluster { name: test, listen: "127.0.0.1:${ports[size + i]}", routes: ${routes} }` : '',
+      size > 1
+        ? `cluster { name: test, listen: "127.0.0.1:${ports[size + i]}", routes: ${routes}, no_advertise: ${latency > 0} }`
+        : '',
       config,
     ];
     writeFileSync(join(folder, `n${i}.conf`), lines.join('\n'));
-    return new Node(`n${i}`, port, join(folder, `n${i}.conf`));
+    return new Node(`${name}${i}`, port, join(folder, `n${i}.conf`));
   });
   await Promise.all(nodes.map((node) => node.start()));
-  const servers = nodes.map(({ url }) => url);
+  const direct = nodes.map(({ url }) => url);
+  const relays = await Promise.all(latency > 0 ? nodes.map(({ port }) => openRelay(port, latency)) : []);
+  const servers = latency > 0 ? relays.map(({ url }) => url) : direct;
 
   /** Runs `use` with a client of its own, as an operator would. */
   async function admin(use) {
-    const connection = await connect({ servers });
+    const connection = await connect({ servers: direct });
     try {
       return await use(await jetstreamManager(connection, { checkAPI: false, timeout: 2000 }), connection);
     } finally {
@@ -100,6 +109,7 @@ export async function startNats(size, { config = '', jetstream = '' } = {}) {
     },
     async stop() {
       await Promise.all(nodes.map((node) => node.stop()));
+      for (const relay of relays) relay.close();
       rmSync(folder, { recursive: true, force: true });
     },
   };

@@ -4,7 +4,8 @@ import { entry, until } from '../storage/follower.js';
 import { startNats } from './nats.js';
 import { appendNext, namespaceOn } from './stores.js';
 
-const nats = await startNats(3);
+// A replica must learn of the other servers from the one that it is given, so nothing stands between them.
+const nats = await startNats(3, { latency: 0 });
 t.teardown(() => nats.stop());
 
 /** Appends until one is stored, and has the writer's labels checked against a new reader's. */

@@ -3,9 +3,10 @@ import assert from 'node:assert/strict';
 import { Objm } from '@nats-io/obj';
 import { headers } from '@nats-io/transport-node';
 import t from 'tap';
-import { entry, Keeper, payload, stream, until } from '../storage/follower.js';
+import { entry, Keeper, stream, until } from '../storage/follower.js';
 import { startNats } from './nats.js';
-import { appendNext, namespaceOn, snapshotAll, startRelay } from './stores.js';
+import { startRelay } from './relay.js';
+import { appendNext, namespaceOn, snapshotAll } from './stores.js';
 
 const nats = await startNats(1);
 t.teardown(() => nats.stop());
@@ -99,7 +100,7 @@ t.test('a follower that was cut off while the log was trimmed starts again from 
   for (let i = 0; i < 5; i++) await appendNext(writer, 'a', `w${i}`);
   await writer.store.snapshot('a', 4, stream(writer.keeper.payloads('a').slice(0, 4)));
   await until(async () => (await count())[0] === 3);
-  relay.mend();
+  relay.restore();
   await until(() => reader.keeper.version('a') === 6);
   t.same(reader.keeper.calls, ['restore a 4', 'replay a 5', 'replay a 6']);
   t.equal(reader.keeper.problems.size, 0);
@@ -113,12 +114,12 @@ t.test('a lost acknowledgement is resolved, and the repeated publish applies onc
   const appending = writer.store.append('a', entry(1));
   await until(async () => (await count())[0] === 2, 'the publish and its repeat');
   relay.cut();
-  relay.mend();
+  relay.restore();
   t.equal(await appending, 'stored');
   t.same([writer.keeper.calls, (await open()).keeper.calls], [[], ['replay a 1']]);
 });
 
-t.test('without NATS a write under way is unknown, the next is refused at once, and both mend', async (t) => {
+t.test('without NATS a write under way is unknown, the next is refused at once, and both recover', async (t) => {
   const { open, count } = namespaceOn(t, nats);
   const relay = await startRelay(t, nats.nodes[0].port);
   const writer = await open({ servers: [relay.url] });
@@ -129,7 +130,7 @@ t.test('without NATS a write under way is unknown, the next is refused at once, 
   await t.rejects(appending, { code: 'outcome-unknown' });
   await t.rejects(writer.store.append('b', entry(1)), { code: 'storage-unavailable' });
   t.equal(writer.store.stats().connected, false);
-  relay.mend();
+  relay.restore();
   await until(() => writer.store.stats().connected && writer.keeper.version('a') === 1);
   await appendNext(writer, 'a', 'next');
   t.same((await open()).keeper.calls, ['replay a 1', 'replay a 2']);
@@ -144,13 +145,13 @@ t.test('a gap is never skipped, and a drop is the way out for every replica', as
   t.same([keeper.version('a'), keeper.version('b')], [1, 1]);
   t.match(keeper.problems.get('a').message, `Message 3 of the stream ${namespace}_log follows a write (version 2)`);
   await t.rejects(store.append('a', entry(2)), { code: 'dataset-unavailable' });
-  await store.drop('a', undefined);
+  const dropped = await store.forceDrop('a');
   await appendNext({ store, keeper }, 'a', 'new');
-  await until(() => writer.keeper.version('a') === 5);
+  await until(() => writer.keeper.version('a') === dropped + 1);
   t.same([writer.keeper.labels('a'), (await open()).keeper.labels('a')], [['new'], ['new']]);
 });
 
-t.test("a damaged object is named, and a sound replica's snapshot mends it", async (t) => {
+t.test("a damaged object is named, and a sound replica's snapshot repairs it", async (t) => {
   const { open, namespace } = namespaceOn(t, nats);
   const writer = await open();
   await appendNext(writer, 'a', 'large', LARGE);
@@ -186,7 +187,7 @@ t.test("a newer format is refused, and a message that is not Orthant's is passed
   });
   const { store, keeper } = await open();
   t.same([[...keeper.problems.keys()], keeper.labels('b')], [['a'], ['b']]);
-  await t.rejects(store.drop('a', undefined), /storage format 2, which is newer/);
+  await t.rejects(store.forceDrop('a'), /storage format 2, which is newer/);
   await nats.admin(({ streams }) => streams.update(`${namespace}_log`, { description: 'Orthant storage format 2' }));
   await t.rejects(open(), /storage format 2, which is newer/);
 });
@@ -198,16 +199,4 @@ t.test('a stream that has lost what was read from it stops every dataset', async
   await nats.admin(({ streams }) => streams.delete(`${namespace}_log`));
   await until(() => writer.keeper.problems.has('a'));
   t.match(writer.keeper.problems.get('a').message, /has been deleted.*Restart/);
-});
-
-t.test('a full JetStream gives disk-full, and a drop makes room', async (t) => {
-  const small = await startNats(1, { jetstream: 'max_file_store: 6MB' });
-  const writer = await namespaceOn(t, small, { grace: 0 }).open();
-  t.teardown(() => small.stop());
-  await appendNext(writer, 'a', 'a', 2 * LARGE);
-  await t.rejects(writer.store.append('b', entry(1, 'b', 2 * LARGE)), { code: 'disk-full' });
-  const stored = (write) => write.then(Boolean, ({ code }) => assert.equal(code, 'disk-full'));
-  await until(() => stored(writer.store.drop('a', 1)));
-  await until(async () => (await small.state(`OBJ_${writer.namespace}_objects`)).bytes === 0);
-  t.equal(await writer.store.append('b', { after: 0, version: 1, payload: payload('b', 2 * LARGE) }), 'stored');
 });

@@ -1,6 +1,4 @@
-/** JetStream stores for tests that go below the catalog, and a relay that can fail between one and its server. */
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+/** JetStream stores for tests that go below the catalog. */
 import { setImmediate } from 'node:timers/promises';
 import { openNatsStore } from '../../dist/storage/nats/open-nats.js';
 import { TIMING } from '../../dist/storage/nats/timing.js';
@@ -12,8 +10,11 @@ export function namespaceOn(t, nats, timing = {}) {
   const namespace = `test${namespaces++}`;
   return {
     namespace,
-    async open({ keeper, servers = nats.servers } = {}) {
-      const store = await openNatsStore({ servers, namespace }, silent, { ...TIMING, ...timing });
+    async open({ keeper, ...options } = {}) {
+      const store = await openNatsStore({ servers: nats.servers, namespace, ...options }, silent, {
+        ...TIMING,
+        ...timing,
+      });
       t.teardown(() => store.close());
       return { namespace, ...(await loaded(store, keeper)) };
     },
@@ -44,36 +45,4 @@ export async function appendNext({ store, keeper }, name, label, bytes = undefin
 
 export function snapshotAll({ store, keeper }, name) {
   return store.snapshot(name, keeper.version(name), stream([...keeper.payloads(name)]));
-}
-
-export async function startRelay(t, port) {
-  const sockets = new Set();
-  let state = 'whole';
-  const server = createServer({ noDelay: true }, (client) => {
-    if (state === 'cut') return client.destroy();
-    const upstream = connect({ port, host: '127.0.0.1', noDelay: true });
-    client.pipe(upstream);
-    upstream.on('data', (data) => state === 'whole' && client.write(data));
-    for (const socket of [client, upstream]) {
-      sockets.add(socket);
-      socket.on('error', () => {}).on('close', () => [client, upstream].map((each) => each.destroy()));
-    }
-  });
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  const relay = {
-    url: `nats://127.0.0.1:${server.address().port}`,
-    /** The server goes on hearing the client, which hears nothing. */
-    deafen() {
-      state = 'deaf';
-    },
-    cut() {
-      state = 'cut';
-      for (const socket of sockets) socket.destroy();
-    },
-    mend() {
-      state = 'whole';
-    },
-  };
-  t.teardown(() => relay.cut() ?? server.close());
-  return relay;
 }

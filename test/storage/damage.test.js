@@ -115,7 +115,7 @@ t.test('a missing file is reported, and a drop is the way out', async (t) => {
   rmSync(file);
   const { store, keeper } = await restart();
   t.match(keeper.problems.get('a').message, `${file} is missing`);
-  await store.drop('a', undefined);
+  await store.forceDrop('a');
   await store.append('a', entry(1, 'new'));
   await store.close();
   t.same((await restart()).keeper.labels('a'), ['new']);
@@ -136,7 +136,7 @@ t.test('a file of a newer format is refused and never touched', async (t) => {
   writeFileSync(file, newer);
   const { store, keeper } = await restart();
   t.match(keeper.problems.get('a').message, /data\.orthant has storage format 2, which is newer/);
-  await t.rejects(store.drop('a', undefined), { code: 'dataset-unavailable' });
+  await t.rejects(store.forceDrop('a'), { code: 'dataset-unavailable' });
   t.same(readFileSync(file), newer);
 });
 

@@ -6,7 +6,7 @@ async function appendAll(store, name, from, to) {
   for (let version = from; version <= to; version++) assert.equal(await store.append(name, entry(version)), 'stored');
 }
 
-/** Parcels that stop before the last until `resume` is called. */
+/** Payloads that stop before the last until `resume` is called. */
 function pausing(payloads) {
   const gate = {};
   const resumed = new Promise((resolve) => Object.assign(gate, { resume: resolve }));
@@ -169,7 +169,8 @@ export function storeSuite(suite, place) {
     await t.rejects(second.store.append('a', entry(2, 'other')), { code: 'dataset-unavailable' });
     t.same((await restart()).keeper.labels('a'), ['v1', 'v2', 'v3']);
 
-    t.equal(await (await restart(failing())).store.drop('a', undefined), 'stored');
+    const { store } = await restart(failing());
+    t.equal(await store.forceDrop('a'), store.kind === 'shared' ? 4 : undefined);
     t.same((await restart()).keeper.labels('a'), []);
   });
 

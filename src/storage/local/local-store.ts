@@ -51,10 +51,19 @@ export class LocalStore implements Store {
     return 'stored';
   }
 
-  async drop(name: string, after: number | undefined): Promise<AppendOutcome> {
+  async drop(name: string, after: number): Promise<AppendOutcome> {
+    await this.remove(name, after);
+    return 'stored';
+  }
+
+  async forceDrop(name: string): Promise<undefined> {
+    await this.remove(name);
+  }
+
+  private async remove(name: string, after?: number): Promise<void> {
     this.checkUsable();
     const dataset = this.datasets.get(name);
-    if (!dataset) return 'stored';
+    if (!dataset) return;
     if (this.unloaded.get(name) === 'newer') {
       const detail = `A newer release of Orthant wrote ${dataset.path}, so this one leaves it untouched. Upgrade, or remove its folder.`;
       throw new Problem('dataset-unavailable', detail);
@@ -63,7 +72,6 @@ export class LocalStore implements Store {
     await dataset.drop();
     this.datasets.delete(name);
     this.unloaded.delete(name);
-    return 'stored';
   }
 
   async snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void> {

@@ -55,10 +55,13 @@ export class ApplyQueue {
   /** A link that this process wrote, and so has, with all before it. */
   recordOwn(link: Logged<Link>): void {
     this.version = link.version;
+    if (link.kind === 'drop') {
+      this.restart([]);
+      return;
+    }
     this.steps = [];
     this.next = 0;
-    if (link.kind === 'drop') this.restart([]);
-    else this.backlog.add(link.version, link.seq, link.bytes);
+    this.backlog.add(link.version, link.seq, link.bytes);
   }
 
   push(link: Logged<Link>): void {

@@ -56,9 +56,28 @@ export class Chain {
     return this.links.get(version);
   }
 
+  /** The latest accepted drop that no snapshot covers. */
+  lastDrop(): Logged<Link> | undefined {
+    return [...this.links.values()].findLast(({ kind }) => kind === 'drop');
+  }
+
   /** The objects that a reader may yet need. */
   objects(): ObjectRef[] {
     return [this.base, ...this.links.values(), ...this.held].flatMap((header) => header?.object ?? []);
+  }
+
+  /** The dataset's messages in an order that is safe to remove them in, but for the head: with it, what is left shows as damaged. */
+  contents(): Garbage & { readonly logBytes: number; readonly objectBytes: number } {
+    const stored = [...(this.base ? [this.base] : []), ...this.links.values(), ...this.held];
+    const covered = stored.filter((header) => header !== this.head);
+    const objects = this.objects();
+    return {
+      voids: this.voids.map(({ seq }) => seq),
+      covered: covered.map(({ seq }) => seq),
+      objects,
+      logBytes: covered.reduce((sum, { object, bytes }) => sum + (object ? 0 : bytes), 0),
+      objectBytes: objects.reduce((sum, { size }) => sum + size, 0),
+    };
   }
 
   take(header: Logged): void {

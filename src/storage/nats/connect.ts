@@ -3,11 +3,14 @@ import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkServerIdentity } from 'node:tls';
 import {
+  type Authenticator,
   AuthorizationError,
+  ConnectionError,
   type ConnectionOptions,
   connect,
   credsAuthenticator,
   type NatsConnection,
+  TimeoutError,
 } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import type { NatsOptions } from '../options.js';
@@ -28,9 +31,19 @@ async function readSetting(path: string | undefined, flag: string): Promise<stri
   });
 }
 
+function authenticatorOf(creds: string): Authenticator {
+  const authenticator = credsAuthenticator(Buffer.from(creds));
+  try {
+    authenticator('a trial');
+  } catch {
+    throw new Error("The file given to --nats-creds does not hold a user's JWT and seed.");
+  }
+  return authenticator;
+}
+
 async function credentials(options: NatsOptions, urls: readonly URL[]): Promise<ConnectionOptions> {
   const creds = await readSetting(options.credentialsFile, '--nats-creds');
-  if (creds !== undefined) return { authenticator: credsAuthenticator(Buffer.from(creds)) };
+  if (creds !== undefined) return { authenticator: authenticatorOf(creds) };
   if (options.token !== undefined) return { token: options.token };
   if (options.user !== undefined) return { user: options.user, pass: options.password };
   const url = urls.find(({ username }) => username !== '');
@@ -57,6 +70,22 @@ async function encryption({ tls }: NatsOptions, urls: readonly URL[]): Promise<C
   return required ? { tls: settings } : {};
 }
 
+const NOT_UP_CODES = new Set([
+  'ECONNREFUSED',
+  'ETIMEDOUT',
+  'ENOTFOUND',
+  'ENODATA',
+  'EAI_AGAIN',
+  'EHOSTUNREACH',
+  'ENETUNREACH',
+]);
+
+function mayComeUp(error: unknown): boolean {
+  if (error instanceof TimeoutError) return true;
+  const cause = error instanceof ConnectionError && error.cause ? error.cause : error;
+  return NOT_UP_CODES.has((cause as NodeJS.ErrnoException | undefined)?.code ?? '');
+}
+
 /** Waits for a server that is not up yet, until `deadline`. Any other failure is final. Once made, a connection never gives up. */
 export async function dial(options: NatsOptions, logger: Logger, deadline: number): Promise<NatsConnection> {
   const urls = options.servers.map(parseServer);
@@ -80,12 +109,12 @@ export async function dial(options: NatsOptions, logger: Logger, deadline: numbe
       return await connect(settings);
     } catch (error) {
       const reason = error instanceof Error ? error.message : 'the connection was closed';
-      if (error instanceof AuthorizationError || /credentials/.test(reason)) {
+      if (error instanceof AuthorizationError) {
         throw new Error(
           `NATS at ${servers.join(', ')} refused the credentials (${reason}). Check --nats-creds, --nats-user and --nats-password, or --nats-token.`,
         );
       }
-      if (!/refused|timeout|ENOTFOUND|EAI_AGAIN|UNREACH/i.test(reason) || performance.now() > deadline) {
+      if (!mayComeUp(error) || performance.now() > deadline) {
         throw new Error(
           `Could not connect to NATS at ${servers.join(', ')}: ${reason}. Check --nats and the --nats-tls flags.`,
         );

@@ -22,12 +22,14 @@ import {
 /** The longest that the last winner holds back for a rival. Without it the busier of two writers would always win. */
 const COURTESY_MILLIS = 100;
 const RESEND_MILLIS = 200;
+/** More writes than other replicas can store while one message is on its way. */
+const VERSION_LEAP = 1e9;
 
 export interface LogContext extends ApplyContext {
   /** Names this process in its headers. */
   readonly writer: string;
-  /** `own`: this process wrote the snapshot that left them. */
-  garbage(garbage: Garbage, own: boolean): void;
+  /** Tells of a snapshot, and of what it makes needless. */
+  rebased(name: string, snapshot: SnapshotHeader, garbage: Garbage): void;
 }
 
 export type Bid = Pick<Link, 'kind' | 'after' | 'version' | 'object'> & { readonly id?: string };
@@ -49,7 +51,7 @@ export class DatasetLog implements ChainListener {
   private turnRequestedAt = Number.NEGATIVE_INFINITY;
   private checkingGap: Promise<void> | undefined;
   private readonly changed = new ConditionVariable();
-  private readonly name: string;
+  readonly name: string;
   private readonly context: LogContext;
 
   constructor(name: string, context: LogContext) {
@@ -106,7 +108,7 @@ export class DatasetLog implements ChainListener {
     // The link that won may have been this bid, and have been trimmed since.
     if (jumped && this.bid) this.bid.verdict ??= 'unknown';
     this.queue?.rebase(snapshot, jumped);
-    this.context.garbage(garbage, snapshot.writer === this.context.writer);
+    this.context.rebased(this.name, snapshot, garbage);
   }
 
   /** Publishes a link, again and again if need be, until the feed shows whether it or a rival came first. */
@@ -130,6 +132,28 @@ export class DatasetLog implements ChainListener {
     }
     this.losses = outcome === 'stored' ? 0 : this.losses + 1;
     return outcome;
+  }
+
+  /** Drops whatever the log holds by the time the drop gets there. Resolves to its version. */
+  async forceDrop(): Promise<number> {
+    const { chain, context } = this;
+    const deadline = performance.now() + context.session.timing.patience;
+    while (chain.held.length === 0 && performance.now() < deadline) {
+      const after = chain.version;
+      if ((await this.propose({ kind: 'drop', after, version: after + 1 })) === 'stored') return after + 1;
+    }
+    return this.dropUnconditionally();
+  }
+
+  /**
+   * For when this process cannot name the head. Each reader takes up a snapshot of nothing whatever it has. Others may
+   * be writing meanwhile, so its version leaps past any that they could reach.
+   */
+  async dropUnconditionally(): Promise<number> {
+    const { chain } = this;
+    const version = chain.held.reduce((most, link) => Math.max(most, link.version), chain.version) + VERSION_LEAP;
+    await this.announce(version, randomUUID());
+    return version;
   }
 
   /** Resolves once the feed has brought it back. A repeat does no harm. */
@@ -175,11 +199,12 @@ export class DatasetLog implements ChainListener {
   }
 
   private async publish(header: LogHeader, body?: Uint8Array): Promise<number> {
-    const { client, names, counters } = this.context.session;
+    const { session } = this.context;
+    const { names, counters } = session;
     const fields = headers();
     fields.set(LOG_HEADER, formatHeader(header));
     counters.bytesWritten += body?.length ?? 0;
-    return (await client.publish(names.subjectOf(this.name), body, { headers: fields })).seq;
+    return session.publish(names.log, names.subjectOf(this.name), body, { headers: fields });
   }
 
   /** A writer that is behind before it can even bid is unseen by its rivals, so it tells them. */

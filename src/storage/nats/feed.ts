@@ -6,11 +6,19 @@
  * far behind this process is, and when a consumer has gone quiet and must be replaced.
  */
 import { randomUUID } from 'node:crypto';
-import { AckPolicy, type ConsumerMessages, DeliverPolicy, type JsMsg, type StreamInfo } from '@nats-io/jetstream';
+import {
+  AckPolicy,
+  type ConsumerMessages,
+  DeliverPolicy,
+  type JsMsg,
+  type MsgRequest,
+  type StreamInfo,
+} from '@nats-io/jetstream';
 import { createInbox, nanos } from '@nats-io/transport-node';
 import { ConditionVariable } from '../condition-variable.js';
-import { isStreamMissing } from './errors.js';
+import { hasCode } from './errors.js';
 import { LOG_HEADER } from './log-header.js';
+import { ReadPosition } from './read-position.js';
 import type { Session } from './session.js';
 
 /** Moving to another server takes less than this. */
@@ -24,11 +32,12 @@ export interface FeedListener {
 }
 
 export class Feed {
-  /** The last sequence number that was fed. */
-  position = 0;
   /** When the server stored the newest message, by its own clock. */
   newestMillis = 0;
+  private readonly position = new ReadPosition();
+  /** The header of the last message that was fed. */
   private lastHeader: string | undefined;
+  private fedAny = false;
   private end = 0;
   private consumer: ConsumerMessages | undefined;
   private quietPolls = 0;
@@ -63,7 +72,7 @@ export class Feed {
   }
 
   get unread(): number {
-    return Math.max(0, this.end - this.position);
+    return Math.max(0, this.end - this.position.seq);
   }
 
   private get stopped(): boolean {
@@ -84,8 +93,8 @@ export class Feed {
   }
 
   async reach(seq: number, millis?: number): Promise<boolean> {
-    await this.changed.until(() => this.stopped || this.position >= seq, millis);
-    return this.position >= seq;
+    await this.changed.until(() => this.stopped || this.position.seq >= seq, millis);
+    return this.position.seq >= seq;
   }
 
   /** Resolves to `writable`, as soon as that is true or there is no more hope of it. */
@@ -134,7 +143,7 @@ export class Feed {
         if (this.socketDownAt === undefined) await this.poll();
         failing = false;
       } catch (error) {
-        if (isStreamMissing(error)) this.suspectLoss('has been deleted');
+        if (hasCode(error, 'streamNotFound')) this.suspectLoss('has been deleted');
         else this.shortSince = undefined;
         if (!failing && !this.stopped) logger.warn({ reason: (error as Error).message }, 'JetStream does not answer');
         failing = true;
@@ -146,21 +155,30 @@ export class Feed {
   private async poll(): Promise<void> {
     const { manager, names } = this.session;
     const number = ++this.pollsStarted;
-    const before = this.position;
+    const before = this.position.seq;
     const { state, cluster }: StreamInfo = await manager.streams.info(names.log);
     if (cluster?.name && !cluster.leader) throw new Error('the stream has no leader');
     if (state.last_seq < before) return this.suspectLoss(`ends at message ${state.last_seq}, but had ${before}`);
-    if (state.messages === 0 && state.last_seq > 0) {
-      if (before > 0) return this.suspectLoss('has been emptied');
-      this.position = state.last_seq;
-    }
-    if (this.position < this.end && ++this.quietPolls >= QUIET_POLLS) this.dropConsumer();
+    if (state.messages === 0 && this.fedAny) return this.suspectLoss('has been emptied');
+    this.position.sawEnd(before, state.last_seq);
+    if (this.position.seq < this.end) await this.checkQuiet();
     this.end = state.last_seq;
     this.shortSince = undefined;
     this.answeredAt = performance.now();
     if (!this.consumer) await this.subscribe();
     this.pollAnswered = number;
     this.changed.notify();
+  }
+
+  /** Messages that the last poll told of have not come. They are on their way, or gone, or the consumer is. */
+  private async checkQuiet(): Promise<void> {
+    if (++this.quietPolls >= QUIET_POLLS) this.dropConsumer();
+    const { manager, names, logger } = this.session;
+    const { seq } = this.position;
+    const next = { seq: seq + 1, next_by_subj: names.subjectOf('*') };
+    if ((await manager.streams.getMessage(names.log, next as MsgRequest)) || this.position.seq !== seq) return;
+    logger.warn({ stream: names.log, from: seq + 1, to: this.end }, 'The last messages of the log have been removed');
+    this.position.passOver(this.end);
   }
 
   /** A new leader may be short for a moment, while it applies what it has. */
@@ -176,14 +194,13 @@ export class Feed {
     this.listener.lost(`The stream ${this.session.names.log} ${reason}.`);
   }
 
-  /** Starts at the last message that was fed, to see that it is still the same. */
   private async subscribe(): Promise<void> {
     const { manager, client, names } = this.session;
     const { name } = await manager.consumers.add(names.log, {
       name: `orthant-${randomUUID()}`,
       deliver_subject: createInbox(),
       deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: Math.max(1, this.position),
+      opt_start_seq: this.position.resumeFrom,
       ack_policy: AckPolicy.None,
       flow_control: true,
       idle_heartbeat: nanos(1000),
@@ -214,13 +231,18 @@ export class Feed {
   private receive(message: JsMsg): void {
     const { seq, info } = message;
     const header = message.headers?.get(LOG_HEADER);
-    if (seq === this.position && header !== this.lastHeader) this.lose(`has another message at ${seq} than it had`);
-    if (seq <= this.position) return;
-    this.position = seq;
+    const verdict = this.position.take(seq);
+    this.quietPolls = 0;
+    // The next poll makes another, on a server that JetStream picks at random.
+    if (verdict === 'server-lags') this.dropConsumer();
+    if (verdict === 'repeat' && seq === this.position.seq && header !== this.lastHeader) {
+      this.lose(`has another message at ${seq} than it had`);
+    }
+    if (verdict !== 'new') return;
+    this.fedAny = true;
     this.lastHeader = header;
     this.end = Math.max(this.end, seq);
     this.newestMillis = info.timestampNanos / 1e6;
-    this.quietPolls = 0;
     this.listener.message(message);
     this.changed.notify();
   }

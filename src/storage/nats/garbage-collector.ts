@@ -5,6 +5,7 @@ import type { Garbage } from './chain.js';
 import type { Feed } from './feed.js';
 import type { ObjectRef } from './log-header.js';
 import type { ObjectStore } from './object-store.js';
+import type { StorageQuota } from './quota.js';
 import type { Session } from './session.js';
 
 const REMOVALS_AT_ONCE = 4;
@@ -12,16 +13,20 @@ const REMOVALS_AT_ONCE = 4;
 export class GarbageCollector {
   private readonly trims = new Lock();
   private readonly discards = new Lock();
+  /** Replaced objects that other replicas are given time to finish reading, each with its dataset. */
+  private readonly inGrace = new Map<ObjectRef, string>();
   private readonly session: Session;
+  private readonly quota: StorageQuota;
   private readonly objects: ObjectStore;
 
-  constructor(session: Session, objects: ObjectStore) {
+  constructor(session: Session, objects: ObjectStore, quota: StorageQuota) {
+    this.quota = quota;
     this.session = session;
     this.objects = objects;
   }
 
   /** If it is cut short, the next process to start finds the same garbage. */
-  collect({ voids, covered, objects }: Garbage): void {
+  collect(dataset: string, { voids, covered, objects }: Garbage): void {
     const { session } = this;
     const remove = async (seq: number): Promise<void> => void (await session.remove(session.names.log, seq));
     const trim = async (): Promise<void> => {
@@ -29,7 +34,21 @@ export class GarbageCollector {
       await forEachAtOnce(covered, REMOVALS_AT_ONCE, remove);
     };
     this.trims.run(trim).catch((error) => this.warn(error, 'trim the log'));
-    if (objects.length > 0) void this.discardLater(objects);
+    if (objects.length === 0) return;
+    for (const object of objects) this.inGrace.set(object, dataset);
+    void session.pause(session.timing.grace).then((open) => open && this.discard(objects));
+  }
+
+  /**
+   * Ends the grace of one dataset's objects, or of all: a replica that is reading one goes on from the snapshot.
+   * Resolves, once nothing is left to remove, to whether anything was.
+   */
+  async flush(dataset?: string): Promise<boolean> {
+    this.discard([...this.inGrace].flatMap(([object, owner]) => ((dataset ?? owner) === owner ? object : [])));
+    const busy = !this.trims.free || !this.discards.free;
+    await Promise.all([this.trims.idle(), this.discards.idle()]);
+    if (busy) await this.quota.shrink();
+    return busy;
   }
 
   /**
@@ -47,14 +66,16 @@ export class GarbageCollector {
       const last = await manager.streams.getMessage(names.objects, { last_by_subj: subject });
       if (last && now - last.time.getTime() > timing.orphan) await this.objects.clear(subject);
     }
+    await this.quota.shrink();
   }
 
   warn(error: unknown, work: string): void {
     if (!this.session.closed) this.session.logger.warn({ reason: (error as Error).message }, `Could not ${work}`);
   }
 
-  private async discardLater(objects: readonly ObjectRef[]): Promise<void> {
-    if (!(await this.session.pause(this.session.timing.grace))) return;
-    for (const { id } of objects) await this.discards.run(() => this.objects.discard(id));
+  private discard(objects: readonly ObjectRef[]): void {
+    for (const object of objects) {
+      if (this.inGrace.delete(object)) void this.discards.run(() => this.objects.discard(object.id));
+    }
   }
 }

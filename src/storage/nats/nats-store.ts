@@ -3,17 +3,19 @@
  * large for a message goes to the object store first, and the log names it.
  */
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { JsMsg } from '@nats-io/jetstream';
 import { Problem } from '../../problem.js';
 import { encodeEntry, encodeSnapshot, PREAMBLE_BYTES, preamble } from '../record.js';
 import type { AppendOutcome, Follower, LogEntry, Payload, Store, StoreStats } from '../store.js';
 import { BodyCache } from './body-cache.js';
-import { DatasetLog, type LogContext } from './dataset-log.js';
-import { refusal } from './errors.js';
+import { type Bid, DatasetLog, type LogContext } from './dataset-log.js';
+import { isProblem, NoRoomError, refusal } from './errors.js';
 import { Feed } from './feed.js';
 import { GarbageCollector } from './garbage-collector.js';
 import { LOG_HEADER, type ObjectRef, parseHeader } from './log-header.js';
 import { type ByteSource, ObjectStore } from './object-store.js';
+import { StorageQuota } from './quota.js';
 import type { Session } from './session.js';
 
 /** A whole dataset, as the bytes of a local data file. */
@@ -33,6 +35,7 @@ export class NatsStore implements Store {
   readonly kind = 'shared';
   private readonly session: Session;
   private readonly feed: Feed;
+  private readonly quota: StorageQuota;
   private readonly objects: ObjectStore;
   private readonly collector: GarbageCollector;
   private readonly logs = new Map<string, DatasetLog>();
@@ -43,25 +46,31 @@ export class NatsStore implements Store {
 
   constructor(session: Session) {
     this.session = session;
-    this.objects = new ObjectStore(session);
-    this.collector = new GarbageCollector(session, this.objects);
+    this.quota = new StorageQuota(session);
+    this.objects = new ObjectStore(session, this.quota);
+    this.collector = new GarbageCollector(session, this.objects, this.quota);
     this.feed = new Feed(session, { message: (message) => this.take(message), lost: (reason) => this.lose(reason) });
   }
 
   async load(follower: Follower): Promise<void> {
-    const { session, feed } = this;
+    const { session, feed, collector } = this;
+    const writer = randomUUID().slice(-12);
     this.context = {
       session,
       feed,
       follower,
       bodies: new BodyCache(session, this.objects),
-      writer: randomUUID().slice(-12),
-      // A process that starts has just read them, so whoever should have removed them has not finished.
-      garbage: (garbage, own) => (own || !this.loaded ? this.collector.collect(garbage) : undefined),
+      writer,
+      rebased: (name, snapshot, garbage) => {
+        // A process that starts has just read it, so whoever should have removed it has not finished.
+        if (snapshot.writer === writer || !this.loaded) collector.collect(name, garbage);
+        if (!snapshot.object) void collector.flush(name);
+      },
     };
     feed.start();
+    const measured = this.quota.refresh();
     await feed.sync();
-    await Promise.all([...this.logs.values()].map((log) => log.caughtUp()));
+    await Promise.all([measured, ...[...this.logs.values()].map((log) => log.caughtUp())]);
     this.loaded = true;
     void this.keepTidy();
   }
@@ -74,31 +83,37 @@ export class NatsStore implements Store {
     const { after, version, payload } = entry;
     const { length, chunks } = encodeEntry(entry);
     if (PREAMBLE_BYTES + length <= this.session.bodyBytes) {
-      return log.propose({ kind: 'entry', after, version }, Buffer.concat([preamble(), ...chunks]));
+      return this.bid(log, { kind: 'entry', after, version }, Buffer.concat([preamble(), ...chunks]));
     }
     let upload = this.uploaded.get(payload);
     this.uploaded.delete(payload);
     if (!upload || performance.now() - upload.at > this.session.timing.orphan / 10) {
+      await this.persistently(() => this.quota.expectObject(length));
       const object = await this.put(`${name}: a write`, () => withPreamble(encodeEntry(entry).chunks));
       upload = { object, at: performance.now() };
     }
-    const outcome = await log.propose({ kind: 'entry', after, version, object: upload.object });
+    const { object } = upload;
+    const outcome = await this.bid(log, { kind: 'entry', after, version, object }).catch(async (error) => {
+      if (isProblem(error, 'disk-full')) await this.objects.discard(object.id);
+      throw error;
+    });
     if (outcome === 'behind') this.uploaded.set(payload, upload);
     return outcome;
   }
 
-  async drop(name: string, after: number | undefined): Promise<AppendOutcome> {
+  async drop(name: string, after: number): Promise<AppendOutcome> {
     const log = await this.writableLog(name);
-    const { chain } = log;
-    if (after === undefined) {
-      // A snapshot of nothing, above every version in sight, is taken up by each reader whatever it has.
-      const version = chain.held.reduce((most, link) => Math.max(most, link.version), chain.version) + 1;
-      await log.announce(version, randomUUID());
-      return 'stored';
-    }
-    const outcome = await log.propose({ kind: 'drop', after, version: after + 1 });
-    if (outcome === 'stored') void this.finishDrop(log);
+    const bid = (): Promise<AppendOutcome> => log.propose({ kind: 'drop', after, version: after + 1 });
+    const outcome = await this.dropEvenIfFull(log, bid);
+    if (outcome === 'stored') await this.freeRoom(log);
     return outcome;
+  }
+
+  async forceDrop(name: string): Promise<number> {
+    const log = await this.writableLog(name);
+    const version = await this.dropEvenIfFull(log, () => log.forceDrop());
+    await this.freeRoom(log);
+    return version;
   }
 
   async snapshot(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void> {
@@ -177,26 +192,73 @@ export class NatsStore implements Store {
     return this.logOf(name);
   }
 
-  /** Starts again after a failure, so that a lost server costs a large write time and nothing else. */
-  private async put(description: string, chunks: () => ByteSource): Promise<ObjectRef> {
+  private async bid(log: DatasetLog, bid: Bid, body?: Uint8Array): Promise<AppendOutcome> {
+    const settle = await this.persistently(() => this.quota.claim('log', body?.length ?? 0));
+    return log.propose(bid, body).finally(settle);
+  }
+
+  private put(description: string, chunks: () => ByteSource): Promise<ObjectRef> {
+    return this.persistently(() => this.objects.put(description, chunks()));
+  }
+
+  /** Starts again after a failure, so that a lost server, or garbage that is yet to go, costs a write time and nothing else. */
+  private async persistently<Result>(attempt: () => Promise<Result>): Promise<Result> {
     let deadline: number | undefined;
     for (;;) {
       try {
-        return await this.objects.put(description, chunks());
+        return await attempt();
       } catch (error) {
         deadline ??= performance.now() + this.session.timing.patience;
-        const passing =
-          error instanceof Problem && error.code === 'storage-unavailable' && performance.now() < deadline;
+        if (performance.now() > deadline) throw error;
+        if (isProblem(error, 'disk-full') && (await this.collector.flush())) continue;
+        const passing = isProblem(error, 'storage-unavailable');
         if (!passing || !(await this.session.pause(500)) || !(await this.feed.whenWritable())) throw error;
       }
     }
   }
 
+  /**
+   * The quota keeps room for drops, but other users of the servers can take it. The dataset's own messages then go
+   * first, if they are enough to make room. Should the process die before the drop is stored, the dataset shows as damaged.
+   */
+  private async dropEvenIfFull<Result>(log: DatasetLog, drop: () => Promise<Result>): Promise<Result> {
+    try {
+      return await drop();
+    } catch (error) {
+      if (!isProblem(error, 'disk-full')) throw error;
+      if (await this.collector.flush()) return this.dropEvenIfFull(log, drop);
+      const contents = log.chain.contents();
+      // A server takes the message that passes its limit, so it may be over by as much as one holds.
+      const logIsFull = error.cause instanceof NoRoomError;
+      const enough = logIsFull
+        ? contents.covered.length > 1
+        : contents.logBytes + contents.objectBytes > this.session.bodyBytes;
+      if (!enough) {
+        const detail = `JetStream is too full to record the deletion of "${log.name}", which is too small to make room. Nothing was changed.`;
+        throw new Problem('disk-full', `${detail} Delete a larger dataset first, or raise JetStream's storage limit.`);
+      }
+      this.collector.collect(log.name, contents);
+      await this.collector.flush();
+      // A cluster takes a moment to learn of the room.
+      return this.session.persist(drop).catch((cause) => {
+        if (!isProblem(cause, 'disk-full')) throw cause;
+        const detail = `The stored points of "${log.name}" are removed, but JetStream is still too full to record that.`;
+        throw new Problem('disk-full', `${detail} Make more room, and delete it again.`, { cause });
+      });
+    }
+  }
+
+  /** Waits a moment for a dropped dataset to be removed, so that the next write finds its room. */
+  private async freeRoom(log: DatasetLog): Promise<void> {
+    const removed = this.finishDrop(log).then(() => this.collector.flush(log.name));
+    await Promise.race([removed, sleep(this.session.timing.request, undefined, { ref: false })]);
+  }
+
   /** A snapshot of nothing lets a dropped dataset's log be trimmed. */
   private async finishDrop(log: DatasetLog): Promise<void> {
-    const { head, base } = log.chain;
-    if (head?.kind !== 'drop' || head.version === base?.version) return;
-    await log.announce(head.version, head.id).catch((error) => this.collector.warn(error, 'trim a dropped dataset'));
+    const drop = log.chain.lastDrop();
+    if (!drop) return;
+    await log.announce(drop.version, drop.id).catch((error) => this.collector.warn(error, 'trim a dropped dataset'));
   }
 
   /** Finishes what processes that died have left. */

@@ -6,8 +6,9 @@
  */
 import { createHash, randomUUID } from 'node:crypto';
 import { CorruptionError } from '../record-reader.js';
-import { refusal } from './errors.js';
+import { isProblem, refusal } from './errors.js';
 import type { ObjectRef } from './log-header.js';
+import type { StorageQuota } from './quota.js';
 import type { Session } from './session.js';
 
 const CHUNKS_IN_FLIGHT = 4;
@@ -35,9 +36,11 @@ async function* rechunk(chunks: ByteSource, size: number): AsyncGenerator<Uint8A
 
 export class ObjectStore {
   private readonly session: Session;
+  private readonly quota: StorageQuota;
 
-  constructor(session: Session) {
+  constructor(session: Session, quota: StorageQuota) {
     this.session = session;
+    this.quota = quota;
   }
 
   /** The subjects of an object's chunks and of its description. An id's length needs no base64 padding. */
@@ -58,7 +61,8 @@ export class ObjectStore {
       for await (const chunk of rechunk(source, bodyBytes)) {
         hash.update(chunk);
         size += chunk.length;
-        sending.push(this.send(chunkSubject, chunk));
+        const settle = await this.quota.claim('objects', chunk.length);
+        sending.push(this.send(chunkSubject, chunk).finally(settle));
         sending.at(-1)?.catch(() => {}); // Its failure is met in its turn.
         if (sending.length >= CHUNKS_IN_FLIGHT) await sending.shift();
       }
@@ -77,7 +81,9 @@ export class ObjectStore {
       await this.send(descriptionSubject, Buffer.from(JSON.stringify(info)));
       return { id, size };
     } catch (error) {
-      void Promise.allSettled(sending).then(() => this.discard(id));
+      const discarded = Promise.allSettled(sending).then(() => this.discard(id));
+      // Whoever hears that there is no room finds the room as it was.
+      if (isProblem(error, 'disk-full')) await discarded.then(() => this.quota.shrink());
       throw error;
     }
   }
@@ -113,9 +119,9 @@ export class ObjectStore {
   }
 
   private async send(subject: string, body: Uint8Array): Promise<void> {
-    const { client, counters, timing } = this.session;
-    await client
-      .publish(subject, body, { timeout: 3 * timing.request })
+    const { names, counters, timing } = this.session;
+    await this.session
+      .publish(names.objects, subject, body, { timeout: 3 * timing.request })
       .catch((error) => Promise.reject(refusal(error)));
     counters.bytesWritten += body.length;
   }

@@ -2,12 +2,18 @@
 import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { JetStreamClient, JetStreamManager, MsgRequest, StoredMsg } from '@nats-io/jetstream';
+import type {
+  JetStreamClient,
+  JetStreamManager,
+  JetStreamPublishOptions,
+  MsgRequest,
+  StoredMsg,
+} from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import { StoreCounters } from '../counters.js';
-import { isMessageMissing } from './errors.js';
-import type { StreamNames } from './streams.js';
+import { hasCode, NoRoomError } from './errors.js';
+import type { StreamNames } from './stream-names.js';
 import type { Timing } from './timing.js';
 
 const LARGEST_BODY = 512 * 1024;
@@ -37,6 +43,7 @@ export class Session {
     names: StreamNames,
     timing: Timing,
     logger: Logger,
+    streamMessageBytes: number,
   ) {
     this.connection = connection;
     this.manager = manager;
@@ -44,7 +51,10 @@ export class Session {
     this.names = names;
     this.timing = timing;
     this.logger = logger;
-    this.bodyBytes = Math.min(LARGEST_BODY, (connection.info?.max_payload ?? LARGEST_BODY) - HEADER_ROOM);
+    this.bodyBytes = Math.min(
+      LARGEST_BODY,
+      Math.min(connection.info?.max_payload ?? LARGEST_BODY, streamMessageBytes) - HEADER_ROOM,
+    );
     setMaxListeners(0, this.closing.signal);
   }
 
@@ -70,6 +80,25 @@ export class Session {
     }
   }
 
+  /** Resolves to the message's sequence number. */
+  async publish(
+    stream: string,
+    subject: string,
+    body: Uint8Array | undefined,
+    options: Partial<JetStreamPublishOptions>,
+  ): Promise<number> {
+    try {
+      return (await this.client.publish(subject, body, options)).seq;
+    } catch (error) {
+      if (!hasCode(error, 'storeFailed')) throw error;
+      const { config, state } = await this.manager.streams.info(stream).catch(() => Promise.reject(error));
+      const full =
+        (config.max_bytes > 0 && state.bytes + (body?.length ?? 0) + HEADER_ROOM > config.max_bytes) ||
+        (config.max_msgs > 0 && state.messages >= config.max_msgs);
+      throw full ? new NoRoomError(`the stream ${stream} is at its limit`, { cause: error }) : error;
+    }
+  }
+
   /** Any server with a copy may answer. It may be behind, so only the leader is believed when it says there is none. */
   async fetch(stream: string, place: MessageLocator): Promise<StoredMsg | null> {
     const message = await this.manager.direct.getMessage(stream, place).catch(() => null);
@@ -81,9 +110,11 @@ export class Session {
    * repeats a purge of one subject as a purge of the whole stream.
    */
   remove(stream: string, seq: number): Promise<unknown> {
+    const { streams } = this.manager;
     return this.persist(() =>
-      this.manager.streams.deleteMessage(stream, seq, false).catch((error) => {
-        if (!isMessageMissing(error)) throw error;
+      streams.deleteMessage(stream, seq, false).catch(async (error) => {
+        if (hasCode(error, 'sequenceNotFound')) return;
+        if (!hasCode(error, 'deleteFailed') || (await streams.getMessage(stream, { seq }))) throw error;
       }),
     );
   }
