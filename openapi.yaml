@@ -185,6 +185,7 @@ paths:
       tags:
         - Datasets
       summary: Delete a dataset
+      description: The path must not end in a slash, since that is what clients make of a point with the key `..`.
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
@@ -1754,7 +1755,7 @@ components:
       name: key
       in: path
       required: true
-      description: A value of the key field. It may hold slashes.
+      description: A value of the key field, percent-encoded. For `.` and `..`, which clients fold away, use `report` and `delete`.
       schema:
         type: string
         examples:

@@ -35,6 +35,15 @@ export function pathOf(url: string): string {
   return url.split('?', 1)[0];
 }
 
+/** HTTP clients fold the segments "." and ".." out of a path however they are escaped, and leave a slash at its end. */
+export const FOLDED_KEY_ADVICE =
+  'The keys "." and ".." cannot stand in a path: delete them by POST …/delete with {"keys": [".."]}, ' +
+  'and read them by POST …/report with a box on the key field.';
+
+export function mayBeFolded(url: string): boolean {
+  return pathOf(url).endsWith('/');
+}
+
 export function badUrl(url: string): Problem {
   const advice = 'Escape text as UTF-8, and write a percent sign as %25.';
   return new Problem('invalid-request', `The path ${quote(pathOf(url))} has a broken escape. ${advice}`);

@@ -34,7 +34,8 @@ function sharedParameters(): Record<string, object> {
       name: 'key',
       in: 'path',
       required: true,
-      description: 'A value of the key field. It may hold slashes.',
+      description:
+        'A value of the key field, percent-encoded. For `.` and `..`, which clients fold away, use `report` and `delete`.',
       schema: { type: 'string', examples: ['00501'] },
     },
     minVersion: {

@@ -2,6 +2,7 @@
 import type { Description as Described, Settings as StoredSettings } from '../../dataset/schema.js';
 import { Problem, quote } from '../../problem.js';
 import type { Exchange } from '../exchange.js';
+import { FOLDED_KEY_ADVICE, mayBeFolded } from '../problems.js';
 import { DATASET, DATASETS, type Route, route } from '../route.js';
 import { DatasetList, DatasetName, Description, RebuildRequest, Settings } from '../schemas/datasets.js';
 
@@ -20,6 +21,14 @@ export function toSettings({ dimensions, key, measures, types, structure, option
 
 export function locate(exchange: Exchange): void {
   exchange.header('location', `${DATASETS}/${exchange.name}`);
+}
+
+function foldedPath(purpose: string): Problem {
+  const cause = 'The path ends in a slash, which is what clients make of …/points/.., so nothing was done.';
+  return new Problem(
+    'invalid-request',
+    `${cause} To ${purpose} the dataset, leave the slash out. ${FOLDED_KEY_ADVICE}`,
+  );
 }
 
 function sendDescription(exchange: Exchange, status: number, description: Described): void {
@@ -71,7 +80,11 @@ export const datasetRoutes: readonly Route[] = [
     access: 'read',
     outcomes: { 200: { description: 'Its settings, fields and size.', schema: Description } },
     async handle(exchange) {
-      sendDescription(exchange, 200, await exchange.dataset().describe());
+      const dataset = exchange.dataset();
+      const description = await dataset.describe();
+      const textKeys = description.fields.some(({ name, type }) => name === description.key && type === 'string');
+      if (mayBeFolded(exchange.request.url) && textKeys && (await dataset.point('..'))) throw foldedPath('describe');
+      sendDescription(exchange, 200, description);
     },
   }),
   route({
@@ -80,9 +93,11 @@ export const datasetRoutes: readonly Route[] = [
     path: DATASET,
     tag: 'Datasets',
     summary: 'Delete a dataset',
+    description: 'The path must not end in a slash, since that is what clients make of a point with the key `..`.',
     access: 'write',
     outcomes: { 204: { description: 'It is gone, from memory and from storage.' } },
     async handle(exchange) {
+      if (mayBeFolded(exchange.request.url)) throw foldedPath('delete');
       exchange.version = await exchange.service.catalog.drop(exchange.name);
       exchange.noContent();
     },

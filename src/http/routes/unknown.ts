@@ -1,7 +1,7 @@
 /** The answer to a request that no route takes: 405 if its path has other methods, else 404. */
 import { Problem, quote } from '../../problem.js';
 import type { Exchange } from '../exchange.js';
-import { pathOf } from '../problems.js';
+import { FOLDED_KEY_ADVICE, pathOf } from '../problems.js';
 import { DATASET, DATASETS } from '../route.js';
 import { routes } from './index.js';
 
@@ -15,7 +15,8 @@ export function unknownRoute(exchange: Exchange): Problem {
 
   exchange.header('allow', allowed);
   const misplaced = (method === 'PUT' || method === 'POST') && path.startsWith(DATASETS);
-  const hint = misplaced ? ` To upload, use ${DATASETS}/NAME/points, with no slash at the end.` : '';
+  let hint = path.endsWith('/points/') ? ` ${FOLDED_KEY_ADVICE}` : '';
+  if (misplaced) hint = ` To upload, use ${DATASETS}/NAME/points, with no slash at the end.`;
   return new Problem('method-not-allowed', `${quote(path)} does not take ${method}. Use ${allowed}.${hint}`);
 }
 

@@ -128,3 +128,25 @@ t.test('a preview shows how a file reads, and stores nothing', async (t) => {
   t.strictSame(await api.ok('GET', '/v1/datasets'), { datasets: [] });
   t.equal(api.catalog.stats().memory.reserved, 0);
 });
+
+t.test('a request for a key that clients fold out of the path never reaches the dataset', async (t) => {
+  const api = await openApi(t);
+  await api.ok(
+    'PUT',
+    'd/points?key=id',
+    ['..', '.', '/', '../..'].map((id, x) => ({ id, x, y: 0 })),
+  );
+  const url = `${await api.listen()}/v1/datasets/d`;
+  for (const method of ['GET', 'DELETE']) {
+    for (const key of ['..', '%2e%2E', '.%2e', '../', 'a/../..', '..?', '.', '%2e', '', 'a/..']) {
+      const response = await fetch(`${url}/points/${key}`, { method });
+      t.match([response.ok, (await response.json()).detail], [false, /POST …\/delete/], `${method} ${key}`);
+    }
+  }
+  t.equal(await api.count('d'), 4);
+  t.equal((await fetch(`${url}/points/${encodeURIComponent('../..')}`, { method: 'DELETE' })).status, 204);
+  t.match((await api.ok('POST', 'd/report', { box: { id: '..' } })).points, [{ x: 0 }]);
+  t.match(await api.ok('POST', 'd/delete', { keys: ['..', '.'] }), { deleted: 2, count: 1 });
+  t.match(await (await fetch(`${url}/`)).json(), { name: 'd' });
+  await api.ok('DELETE', 'd');
+});
