@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { readVariables } from './flags.js';
 import { addNatsFlags, type NatsFlags, natsOptions } from './nats-flags.js';
+import { printable } from './remote/table.js';
 
 const WORDS = { stored: 'copied', present: 'already there', refused: 'not copied.' };
 
@@ -21,7 +22,7 @@ async function run(flags: NatsFlags & { readonly dataDir: string }): Promise<voi
   const [{ migrate }, { pino }] = await Promise.all([import('../storage/migrate.js'), import('pino')]);
   let refused = 0;
   for await (const { name, outcome, reason } of migrate(flags.dataDir, nats, pino({ level: 'warn' }, process.stderr))) {
-    console.log(`${name}: ${WORDS[outcome]}${reason ? ` ${reason}` : ''}`);
+    console.log(printable(`${name}: ${WORDS[outcome]}${reason ? ` ${reason}` : ''}`));
     if (outcome === 'refused') refused++;
   }
   if (refused > 0) throw new Error(`${refused} of the datasets could not be copied.`);

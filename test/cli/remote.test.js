@@ -56,6 +56,30 @@ t.test('exit codes tell failures apart', async (t) => {
   for (const [line, code, stderr] of cases) t.match(await orthant(line), { code, stderr }, line);
 });
 
+t.test('errors show control characters as escapes, whoever wrote them', async (t) => {
+  await orthant('load - --name marks', JSON.stringify([{ x: 1, y: 1, '\u009b31m\x7f': 1 }]));
+  const cases = [
+    ['count marks nope=1', /\\x9b31m\\x7f/],
+    ['load \x1b[2J\n.csv', /\\x1b\[2J\\n\.csv/],
+    ['count marks --\x1b[2J', /\\x1b\[2J/],
+    ['serve --port \x1b[2J', /\\x1b\[2J/],
+    ['\x1b[2J', /\\x1b\[2J/],
+  ];
+  for (const [line, escaped] of cases) {
+    const { stderr } = await orthant(line);
+    t.match(stderr, escaped);
+    t.notMatch(stderr.trimEnd(), /\p{Cc}/u);
+  }
+});
+
+t.test('keys and names that a URL would fold reach nothing else', async (t) => {
+  await orthant('load - --name dots --key id', 'id,x,y\n..,1,1\n.,2,2\n');
+  t.equal(await printed('report dots id.eq=.. --fields x --format ndjson'), '{"x":1}\n');
+  for (const line of ['ls ..', 'count .', 'load - --name ..']) {
+    t.match(await orthant(line, 'x,y\n1,1\n'), { code: 1, stderr: /name/ }, line);
+  }
+});
+
 t.test('a terminal gets aligned columns, and no control characters from the data', async (t) => {
   const rows = [
     ['a\x1b[2J', 5],
