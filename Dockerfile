@@ -13,7 +13,7 @@ FROM ${BASE_IMAGE}
 WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
-COPY package.json LICENSE ./
+COPY package.json LICENSE deploy/health-check.js ./
 RUN chmod +x dist/cli.js && ln -s /app/dist/cli.js /usr/local/bin/orthant && install -d -o node -g node /data
 
 # The container listens on every address, so it starts only with ORTHANT_TOKEN or ORTHANT_ALLOW_ANONYMOUS set.
@@ -23,7 +23,7 @@ ENV MALLOC_MMAP_THRESHOLD_=131072
 USER node
 VOLUME /data
 EXPOSE 8080
-HEALTHCHECK --interval=15s --timeout=5s --start-period=60s CMD ["node", "-e", \
-  "fetch(`http://127.0.0.1:${process.env.ORTHANT_PORT || process.env.PORT || 8080}/readyz`).then((r) => process.exit(r.ok ? 0 : 1), () => process.exit(1))"]
+ENV ORTHANT_URL_FILE=/tmp/orthant-url
+HEALTHCHECK --interval=15s --timeout=5s --start-period=60s CMD ["node", "/app/health-check.js"]
 ENTRYPOINT ["orthant"]
 CMD ["serve"]

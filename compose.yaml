@@ -4,8 +4,8 @@
 #
 # Only the balancer's port is published. NATS has no credentials here, and is reached over the project's own network.
 
-x-nats: &nats
-  image: nats:2.11-alpine
+x-nats: &nats # NATS fixes faults in its two latest minor releases only.
+  image: nats:2.15-alpine
   restart: unless-stopped
 
 x-replica: &replica
@@ -17,6 +17,8 @@ x-replica: &replica
     ORTHANT_TOKEN: ${ORTHANT_TOKEN:?set ORTHANT_TOKEN to the bearer token that clients will send}
     ORTHANT_NATS: nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
     ORTHANT_NATS_REPLICAS: "3"
+    # Private addresses: only the balancer reaches a replica. Logs and --rate-limit then see the client's own address.
+    ORTHANT_TRUST_PROXY: uniquelocal
     ORTHANT_MAX_MEMORY: ${ORTHANT_MAX_MEMORY:-2GiB}
 
 services:

@@ -15,6 +15,7 @@ const MEMORY_SHARE = 0.7;
 export interface ServerConfig {
   readonly port: number;
   readonly host: string;
+  readonly urlFile?: string;
   readonly allowAnonymous: boolean;
   readonly store: Omit<StoreOptions, 'logger'>;
   readonly datasets?: readonly string[];
@@ -29,6 +30,7 @@ export interface ServerConfig {
 export interface ServeFlags extends NatsFlags {
   readonly port: number;
   readonly host: string;
+  readonly urlFile?: string;
   readonly dataDir: string;
   readonly persist: boolean;
   readonly token?: string[];
@@ -81,6 +83,7 @@ export function addServeFlags(command: Command): Command {
   command
     .addOption(flag('--port <port>', 'the port; 0 takes a free one', wholeNumber(0, 65_535)).default(8080))
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--url-file <file>', 'write the URL here once the service listens')
     .option('--data-dir <folder>', 'where datasets are stored', './orthant-data')
     .option('--no-persist', 'store nothing: datasets end with the process')
     .addOption(time('--shutdown-timeout', 'how long requests may take to finish at shutdown', 25_000))
@@ -129,6 +132,7 @@ export function toConfig(flags: ServeFlags): ServerConfig {
   return {
     port: flags.port,
     host: flags.host,
+    urlFile: flags.urlFile,
     allowAnonymous: flags.allowAnonymous ?? false,
     store: nats ? { nats } : { dataDir: flags.persist ? flags.dataDir : undefined },
     datasets: flags.datasets,

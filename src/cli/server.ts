@@ -1,4 +1,5 @@
 /** Starts and stops a whole server: store, catalog and app. Signals and exit codes are the caller's business. */
+import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
@@ -10,6 +11,7 @@ import { openStore } from '../storage/open.js';
 import { VERSION } from '../version.js';
 import { chooseBinding, listenError } from './binding.js';
 import type { ServerConfig } from './config.js';
+import { writeUrlFile } from './url-file.js';
 
 /**
  * Importing the HTTP modules takes this thread about as long as indexing a million points takes a worker. So the
@@ -22,7 +24,7 @@ export interface RunningServer {
   readonly url: string;
   readonly catalog: Catalog;
   readonly logger: Logger;
-  /** Resolves once stored datasets are loaded. If it rejects, the server must be stopped. */
+  /** Resolves once NATS, if it is used, has been reached and stored datasets are loaded. If it rejects, the server must be stopped. */
   readonly ready: Promise<void>;
   /** Takes no more connections, lets requests finish until the shutdown timeout, then closes the catalog. */
   stop(): Promise<void>;
@@ -50,6 +52,7 @@ export async function startServer(config: ServerConfig, preload?: Preload): Prom
   });
 
   const url = app.listeningOrigin;
+  if (config.urlFile !== undefined) await writeUrlFile(config.urlFile, app.server.address() as AddressInfo, logger);
   logger.info({ url, version: VERSION, store: store.kind, maxMemory: formatBytes(maxMemory) }, `Listening on ${url}`);
   const ready = loading.then(() => logger.info({ datasets: catalog.stats().datasets.length }, 'Ready'));
   let stopping: Promise<void> | undefined;

@@ -61,3 +61,13 @@ t.test('shutdown cuts what has not finished in time', async (t) => {
   t.equal(await server.stop(), 0);
   t.match(server.output.stdout, /Cutting the requests[\s\S]*"Stopped"/);
 });
+
+t.test('--url-file says where it listens, and a file that cannot be written stops nothing', async (t) => {
+  const folder = t.testdir();
+  const [told, mute] = await Promise.all(
+    ['url', 'no/url'].map((file) => startProcess(['--url-file', `${folder}/${file}`])),
+  );
+  t.equal(readFileSync(`${folder}/url`, 'utf8'), `${told.url}\n`);
+  t.match(mute.output.stdout, 'Could not write --url-file');
+  t.same(await Promise.all([told.stop(), mute.stop()]), [0, 0]);
+});

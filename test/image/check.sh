@@ -52,16 +52,17 @@ root=$(image mount "$container")
 # The volume starts as a copy of the image's folder, as Docker makes it.
 cp -a "$root/data" "$scratch/data"
 chmod 755 "$scratch"
-port=$(node -e 'const s = net.createServer().listen(0, "127.0.0.1", () => { console.log(`${s.address().port}`); s.close(); })')
+free_port() { node -e 'const s = net.createServer().listen(0, "127.0.0.1", () => { console.log(`${s.address().port}`); s.close(); })'; }
+port=$(free_port)
 inside=(run --volume "$scratch/data:/data" --env "PORT=$port")
 setting() { image inspect --type image orthant | node -p "JSON.parse(fs.readFileSync(0)).Docker.config.$1"; }
 read -ra command <<<"$(setting Entrypoint[0]) $(setting Cmd[0])"
 health=$(setting 'Healthcheck.Test.at(-1)')
-healthy() { image "${inside[@]}" "$container" node -e "$health" </dev/null; }
+healthy() { image "${inside[@]}" "$container" node "$health" </dev/null; }
 ask() { curl -sS -H 'Authorization: Bearer image-check-0123456789' "http://127.0.0.1:$port/v1/datasets/zips/$1" "${@:2}"; }
 
 start() {
-  image "${inside[@]}" --env ORTHANT_TOKEN=image-check-0123456789 "$container" "${command[@]}" </dev/null >"$scratch/log" 2>&1 &
+  image "${inside[@]}" --env ORTHANT_TOKEN=image-check-0123456789 "$container" "${command[@]}" "$@" </dev/null >"$scratch/log" 2>&1 &
   for _ in $(seq 60); do healthy 2>/dev/null && break || sleep 0.5; done
   server=$(grep -o -m 1 '"pid":[0-9]*' "$scratch/log" | cut -d: -f2)
 }
@@ -78,7 +79,9 @@ ask 'points?key=zip_code' -T node_modules/vega-datasets/data/zipcodes.csv >/dev/
 expect 'it answers' "$(ask 'count?latitude=40..41&longitude=-75..-73')" '{"count":995}'
 kill -9 "$server"
 wait || true
-start
+port=$(free_port)
+start --port "$port"
+expect 'its health check follows --port' "$(healthy && echo yes)" yes
 expect 'its volume outlives kill -9' "$(ask 'count?latitude=40..41&longitude=-75..-73')" '{"count":995}'
 kill "$server"
 server=
