@@ -75,7 +75,8 @@ t.test('errors show control characters as escapes, whoever wrote them', async (t
 t.test('keys and names that a URL would fold reach nothing else', async (t) => {
   await orthant('load - --name dots --key id', 'id,x,y\n..,1,1\n.,2,2\n');
   t.equal(await printed('report dots id.eq=.. --fields x --format ndjson'), '{"x":1}\n');
-  for (const line of ['ls ..', 'count .', 'load - --name ..']) {
+  t.equal(await printed('delete dots --key ..'), 'dots: 1 deleted, 1 left\n');
+  for (const line of ['drop .. --yes', 'ls ..', 'count .', 'load - --name ..']) {
     t.match(await orthant(line, 'x,y\n1,1\n'), { code: 1, stderr: /name/ }, line);
   }
 });
