@@ -55,9 +55,10 @@ class CompactRangeTree implements Structure {
     let eastLow = westLow;
     let eastHigh = westHigh;
     let count = 0;
+    let visited = 0;
 
     // Both sides go down in one loop, choosing by masks, so that the lookups of a level wait for memory together.
-    for (let shift = top; shift > 0; shift--) {
+    for (let shift = top; shift > 0; shift--, visited += 2) {
       const level = levels[shift];
       const half = 1 << (shift - 1);
       const westStart = west & (-2 * half);
@@ -83,7 +84,7 @@ class CompactRangeTree implements Structure {
       eastLow += (eastStart + half + c - eastLow) & eastRight;
       eastHigh += (eastStart + half + d - eastHigh) & eastRight;
     }
-    search.meter.nodesVisited += 2 * top;
+    search.meter.nodesVisited += visited;
     return count + (removed === undefined || this.points.isLive(east) ? eastHigh - eastLow : 0);
   }
 

@@ -8,7 +8,8 @@ import { PointStore } from '../point-store.js';
 import { dimensionBit, type Search } from '../search.js';
 import { SORT_SCRATCH, sortedPositions } from '../sort.js';
 import type { Structure, StructureDefinition } from '../structure.js';
-import type { ByteEstimate, IndexSize, Points } from '../types.js';
+import type { ByteEstimate, IndexSize, Meter, Points } from '../types.js';
+import { seek } from './seek.js';
 
 /** An unbounded search takes the first order, whose cells let `nearest` sweep outwards along it. */
 const FIRST: BlockOptions = { blockSize: 64, summaries: true, cells: true };
@@ -32,9 +33,8 @@ class Projection implements Structure {
     let pending = 0;
     for (let i = 0; i < this.orders.length; i++) {
       if (search.min[i] === -Infinity && search.max[i] === Infinity) continue;
-      const from = this.position(i, search.min[i], 0);
-      const to = this.position(i, search.max[i], length);
-      search.meter.nodesVisited += 2 * (32 - Math.clz32(length));
+      const from = this.position(i, search.min[i], 0, search.meter);
+      const to = this.position(i, search.max[i], length, search.meter);
       if (to - from < end - start) {
         if (end - start < length) pending |= dimensionBit(narrowest);
         narrowest = i;
@@ -55,17 +55,9 @@ class Projection implements Structure {
   }
 
   /** How many points come before (value, slot) in a dimension's order. */
-  private position(dimension: number, value: number, slot: number): number {
+  private position(dimension: number, value: number, slot: number, meter?: Meter): number {
     const { slots, length } = this.orders[dimension];
-    const values = this.points.coordinates[dimension];
-    let low = 0;
-    for (let high = length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      const other = slots === undefined ? middle : slots[middle];
-      if (values[other] < value || (values[other] === value && other < slot)) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return seek(this.points.coordinates[dimension], slots, 0, length, value, slot, meter);
   }
 }
 

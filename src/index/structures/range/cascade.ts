@@ -6,9 +6,10 @@
 import type { BlockOrder } from '../../block-order.js';
 import { dimensionBit, type Search } from '../../search.js';
 import type { IndexSize } from '../../types.js';
+import { seek } from '../seek.js';
 import { LinkedLevel, type LinkedLevelState } from './linked-level.js';
 import { buildLinks, FAN, FAN_BITS } from './links.js';
-import { LEAF_SHIFT, regroup, searchSteps, seek, sliceEnd, translate } from './slices.js';
+import { LEAF_SHIFT, regroup, sliceEnd, translate } from './slices.js';
 
 /** From the top level down. */
 export type CascadeState = LinkedLevelState[];
@@ -67,9 +68,8 @@ export class Cascade {
     const { top, yDimension, byX } = this;
     const ys = byX.points.coordinates[yDimension];
     const end = sliceEnd(byX, start, top.shift);
-    const low = seek(ys, top.slots, start, end, search.min[yDimension], 0);
-    const high = seek(ys, top.slots, low, end, search.max[yDimension], byX.length);
-    search.meter.nodesVisited += 2 * searchSteps(end - start);
+    const low = seek(ys, top.slots, start, end, search.min[yDimension], 0, search.meter);
+    const high = seek(ys, top.slots, low, end, search.max[yDimension], byX.length, search.meter);
     if (low < high) this.cover(search, top, low, high, from, to);
   }
 

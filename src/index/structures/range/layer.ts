@@ -12,19 +12,9 @@ import { dimensionBit, EVERY_DIMENSION, type Search } from '../../search.js';
 import { SORT_SCRATCH, sortValues } from '../../sort.js';
 import type { Structure } from '../../structure.js';
 import type { ByteEstimate, IndexSize, OptionInfo, Points } from '../../types.js';
+import { seek } from '../seek.js';
 import { Cascade, type CascadeState } from './cascade.js';
-import {
-  invert,
-  LEAF_SHIFT,
-  PLAIN,
-  regroup,
-  SUMMARIZED,
-  searchSteps,
-  seek,
-  shiftFor,
-  sliceEnd,
-  translate,
-} from './slices.js';
+import { invert, LEAF_SHIFT, PLAIN, regroup, SUMMARIZED, shiftFor, sliceEnd, translate } from './slices.js';
 
 export interface LayerPlan {
   /** Associated structures are kept on every `stride`-th level. */
@@ -126,13 +116,14 @@ export class Layer {
   /** Covers the slice that starts at `start`, whose points are within the box in all earlier dimensions. */
   search(search: Search, start: number): void {
     const { order, dimension } = this;
+    const { meter } = search;
     const end = sliceEnd(order, start, this.shift);
     const values = order.points.coordinates[dimension];
     const min = search.min[dimension];
     const max = search.max[dimension];
-    const from = min === -Infinity ? start : seek(values, order.slots, start, end, min, 0);
-    const to = max === Infinity ? end : seek(values, order.slots, from, end, max, order.length);
-    search.meter.nodesVisited += 1 + (+(min > -Infinity) + +(max < Infinity)) * searchSteps(end - start);
+    const from = min === -Infinity ? start : seek(values, order.slots, start, end, min, 0, meter);
+    const to = max === Infinity ? end : seek(values, order.slots, from, end, max, order.length, meter);
+    meter.nodesVisited++;
     if (from === to) return;
 
     if (dimension === search.min.length - 1) search.inside(order, from, to);

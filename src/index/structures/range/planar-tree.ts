@@ -85,11 +85,12 @@ export class PlanarTree implements Structure {
     let eastLow = westLow;
     let eastHigh = westHigh;
     let count = 0;
+    let visited = 0;
     // The leaves are known already, and can arrive while the links are followed.
     prefetchPair(this.points.coordinates[1], west, east);
 
     // The two sides go down in one loop, so that the four lookups of a level wait for memory together.
-    for (let level: LinkedLevel | undefined = top; level !== undefined; level = level.below) {
+    for (let level: LinkedLevel | undefined = top; level !== undefined; level = level.below, visited += 2) {
       const { links, removed } = level;
       const westBase = childBase(west, shift);
       const eastBase = childBase(east, shift);
@@ -114,7 +115,7 @@ export class PlanarTree implements Structure {
       eastLow = eastBase + before(links, c + 2, eastLow) - beforeC;
       eastHigh = eastBase + before(links, d + 2, eastHigh) - beforeD;
     }
-    search.meter.nodesVisited += (2 * (top.shift - shift)) / FAN_BITS;
+    search.meter.nodesVisited += visited;
     count += this.countInLeaf(search, (east >>> shift) << shift, east + 1);
     return count - this.countInLeaf(search, (west >>> shift) << shift, west);
   }

@@ -4,7 +4,6 @@
  * On even data that leaves a few values to bisect; on any data, no more than the whole column.
  */
 import type { Search } from '../../search.js';
-import { searchSteps } from './slices.js';
 
 export interface SortedColumn {
   readonly values: Float64Array;
@@ -70,13 +69,15 @@ export function findRanks(x: SortedColumn, y: SortedColumn, search: Search, rank
   let to = Math.min(xGuide[b], xs.length - width);
   let low = Math.min(yGuide[c], ys.length - width);
   let high = Math.min(yGuide[d], ys.length - width);
-  search.meter.nodesVisited += 4 * (1 + searchSteps(width));
-  for (let half = width >> 1; half > 0; width -= half, half = width >> 1) {
+  // Each search has read its guide, and ends with one more comparison.
+  let steps = 2;
+  for (let half = width >> 1; half > 0; width -= half, half = width >> 1, steps++) {
     from += half & -Number(xs[from + half - 1] < west);
     to += half & -Number(xs[to + half - 1] <= east);
     low += half & -Number(ys[low + half - 1] < south);
     high += half & -Number(ys[high + half - 1] <= north);
   }
+  search.meter.nodesVisited += 4 * steps;
   ranks.from = from + +(xs[from] < west);
   ranks.to = to + +(xs[to] <= east);
   ranks.low = low + +(ys[low] < south);

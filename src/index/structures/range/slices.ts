@@ -53,33 +53,6 @@ export function invert(permutation: Uint32Array): Uint32Array {
   return inverse;
 }
 
-/** The steps of a binary search over this many points. */
-export function searchSteps(length: number): number {
-  return 32 - Math.clz32(length);
-}
-
-/**
- * The first position in [start, end) whose point is not below (value, slot). Without `slots`, a position is its slot.
- * A slot of 0 comes before all that tie with the value, and the number of points after them.
- */
-export function seek(
-  values: Float64Array,
-  slots: Uint32Array | undefined,
-  start: number,
-  end: number,
-  value: number,
-  slot: number,
-): number {
-  let low = start;
-  for (let high = end; low < high; ) {
-    const middle = (low + high) >>> 1;
-    const other = slots === undefined ? middle : slots[middle];
-    if (values[other] < value || (values[other] === value && other < slot)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The end of the slice that starts at `start`. */
 export function sliceEnd(order: BlockOrder, start: number, shift: number): number {
   return Math.min(start + (1 << shift), order.length);
