@@ -1,5 +1,6 @@
 // The index module beside kdbush and flatbush, in one process. `npm run bench -- --help` lists the parts.
 import { runBuild, runDeletes, runScale, runTable } from './index/costs.js';
+import { runSpecialCases } from './index/special-cases.js';
 import { runCities, runDimensions, runThin, runTies, runUniform } from './index/workloads.js';
 import { runParts } from './lib/results.js';
 
@@ -16,4 +17,5 @@ await runParts({
   deletes: { about: '10% boxes after a tenth of 1M points is removed, against a fresh build', run: runDeletes },
   scale: { about: '10M points against 1M', run: runScale },
   table: { about: 'every structure on 1M uniform 2-D points', run: runTable },
+  special: { about: 'flat boxes on a grid of whole numbers, and shapes along a slanted line', run: runSpecialCases },
 });

@@ -3,16 +3,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { structures } from '../dist/index/index.js';
 import { runTable } from './index/costs.js';
+import { runSpecialCases } from './index/special-cases.js';
 import { figure, Results } from './lib/results.js';
 
 const PAGE = new URL('../docs/structures.md', import.meta.url);
 const TABLE = /(?:^\|.*\n)+/gm;
 /** Of the rows of results that fill each table, in the page's order. */
-const UNITS = ['cost', 'µs'];
+const UNITS = ['cost', 'µs', 'µs a query'];
 
 const lineOf = (cells) => `| ${cells.join(' | ')} |\n`;
 
 function rewrite(table, rows) {
+  if (rows.length === 0) return table;
   const headings = Object.keys(rows[0].values);
   const lines = structures.map(({ name }) => {
     const row = rows.find((each) => each.name === name);
@@ -24,6 +26,7 @@ function rewrite(table, rows) {
 
 const results = new Results();
 runTable(results);
+runSpecialCases(results);
 if (results.rows.length === 0) throw new Error(`STRUCTURES names no structure: ${process.env.STRUCTURES}`);
 const byTable = UNITS.map((unit) => results.rows.filter((row) => row.unit === unit));
 const page = readFileSync(PAGE, 'utf8');

@@ -1,6 +1,7 @@
 /** Turns shapes and metrics into what queries take. The index supplies each point's coordinates. */
 import { IndexError } from './errors.js';
-import type { Box, Filter, Metric, Proximity, Region, Relation, Shape } from './types.js';
+import { transposed } from './geometry/convex.js';
+import type { Box, ConvexCell, Filter, Metric, Proximity, Region, Relation, Shape } from './types.js';
 
 /** A box that holds every point. */
 export function everywhere(dimensions: number): Box {
@@ -44,6 +45,10 @@ export function within(shape: Shape, options: { box?: Box; dimensions?: readonly
     test: (_row: number, point?: Float64Array): boolean => shape.contains(pickLow(point as Float64Array)),
     relate: (low: Float64Array, high: Float64Array): Relation => shape.relate(pickLow(low), pickHigh(high)),
   };
+  if (shape.relateConvex && dimensions.length === 2 && dimensions[0] !== dimensions[1]) {
+    const relateConvex = shape.relateConvex.bind(shape);
+    filter.relateConvex = (cell: ConvexCell): Relation => relateConvex(dimensions[0] === 0 ? cell : transposed(cell));
+  }
   return { min, max, filter };
 }
 

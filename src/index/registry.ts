@@ -1,11 +1,14 @@
 /** Every structure, in the order in which they are listed to users. */
 import type { StructureDefinition } from './structure.js';
+import { chazelleRangeTree } from './structures/chazelle-range-tree.js';
 import { compactRangeTree } from './structures/compact-range-tree.js';
 import { dynamicKdTree } from './structures/dynamic-kd-tree.js';
 import { dynamicRangeTree } from './structures/dynamic-range-tree.js';
 import { grid } from './structures/grid.js';
 import { kdTree } from './structures/kd-tree.js';
 import { layeredRangeTree } from './structures/layered-range-tree.js';
+import { overmarsRangeTree } from './structures/overmars-range-tree.js';
+import { partitionTree } from './structures/partition-tree.js';
 import { prioritySearchTree } from './structures/priority-search-tree.js';
 import { projection } from './structures/projection.js';
 import { quadtree } from './structures/quadtree.js';
@@ -25,4 +28,7 @@ export const registry: readonly StructureDefinition[] = [
   compactRangeTree,
   dynamicRangeTree,
   prioritySearchTree,
+  chazelleRangeTree,
+  overmarsRangeTree,
+  partitionTree,
 ];

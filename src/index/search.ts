@@ -10,7 +10,7 @@ import type { PointStore } from './point-store.js';
 import { keepPassing } from './sieve.js';
 import { isSimple } from './stretch.js';
 import { CHUNK, type Order } from './structure.js';
-import { type Filter, INSIDE, type Meter, OUTSIDE, type Region } from './types.js';
+import { CROSSING, type Filter, INSIDE, type Meter, OUTSIDE, type Region } from './types.js';
 
 /** Dimensions from this one on share a bit. */
 const LAST_BIT = 28;
@@ -161,7 +161,9 @@ export class Search {
       cellMax[i] = Math.min(cellMax[i], max[i]);
     }
     if ((pending & FILTER_BIT) === 0) return pending & crossed;
-    const relation = this.filter?.relate?.(cellMin, cellMax);
+    let relation = this.filter?.relate?.(cellMin, cellMax);
+    const convex = relation === CROSSING ? order.convexCell?.(start, end) : undefined;
+    if (convex !== undefined) relation = this.filter?.relateConvex?.(convex);
     if (relation === OUTSIDE) return NO_MATCH;
     return pending & crossed & (relation === INSIDE ? EVERY_DIMENSION : -1);
   }

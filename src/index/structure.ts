@@ -6,7 +6,7 @@ import type { PointStore } from './point-store.js';
 import type { RowList } from './row-list.js';
 import type { Search } from './search.js';
 import type { Tally } from './tally.js';
-import type { ByteEstimate, IndexSize, Points, Region, StructureInfo, StructureOptions } from './types.js';
+import type { ByteEstimate, ConvexCell, IndexSize, Points, Region, StructureInfo, StructureOptions } from './types.js';
 
 /** The most live points in a span that `Order.split` refuses to split. */
 export const CHUNK = 1024;
@@ -30,6 +30,8 @@ export interface Order {
   split(start: number, end: number, parts: Uint32Array): boolean;
   /** Writes a closed cell that holds the span's points, or returns false if the order knows no cells. */
   bounds(start: number, end: number, min: Float64Array, max: Float64Array): boolean;
+  /** A convex cell that holds the span's points, valid until the next call, where the order knows one. */
+  convexCell?(start: number, end: number): ConvexCell | undefined;
   /** A small integer that names a span which recurs under splitting, so that `fold` can remember it; else -1. */
   node(start: number, end: number): number;
   /** Takes a value it never had before whenever the node's points change. */

@@ -24,6 +24,14 @@ export const INSIDE = 2;
 /** How a cell lies to a region. CROSSING is always a safe answer. */
 export type Relation = typeof OUTSIDE | typeof CROSSING | typeof INSIDE;
 
+/** A convex polygon around some points of the plane. It may be as thin as a segment. */
+export interface ConvexCell {
+  /** The x and y of each vertex in turn, anticlockwise, and all finite. Neighbours may coincide. */
+  readonly vertices: Float64Array;
+  /** A power of two that divides every coordinate of the vertices and of the points, or 0 if none is known. */
+  readonly grain: number;
+}
+
 /** Narrows a box. Its methods may throw to abandon a query, which leaves the index sound. */
 export interface Filter {
   /** Asked only of live rows inside the box. */
@@ -32,6 +40,8 @@ export interface Filter {
   readonly wantsPoint?: boolean;
   /** Judges all points of a closed cell at once. Bounds may be infinite; the arrays are valid during the call only. */
   relate?(min: Float64Array, max: Float64Array): Relation;
+  /** Asked after `relate` has answered CROSSING, by a structure that knows a tighter cell than a box. */
+  relateConvex?(cell: ConvexCell): Relation;
 }
 
 export interface Region extends Box {
@@ -45,6 +55,8 @@ export interface Shape {
   contains(point: ArrayLike<number>): boolean;
   /** Never contradicts `contains` on a finite point of the cell, rounding included. */
   relate(min: ArrayLike<number>, max: ArrayLike<number>): Relation;
+  /** The same for a convex cell, on a figure in the plane. */
+  relateConvex?(cell: ConvexCell): Relation;
 }
 
 /** Distance from a fixed origin, in its own space. */

@@ -66,7 +66,7 @@ t.test('bad input is refused with what is allowed', async (t) => {
     assert.throws(call, (error) => error instanceof IndexError && message.test(error.message), String(message));
   t.same([index.size, dynamic.size, isDynamic(index), isDynamic(dynamic)], [3, 3, false, true]);
   t.same(resolveOptions('kd-tree', 2, { leafSize: 8 }), { split: 'cycle', leafSize: 8 });
-  t.same(JSON.parse(JSON.stringify(structures)).length, 11);
+  t.same(JSON.parse(JSON.stringify(structures)).length, 14);
 });
 
 t.test('shapes and metrics agree with brute force on every structure', async (t) => {

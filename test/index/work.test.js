@@ -8,6 +8,16 @@ import { growthExponent, meanWork, randomBox } from './work.js';
 const SIZES = [2 ** 12, 2 ** 16];
 const ALL = everywhere(2);
 const KD_TREES = ['kd-tree', 'dynamic-kd-tree'];
+// The first two have strips for cells, most of which a round outline crosses. The others need more points than
+// these before cutting a box pays, as each count costs more than log n.
+const SLOW_ON_SHAPES = [
+  'projection',
+  'priority-search-tree',
+  'range-tree',
+  'dynamic-range-tree',
+  'chazelle-range-tree',
+  'overmars-range-tree',
+];
 const random = seeded(1);
 const uniform = (length) => uniformPoints(length, 2, random);
 const quarter = (index) => index.count(randomBox(2, 0.25, random));
@@ -25,7 +35,7 @@ function assertBetween(t, value, least, most) {
   t.ok(value >= least && value <= most, `${value} is from ${least} to ${most}`);
 }
 
-for (const name of [...KD_TREES, 'grid', 'quadtree']) {
+for (const name of [...KD_TREES, 'grid', 'quadtree', 'partition-tree']) {
   t.test(`${name} counts and aggregates in near sqrt(n)`, async (t) => {
     assertBetween(t, growth(name, uniform, quarter), 0.3, 0.6);
     assertBetween(
@@ -114,7 +124,7 @@ t.test('scan tests every point, and exists stops at the first match', async (t) 
   t.ok(meanWork(index, () => index.exists(randomBox(2, 0.25, random))) <= 1024);
 });
 
-for (const name of [...KD_TREES, 'grid', 'quadtree', 'projection', 'priority-search-tree']) {
+for (const name of [...KD_TREES, 'grid', 'quadtree', 'projection', 'priority-search-tree', 'partition-tree']) {
   t.test(`${name} finds the top of tied values, and counts, with little work after removes`, async (t) => {
     const length = SIZES[1];
     // Low rows fill every block, but hold only the losing value.
@@ -158,9 +168,7 @@ for (const { name } of structures.filter(({ name }) => name !== 'scan')) {
     };
     assertGrowth((on) => on.nearest(ALL, closestTo(euclidean([random(), random()])), 5), 0.65);
     assertGrowth((on) => on.histogram(ALL, [{ dimension: 0, edges: Float64Array.of(0, 0.3, 0.7, 1) }]), 0.7);
-    // The first two have strips for cells, most of which a round outline crosses. The others need more points than
-    // these before cutting a box pays, as each count costs log^2 n.
-    if (!['projection', 'priority-search-tree', 'range-tree', 'dynamic-range-tree'].includes(name)) {
+    if (!SLOW_ON_SHAPES.includes(name)) {
       assertGrowth((on) => on.count(within(ball([0.5, 0.5], 0.45))), 0.8);
     }
 

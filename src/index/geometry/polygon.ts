@@ -3,8 +3,9 @@
  * A binary tree holds a box around each chain of consecutive edges. A test opens only the chains whose box it meets,
  * which for ordinary outlines is O(log n) of them.
  */
-import { type Box, CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
+import { type Box, type ConvexCell, CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
 import { joinHalves } from './box-tree.js';
+import { boxAround, edgeMeets, liesOnEdge } from './convex.js';
 import { orientation } from './orientation.js';
 
 /** Joins the parity of crossings, 0 or 1, as a bit of its own. */
@@ -72,6 +73,32 @@ export class Polygon implements Shape {
     return this.contains(cell) ? INSIDE : OUTSIDE;
   }
 
+  relateConvex(cell: ConvexCell): Relation {
+    boxAround(cell, this.cell);
+    const edge = this.edgeMeeting(1, 0, this.edges, cell);
+    if (edge < 0) return this.contains(cell.vertices) ? INSIDE : OUTSIDE;
+    const { xs, ys } = this;
+    return liesOnEdge(cell, xs[edge], ys[edge], xs[edge + 1], ys[edge + 1]) ? INSIDE : CROSSING;
+  }
+
+  /** An edge of the chain that meets a convex cell, whose box is in `this.cell`; or -1. */
+  private edgeMeeting(chain: number, from: number, to: number, convex: ConvexCell): number {
+    const { xs, ys } = this;
+    if (this.missesCell(chain)) return -1;
+    if (to - from === 1) return edgeMeets(convex, xs[from], ys[from], xs[to], ys[to]) ? from : -1;
+    const middle = (from + to) >> 1;
+    const edge = this.edgeMeeting(2 * chain, from, middle, convex);
+    return edge >= 0 ? edge : this.edgeMeeting(2 * chain + 1, middle, to, convex);
+  }
+
+  /** Whether the chain's box lies apart from `this.cell`. */
+  private missesCell(chain: number): boolean {
+    const { boxes, cell } = this;
+    const at = 4 * chain;
+    this.chainsVisited++;
+    return boxes[at] > cell[2] || boxes[at + 1] > cell[3] || boxes[at + 2] < cell[0] || boxes[at + 3] < cell[1];
+  }
+
   private enclose(chain: number, from: number, to: number): void {
     const { boxes, xs, ys } = this;
     if (to - from === 1) {
@@ -108,12 +135,8 @@ export class Polygon implements Shape {
   }
 
   private touchesCell(chain: number, from: number, to: number): boolean {
-    const { boxes, cell, xs, ys } = this;
-    const at = 4 * chain;
-    this.chainsVisited++;
-    if (boxes[at] > cell[2] || boxes[at + 1] > cell[3] || boxes[at + 2] < cell[0] || boxes[at + 3] < cell[1]) {
-      return false;
-    }
+    const { cell, xs, ys } = this;
+    if (this.missesCell(chain)) return false;
     if (to - from > 1) {
       const middle = (from + to) >> 1;
       return this.touchesCell(2 * chain, from, middle) || this.touchesCell(2 * chain + 1, middle, to);

@@ -3,6 +3,7 @@
  * A point with a coordinate that is not finite is in none of them.
  */
 import { CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
+import { halfplaneRelation } from './convex.js';
 import { euclidean, finiteVector, NORM_SLACK, norm } from './metrics.js';
 import { Polygon } from './polygon.js';
 import { HALF_GLOBE, Place, SPHERE_SLACK } from './sphere.js';
@@ -75,6 +76,7 @@ export function halfspace(normal: ArrayLike<number>, max: number): Shape {
       reachFor(high, low);
       return dot(long, corner) <= longMax && dot(short, corner) <= shortMax ? INSIDE : CROSSING;
     },
+    relateConvex: given.length === 2 ? halfplaneRelation(long[0], long[1], longMax) : undefined,
   };
 }
 

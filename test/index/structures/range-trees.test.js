@@ -1,4 +1,4 @@
-// The bounds of the four range trees, by counted work, and their answers at sizes that give them many levels.
+// The bounds of the range trees, by counted work, and their answers at sizes that give them many levels.
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { buffersOf, buildIndex, estimateBytes, unpackIndex } from '../../../dist/index/index.js';
@@ -7,7 +7,10 @@ import { column, seeded, uniformPoints } from '../seeded.js';
 import { meanWork, randomBox } from '../work.js';
 
 const STATIC = ['range-tree', 'layered-range-tree', 'compact-range-tree'];
-const ALL = [...STATIC, 'dynamic-range-tree'];
+const CLASSIC = [...STATIC, 'dynamic-range-tree'];
+/** These two are for reports, whose bounds reporting-trees.test.js holds. */
+const ALL = [...CLASSIC, 'chazelle-range-tree', 'overmars-range-tree'];
+const PLANAR = ['compact-range-tree', 'chazelle-range-tree', 'overmars-range-tree'];
 
 /** The mean work of a query on boxes that hold a third of the points. */
 function countingWork(index, ask = (box) => index.count(box)) {
@@ -20,7 +23,7 @@ function countingWork(index, ask = (box) => index.count(box)) {
 t.test('counting work grows as log^2 n without cascading, and as log n with it', async (t) => {
   const logs = [9, 13, 17];
   const inputs = logs.map((log) => ({ coordinates: uniformPoints(2 ** log, 2, seeded(log)).coordinates }));
-  for (const name of ALL) {
+  for (const name of CLASSIC) {
     const work = inputs.map((points) => countingWork(buildIndex(name, points)));
     // Over equal steps in log n, log n rises by equal amounts, and its square by growing ones.
     const bend = (work[2].nodes - work[1].nodes) / (work[1].nodes - work[0].nodes);
@@ -51,7 +54,7 @@ t.test('estimates are close, and tell of sizes that cannot be built', async (t) 
     const { bytes } = buildIndex(name, uniformPoints(20_000, 2, seeded(1)));
     const { kept } = estimateBytes(name, { points: 20_000, dimensions: 2, measures: 1 });
     t.ok(bytes <= kept && kept < 1.7 * bytes, `${name}: ${bytes} bytes, estimated ${kept}`);
-    if (name === 'compact-range-tree') continue;
+    if (PLANAR.includes(name)) continue;
     t.ok(estimateBytes(name, { points: 100_000, dimensions: 6, measures: 0 }).kept > 2 ** 29);
     const vast = estimateBytes(name, { points: 1e9, dimensions: 16, measures: 8 }).kept;
     t.ok(vast > 1e15 && Number.isFinite(vast));
@@ -106,7 +109,7 @@ for (const name of ALL) {
     assertAgreesWithScan(name, 2 ** 14, [rising, rising]);
     assertAgreesWithScan(name, 9001, [tied, skewed]);
     if (name === 'layered-range-tree') assertAgreesWithScan(name, 70_001, [even, tied]);
-    if (name !== 'compact-range-tree') assertAgreesWithScan(name, 5003, [even, tied, even]);
+    if (!PLANAR.includes(name)) assertAgreesWithScan(name, 5003, [even, tied, even]);
     t.pass();
   });
 }

@@ -42,7 +42,7 @@ export function sortedStore(points: Points): PointStore {
 }
 
 /** The slice sizes of a layer's children, largest first. */
-function childShifts(top: number, stride: number): number[] {
+export function childShifts(top: number, stride: number): number[] {
   const shifts: number[] = [];
   for (let shift = LEAF_SHIFT; shift < top; shift += stride) shifts.unshift(shift);
   return top > LEAF_SHIFT ? [top, ...shifts] : [];
@@ -55,8 +55,8 @@ export class Layer {
   private constructor(
     readonly order: BlockOrder,
     private readonly dimension: number,
-    private readonly shift: number,
-    private readonly children: Layer[],
+    readonly shift: number,
+    readonly children: readonly Layer[],
     private readonly cascade: Cascade | undefined,
   ) {}
 
@@ -172,7 +172,7 @@ export class LayerTree implements Structure {
   readonly divisible = true;
   readonly points: PointStore;
 
-  constructor(private readonly root: Layer) {
+  constructor(protected readonly root: Layer) {
     this.points = root.order.points;
   }
 
@@ -188,7 +188,7 @@ export class LayerTree implements Structure {
     this.root.remove(slot, 0);
   }
 
-  pack(): LayerState {
+  pack(): unknown {
     return this.root.pack();
   }
 }
