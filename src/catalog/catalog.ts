@@ -1,6 +1,6 @@
 /** The named datasets of one process, over one store, one memory budget and two pools of workers. */
 import { availableParallelism } from 'node:os';
-import type { DatasetReader } from '../dataset/contract.js';
+import type { DatasetReader, Reservation } from '../dataset/contract.js';
 import { sliceSpent, turn } from '../dataset/pace.js';
 import { uploadTarget } from '../dataset/plan.js';
 import type { Scalar, Selection } from '../dataset/query.js';
@@ -20,6 +20,8 @@ import { stopping, WorkerPool } from './workers/pool.js';
 
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
 const WORKER_IDLE_MILLIS = 5000;
+/** The workers' heaps are outside the budget, so a small container on a large machine must not start one for each core. */
+const BUDGET_PER_CORE = 256 * 2 ** 20;
 const UPLOADS_PER_THREAD = 64;
 /** Reading this much takes about as long as readying a worker for its build. */
 const LARGE_UPLOAD_BYTES = 4 * 2 ** 20;
@@ -43,7 +45,8 @@ class DatasetCatalog implements Catalog {
 
   constructor(options: CatalogOptions) {
     const { store, limits, logger, snapshotBytes = SNAPSHOT_BYTES } = options;
-    const cores = Math.min(availableParallelism(), 8);
+    const affordable = Math.max(2, Math.floor(options.maxMemory / BUDGET_PER_CORE));
+    const cores = Math.min(availableParallelism(), 8, affordable);
     const pool = (script: string, threads: number, jobsPerThread: number): WorkerPool =>
       new WorkerPool({
         script: new URL(script, import.meta.url),
@@ -181,6 +184,10 @@ class DatasetCatalog implements Catalog {
 
   drop(name: string): Promise<number> {
     return this.withQueue(name, (queue) => queue.drop());
+  }
+
+  reserve(bytes: number, purpose: string, advice?: (available: number) => string): Reservation {
+    return this.context.budget.reserve(bytes, purpose, advice);
   }
 
   stats(): CatalogStats {

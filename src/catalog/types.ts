@@ -1,6 +1,6 @@
 /** What the HTTP layer asks of the catalog. Failures meant for the caller are Problems. */
 import type { Logger } from 'pino';
-import type { DatasetReader } from '../dataset/contract.js';
+import type { DatasetReader, Host } from '../dataset/contract.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
 import type { WriteResult } from '../dataset/write.js';
@@ -77,6 +77,8 @@ export interface Catalog {
   rebuild(name: string, settings: IndexSettings): Promise<Description>;
   /** Resolves to the version that the drop made. */
   drop(name: string): Promise<number>;
+  /** Sets part of the memory budget aside, for work that is no dataset's. */
+  readonly reserve: Host['reserve'];
   stats(): CatalogStats;
   /** Lets writes under way finish, then stops the workers and closes the store. */
   close(): Promise<void>;

@@ -1,16 +1,15 @@
 /** The flags of `orthant serve`, and the configuration that they make. */
-import { totalmem } from 'node:os';
 import { type Command, Option } from 'commander';
 import { DEFAULT_HTTP_OPTIONS as HTTP, type HttpOptions } from '../http/options.js';
 import { DEFAULT_LIMITS as LIMITS, type Limits } from '../limits.js';
 import { formatBytes } from '../problem.js';
 import type { StoreOptions } from '../storage/options.js';
 import { flag } from './flags.js';
+import { defaultBudget, defaultBuffered, usableMemory } from './memory-defaults.js';
 import { addNatsFlags, type NatsFlags, natsOptions } from './nats-flags.js';
 import { duration, hostName, list, origin, rate, size, wholeNumber } from './values.js';
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
-const MEMORY_SHARE = 0.7;
 
 export interface ServerConfig {
   readonly port: number;
@@ -96,7 +95,7 @@ export function addServeFlags(command: Command): Command {
     .addOption(flag('--rate-limit <rate>', 'requests from one address, as 100/s or 6000/m', rate))
     .addOption(flag('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For gives the address', list()))
     .optionsGroup('Limits:')
-    .addOption(flag('--max-memory <size>', 'the memory budget (default: 70% of the container or machine)', size))
+    .addOption(flag('--max-memory <size>', 'the memory budget (default: up to 70% of the container or machine)', size))
     .addOption(flag('--workers <count>', 'the most worker threads (default: by the cores)', wholeNumber(1, 256)))
     .addOption(bytes('--max-upload', 'one upload, after decompression', LIMITS.uploadBytes))
     .addOption(bytes('--max-query-body', 'any other body', LIMITS.queryBytes))
@@ -108,7 +107,7 @@ export function addServeFlags(command: Command): Command {
     .addOption(count('--max-vertices', 'corners of one polygon', LIMITS.vertices))
     .addOption(time('--query-timeout', 'one query', LIMITS.queryMillis))
     .addOption(count('--max-requests', 'requests under way at once', HTTP.maxRequests))
-    .addOption(bytes('--max-buffered', 'query bodies and answers under way at once', HTTP.bufferedBytes))
+    .addOption(bytes('--max-buffered', 'query bodies and answers under way at once', defaultBuffered(usableMemory())))
     .addOption(time('--client-timeout', 'how long a client may keep the service waiting', HTTP.clientMillis))
     .addOption(bytes('--min-rate', 'the least that a client must send or read a second', HTTP.minRate))
     .optionsGroup('Logs:')
@@ -118,11 +117,6 @@ export function addServeFlags(command: Command): Command {
   return addNatsFlags(command).addOption(
     flag('--datasets <patterns>', 'hold only the datasets that match; * and ? are wildcards', list()),
   );
-}
-
-/** Outside a container, the constraint is absent, 0 or a huge number. */
-export function defaultMemory(machine = totalmem(), container = process.constrainedMemory()): number {
-  return Math.floor(MEMORY_SHARE * Math.min(machine, container || machine));
 }
 
 /** Throws an error that is fit to print. */
@@ -136,7 +130,7 @@ export function toConfig(flags: ServeFlags): ServerConfig {
     allowAnonymous: flags.allowAnonymous ?? false,
     store: nats ? { nats } : { dataDir: flags.persist ? flags.dataDir : undefined },
     datasets: flags.datasets,
-    maxMemory: flags.maxMemory ?? defaultMemory(),
+    maxMemory: flags.maxMemory ?? defaultBudget(usableMemory(), flags.maxBuffered),
     workers: flags.workers,
     limits: toLimits(flags),
     http: toHttpOptions(flags),

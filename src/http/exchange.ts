@@ -9,7 +9,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { DatasetReader } from '../dataset/contract.js';
 import type { Problem } from '../problem.js';
 import type { AdmissionTicket } from './admission-control.js';
-import { acceptedEncoding, type Chunks, compress, PLAIN_BYTES } from './compression.js';
+import { acceptedEncoding, type Chunks, compress, compressIfLarge, PLAIN_BYTES } from './compression.js';
 import type { Connection } from './connections.js';
 import { declaredLength, hasBody } from './input/body-length.js';
 import { clientLeft, PASSING, PROBLEM_TYPE, problemJson, toProblem } from './problems.js';
@@ -39,6 +39,8 @@ export class Exchange implements AdmissionTicket {
   problem: Problem | undefined = undefined;
   admitted = false;
   heldBytes = 0;
+  /** The part of `heldBytes` that is the request's body. */
+  bodyBytes = 0;
   private more: [name: string, value: string][] | undefined = undefined;
   private invited = false;
 
@@ -71,6 +73,12 @@ export class Exchange implements AdmissionTicket {
     const dataset = this.service.catalog.get(this.name);
     this.version = dataset.version;
     return dataset;
+  }
+
+  /** Sets the bytes that the answer holds, before they are allocated. Throws if there is no room for them. */
+  hold(bytes: number): void {
+    const refusal = this.service.admission.hold(this, this.bodyBytes + bytes);
+    if (refusal) throw refusal;
   }
 
   /** Tells a client that is holding its body back to send it. */
@@ -108,6 +116,12 @@ export class Exchange implements AdmissionTicket {
     this.writeHead(status, headers);
     this.service.coalescer.end(this.outgoing, body);
     this.finish();
+  }
+
+  /** As `send`, for a large body that is made as it is read. */
+  sendChunks(status: number, type: string, chunks: Chunks): void {
+    const headers = ['content-type', type];
+    void this.stream(status, headers, compressIfLarge(chunks, this.incoming.headers, headers));
   }
 
   noContent(status: 204 | 304 = 204): void {

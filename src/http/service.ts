@@ -26,7 +26,7 @@ export class Service {
     server: Server,
   ) {
     this.connections = new Connections(server, options);
-    this.admission = new AdmissionControl(options);
+    this.admission = new AdmissionControl(options, catalog);
     this.tokens = new Tokens(options);
     this.metrics = new Metrics(this);
   }

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import t from 'tap';
 import { chooseBinding } from '../../dist/cli/binding.js';
-import { addServeFlags, defaultMemory, toConfig } from '../../dist/cli/config.js';
+import { addServeFlags, toConfig } from '../../dist/cli/config.js';
 import { readVariables } from '../../dist/cli/flags.js';
+import { defaultBudget, defaultBuffered, usableMemory } from '../../dist/cli/memory-defaults.js';
 import { duration, size } from '../../dist/cli/values.js';
 import { DEFAULT_HTTP_OPTIONS } from '../../dist/http/options.js';
 import { DEFAULT_LIMITS } from '../../dist/limits.js';
@@ -81,9 +82,22 @@ t.test('bad values are refused', async (t) => {
 
 t.test("the memory budget follows a container's limit", async (t) => {
   t.same(
-    [500, 0, 2 ** 64].map((container) => defaultMemory(1000, container)),
-    [350, 700, 700],
+    [500, 0, 2 ** 64].map((container) => usableMemory(1000, container)),
+    [500, 1000, 1000],
   );
+  const limits = (mebibytes) => {
+    const buffered = defaultBuffered(mebibytes * 2 ** 20);
+    return [defaultBudget(mebibytes * 2 ** 20, buffered) / 2 ** 20, buffered / 2 ** 20];
+  };
+  t.same([256, 512, 1024, 10_240].map(limits), [
+    [32, 32],
+    [148, 64],
+    [596, 128],
+    [7168, 128],
+  ]);
+  t.capture(process, 'constrainedMemory', () => 512 * 2 ** 20);
+  t.match(configure(), { maxMemory: 148 * 2 ** 20, http: { bufferedBytes: 64 * 2 ** 20 } });
+  t.equal(configure('--max-buffered 16MiB').maxMemory, 196 * 2 ** 20);
 });
 
 t.test('beyond loopback there must be a token, or leave to do without', async (t) => {

@@ -39,8 +39,7 @@ export async function sendExport(
     throw new Problem('invalid-request', `A ${format} export has no place for "explain". Ask it of a page in JSON.`);
   }
   const dataset = exchange.dataset();
-  const refusal = exchange.service.admission.hold(exchange, exchange.heldBytes + EXPORT_BYTES);
-  if (refusal) throw refusal;
+  exchange.hold(EXPORT_BYTES);
   const fields = exportFields(format, dataset.schema, query.fields);
   const source = await dataset.export({ ...query, fields }, exchange.signal);
   try {

@@ -1,37 +1,12 @@
 /** Queries, each by GET and by POST; batches; and the comparison of structures. */
 import type { z } from 'zod';
-import { notePassing } from '../../catalog/garbage.js';
-import type { Answer, Query } from '../../dataset/query.js';
+import type { Query } from '../../dataset/query.js';
 import { exportTypes } from '../../formats/write/export.js';
-import { pointsJson } from '../../formats/write/points.js';
+import { sendAnswer, sendBatch } from '../answer-json.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
 import { DATASET, type Route, route } from '../route.js';
 import * as schemas from '../schemas/index.js';
 import { acceptedFormat, sendExport } from './export.js';
-
-/** Points are written straight from their columns. */
-function answerJson(answer: Answer): string | Buffer {
-  if (!('points' in answer)) return JSON.stringify(answer);
-  const { points, count, ...after } = answer as typeof answer & { count?: number };
-  const rest = JSON.stringify(after).slice(1);
-  const prefix = count === undefined ? '{"points":' : `{"count":${count},"points":`;
-  return pointsJson(points, prefix, rest === '}' ? rest : `,${rest}`);
-}
-
-function batchJson(results: readonly Answer[]): string | Buffer {
-  if (!results.some((answer) => 'points' in answer)) return JSON.stringify({ results });
-  const parts = results.flatMap((answer, i) => [i === 0 ? '{"results":[' : ',', answerJson(answer)]);
-  return Buffer.concat([...parts, ']}'].map((part) => (typeof part === 'string' ? Buffer.from(part) : part)));
-}
-
-/** A large answer counts against the bytes under way until its client has read it. */
-function sendAnswer(exchange: Exchange, body: string | Buffer): void {
-  const refusal = exchange.service.admission.hold(exchange, body.length);
-  if (refusal) throw refusal;
-  exchange.send(200, JSON_TYPE, body);
-  // The columns that points were written from take about as much again.
-  if (typeof body !== 'string') notePassing(2 * body.length);
-}
 
 function ask(exchange: Exchange, op: Query['op'], options: object): void | Promise<void> {
   const dataset = exchange.dataset();
@@ -40,11 +15,12 @@ function ask(exchange: Exchange, op: Query['op'], options: object): void | Promi
   const answer = dataset.query(query as Query, exchange.signal);
   if (!(answer instanceof Promise)) {
     const plainCount = op === 'count' && answer.explain === undefined;
-    return sendAnswer(exchange, plainCount ? `{"count":${(answer as schemas.CountAnswer).count}}` : answerJson(answer));
+    if (!plainCount) return sendAnswer(exchange, answer);
+    return exchange.send(200, JSON_TYPE, `{"count":${(answer as schemas.CountAnswer).count}}`);
   }
   return answer.then((late) => {
     exchange.version = dataset.version;
-    sendAnswer(exchange, answerJson(late));
+    sendAnswer(exchange, late);
   });
 }
 
@@ -122,7 +98,7 @@ export const queryingRoutes: readonly Route[] = [
       const dataset = exchange.dataset();
       const results = await dataset.batch(queries, exchange.signal);
       exchange.version = dataset.version;
-      sendAnswer(exchange, batchJson(results));
+      sendBatch(exchange, results);
     },
   }),
   route({
