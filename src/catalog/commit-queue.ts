@@ -188,6 +188,7 @@ export class CommitQueue {
         this.admit(write);
         const planned = planWrite(schema, write, entry.context.limits);
         if (this.answerIfCreated(pending)) continue;
+        entry.overhead.reserveFor(planned);
         if (!schema) {
           dataset?.close();
           dataset = entry.newDataset(planned);

@@ -5,6 +5,7 @@ import type { Schema } from '../dataset/schema.js';
 import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
 import type { CatalogContext } from './context.js';
+import { DatasetOverhead } from './dataset-overhead.js';
 
 /** A rebuild that is being prepared beside other writes. */
 export interface PendingRebuild {
@@ -24,6 +25,7 @@ export class DatasetEntry {
   /** Held by whatever logs or applies a change. */
   readonly lock = new Lock();
   readonly host: Host;
+  readonly overhead: DatasetOverhead;
   dataset: Dataset | undefined;
   /** Why the dataset does not serve. */
   problem: Problem | undefined;
@@ -38,6 +40,7 @@ export class DatasetEntry {
   constructor(name: string, context: CatalogContext) {
     this.name = name;
     this.context = context;
+    this.overhead = new DatasetOverhead(name, context.budget);
     const { limits, budget, builders, logger } = context;
     this.host = {
       limits,
@@ -124,6 +127,7 @@ export class DatasetEntry {
   /** Brings the budget, the count of datasets and those who wait for a version up to date. */
   changed(): void {
     this.account();
+    this.overhead.charge(this.dataset?.schema);
     if (this.dataset || this.problem) this.context.taken.add(this.name);
     else this.context.taken.delete(this.name);
     for (const check of this.watchers) check();

@@ -25,10 +25,8 @@ t.test('a large upload is parsed and indexed on workers, and a small one on neit
   t.match(catalog.stats().jobs, [{ job: 'parse', done: 1 }, { done: 1 }]);
   const { memory, datasets } = catalog.stats();
   t.equal(memory.reserved, 0);
-  t.equal(
-    memory.resident,
-    datasets.reduce((sum, { bytes }) => sum + bytes.points + bytes.index, 0),
-  );
+  const overhead = datasets.reduce((rest, { bytes }) => rest - bytes.points - bytes.index, memory.resident);
+  t.ok(overhead > 0 && overhead < 50_000, `the budget holds the two datasets, and ${overhead} bytes for their objects`);
 });
 
 t.test('an upload past the budget is refused while it streams', async (t) => {
