@@ -319,6 +319,10 @@ paths:
               - arrow
               - parquet
               - xlsx
+              - gpx
+              - kml
+              - kmz
+              - shapefile
         - name: encoding
           in: query
           description: The character encoding of a text file, such as windows-1252.
@@ -329,6 +333,15 @@ paths:
           description: One character, or comma, semicolon, tab, bar or space.
           schema:
             type: string
+        - name: quote
+          in: query
+          description: What encloses a cell of delimited text. With none, quotes are text.
+          schema:
+            type: string
+            enum:
+              - double
+              - single
+              - none
         - name: decimal
           in: query
           description: The decimal mark.
@@ -360,6 +373,11 @@ paths:
         - name: sheet
           in: query
           description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - name: member
+          in: query
+          description: The file to read in a zip archive.
           schema:
             type: string
         - $ref: "#/components/parameters/minVersion"
@@ -492,6 +510,10 @@ paths:
               - arrow
               - parquet
               - xlsx
+              - gpx
+              - kml
+              - kmz
+              - shapefile
         - name: encoding
           in: query
           description: The character encoding of a text file, such as windows-1252.
@@ -502,6 +524,15 @@ paths:
           description: One character, or comma, semicolon, tab, bar or space.
           schema:
             type: string
+        - name: quote
+          in: query
+          description: What encloses a cell of delimited text. With none, quotes are text.
+          schema:
+            type: string
+            enum:
+              - double
+              - single
+              - none
         - name: decimal
           in: query
           description: The decimal mark.
@@ -533,6 +564,11 @@ paths:
         - name: sheet
           in: query
           description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - name: member
+          in: query
+          description: The file to read in a zip archive.
           schema:
             type: string
         - $ref: "#/components/parameters/minVersion"
@@ -665,6 +701,10 @@ paths:
               - arrow
               - parquet
               - xlsx
+              - gpx
+              - kml
+              - kmz
+              - shapefile
         - name: encoding
           in: query
           description: The character encoding of a text file, such as windows-1252.
@@ -675,6 +715,15 @@ paths:
           description: One character, or comma, semicolon, tab, bar or space.
           schema:
             type: string
+        - name: quote
+          in: query
+          description: What encloses a cell of delimited text. With none, quotes are text.
+          schema:
+            type: string
+            enum:
+              - double
+              - single
+              - none
         - name: decimal
           in: query
           description: The decimal mark.
@@ -706,6 +755,11 @@ paths:
         - name: sheet
           in: query
           description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - name: member
+          in: query
+          description: The file to read in a zip archive.
           schema:
             type: string
       requestBody:
@@ -1046,6 +1100,7 @@ paths:
               - csv
               - geojson
               - arrow
+              - parquet
         - $ref: "#/components/parameters/minVersion"
       responses:
         "200":
@@ -1067,6 +1122,7 @@ paths:
             text/csv: {}
             application/geo+json: {}
             application/vnd.apache.arrow.stream: {}
+            application/vnd.apache.parquet: {}
         4XX:
           $ref: "#/components/responses/refused"
         5XX:
@@ -1118,6 +1174,7 @@ paths:
             text/csv: {}
             application/geo+json: {}
             application/vnd.apache.arrow.stream: {}
+            application/vnd.apache.parquet: {}
         4XX:
           $ref: "#/components/responses/refused"
         5XX:
@@ -2917,6 +2974,7 @@ components:
             - csv
             - geojson
             - arrow
+            - parquet
           description: Any but json streams every match as a file. It overrides the Accept header.
       additionalProperties: false
       examples:
@@ -3203,6 +3261,10 @@ components:
             - arrow
             - parquet
             - xlsx
+            - gpx
+            - kml
+            - kmz
+            - shapefile
           description: By default it is told from the content type or the bytes.
         encoding:
           type: string
@@ -3210,6 +3272,13 @@ components:
         delimiter:
           type: string
           description: One character, or comma, semicolon, tab, bar or space.
+        quote:
+          type: string
+          enum:
+            - double
+            - single
+            - none
+          description: What encloses a cell of delimited text. With none, quotes are text.
         decimal:
           type: string
           enum:
@@ -3233,6 +3302,9 @@ components:
         sheet:
           type: string
           description: The name of a sheet in a workbook, or its number from 1.
+        member:
+          type: string
+          description: The file to read in a zip archive.
       additionalProperties: false
     Within:
       oneOf:

@@ -134,7 +134,12 @@ class DatasetCatalog implements Catalog {
     const repeatable = body.ended;
     if (!body.ended && (read.contentLength ?? Number.POSITIVE_INFINITY) > LARGE_UPLOAD_BYTES) this.warmBuilder();
     for (;;) {
-      const upload = await this.uploads.parse(first, body, { ...read, target, limits: this.context.limits });
+      const upload = await this.uploads.parse(first, body, {
+        ...read,
+        target,
+        limits: this.context.limits,
+        isStored: true,
+      });
       try {
         const result = await this.write(name, { kind: mode, settings, table: upload.table });
         return { ...result, warnings: [...upload.warnings, ...result.warnings] };

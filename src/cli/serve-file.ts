@@ -8,6 +8,7 @@ import {
   type UploadFlags,
   uploadOptions,
   withFlagHint,
+  withFlags,
 } from './upload-flags.js';
 
 export function addFileArgument(command: Command): Command {
@@ -32,7 +33,7 @@ export async function fileLoader(file: string, command: Command): Promise<Preloa
     const { count, warnings } = await catalog
       .upload(newName({ name }), { ...request, contentLength: bytes, body: stream })
       .catch((error: unknown) => Promise.reject(withFlagHint(error)));
-    for (const warning of warnings) logger.warn({ dataset: name }, warning);
+    for (const warning of warnings) logger.warn({ dataset: name }, withFlags(warning));
     logger.info(
       { dataset: name, count },
       `Serving ${count} points at ${url}/v1/datasets/${name}; explore them at ${url}/`,

@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { nameFromFile } from '../dataset/names.js';
 import { FIELD_TYPES, type FieldType } from '../dataset/table.js';
-import { UPLOAD_FORMATS } from '../formats/types.js';
+import { overridesOf, QUOTE_STYLES, UPLOAD_FORMATS } from '../formats/types.js';
 import type { UploadOptions } from '../http/schemas/index.js';
 import { flag } from './flags.js';
 import { list, truth, wholeNumber } from './values.js';
@@ -50,18 +50,18 @@ export function addUploadFlags(command: Command, heading: string): Command {
     .addOption(new Option('--format <format>', 'by default told from the bytes').choices(UPLOAD_FORMATS))
     .option('--encoding <name>', 'such as windows-1252')
     .option('--delimiter <character>', 'or comma, semicolon, tab, bar, space')
+    .addOption(new Option('--quote <style>', 'what encloses a cell').choices(QUOTE_STYLES))
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .addOption(new Option('--date-order <order>', 'how to read 03/04/2020').choices(['dmy', 'mdy', 'ymd']))
     .addOption(flag('--skip-rows <count>', 'rows to pass over before the header', wholeNumber(0)))
     .addOption(flag('--header <true|false>', 'whether the first row names the columns', truth))
-    .option('--sheet <name>', "a workbook's sheet, by name or number");
+    .option('--sheet <name>', "a workbook's sheet, by name or number")
+    .option('--member <path>', 'the file to read in a zip archive');
 }
 
 export function uploadOptions(flags: UploadFlags): UploadOptions {
   const { dimensions, key, measures, types, structure, options } = flags;
-  const { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet } = flags;
-  const reading = { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet };
-  return { dimensions, key, measures, types, structure, options, ...reading };
+  return { dimensions, key, measures, types, structure, options, ...overridesOf(flags) };
 }
 
 export function datasetName(file: string, { name }: UploadFlags): string {
@@ -84,12 +84,20 @@ export async function openSource(file: string): Promise<Source> {
   };
 }
 
+/** A user's text in quotes, which is left as it is, or an option with the start of its value. */
+const OPTION =
+  /"(?:[^"\\]|\\.)*"|\b(dimensions|key|measures|types|format|encoding|delimiter|quote|decimal|dateOrder|skipRows|header|sheet|member)=([^\s:)]?)/g;
+
 /** The service words its advice for a query string; here the same options are flags. */
+export function withFlags(message: string): string {
+  return message.replace(OPTION, (text, name: string | undefined, next: string) => {
+    if (name === undefined) return text;
+    const hasValue = next !== '' && (name === 'decimal' || !/[.,]/.test(next));
+    return `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}${hasValue ? ' ' : ''}${next}`;
+  });
+}
+
 export function withFlagHint(error: unknown): unknown {
-  const option = /\b(dimensions|key|measures|types|format|encoding|delimiter|decimal|dateOrder|skipRows|header|sheet)=/;
-  const name = error instanceof Error ? option.exec(error.message)?.[1] : undefined;
-  if (error instanceof Error && name) {
-    error.message += ` Here, ${name}= is --${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}.`;
-  }
+  if (error instanceof Error) error.message = withFlags(error.message);
   return error;
 }

@@ -1,8 +1,13 @@
 /** How field names are matched, and which of them have a usual meaning. */
+
 import { Problem, quote } from '../problem.js';
+import { coordinatePairs } from './coordinate-names.js';
 
 /** The key of a dataset that names none. */
 export const DEFAULT_KEY = '_id';
+
+/** The fields of a bounding box. */
+export const BOUNDS: readonly string[] = ['west', 'south', 'east', 'north'];
 
 const LATITUDE_WORD = /(?<![a-z])lat(?:itude)?(?![a-z])/i;
 const LONGITUDE_WORD = /(?<![a-z])(?:lon|lng|long|longitude)(?![a-z])/i;
@@ -45,9 +50,12 @@ export interface GeoFields {
   readonly lon: string;
 }
 
-/** The latitude and longitude among `names`, if both go by a usual name, alone or as a word of a longer one. */
+/** The latitude and longitude among `names`, if their names leave no doubt which they are. */
 export function geoFields(names: readonly string[]): GeoFields | undefined {
-  return plainGeoFields(names) ?? wordedGeoFields(names);
+  const usual = plainGeoFields(names) ?? wordedGeoFields(names);
+  if (usual) return usual;
+  const pairs = coordinatePairs(names).filter(({ kind }) => kind === 'geo' || (kind !== 'plane' && names.length === 2));
+  return pairs.length === 1 || pairs[0]?.isPlain ? { lat: pairs[0].names[0], lon: pairs[0].names[1] } : undefined;
 }
 
 /** The only pair of names that are alike but for that word, such as stop_lat and stop_lon, or "Latitude (deg)". */
@@ -67,13 +75,18 @@ export function plainGeoFields(names: readonly string[]): GeoFields | undefined 
   return lat !== undefined && lon !== undefined ? { lat, lon } : undefined;
 }
 
-/** The dimensions of a dataset that names none: a latitude and longitude, else x, y and perhaps z, else a bounding box. */
-export function defaultDimensions(names: readonly string[]): string[] | undefined {
+/** The dimensions of a dataset that names none: those with the usual names, else the likeliest pair of coordinates. */
+export function defaultDimensions(names: readonly string[]): readonly string[] | undefined {
+  return usualDimensions(names) ?? coordinatePairs(names)[0]?.names;
+}
+
+/** By their English names: a latitude and longitude, else x, y and perhaps z, else a bounding box. */
+export function usualDimensions(names: readonly string[]): string[] | undefined {
   const geo = plainGeoFields(names);
   if (geo) return [geo.lat, geo.lon];
-  const present = (usual: string[]): string[] => usual.flatMap((name) => firstOf(names, [name]) ?? []);
+  const present = (usual: readonly string[]): string[] => usual.flatMap((name) => firstOf(names, [name]) ?? []);
   if (present(['x', 'y']).length === 2) return present(['x', 'y', 'z']);
-  const sides = present(['west', 'south', 'east', 'north']);
+  const sides = present(BOUNDS);
   if (sides.length === 4) return sides;
   const worded = wordedGeoFields(names);
   return worded && [worded.lat, worded.lon];

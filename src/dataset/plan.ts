@@ -1,6 +1,8 @@
 /** Decides whether a write is allowed, and which schema it leaves. Nothing here looks at a point's values. */
+
 import type { Limits } from '../limits.js';
 import { Problem, quote } from '../problem.js';
+import { noDimensions, sampleOf } from './dimension-hint.js';
 import { matchColumns, withColumns, withDeclared, withNames } from './fields.js';
 import { DEFAULT_KEY, defaultDimensions, findName, listNames, requireName } from './names.js';
 import { checkSelection } from './queries/select.js';
@@ -146,20 +148,7 @@ function finishUpload(outline: Parameters<typeof completeSchema>[0], table: Tabl
     const detail = `Point 1 has no value for the key ${quote(key.name)}. Give every point one.`;
     throw new Problem('invalid-value', `${detail} The upload's fields are: ${fields}.`);
   }
-  if (!dimensions) {
-    const candidates = outline.fields.filter(({ type }) => type === 'number' || type === 'date');
-    const choice =
-      candidates.length > 0
-        ? `The number and date fields are: ${listNames(namesOf(candidates))}.`
-        : `No field has numbers or dates; the upload's fields are: ${listNames(table.columns.map(({ name }) => name))}.`;
-    const nested = outline.fields.find(({ type }) => type === 'json');
-    const paths = nested ? ` A path such as ${quote(`${nested.name}.lat`)} names a value inside a nested one.` : '';
-    throw new Problem(
-      'invalid-settings',
-      'No fields go by the usual names of dimensions (latitude and longitude, or x and y). Name the ones to ' +
-        `index, as in dimensions=a,b. ${choice}${paths}`,
-    );
-  }
+  if (!dimensions) throw noDimensions(table.columns.map(sampleOf));
   const fields = key.type ? outline.fields : outline.fields.with(position, { ...key, type: 'number' });
   return completeSchema({ ...outline, fields, dimensions });
 }

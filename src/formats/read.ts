@@ -1,7 +1,15 @@
 /** An upload's bytes become a table: unwrap them, tell the format, decode the text, and hand it to its reader. */
 import { Problem, quote } from '../problem.js';
-import { ByteStream, uploadTooLarge } from './byte-stream.js';
-import { BINARY_FORMATS, binaryFormat, detectFormat, isGzip, isMultipart } from './detect.js';
+import { asBuffer, ByteStream, uploadTooLarge } from './byte-stream.js';
+import {
+  binaryFormat,
+  type DetectedFormat,
+  detectFormat,
+  isGzip,
+  isMarkup,
+  isMultipart,
+  PLAIN_TEXT_FORMATS,
+} from './detect.js';
 import { mostCells } from './text/cell-bound.js';
 import { CsvReader } from './text/csv.js';
 import { detectUtf16, Utf8Decoder } from './text/encoding.js';
@@ -16,13 +24,15 @@ const IN_PLACE_CELLS = 2 ** 17;
 const TINY_BYTES = 700;
 /** A gzipped file in a form, sent with a content encoding, has three. */
 const MAX_WRAPPERS = 3;
+const ZIPPED_FORMATS: readonly UploadFormat[] = ['xlsx', 'kmz', 'shapefile'];
 
 type BodyOptions = Pick<ReadOptions, 'contentType' | 'contentEncoding' | 'overrides'>;
 
 /** True if these bytes, a whole body, are little enough plain text to be read on the main thread. */
 export function readsInPlace(bytes: Uint8Array, options: BodyOptions): boolean {
   const { format } = options.overrides;
-  if (bytes.length > IN_PLACE_BYTES || (format && BINARY_FORMATS.includes(format))) return false;
+  if (bytes.length > IN_PLACE_BYTES || (format && !PLAIN_TEXT_FORMATS.includes(format))) return false;
+  if (isMarkup(asBuffer(bytes))) return false;
   if (isGzip(bytes) || namedCompression(options) || isMultipart(options, bytes) || binaryFormat(bytes)) return false;
   return bytes.length <= TINY_BYTES || mostCells(bytes) <= IN_PLACE_CELLS;
 }
@@ -80,31 +90,43 @@ async function readWrapped(body: ByteStream, context: UploadContext): Promise<Up
   }
 }
 
-async function readFile(chunks: ByteStream, head: Buffer, context: UploadContext, inZip = false): Promise<Upload> {
+/** `depth` counts the zip archives around the file. */
+async function readFile(chunks: ByteStream, head: Buffer, context: UploadContext, depth = 0): Promise<Upload> {
   if (head.length === 0) throw context.empty();
-  const { options } = context;
   const utf16 = detectUtf16(head);
-  const format = options.overrides.format ?? detectFormat(head, options, utf16 !== undefined);
-  if (BINARY_FORMATS.includes(format)) return readBinary(format, await chunks.collect(), context, inZip);
-
-  const reader = format === 'csv' || format === 'tsv' ? new CsvReader(context) : new JsonReader(context);
-  const decoder = new Utf8Decoder(context, utf16, reader);
-  await chunks.drain((chunk) => decoder.push(chunk));
-  decoder.end();
-  return reader.finish();
+  const format = formatOf(head, context.options, utf16 !== undefined, depth);
+  switch (format) {
+    case 'arrow':
+      return (await import('./binary/arrow.js')).readArrow(await chunks.collect(), context);
+    case 'parquet':
+      return (await import('./binary/parquet.js')).readParquet(await chunks.collect(), context);
+    case 'gpx':
+    case 'kml':
+      return (await import('./xml/read-xml.js')).readXml(chunks, context);
+    case 'zip':
+    case 'xlsx':
+    case 'kmz':
+    case 'shapefile': {
+      const readMember = async (file: AsyncIterable<Uint8Array>, inner: UploadContext): Promise<Upload> => {
+        const member = new ByteStream(file, inner);
+        return readFile(member, await member.head(), inner, depth + 1);
+      };
+      return (await import('./zip/read-zip.js')).readZip(await chunks.collect(), context, readMember, depth);
+    }
+    default: {
+      const reader = format === 'csv' || format === 'tsv' ? new CsvReader(context) : new JsonReader(context);
+      const decoder = new Utf8Decoder(context, utf16, reader);
+      await chunks.drain((chunk) => decoder.push(chunk));
+      decoder.end();
+      return reader.finish();
+    }
+  }
 }
 
-async function readBinary(
-  format: UploadFormat,
-  bytes: Uint8Array,
-  context: UploadContext,
-  inZip: boolean,
-): Promise<Upload> {
-  if (format === 'arrow') return (await import('./binary/arrow.js')).readArrow(bytes, context);
-  if (format === 'parquet') return (await import('./binary/parquet.js')).readParquet(bytes, context);
-  const readZipped = async (file: AsyncIterable<Uint8Array>): Promise<Upload> => {
-    const chunks = new ByteStream(file, context);
-    return readFile(chunks, await chunks.head(), context, true);
-  };
-  return (await import('./binary/xlsx.js')).readXlsx(bytes, context, inZip ? undefined : readZipped);
+/** A format that the user names is that of the file inside, where the bytes are an archive. */
+function formatOf(head: Buffer, options: ReadOptions, isUtf16: boolean, depth: number): DetectedFormat {
+  const { format } = options.overrides;
+  if (format === undefined || (depth > 0 && ZIPPED_FORMATS.includes(format)))
+    return detectFormat(head, options, isUtf16);
+  return binaryFormat(head) === 'zip' ? 'zip' : format;
 }

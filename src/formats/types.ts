@@ -2,14 +2,32 @@
 import type { FieldType, Table } from '../dataset/table.js';
 import type { Limits } from '../limits.js';
 
-export const UPLOAD_FORMATS = ['csv', 'tsv', 'json', 'ndjson', 'geojson', 'arrow', 'parquet', 'xlsx'] as const;
+export const UPLOAD_FORMATS = [
+  'csv',
+  'tsv',
+  'json',
+  'ndjson',
+  'geojson',
+  'arrow',
+  'parquet',
+  'xlsx',
+  'gpx',
+  'kml',
+  'kmz',
+  'shapefile',
+] as const;
 export type UploadFormat = (typeof UPLOAD_FORMATS)[number];
 
-export const EXPORT_FORMATS = ['ndjson', 'csv', 'geojson', 'arrow'] as const;
+export const EXPORT_FORMATS = ['ndjson', 'csv', 'geojson', 'arrow', 'parquet'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+export const QUOTE_STYLES = ['double', 'single', 'none'] as const;
 
 /** The member by which a GeoJSON export says that each feature's id repeats a property. */
 export const ID_IS_COPY = 'orthant:idIsCopy';
+
+/** The entry of a Parquet export's metadata that gives its fields' types, as a JSON object. */
+export const PARQUET_TYPES_KEY = 'orthant:types';
 
 /** What a user says of a file, where its bytes would leave a doubt. */
 export interface ReadOverrides {
@@ -17,6 +35,8 @@ export interface ReadOverrides {
   readonly encoding?: string;
   /** One character, or its name: comma, semicolon, tab, bar, space. */
   readonly delimiter?: string;
+  /** What encloses a cell of delimited text. */
+  readonly quote?: (typeof QUOTE_STYLES)[number];
   readonly decimal?: '.' | ',';
   readonly dateOrder?: 'dmy' | 'mdy' | 'ymd';
   readonly skipRows?: number;
@@ -24,6 +44,14 @@ export interface ReadOverrides {
   readonly header?: boolean;
   /** A sheet's name, or its number from 1. */
   readonly sheet?: string;
+  /** The file to read in a zip archive. */
+  readonly member?: string;
+}
+
+/** Those of an upload's options that are about the file. */
+export function overridesOf(options: ReadOverrides): ReadOverrides {
+  const { format, encoding, delimiter, quote, decimal, dateOrder, skipRows, header, sheet, member } = options;
+  return { format, encoding, delimiter, quote, decimal, dateOrder, skipRows, header, sheet, member };
 }
 
 /** What is known of the dataset that an upload goes to. Names match loosely, as everywhere. */
@@ -44,6 +72,8 @@ export interface ReadOptions {
   readonly overrides: ReadOverrides;
   readonly target: UploadTarget;
   readonly limits: Limits;
+  /** True if the points are to be stored and not only shown, so that a file without dimensions is of no use. */
+  readonly isStored?: boolean;
 }
 
 /** Told how many bytes a reader is about to hold in all, before it allocates them. Throws if they do not fit. */

@@ -8,6 +8,8 @@ const RESERVE_STEP = 4096;
 
 export class UploadContext {
   readonly options: ReadOptions;
+  /** True once a table with rows has turned out to have the dataset's key or dimensions, or coordinates for a new one. */
+  hasFittingTable = false;
   private readonly reserve: ReserveMemory;
   private readonly messages: string[] = [];
   private hasMore = false;
@@ -32,6 +34,33 @@ export class UploadContext {
 
   release(bytes: number): void {
     this.held -= bytes;
+  }
+
+  /** Runs a trial reading, whose warnings are dropped and whose memory is given back. */
+  async trial<T>(read: (context: UploadContext) => T | Promise<T>): Promise<T> {
+    let held = 0;
+    const context = new UploadContext({ ...this.options, isStored: false }, (total) => {
+      this.hold(total - held);
+      held = total;
+    });
+    try {
+      return await read(context);
+    } finally {
+      this.release(held);
+    }
+  }
+
+  /** Whether a trial reading of a sheet or a file gets as far as a table that fits; else its refusal, if any. */
+  probe(read: (context: UploadContext) => Promise<unknown>): Promise<boolean | Problem> {
+    return this.trial(async (context) => {
+      try {
+        await read(context);
+      } catch (error) {
+        if (!(error instanceof Problem) || error.code === 'out-of-memory') throw error;
+        return context.hasFittingTable || error;
+      }
+      return context.hasFittingTable;
+    });
   }
 
   /** Tells the user of something skipped or guessed. Repeats are dropped, and the number is bounded. */

@@ -26,7 +26,7 @@ t.test('a file that does not load ends the process with the mend, and by default
   const cwd = t.testdir({ 'a.csv': 'age,pay\n1,2\n' });
   t.match(await runCommand(['serve', 'a.csv', '--port', '0'], { cwd }), {
     code: 1,
-    stderr: /"age", "pay".*--dimensions/,
+    stderr: /--dimensions age,pay.*"age", "pay"/,
   });
   t.match(await runCommand(['serve', 'b.csv', '--port', '0'], { cwd }), { code: 1, stderr: /no file b.csv/ });
   t.strictSame(readdirSync(cwd), ['a.csv']);

@@ -45,6 +45,19 @@ t.test('what is no known format is named', async () => {
   );
 });
 
+t.test('a known format that is not read is named, with a command that converts it', async () => {
+  const starts = [
+    [`${'SQLite format 3'.padEnd(68, '\0')}GPKG`, /GeoPackage.*ogr2ogr/],
+    ['fgb\x03fgb\0', /FlatGeobuf.*ogr2ogr/],
+    [`${'LASF'.padEnd(24, '\0')}\x01\x04`, /\bLAS\b.*pdal translate/],
+    ['ply\r\nformat ascii 1.0\r\n', /PLY.*pdal translate/],
+    ['<?xml version="1.0"?><osm></osm>', /OpenStreetMap.*ogr2ogr/],
+    ['{"type":"Topology","objects":{}}', /TopoJSON.*ogr2ogr/],
+  ];
+  for (const [start, message] of starts) await refuses(Buffer.from(start, 'latin1'), 'unsupported-format', message);
+  for (const name of ['ply', 'LASF', 'ORC', 'CDF']) await loads(`${name},x\n1,2\n`, [{ [name]: 1, x: 2 }]);
+});
+
 t.test('compression', async () => {
   await loads(gzipSync(CSV), POINTS, { chunkSize: 1 });
   await loads(gzipSync(gzipSync(CSV)), POINTS, { contentEncoding: 'gzip' });
@@ -131,6 +144,7 @@ t.test('only small plain text is read in place', async (t) => {
   const inPlace = (body, settings) => readsInPlace(Buffer.from(body), readOptions(settings));
   t.ok(inPlace(CSV) && inPlace('{"x":1}'));
   t.notOk(inPlace(LONG) || inPlace(gzipSync(CSV)) || inPlace('PK\x03\x04') || inPlace(form(file(CSV)), FORM));
+  t.notOk(inPlace('<gpx/>'));
   t.notOk(inPlace(CSV, { contentEncoding: 'br' }) || inPlace(CSV, { overrides: { format: 'parquet' } }));
 });
 

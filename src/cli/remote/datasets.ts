@@ -10,6 +10,7 @@ import {
   type UploadFlags,
   uploadOptions,
   withFlagHint,
+  withFlags,
 } from '../upload-flags.js';
 import { list } from '../values.js';
 import { connect, type RemoteFlags, remoteCommand } from './connect.js';
@@ -21,7 +22,10 @@ const size = (bytes: number): string | number => (onTerminal() ? formatBytes(byt
 
 export function loadCommand(): Command {
   const command = remoteCommand('load', "add a file's points to a dataset, creating it if need be")
-    .argument('<file>', 'CSV, JSON, NDJSON, GeoJSON, Arrow, Parquet or xlsx, perhaps gzipped; - for standard input')
+    .argument(
+      '<file>',
+      'CSV, JSON, NDJSON, GeoJSON, Arrow, Parquet, xlsx, GPX, KML, KMZ or a zipped Shapefile; - for standard input',
+    )
     .option('--replace', "replace all the dataset's points");
   return addUploadFlags(command, 'Dataset and file:').action(load);
 }
@@ -34,7 +38,7 @@ async function load(file: string, flags: RemoteFlags & UploadFlags & { readonly 
     .catch((error: unknown) => Promise.reject(withFlagHint(error)))
     .finally(() => progress.close());
   if (flags.json) return console.log(JSON.stringify(answer));
-  for (const warning of answer.warnings) console.error(`warning: ${printable(warning)}`);
+  for (const warning of answer.warnings) console.error(`warning: ${printable(withFlags(warning))}`);
   console.log(`${dataset.name}: ${answer.inserted} inserted, ${answer.updated} updated, ${answer.count} in all`);
 }
 

@@ -3,6 +3,7 @@
  * those lengths on trust: it reads past a cut, and builds an array of whatever size a damaged count names.
  * Slots are the positions of fields in Arrow's Message.fbs, Schema.fbs and File.fbs.
  */
+import { unsupportedFormat } from '../unsupported.js';
 import { bufferOf } from './values.js';
 
 const MAGIC = 'ARROW1';
@@ -66,6 +67,7 @@ type CountFields = (count: number) => void;
 
 interface FramingCheck {
   readonly countFields: CountFields;
+  readonly isFile: boolean;
   /** How many arrays the schema gives each record batch. */
   arrays: number;
 }
@@ -73,9 +75,9 @@ interface FramingCheck {
 /** Returns false for a stream that stops after a whole message with no end marker, as the format allows. */
 export function checkFraming(data: Uint8Array, countFields: CountFields): boolean {
   const bytes = bufferOf(data);
-  const check = { countFields, arrays: 0 };
+  const check = { countFields, arrays: 0, isFile: bytes.toString('latin1', 0, MAGIC.length) === MAGIC };
   try {
-    if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) return checkStream(bytes, check);
+    if (!check.isFile) return checkStream(bytes, check);
     checkFile(bytes, check);
     return true;
   } catch (cause) {
@@ -149,7 +151,7 @@ function checkSchema(schema: FlatBufferTable, check: FramingCheck): void {
     // The children of a dictionary's values come in batches of their own.
     return field.find(4) ? 1 : 1 + inner;
   };
-  if (schema.byte(0) !== 0) throw new Error('it is marked as big-endian');
+  if (schema.byte(0) !== 0) throw unsupportedFormat(check.isFile ? 'bigEndianArrow' : 'bigEndianArrowStream');
   schema.tables(2);
   check.arrays = schema.tables(1).reduce((sum, field) => sum + checkField(field, 0), 0);
 }

@@ -1,4 +1,5 @@
 /** Reads the values of a decoded Arrow array, by its type. Whatever lies outside its buffers throws. */
+
 import {
   type Batch,
   type Column,
@@ -10,6 +11,7 @@ import {
   UnionMode,
 } from '@uwdata/flechette';
 import { EXTENSION_KEY, JSON_EXTENSION } from '../write/arrow.js';
+import { geometryOfWkb } from './geo-metadata.js';
 import {
   binaries,
   type ColumnValue,
@@ -28,6 +30,9 @@ type AnyBatch = Batch<unknown>;
 
 /** By Arrow's time unit. */
 const TICKS_PER_SECOND = [1, 1e3, 1e6, 1e9];
+
+/** Given in place of a binary field's metadata, it has the values read as geometries. */
+export const WKB_AS_GEOJSON: Metadata = new Map();
 
 export interface ReadContext {
   readonly note: WarnOfField;
@@ -93,6 +98,7 @@ function valueReader(batch: AnyBatch, metadata: Metadata | undefined, context: R
     case Type.LargeBinary:
     case Type.BinaryView:
     case Type.FixedSizeBinary:
+      if (metadata === WKB_AS_GEOJSON) return mapped(bytesReader(batch), geometryOfWkb);
       return mapped(bytesReader(batch), extension === 'arrow.uuid' ? uuidText : binaries(context.note));
     case Type.Dictionary:
       return dictionaryReader(batch, metadata, context);

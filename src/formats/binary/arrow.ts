@@ -1,24 +1,20 @@
 /** Arrow IPC in: files (Feather) and streams, plain or compressed. */
-import {
-  type Codec,
-  CompressionType,
-  type Field,
-  setCompressionCodec,
-  type Table,
-  tableFromIPC,
-} from '@uwdata/flechette';
-import { findName } from '../../dataset/names.js';
+
+import { type Codec, CompressionType, setCompressionCodec, type Table, tableFromIPC } from '@uwdata/flechette';
 import { FIELD_TYPES } from '../../dataset/table.js';
-import { Problem } from '../../problem.js';
-import { TableBuilder } from '../table/builder.js';
+import { missingCoordinates } from '../coordinates/find.js';
+import type { TableBuilder } from '../table/builder.js';
 import type { Upload } from '../types.js';
-import { UploadContext } from '../upload-context.js';
-import { TYPE_KEY } from '../write/arrow.js';
+import { unsupportedFormat } from '../unsupported.js';
+import type { UploadContext } from '../upload-context.js';
+import { EXTENSION_KEY, EXTENSION_METADATA_KEY, TYPE_KEY } from '../write/arrow.js';
 import { checkFraming } from './arrow-framing.js';
-import { readerOf } from './arrow-values.js';
+import { readerOf, WKB_AS_GEOJSON } from './arrow-values.js';
 import { lz4Frame, zstd } from './codecs.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
 import { FieldWriter } from './field-writer.js';
+import { crsName, type GeoColumn, geoColumns, parseObject } from './geo-metadata.js';
+import { readColumnar } from './read-columns.js';
 import { bufferOf } from './values.js';
 
 /** The library's objects for one field of one batch. */
@@ -28,14 +24,16 @@ const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true }
 
 export function readArrow(bytes: Uint8Array, context: UploadContext): Promise<Upload> {
   return readOrRefuse('Arrow', () => {
-    if (bufferOf(bytes).toString('latin1', 0, 4) === 'FEA1') {
-      throw new Problem(
-        'unsupported-format',
-        'This is a Feather file of version 1. Save it as version 2, or as Parquet.',
-      );
-    }
+    if (bufferOf(bytes).toString('latin1', 0, 4) === 'FEA1') throw unsupportedFormat('feather1');
     const source = decode(bytes, context);
-    return fill(source, withMarkedTypes(context, source.schema.fields));
+    const names = source.schema.fields.map(({ name }) => name ?? '');
+    const geometry = geometryOf(source, names, context);
+    return readColumnar(
+      names,
+      source.numRows,
+      (table, rows, into) => fill(source, geometry, table, rows, into),
+      context,
+    );
   });
 }
 
@@ -59,36 +57,37 @@ function decode(bytes: Uint8Array, context: UploadContext): Table {
   return tableFromIPC(bytes, EXACT);
 }
 
-/** An export of ours names its fields' types. They count as declared, unless the dataset has its own. */
-function withMarkedTypes(context: UploadContext, fields: readonly Field[]): UploadContext {
-  const { target } = context.options;
-  const known = target.fields.map(({ name }) => name);
-  const typed = [...target.fields];
-  for (const { name, metadata } of fields) {
-    const type = FIELD_TYPES.find((candidate) => candidate === metadata?.get(TYPE_KEY));
-    if (type === undefined) continue;
-    const position = findName(known, name);
-    if (position < 0) typed.push({ name, type });
-    else typed[position] = { name: known[position], type: typed[position].type ?? type };
-  }
-  let held = 0;
-  const marked = new UploadContext({ ...context.options, target: { ...target, fields: typed } }, (total) => {
-    context.hold(total - held);
-    held = total;
+/** The column that GeoPandas or GeoArrow marks as the geometry, if the table needs it for its coordinates. */
+function geometryOf({ schema }: Table, names: readonly string[], { options }: UploadContext): GeoColumn | undefined {
+  if (!missingCoordinates(names, options.target)) return undefined;
+  const marked = schema.fields.flatMap(({ name, metadata }) => {
+    const encoding = /^(?:geoarrow|ogc)\.(?!box)(\w+)$/.exec(metadata?.get(EXTENSION_KEY) ?? '')?.[1];
+    return encoding ? { name, encoding, crs: crsName(parseObject(metadata?.get(EXTENSION_METADATA_KEY)).crs) } : [];
   });
-  for (const warning of context.warnings) marked.warn(warning);
-  return marked;
+  return [...geoColumns(schema.metadata?.get('geo')), ...marked].find(({ name }) => names.includes(name));
 }
 
-function fill(source: Table, context: UploadContext): Upload {
-  const table = new TableBuilder(context, { source: 'typed', unit: 'Row' });
+function fill(
+  source: Table,
+  geometry: GeoColumn | undefined,
+  table: TableBuilder,
+  rows: number,
+  context: UploadContext,
+): void {
   source.schema.fields.forEach(({ name, metadata }, position) => {
-    const writer = new FieldWriter(table.addField(name ?? ''), context);
-    for (const batch of source.getChildAt(position).data) {
-      const read = readerOf(batch, metadata, writer);
-      for (let i = 0; i < batch.length; i++) writer.add(read(i));
+    const cells = table.addField(name ?? '');
+    // An export of ours names its fields' types.
+    cells.declaredType = FIELD_TYPES.find((type) => type === metadata?.get(TYPE_KEY)) ?? null;
+    if (name === geometry?.name) cells.geometry = { crs: geometry.crs };
+    // A dataset that has the field as base64 text goes on getting that.
+    const isText = context.options.target.fields.some((field) => field.name === name && field.type === 'string');
+    const isWkb = name === geometry?.name && geometry.encoding.toUpperCase() === 'WKB' && !isText;
+    const writer = new FieldWriter(cells, context);
+    const column = source.getChildAt(position);
+    if (column.length !== source.numRows) throw new Error('its columns differ in length');
+    for (const batch of column.data) {
+      const read = readerOf(batch, isWkb ? WKB_AS_GEOJSON : metadata, writer);
+      for (let i = 0; i < batch.length && writer.length < rows; i++) writer.add(read(i));
     }
-    if (writer.length !== source.numRows) throw new Error('its columns differ in length');
   });
-  return table.finish(source.numRows);
 }

@@ -4,10 +4,12 @@
  */
 import { crc32 } from 'node:zlib';
 import type { ColumnMetaData, Compressors, DecodedArray, SchemaElement, SchemaTree } from 'hyparquet';
-import { parquetHeader, readPage } from 'hyparquet/src/column.js';
-import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { decompressPage } from 'hyparquet/src/datapage.js';
-import type { CompressionCodec, PageHeader } from 'hyparquet/src/types.js';
+import { parquetHeader } from 'hyparquet/src/column.js';
+import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { readPlain } from 'hyparquet/src/plain.js';
+import { readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+import type { ColumnDecoder, CompressionCodec, DataPage, PageHeader } from 'hyparquet/src/types.js';
 import { compressors } from 'hyparquet-compressors';
 import { Problem } from '../../problem.js';
 import type { UploadContext } from '../upload-context.js';
@@ -30,20 +32,16 @@ export function valueBytes({ type }: ColumnMetaData): number {
   return type.endsWith('BYTE_ARRAY') ? 136 : 56;
 }
 
-/**
- * Yields each page's rows, and calls `expand` with its size beforehand. A row of a nested column may go on in the next
- * page, so those are all added to `rows`.
- */
+/** Yields each page's values and levels, and calls `expand` with its size beforehand. Levels that say nothing may be empty. */
 export function* pagesOf(
   file: Uint8Array,
   { meta, path, element }: ColumnChunk,
   context: UploadContext,
   expand: (bytes: number) => void,
-  rows?: unknown[],
-): Generator<DecodedArray> {
+): Generator<DataPage> {
   const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
   const bytes = file.subarray(start, start + Number(meta.total_compressed_size));
-  const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+  const reader = readerOf(bytes);
   const decoder = { ...meta, pathInSchema: meta.path_in_schema, schemaPath: path, element, ...SETTINGS };
   let dictionary: DecodedArray | undefined;
   let dictionaryBytes = 0;
@@ -52,27 +50,60 @@ export function* pagesOf(
     const header = parquetHeader(reader);
     const stored = bytes.subarray(reader.offset, reader.offset + header.compressed_page_size);
     const count = checkedCount(header, stored, left);
-    if (count === 0) {
-      reader.offset += stored.length;
-      continue;
-    }
+    reader.offset += stored.length;
+    if (count === 0) continue;
     expand(header.uncompressed_page_size);
     const cost = header.uncompressed_page_size + count * valueBytes(meta);
     context.hold(cost);
     const body = bodyOf(header, stored, meta.codec);
-    checkRuns(header, path, stored, body);
-    const done = { [meta.codec]: () => body };
-    const { data = [] } = readPage(reader, header, { ...decoder, compressors: done }, dictionary, rows, 0);
     if (header.type === 'DICTIONARY_PAGE') {
-      dictionary = data;
+      dictionary = convert(readPlain(readerOf(body), meta.type, count, element.type_length), decoder);
       dictionaryBytes += cost;
     } else {
       left -= count;
-      yield data;
+      yield decodePage(header, stored, body, decoder, dictionary);
       context.release(cost);
     }
   }
   context.release(dictionaryBytes);
+}
+
+function readerOf(bytes: Uint8Array): { view: DataView; offset: number } {
+  return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+}
+
+function decodePage(
+  header: PageHeader,
+  stored: Uint8Array,
+  body: Uint8Array,
+  decoder: ColumnDecoder,
+  dictionary: DecodedArray | undefined,
+): DataPage {
+  const encoded = checkRuns(header, decoder.schemaPath, stored, body);
+  const first = header.type === 'DATA_PAGE' ? header.data_page_header : undefined;
+  const page = first
+    ? readDataPage(body, first, decoder)
+    : readDataPageV2(stored, header, { ...decoder, compressors: { [decoder.codec]: () => body } });
+  const encoding = (first ?? header.data_page_header_v2)?.encoding;
+  const { dataPage: values } = page;
+  if (encoding === 'DELTA_BINARY_PACKED' && values instanceof Int32Array) restoreTopBit(values, encoded);
+  if (!encoding?.endsWith('_DICTIONARY')) return { ...page, dataPage: convert(values, decoder) };
+  const entries: unknown[] = new Array(values.length);
+  for (let i = 0; i < values.length; i++) entries[i] = dictionary?.[values[i]];
+  return { ...page, dataPage: entries };
+}
+
+/**
+ * DuckDB writes the first of some deltas as the unsigned number that it is, in 33 bits, of which the library reads 32.
+ * All the values follow from that one, so they are all off by the same amount.
+ */
+function restoreTopBit(values: Int32Array, encoded: Uint8Array): void {
+  if (values.length === 0) return;
+  const reader = readerOf(encoded);
+  // The size of a block, its miniblocks, and the count of values.
+  for (let i = 0; i < 3; i++) readVarInt(reader);
+  const error = Number(BigInt.asIntN(32, readZigZagBigInt(reader))) - values[0];
+  if (error !== 0) for (let i = 0; i < values.length; i++) values[i] += error;
 }
 
 /** How many values a sound page has. `left` is how many its column chunk still has. */

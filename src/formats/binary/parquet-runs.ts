@@ -11,11 +11,14 @@ import { bufferOf } from './values.js';
 /** A writer may pad its last run. */
 const PADDING = 4096;
 
-/** `stored` is the page as the file has it. `body` is its decompressed part, which in version 1 includes the levels. */
-export function checkRuns(header: PageHeader, path: SchemaTree[], stored: Uint8Array, body: Uint8Array): void {
+/**
+ * `stored` is the page as the file has it. `body` is its decompressed part, which in version 1 includes the levels.
+ * Returns the part of that which holds the values.
+ */
+export function checkRuns(header: PageHeader, path: SchemaTree[], stored: Uint8Array, body: Uint8Array): Uint8Array {
   const { data_page_header: first, data_page_header_v2: second } = header;
   const page = header.type === 'DATA_PAGE' ? first : second;
-  if (page === undefined) return;
+  if (page === undefined) return body;
   const count = page.num_values;
   const widths = [getMaxRepetitionLevel(path), getMaxDefinitionLevel(path)].map((level) => 32 - Math.clz32(level));
   let values = body;
@@ -31,6 +34,7 @@ export function checkRuns(header: PageHeader, path: SchemaTree[], stored: Uint8A
   }
   if (page.encoding === 'RLE') walk(values.subarray(4), 1, count);
   else if (page.encoding.endsWith('_DICTIONARY')) walk(values.subarray(1), values[0], count);
+  return values;
 }
 
 /** A run's header is its length, doubled; plus one if it is groups of eight packed values, not one repeated value. */

@@ -1,19 +1,23 @@
-/** Parquet in, a column at a time. A flat column is decoded page by page, a nested one by row groups. */
+/** Parquet in, a column at a time. Each is decoded page by page. */
 
 import { isUtf8 } from 'node:buffer';
-import { type DecodedArray, type FileMetaData, parquetMetadata, parquetSchema, type SchemaTree } from 'hyparquet';
-import { assembleNested } from 'hyparquet/src/assemble.js';
-import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { type FileMetaData, parquetMetadata, parquetSchema, type SchemaTree } from 'hyparquet';
+import type { DataPage } from 'hyparquet/src/types.js';
+import { FIELD_TYPES } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
-import { TableBuilder } from '../table/builder.js';
+import type { TableBuilder } from '../table/builder.js';
+import type { CellBuffer } from '../table/cells.js';
 import type { Upload } from '../types.js';
+import { PARQUET_TYPES_KEY } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
 import { FieldWriter } from './field-writer.js';
-import { type ColumnChunk, pagesOf, valueBytes } from './parquet-pages.js';
-import { placesOf } from './parquet-places.js';
+import { crsName, geoColumns, parseObject } from './geo-metadata.js';
+import { type ColumnChunk, pagesOf } from './parquet-pages.js';
+import { LeafCursor, recordReader } from './parquet-records.js';
 import { type Converter, converterOf } from './parquet-values.js';
-import { bufferOf, type ColumnValue, textOf } from './values.js';
+import { readColumnar } from './read-columns.js';
+import { bufferOf } from './values.js';
 
 /** How many times larger the footer is as objects. */
 const FOOTER_GROWTH = 40;
@@ -28,39 +32,54 @@ interface ParquetFile {
   readonly bytes: Uint8Array;
   readonly context: UploadContext;
   readonly expand: (bytes: number) => void;
-  /** Of each row group. */
-  readonly rows: readonly number[];
 }
 
 export function readParquet(bytes: Uint8Array, context: UploadContext): Promise<Upload> {
   return readOrRefuse('Parquet', () => {
     const metadata = readFooter(bytes, context);
-    const rows = metadata.row_groups.map((group) => Number(group.num_rows));
-    const length = rows.reduce((sum, count) => sum + count, 0);
-    if (length !== Number(metadata.num_rows)) throw new Error('its row groups do not add up to its count of rows');
-    const source = { bytes, context, rows, expand: expansionLimit(context.options.limits) };
+    const length = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+    // Some writers leave the file's own count at 0.
+    if (metadata.num_rows !== 0n && length !== Number(metadata.num_rows))
+      throw new Error('its row groups do not add up to its count of rows');
     const root = parquetSchema(metadata);
-    const table = new TableBuilder(context, { source: 'typed', unit: 'Row' });
-    const writers = root.children.map(({ element }) => new FieldWriter(table.addField(element.name), context));
-    const places = placesOf(metadata, root, table, context.options.target);
-    let nextLeaf = 0;
-    root.children.forEach((column, position) => {
-      const leaves = leafPaths([root, column]).map((path) => leafOf(path, nextLeaf++, metadata));
-      const writer = writers[position];
-      const add = (value: ColumnValue): void => {
-        if (column === places?.column) places.add(writer.length, value);
-        writer.add(value);
-      };
-      const isFlat = column.children.length === 0 && column.element.repetition_type !== 'REPEATED';
-      if (isFlat) readFlat(source, leaves[0], writer, add);
-      else readNested(source, column, leaves, writer);
-      if (writer.length !== length) throw new Error(`column ${quote(column.element.name)} has a wrong count of rows`);
-    });
-    if (metadata.row_groups.some(({ columns }) => columns.length !== nextLeaf)) {
+    let leafCount = 0;
+    const leaves = root.children.map((column) =>
+      leafPaths([root, column]).map((path) => leafOf(path, leafCount++, metadata)),
+    );
+    if (metadata.row_groups.some(({ columns }) => columns.length !== leafCount)) {
       throw new Error('a row group has columns that the schema lacks');
     }
-    return table.finish(length);
+    const names = root.children.map(({ element }) => element.name);
+    const fill = (table: TableBuilder, rows: number, into: UploadContext): void => {
+      const file = { bytes, context: into, expand: expansionLimit(into.options.limits) };
+      const fields = names.map((name) => table.addField(name));
+      markFields(fields, root, metadata);
+      root.children.forEach((column, position) => {
+        const isDone = readColumn(file, column, leaves[position], new FieldWriter(fields[position], into), rows);
+        if (rows === length && !isDone) throw new Error(`column ${quote(names[position])} has a wrong count of rows`);
+      });
+    };
+    return readColumnar(names, length, fill, context);
   });
+}
+
+/** Passes on what the footer says of the columns: which is the geometry, and in an export of ours, their types. */
+function markFields(fields: readonly CellBuffer[], { children }: SchemaTree, metadata: FileMetaData): void {
+  const entry = (name: string): string | undefined =>
+    metadata.key_value_metadata?.find(({ key }) => key === name)?.value;
+  const types = parseObject(entry(PARQUET_TYPES_KEY));
+  for (const cells of fields) cells.declaredType = FIELD_TYPES.find((type) => type === types[cells.name]) ?? null;
+
+  const isWkb = ({ element }: SchemaTree): boolean => /^GEO/.test(element.logical_type?.type ?? '');
+  const [geo] = geoColumns(entry('geo'));
+  const primary = children.find(
+    (column) => column.element.name === geo?.name && (isWkb(column) || geo.encoding !== 'WKB'),
+  );
+  const column = primary ?? children.find(isWkb);
+  if (!column) return;
+  const logical = column.element.logical_type;
+  const crs = (primary && geo.crs) ?? crsName(logical && 'crs' in logical ? logical.crs : undefined);
+  fields[children.indexOf(column)].geometry = { crs, isAlwaysRead: isWkb(column) };
 }
 
 function readFooter(data: Uint8Array, context: UploadContext): FileMetaData {
@@ -103,69 +122,38 @@ function converterFor(source: ParquetFile, leaf: Leaf, writer: FieldWriter): Con
 }
 
 /** Hive and Impala do not mark their strings, so unmarked bytes are text if all of them can be. */
-function holdsText({ bytes, context }: ParquetFile, { chunks }: Leaf): boolean {
-  const expand = expansionLimit(context.options.limits);
-  const isText = (value: unknown): boolean =>
-    Array.isArray(value) ? value.every(isText) : !(value instanceof Uint8Array) || isUtf8(value);
+function holdsText(file: ParquetFile, leaf: Leaf): boolean {
   let text = true;
-  for (const chunk of chunks) {
-    const rows = chunk.path.length > 2 || chunk.path[1].element.repetition_type === 'REPEATED' ? [] : undefined;
-    for (const page of pagesOf(bytes, chunk, context, expand, rows)) text &&= rows !== undefined || isText(page);
-    text &&= isText(rows);
+  for (const { dataPage } of leafPages({ ...file, expand: expansionLimit(file.context.options.limits) }, leaf)) {
+    text &&= Array.prototype.every.call(dataPage, (value) => !(value instanceof Uint8Array) || isUtf8(value));
   }
   return text;
 }
 
-/** The library gives undefined for a value that its page or dictionary does not have. */
-function converted(physical: unknown, convert: Converter): ColumnValue {
-  if (physical === undefined) throw new Error('a page lacks some of its values');
-  return physical === null ? null : convert(physical as never);
+function* leafPages({ bytes, context, expand }: ParquetFile, { chunks }: Leaf): Generator<DataPage> {
+  for (const chunk of chunks) yield* pagesOf(bytes, chunk, context, expand);
 }
 
-function readFlat(source: ParquetFile, leaf: Leaf, writer: FieldWriter, add: (value: ColumnValue) => void): void {
-  const convert = converterFor(source, leaf, writer);
-  for (const chunk of leaf.chunks) {
-    for (const page of pagesOf(source.bytes, chunk, source.context, source.expand)) {
-      for (let i = 0; i < page.length; i++) add(converted(page[i], convert));
-    }
-  }
-}
-
-function readNested(source: ParquetFile, column: SchemaTree, leaves: readonly Leaf[], writer: FieldWriter): void {
-  const converters = leaves.map((leaf) => converterFor(source, leaf, writer));
-  source.rows.forEach((_, group) => {
-    const chunks = leaves.map((leaf) => leaf.chunks[group]);
-    const cost = chunks.reduce((sum, chunk) => sum + nestedBytes(chunk), 0);
-    source.context.hold(cost);
-    const parts = new Map<string, DecodedArray>();
-    chunks.forEach((chunk, i) => {
-      const rows: unknown[] = [];
-      for (const _ of pagesOf(source.bytes, chunk, source.context, source.expand, rows));
-      convertInPlace(rows, converters[i], chunk.element.type === undefined);
-      parts.set(chunk.path[chunk.path.length - 1].path.join('.'), rows);
-    });
-    assembleNested(parts, column, DEFAULT_PARSERS);
-    for (const value of parts.get(column.element.name) ?? []) writer.add(value ?? null);
-    source.context.release(cost);
-  });
-}
-
-/** Each level of nesting wraps a value in an array or an object. */
-function nestedBytes({ meta, path }: ColumnChunk): number {
-  return Math.abs(
-    Number(meta.total_uncompressed_size) + Number(meta.num_values) * (valueBytes(meta) + 64 * path.length),
+/** Writes so many rows, and says whether the column ends there. */
+function readColumn(
+  file: ParquetFile,
+  column: SchemaTree,
+  leaves: readonly Leaf[],
+  writer: FieldWriter,
+  rows: number,
+): boolean {
+  const cursors = new Map(
+    leaves.map((leaf) => {
+      const convert = converterFor(file, leaf, writer);
+      const cursor = new LeafCursor(leafPages(file, leaf), (physical) => {
+        // The library gives undefined for a value that its page or dictionary does not have.
+        if (physical === undefined) throw new Error('a page lacks some of its values');
+        return convert(physical as never);
+      });
+      return [leaf.path[leaf.path.length - 1], cursor];
+    }),
   );
-}
-
-/** Text is decoded here, since the library uses the keys of a map as property names. */
-function convertInPlace(values: unknown[], convert: Converter, decode: boolean): void {
-  for (let i = 0; i < values.length; i++) {
-    const item = values[i];
-    if (Array.isArray(item)) {
-      convertInPlace(item, convert, decode);
-    } else {
-      const value = converted(item, convert);
-      values[i] = decode && value instanceof Uint8Array ? textOf(value) : value;
-    }
-  }
+  const read = recordReader(column, cursors, (count) => writer.grow(count));
+  for (let row = 0; row < rows; row++) writer.add(read());
+  return [...cursors.values()].every((cursor) => cursor.isDone);
 }

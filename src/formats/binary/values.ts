@@ -1,7 +1,8 @@
 /** What the types of Arrow and Parquet become here: one model of a value for both, and its way into a table. */
+
 import { isUtf8 } from 'node:buffer';
-import { MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
 import { quote } from '../../problem.js';
+import { anyDateText } from '../table/timestamp.js';
 
 /** Bytes are UTF-8 text. An object of any other class is a record of values. */
 export type ColumnValue = null | number | bigint | boolean | string | Uint8Array | Instant | Decimal | Json | object;
@@ -18,8 +19,7 @@ export class Instant {
   }
 
   toString(): string {
-    const known = this.millis >= MIN_DATE && this.millis <= MAX_DATE;
-    return known ? new Date(Math.floor(this.millis)).toISOString() : String(this.millis);
+    return anyDateText(this.millis);
   }
 }
 

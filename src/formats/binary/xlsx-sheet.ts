@@ -3,8 +3,8 @@ import { isUnsafeInteger } from '../../dataset/scalars.js';
 import { quote } from '../../problem.js';
 import type { GridCell } from '../table/grid.js';
 import type { UploadContext } from '../upload-context.js';
+import type { Attributes, XmlHandler } from '../xml/parse-xml.js';
 import { plainNumber } from './xlsx-formats.js';
-import type { Attributes, XmlHandler } from './xlsx-package.js';
 import { RichText, unescapeControls, type Workbook } from './xlsx-workbook.js';
 
 const LAST_COLUMN = 16_384;

@@ -1,7 +1,10 @@
 /** What all sheets of a workbook share: their names, the table of strings, and the number formats. */
+
+import { posix } from 'node:path';
 import type { UploadContext } from '../upload-context.js';
+import { type Attributes, unescapeXml } from '../xml/parse-xml.js';
+import type { ZipArchive } from '../zip/archive.js';
 import { builtInCode, type NumberReader, numberReader } from './xlsx-formats.js';
-import { type Attributes, type Relationship, unescapeXml, type ZipArchive } from './xlsx-package.js';
 
 export interface Sheet {
   readonly name: string;
@@ -17,6 +20,12 @@ export interface Workbook {
   readonly formats: readonly NumberReader[];
   /** Its writer asks for formulas to be worked out on opening, so their saved values may be placeholders. */
   readonly uncalculated: boolean;
+}
+
+export interface Relationship {
+  /** The last word of its type, such as "worksheet". */
+  readonly type: string;
+  readonly path: string;
 }
 
 const BYTES_PER_ITEM = 256;
@@ -62,7 +71,7 @@ export function unescapeControls(text: string): string {
 const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
 
 export async function readWorkbook(zip: ZipArchive, path: string, context: UploadContext): Promise<Workbook> {
-  const parts = await zip.relationships(path);
+  const parts = await relationships(zip, path, context);
   const sheets: Sheet[] = [];
   let date1904 = false;
   let uncalculated = false;
@@ -82,6 +91,25 @@ export async function readWorkbook(zip: ZipArchive, path: string, context: Uploa
     formats: styles ? await readFormats(zip, styles, date1904, context) : [],
     uncalculated,
   };
+}
+
+/** The parts that a part refers to, by id. The package's own are those of ''. */
+export async function relationships(
+  zip: ZipArchive,
+  part: string,
+  context: UploadContext,
+): Promise<Map<string, Relationship>> {
+  const folder = posix.dirname(`/${part}`);
+  const found = new Map<string, Relationship>();
+  await zip.parse(posix.join(folder, '_rels', `${posix.basename(part)}.rels`).slice(1), {
+    open(tag, attributes) {
+      if (tag !== 'Relationship') return;
+      const { Id = '', Type = '', Target = '' } = attributes();
+      context.hold(4 * BYTES_PER_ITEM);
+      found.set(Id, { type: posix.basename(Type), path: posix.resolve(folder, unescapeXml(Target)).slice(1) });
+    },
+  });
+  return found;
 }
 
 export function pathOf(parts: ReadonlyMap<string, Relationship>, type: string): string | undefined {

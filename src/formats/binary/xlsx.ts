@@ -2,54 +2,63 @@
 import { findName, listNames } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
 import { GridReader } from '../table/grid.js';
+import { SAMPLE_ROWS } from '../table/layout.js';
 import type { Upload } from '../types.js';
+import { unsupportedFormat } from '../unsupported.js';
 import type { UploadContext } from '../upload-context.js';
-import { readOrRefuse } from './faults.js';
-import { bufferOf } from './values.js';
-import { ZipArchive } from './xlsx-package.js';
+import type { ZipArchive } from '../zip/archive.js';
 import { SheetReader } from './xlsx-sheet.js';
-import { pathOf, readWorkbook, type Sheet, type Workbook } from './xlsx-workbook.js';
+import { pathOf, readWorkbook, relationships, type Sheet, type Workbook } from './xlsx-workbook.js';
 
-/** The container of .xls files, and of any workbook with a password. */
-const COMPOUND_FILE = 'd0cf11e0';
+/** Ends the parsing of a sheet whose first rows have been seen. */
+const ENOUGH_ROWS = Symbol('enough rows');
 
-/** Reads the only file of a zip archive that is no workbook. */
-export type ReadZipped = (file: AsyncIterable<Uint8Array>) => Promise<Upload>;
-
-export function readXlsx(bytes: Uint8Array, context: UploadContext, readZipped?: ReadZipped): Promise<Upload> {
-  return readOrRefuse('xlsx', async () => {
-    if (bufferOf(bytes).toString('hex', 0, 4) === COMPOUND_FILE) {
-      throw unsupported('an old Excel file (.xls), or a workbook with a password');
-    }
-    const zip = await ZipArchive.open(bytes, context);
-    if (readZipped && zip.files.length === 1 && !zip.has('_rels/.rels')) return readZipped(zip.bytesOf(zip.files[0]));
-    const workbook = await readWorkbook(zip, await workbookPath(zip), context);
-    for (const sheet of candidates(workbook.sheets, context.options.overrides.sheet)) {
-      const upload = await readSheet(zip, workbook, sheet, context);
-      if (upload) return upload;
-    }
-    const { sheet } = context.options.overrides;
-    const cause = sheet === undefined ? 'No visible sheet has any values' : `Sheet ${quote(sheet)} has no values`;
-    throw new Problem('malformed-upload', `${cause}. Choose one with sheet=: ${namesOf(workbook.sheets)}.`);
-  });
-}
-
-function unsupported(what: string): Problem {
-  return new Problem('unsupported-format', `This is ${what}, which is not read. Save it as a plain .xlsx or as CSV.`);
-}
-
-async function workbookPath(zip: ZipArchive): Promise<string> {
-  if (zip.has('mimetype') && zip.has('content.xml')) throw unsupported('an OpenDocument file (.ods)');
-  const path = zip.has('_rels/.rels') ? pathOf(await zip.relationships(''), 'officeDocument') : undefined;
-  if (path === undefined) {
-    throw new Problem(
-      'unsupported-format',
-      `This zip archive is not a workbook. Unzip it, and upload one of its files: ${listNames(zip.files)}.`,
-    );
+export async function readXlsx(zip: ZipArchive, context: UploadContext): Promise<Upload> {
+  const workbook = await readWorkbook(zip, await workbookPath(zip, context), context);
+  const { sheet: wanted } = context.options.overrides;
+  const sheets = candidates(workbook.sheets, wanted);
+  const fitting = sheets.length > 1 ? await findFitting(zip, workbook, sheets, context) : undefined;
+  for (const sheet of fitting ? [fitting] : sheets) {
+    const upload = await readSheet(zip, workbook, sheet, context);
+    if (upload) return upload;
   }
-  if (path.endsWith('.bin')) throw unsupported('a binary workbook (.xlsb)');
-  if (/^(word|ppt)\//.test(path)) throw unsupported('a Word or PowerPoint document');
+  const cause = wanted === undefined ? 'No visible sheet has any values' : `Sheet ${quote(wanted)} has no values`;
+  throw new Problem('malformed-upload', `${cause}. Choose one with sheet=: ${namesOf(workbook.sheets)}.`);
+}
+
+async function workbookPath(zip: ZipArchive, context: UploadContext): Promise<string> {
+  const path = pathOf(await relationships(zip, '', context), 'officeDocument');
+  if (path === undefined) throw new Error('it has no workbook');
+  if (path.endsWith('.bin')) throw unsupportedFormat('xlsb');
+  if (/^(word|ppt)\//.test(path)) throw unsupportedFormat('document');
   return path;
+}
+
+/** The first sheet whose first rows have the dimensions, or coordinates for a dataset without any. */
+async function findFitting(
+  zip: ZipArchive,
+  workbook: Workbook,
+  sheets: readonly Sheet[],
+  context: UploadContext,
+): Promise<Sheet | undefined> {
+  for (const sheet of sheets) {
+    const { path } = sheet;
+    if (path === undefined) continue;
+    const fits = await context.probe(async (trial) => {
+      const grid = new GridReader(trial);
+      const reader = new SheetReader(workbook, trial, (cells, row) => {
+        grid.addRow(cells, row);
+        if (reader.rows > 2 * SAMPLE_ROWS + (trial.options.overrides.skipRows ?? 0)) throw ENOUGH_ROWS;
+      });
+      await zip
+        .parse(path, reader)
+        .catch((error: unknown) => (error === ENOUGH_ROWS ? undefined : Promise.reject(error)));
+      grid.finish();
+    });
+    // A sheet that is over a limit may well be the one that is meant.
+    if (fits === true || (fits && (fits.code === 'too-large' || fits.code === 'limit-exceeded'))) return sheet;
+  }
+  return undefined;
 }
 
 function namesOf(sheets: readonly Sheet[]): string {

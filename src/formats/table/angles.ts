@@ -1,6 +1,6 @@
 /** Latitudes and longitudes as receivers and maps write them: 40.5N, W 73°30.5', 40°26'46"S. */
 
-import { geoFields } from '../../dataset/names.js';
+import type { GeoFields } from '../../dataset/names.js';
 import { STRING, TEXT } from './cells.js';
 import { type ColumnDraft, describeCell, hasKind, missingMark } from './draft.js';
 
@@ -13,7 +13,7 @@ const MOST_DEGREES = { lat: 90, lon: 360 };
 
 type GeoAxis = keyof typeof HEMISPHERES;
 
-function readAngle(text: string, axis: GeoAxis): number | undefined {
+export function readAngle(text: string, axis: GeoAxis): number | undefined {
   const [, before, ...parts] = ANGLE.exec(text.trim()) ?? [];
   const after = parts.pop();
   const side = before ?? after ?? '+';
@@ -24,26 +24,23 @@ function readAngle(text: string, axis: GeoAxis): number | undefined {
   return '-SW'.includes(side) ? -size : size;
 }
 
-/** Which of the two a field with text is, if it should hold numbers. `names` are those of all the fields. */
-function axisOf(draft: ColumnDraft, names: readonly string[]): GeoAxis | undefined {
-  const { name } = draft.cells;
+/** True for a field with text that should hold numbers. */
+function mayHoldAngles(draft: ColumnDraft): boolean {
   const wantsNumbers = draft.type === null ? draft.source === 'text' || draft.isDimension : draft.type === 'number';
-  if (!wantsNumbers || !(hasKind(draft, TEXT) || hasKind(draft, STRING)) || !/lat|lon|lng/i.test(name))
-    return undefined;
-  const geo = geoFields(names);
-  return name === geo?.lat ? 'lat' : name === geo?.lon ? 'lon' : undefined;
+  return wantsNumbers && (hasKind(draft, TEXT) || hasKind(draft, STRING));
 }
 
 /** Makes degrees of a field's text, if all of it is angles and the first has a hemisphere or minutes. True if it did. */
-export function readAngles(draft: ColumnDraft, names: readonly string[]): boolean {
+export function readAngles(draft: ColumnDraft, geo: () => GeoFields | undefined): boolean {
   const { cells, length, context } = draft;
-  const axis = axisOf(draft, names);
-  if (!axis) return false;
+  if (!mayHoldAngles(draft)) return false;
   const isText = (row: number): boolean => cells.kind(row) === TEXT || cells.kind(row) === STRING;
   const isMarked = (row: number): boolean => isText(row) && /^[NSEW] ?\d|[\d°] ?[NSEW'′’]/.test(cells.text(row));
   let first = 0;
   while (first < length && (!isText(first) || missingMark(cells.text(first)))) first++;
-  if (first === length || !isMarked(first)) return false;
+  const axis =
+    first < length && isMarked(first) && (['lat', 'lon'] as const).find((part) => geo()?.[part] === cells.name);
+  if (!axis) return false;
   for (let row = first; row < length; row++) {
     if (isText(row) && readAngle(cells.text(row), axis) === undefined && !missingMark(cells.text(row))) return false;
   }

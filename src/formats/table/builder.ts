@@ -1,12 +1,17 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
-import { DEFAULT_KEY, defaultDimensions, findName, listNames, looseName } from '../../dataset/names.js';
+
+import { DEFAULT_KEY, defaultDimensions, findName, type GeoFields, geoFields, looseName } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
+import { findCoordinates } from '../coordinates/find.js';
+import { checkGlobe } from '../coordinates/globe.js';
 import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { readAngles } from './angles.js';
 import { CellBuffer, MISSING } from './cells.js';
+import { keepCodes } from './codes.js';
 import { typeColumns } from './columns.js';
 import type { ColumnDraft, DraftTable, SourceTyping } from './draft.js';
+import { describeAbsent, missingKey } from './early-refusal.js';
 import { liftPaths, unwrapMongo } from './nested.js';
 
 export interface TableOptions {
@@ -102,31 +107,42 @@ export class TableBuilder implements DraftTable {
     const { target } = context.options;
     const known = target.fields.map((field) => field.name);
     liftPaths(this, length, context);
+    findCoordinates(this, length, context);
     const fields = this.mergeSpellings(this.dropUnnamed(length), known, length);
     takeKnownNames(fields, known);
     const names = fields.map((cells) => cells.name);
     const dimensions = target.dimensions.length > 0 ? target.dimensions : (defaultDimensions(names) ?? []);
     const dimensionsAt = dimensions.map((name) => positionOf(name, names, known));
     const keyAt = positionOf(target.key, names, known);
+    const hasKey = keyAt >= 0 && dimensions.length > 0;
+    context.hasFittingTable = length > 0 && (hasKey || dimensionsAt.some((at) => at >= 0));
     if (target.key !== DEFAULT_KEY) this.checkKey(fields[keyAt], names, length);
     const absent = dimensions.filter((_, i) => dimensionsAt[i] < 0);
     const isForeign = keyAt < 0 && absent.length > 0 && absent.length === dimensions.length;
     if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
 
+    const geo = (): GeoFields | undefined => geoFields(dimensions) ?? geoFields(names);
     const drafts = fields.map((cells, i) => {
       const draft: ColumnDraft = {
         cells,
         length,
         kinds: cells.kinds(length),
-        type: target.fields[known.indexOf(cells.name)]?.type ?? (cells.holdsStrings ? 'string' : null),
+        type: target.fields[known.indexOf(cells.name)]?.type ?? cells.declaredType,
         isKey: i === keyAt,
         isDimension: dimensionsAt.includes(i),
         source: this.options.source,
         context,
       };
-      return unwrapMongo(draft) || readAngles(draft, names) ? { ...draft, kinds: cells.kinds(length) } : draft;
+      if (keepCodes(draft, this.options.unit === 'Row')) return { ...draft, type: 'string' as const };
+      return unwrapMongo(draft) || readAngles(draft, geo) ? { ...draft, kinds: cells.kinds(length) } : draft;
     });
-    const columns = typeColumns(drafts, this.options.delimiter);
+    const columns = typeColumns(drafts, this.options.delimiter, geo);
+    checkGlobe(
+      columns,
+      dimensionsAt.flatMap((at) => names[at] ?? []),
+      this,
+      context,
+    );
     return { table: { length, columns }, warnings: context.warnings };
   }
 
@@ -161,20 +177,15 @@ export class TableBuilder implements DraftTable {
   private checkAbsent(absent: readonly string[], isForeign: boolean, names: readonly string[], length: number): void {
     const isTable = this.options.source !== 'json';
     if (!isTable && (length === 0 || !isForeign)) return;
-    const fact = `The upload has nothing for the dimension${absent.length > 1 ? 's' : ''} ${listNames(absent)}`;
-    const isSplit = names.some((name) => name.startsWith(`${absent[0]},`));
-    const advice = isSplit ? ' For a name with a comma, create the dataset first, with its settings as JSON.' : '';
-    const has = `Its fields are: ${listNames(names)}.${advice}`;
-    if (isForeign && (names.length === 0 ? length > 0 : isTable)) throw new Problem('unknown-field', `${fact}. ${has}`);
-    this.context.warn(`${fact}, so its points have no value there. ${has}`);
+    if (isForeign && (names.length === 0 ? length > 0 : isTable))
+      throw new Problem('unknown-field', describeAbsent(absent, names, ''));
+    this.context.warn(describeAbsent(absent, names, ', so its points have no value there'));
   }
 
   private checkKey(cells: CellBuffer | undefined, names: readonly string[], length: number): void {
     const { key } = this.context.options.target;
     for (let row = 0; row < length; row++) {
-      if (cells && cells.kind(row) !== MISSING) continue;
-      const advice = cells ? 'Give every point one.' : `The upload's fields are: ${listNames(names)}.`;
-      throw new Problem('invalid-value', `${this.place(row)}, field ${quote(key)}: the key has no value. ${advice}`);
+      if (!cells || cells.kind(row) === MISSING) throw missingKey(this.place(row), key, cells ? undefined : names);
     }
   }
 }

@@ -1,14 +1,8 @@
-/**
- * One field's cells as the file gave them, kept until the whole column is known and its type can be decided.
- * Layout: blocks of rows, so that growing copies nothing. A cell is a tag (4 bits of kind, then a shape or a
- * length) and a float64 (its value, or where its bytes start in the block's text).
- */
-import { formatDate, MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
-import type { Column } from '../../dataset/table.js';
-import { Problem, quote } from '../../problem.js';
+import type { Column, FieldType } from '../../dataset/table.js';
+import { quote } from '../../problem.js';
 import type { UploadContext } from '../upload-context.js';
 import { numeral, spellNumeral } from './numeral.js';
-import { scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
+import { anyDateText, scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
 
 export const MISSING = 0;
 /** Text that `scanNumeral` read. */
@@ -53,8 +47,10 @@ const EMPTY: Readonly<CellBlock> = {
 /** Cells may be set in any order, and set again. One that is never set is missing. */
 export class CellBuffer {
   name: string;
-  /** True once the file has said that the field holds strings, whatever they look like. */
-  holdsStrings = false;
+  /** The type that the file gives the field, whatever its values look like. The dataset's own type comes first. */
+  declaredType: FieldType | null = null;
+  /** Set if the file says that these are the rows' geometries. GeoParquet's give fields even beside other dimensions. */
+  geometry: { readonly crs?: string; readonly isAlwaysRead?: boolean } | undefined;
   private readonly context: UploadContext;
   private readonly placeOf: (row: number) => string;
   private blocks: CellBlock[] = [];
@@ -91,12 +87,8 @@ export class CellBuffer {
     this.setText(row, DECIMAL, digits);
   }
 
-  /** UTC milliseconds; NaN is missing. */
+  /** UTC milliseconds; NaN is missing. One outside the years 0000 to 9999 can only become a string. */
   setDate(row: number, millis: number): void {
-    if (millis < MIN_DATE || millis >= MAX_DATE + 1) {
-      const advice = 'Mend the value, or save the column as numbers.';
-      throw new Problem('invalid-value', `${this.place(row)}: the date is outside the years 0000 to 9999. ${advice}`);
-    }
     this.put(row, Number.isNaN(millis) ? NULL_TAG : DATE, millis);
   }
 
@@ -162,10 +154,10 @@ export class CellBuffer {
     if (text !== '') block.used += block.text.write(text, block.used);
   }
 
-  /** Copies one cell of another field. */
-  copy(row: number, from: CellBuffer): void {
-    if (from.kind(row) < TEXT) this.put(row, from.tag(row), from.value(row));
-    else this.setBytes(row, from.kind(row), from.bytes(row), 0, from.detail(row));
+  /** Copies one cell. */
+  copy(row: number, from: CellBuffer, fromRow = row): void {
+    if (from.kind(fromRow) < TEXT) this.put(row, from.tag(fromRow), from.value(fromRow));
+    else this.setBytes(row, from.kind(fromRow), from.bytes(fromRow), 0, from.detail(fromRow));
   }
 
   clear(row: number): void {
@@ -204,7 +196,7 @@ export class CellBuffer {
     if (kind >= TEXT) return this.block(row).text.toString('utf8', value, value + this.detail(row));
     if (kind === NUMERAL) return spellNumeral(value, this.detail(row));
     if (kind === TIMESTAMP) return spellTimestamp(value, this.detail(row));
-    if (kind === DATE) return formatDate(value);
+    if (kind === DATE) return anyDateText(value);
     return String(kind === BOOLEAN ? value === 1 : value);
   }
 

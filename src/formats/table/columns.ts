@@ -2,7 +2,7 @@
  * Drafts become typed columns. A column's type and form are decided from all its values; where those read two
  * ways (1,234 or 03/04/1950), from the file's other columns; and failing that, the user is asked.
  */
-import { geoFields } from '../../dataset/names.js';
+import type { GeoFields } from '../../dataset/names.js';
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
@@ -45,7 +45,11 @@ interface TypedColumn {
 }
 
 /** `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. */
-export function typeColumns(drafts: readonly ColumnDraft[], delimiter: string | undefined): Column[] {
+export function typeColumns(
+  drafts: readonly ColumnDraft[],
+  delimiter: string | undefined,
+  geo: () => GeoFields | undefined,
+): Column[] {
   const read = drafts.map((draft) => {
     const reading = readColumn(draft);
     if (reading.doubt === undefined) close(draft, reading);
@@ -55,7 +59,7 @@ export function typeColumns(drafts: readonly ColumnDraft[], delimiter: string | 
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
     const proofs = read.filter((other) => other.doubt === undefined && other.column.type === reading.column.type);
-    const forms = new Set(degreeMark(drafts, i, reading) ?? proofs.flatMap((other) => other.form ?? []));
+    const forms = new Set(degreeMark(drafts[i], reading, geo()) ?? proofs.flatMap((other) => other.form ?? []));
     const settled = settle(drafts[i], reading, reading.doubt, forms, delimiter);
     close(drafts[i], settled);
     return settled.column;
@@ -64,13 +68,12 @@ export function typeColumns(drafts: readonly ColumnDraft[], delimiter: string | 
 
 /** No latitude or longitude runs to thousands, so its one mark is the decimal mark. */
 function degreeMark(
-  drafts: readonly ColumnDraft[],
-  at: number,
+  { cells }: ColumnDraft,
   { column, doubt = 0 }: TypedColumn,
+  geo?: GeoFields,
 ): DecimalMark[] | undefined {
-  const geo = column.type === 'number' ? geoFields(drafts.map(({ cells }) => cells.name)) : undefined;
-  if (column.name !== geo?.lat && column.name !== geo?.lon) return undefined;
-  return [drafts[at].cells.text(doubt).includes(',') ? ',' : '.'];
+  if (column.type !== 'number' || (column.name !== geo?.lat && column.name !== geo?.lon)) return undefined;
+  return [cells.text(doubt).includes(',') ? ',' : '.'];
 }
 
 /** Beside decimal points, or where commas part the cells, "1,2" may as well be a list. */

@@ -2,7 +2,8 @@
 import { DAY_MILLIS, MAX_DATE, parseIsoDate, readDate } from '../../dataset/scalars.js';
 import { DATE, DECIMAL, NUMBER, NUMERAL, STRING, TEXT, TIMESTAMP } from './cells.js';
 import { plainDialect } from './date-dialects.js';
-import { addNote, type ColumnDraft, type ColumnWarnings } from './draft.js';
+import { addNote, asString, type ColumnDraft, type ColumnWarnings, refuseCell } from './draft.js';
+import { isDateInRange } from './timestamp.js';
 
 /** `ymd` is for two-digit years that come first, and is never guessed. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
@@ -218,7 +219,14 @@ export function dateReader(
   return (row) => {
     const kind = cells.kind(row);
     if (kind === TIMESTAMP) return cells.value(row);
-    if (kind === DATE) return readMillis(row, cells.value(row));
+    if (kind === DATE) {
+      if (isDateInRange(cells.value(row))) return readMillis(row, cells.value(row));
+      throw refuseCell(
+        draft,
+        row,
+        `is outside the years 0000 to 9999. Mend the value, or upload with ${asString(draft)}.`,
+      );
+    }
     if (kind === TEXT || kind === STRING) return readText(row, cells.text(row));
     return declared && (kind === NUMERAL || kind === NUMBER || kind === DECIMAL) ? readNumber(row) : undefined;
   };

@@ -1,4 +1,6 @@
 /** Finds what stands below a table without being a point: totals, sources and footnotes. */
+import { coordinatePairs } from '../../dataset/coordinate-names.js';
+import { geometryAt } from '../coordinates/cell-geometry.js';
 import type { UploadContext } from '../upload-context.js';
 import type { TableBuilder } from './builder.js';
 import { type CellBuffer, MISSING, NUMBER, NUMERAL, TEXT } from './cells.js';
@@ -68,9 +70,7 @@ function amount(cells: CellBuffer, row: number): number {
   );
 }
 
-/** True if the cell is the sum of at least two above it, give or take rounding. */
-function isSum(cells: CellBuffer, last: number): boolean {
-  const total = amount(cells, last);
+function sumAbove(cells: CellBuffer, last: number): { sum: number; terms: number } {
   let sum = 0;
   let terms = 0;
   for (let row = 0; row < last; row++) {
@@ -79,6 +79,13 @@ function isSum(cells: CellBuffer, last: number): boolean {
     sum += value;
     terms++;
   }
+  return { sum, terms };
+}
+
+/** True if the cell is the sum of at least two above it, give or take rounding. */
+function isSum(cells: CellBuffer, last: number): boolean {
+  const total = amount(cells, last);
+  const { sum, terms } = sumAbove(cells, last);
   return terms >= 2 && total !== 0 && Math.abs(sum - total) <= Math.abs(total) * (Number.isInteger(sum) ? 1e-12 : 1e-4);
 }
 
@@ -94,6 +101,21 @@ function countBreaks(table: TableBuilder, row: number): number {
   }).length;
 }
 
+/** True if the row has coordinates that are no sums. Beside another column's sum, their means do not count either. */
+function hasOwnCoordinates(table: TableBuilder, row: number, hasSum: boolean): boolean {
+  if (table.fields.some((cells) => geometryAt(cells, row, false))) return true;
+  const pair = coordinatePairs(table.fields.map(({ name }) => name))[0]
+    ?.names.slice(0, 2)
+    .map((name) => table.field(name));
+  if (!pair?.every((cells) => /\d/.test(cells.text(row)) && !isSum(cells, row))) return false;
+  return !(hasSum && pair.every((cells) => amount(cells, row) === 0 || isMean(cells, row)));
+}
+
+function isMean(cells: CellBuffer, last: number): boolean {
+  const { sum, terms } = sumAbove(cells, last);
+  return Math.abs(sum / terms - amount(cells, last)) <= 0.005;
+}
+
 /** A label alone is not enough, since a company may be called Total; nor is a sum alone, since 1 + 2 is 3. */
 function isTotalsRow(table: TableBuilder, row: number): boolean {
   const texts = rowText(table, row);
@@ -102,6 +124,7 @@ function isTotalsRow(table: TableBuilder, row: number): boolean {
   if (numbers.length === 0) return false;
   if (words.some((word) => TOTAL.test(word))) {
     const sums = numbers.filter((cells) => isSum(cells, row)).length;
+    if (!words.some((word) => AVERAGE.test(word)) && hasOwnCoordinates(table, row, sums > 0)) return false;
     if (words.some((word) => BARE_TOTAL.test(word))) return sums > 0 || countBreaks(table, row) > 0;
     return (row > 2 && sums > 0) || (words.length === 1 && AVERAGE.test(words[0]) && countBreaks(table, row) > 0);
   }
@@ -124,8 +147,8 @@ function findKeptTotal(table: TableBuilder, length: number): number {
   const last = length - 1;
   if (last > 0 && rowText(table, last).some((text) => BARE_TOTAL.test(text))) return last;
   for (let row = Math.max(1, length - SUMMARY_ROWS); row < length; row++) {
-    const isMean = (cells: CellBuffer): boolean => AVERAGE.test(cells.text(row)) && !AVERAGE.test(cells.text(0));
-    if (table.fields.slice(0, row === last ? undefined : 1).some(isMean)) return row;
+    const isLabel = (cells: CellBuffer): boolean => AVERAGE.test(cells.text(row)) && !AVERAGE.test(cells.text(0));
+    if (table.fields.slice(0, row === last ? undefined : 1).some(isLabel)) return row;
   }
   if (last < 2 || (last === 2 && table.fields[0].kind(last) !== MISSING)) return -1;
   const numbers = table.fields.filter((cells) => !Number.isNaN(amount(cells, last)));

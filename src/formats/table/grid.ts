@@ -1,9 +1,11 @@
 /** A spreadsheet's rows of typed cells become a table, by the same rules as a CSV file's. */
+
 import { Problem } from '../../problem.js';
 import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { TableBuilder } from './builder.js';
 import { TEXT } from './cells.js';
+import { FIRST_ROWS, refuseEarly } from './early-refusal.js';
 import { trimFooter } from './footer.js';
 import { findLayout, SAMPLE_ROWS, type SampleRow } from './layout.js';
 
@@ -72,5 +74,6 @@ export class GridReader {
       if (typeof value === 'string') table.fields[column].setText(row, TEXT, value);
       else table.fields[column].setValue(row, value);
     });
+    if (this.length === FIRST_ROWS && header.length > 0) refuseEarly(table, this.length, this.context.options);
   }
 }

@@ -1,6 +1,8 @@
 /** Finds the header among a table's first rows, past any title or export details, and the units row below it. */
-import { defaultDimensions, findName, listNames } from '../../dataset/names.js';
+
+import { findName, listNames, usualDimensions } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
+import { suggestsCoordinates } from '../coordinates/find.js';
 import type { UploadContext } from '../upload-context.js';
 import { missingMark } from './draft.js';
 import { typeOfText } from './infer.js';
@@ -9,6 +11,7 @@ import { typeOfText } from './infer.js';
 export const SAMPLE_ROWS = 200;
 /** Rows of units or types, and rules, that may stand between the header and the points. */
 const MAX_SUBHEADERS = 3;
+const POINT_CLOUD_WIDTHS = [3, 4, 6, 7, 9, 10];
 
 export interface SampleRow {
   /** Trimmed; at least one is not empty. */
@@ -37,6 +40,9 @@ const UNIT = new RegExp(
   'i',
 );
 
+/** A house number or the like, which may stand in a column of numbers: 12B, B12, 12-14. */
+const CODE = /^#?\d|^\p{L}{1,2}-?\d+\p{L}?$/u;
+
 export function findLayout(rows: readonly SampleRow[], context: UploadContext, unit: 'Line' | 'Row'): TableLayout {
   const { header: hasHeader, skipRows } = context.options.overrides;
   const named = hasHeader === false ? -1 : findNamingRow(skipRows === undefined ? rows : rows.slice(0, 1), context);
@@ -51,7 +57,11 @@ export function findLayout(rows: readonly SampleRow[], context: UploadContext, u
   const body = rows.slice(top + 1);
   const width = Math.max(...rows.slice(top).map(extent));
   if (!(hasHeader ?? (named >= 0 || isHeader(rows[top], body)))) {
-    return { names: nameColumns(rows[top], width, context, unit), firstPoint: top };
+    return { names: nameColumns(rows.slice(top), width, context, unit), firstPoint: top };
+  }
+  if (hasHeader === undefined && named < 0 && rows[top].cells.some((cell) => /\d[.,]\d/.test(cell) && isValue(cell))) {
+    const fact = `${unit} ${rows[top].number} (${showRow(rows[top].cells)}) has numbers, but is taken for the header.`;
+    context.warn(`${fact} If it is a point, use header=false.`);
   }
 
   const names = headerNames(rows[top], context).slice(0, width);
@@ -74,8 +84,10 @@ export function showRow(cells: readonly string[]): string {
 /** Some programs write the header as a comment, and an export guards names that look like formulas. */
 function headerNames({ cells }: SampleRow, context: UploadContext): string[] {
   const names = cells.map((cell, i) => (i === 0 ? cell.replace(/^# (?!of )/, '') : cell).replace(/^'(?=[=+\-@])/, ''));
-  if (!names[0]?.startsWith('#') || hasDimensions(names, context)) return names;
-  const bare = names.with(0, names[0].slice(1));
+  const mark = /^(?:#|\/\/ ?)/.exec(names[0] ?? '')?.[0];
+  if (!mark || (mark === '#' && hasDimensions(names, context, usualDimensions))) return names;
+  if (context.options.target.dimensions.includes(names[0])) return names;
+  const bare = names.with(0, names[0].slice(mark.length));
   return hasDimensions(bare, context) ? bare : names;
 }
 
@@ -105,24 +117,56 @@ function usualFill(rows: readonly SampleRow[]): number {
   return counts.sort((a, b) => a - b)[counts.length >> 1];
 }
 
-export function namesDimensions(row: SampleRow, context: UploadContext): boolean {
-  return hasDimensions(headerNames(row, context), context);
+/** Whether some names give a dataset its dimensions, if it has none yet. */
+type NameTest = (names: readonly string[]) => unknown;
+
+export function namesDimensions(row: SampleRow, context: UploadContext, test?: NameTest): boolean {
+  return hasDimensions(headerNames(row, context), context, test);
 }
 
-function hasDimensions(names: readonly string[], context: UploadContext): boolean {
+function hasDimensions(
+  names: readonly string[],
+  context: UploadContext,
+  test: NameTest = suggestsCoordinates,
+): boolean {
   const { dimensions } = context.options.target;
-  if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
+  if (dimensions.length === 0) return Boolean(test(names));
   return dimensions.every((name) => findName(names, name) >= 0);
 }
 
-/** The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are narrower or hold values. */
+/**
+ * The row that names every dimension, or -1. Of several, export details such as "Date, 1 May" are narrower or hold
+ * values; and of a header in two languages, the English row counts.
+ */
 function findNamingRow(rows: readonly SampleRow[], context: UploadContext): number {
-  const namesThem = (row: SampleRow): boolean => namesDimensions(row, context);
   const usual = usualFill(rows);
-  const first = rows.findIndex(namesThem);
-  if (first < 0) return first;
-  const wide = rows.findIndex((row) => filled(row) >= usual && namesThem(row) && !row.cells.some(isValue));
-  return wide < 0 ? first : wide;
+  const isOpen = context.options.target.dimensions.length === 0;
+  for (const test of isOpen ? [usualDimensions, suggestsCoordinates] : [undefined]) {
+    const namesThem = (row: SampleRow, at: number): boolean =>
+      namesDimensions(row, context, test) && !(isOpen && isAmongPoints(rows, at, usual, context));
+    const first = rows.findIndex(namesThem);
+    if (first < 0) continue;
+    const wide = rows.findIndex((row, at) => filled(row) >= usual && namesThem(row, at) && !row.cells.some(isValue));
+    return wide < 0 ? first : wide;
+  }
+  return -1;
+}
+
+/** A point may have the cells X and Y. Unlike a header, it has a full row above it, and no numbers below those cells. */
+function isAmongPoints(rows: readonly SampleRow[], at: number, usual: number, context: UploadContext): boolean {
+  const row = rows[at];
+  const isAlone = at === 0 || !rows.slice(0, at).some((above) => filled(above) >= usual - 1 && !isComment(above));
+  if (isAlone && !row.cells.some(isValue)) return false;
+  const below = rows.slice(at + 1);
+  const cells = headerNames(row, context).map((name, column) => {
+    const values = below.map((other) => other.cells[column] ?? '').filter((cell) => !missingMark(cell));
+    const isEmpty = values.length === 0 && (isAlone || !row.cells.some(isValue));
+    return (isEmpty && (below.length > 0 || at < 2)) ||
+      values.filter((cell) => /\d/.test(cell)).length * 2 > values.length
+      ? name
+      : '';
+  });
+  return !suggestsCoordinates(cells);
 }
 
 /** The table's first row: the header, or else its first point. */
@@ -170,7 +214,8 @@ function valueColumns(rows: readonly SampleRow[], width: number): number[] {
 function isHeader(row: SampleRow, body: readonly SampleRow[]): boolean {
   const values = row.cells.filter(isValue);
   if (values.length === 0) return true;
-  if (valueColumns(body, row.cells.length).some((column) => isWord(row.cells[column]))) return true;
+  const above = valueColumns(body, row.cells.length).map((column) => row.cells[column]);
+  if (above.some((cell) => isWord(cell) && !(CODE.test(cell) && above.some(isValue)))) return true;
   const isYear = (cell: string, i: number): boolean =>
     /^(?:1[89]|20)\d\d$/.test(cell) && (i === 0 || +cell > +values[i - 1]);
   return values.length > 1 && values.length < filled(row) && values.every(isYear);
@@ -187,10 +232,24 @@ function isUnitsRow(row: SampleRow, body: readonly SampleRow[]): boolean {
   return units.length * 2 > words.length + others.length;
 }
 
+/** An .xyz file: nothing but numbers, x, y and z, and perhaps an intensity, a colour or a normal after them. */
+function isPointCloud(rows: readonly SampleRow[], width: number, dimensions: readonly string[]): boolean {
+  if (dimensions.length > 0 && !/^x,y(?:,z)?$/i.test(dimensions.join())) return false;
+  const isNumber = (cell: string): boolean => Boolean(missingMark(cell)) || typeOfText(cell) === 'number';
+  return POINT_CLOUD_WIDTHS.includes(width) && rows.every((row) => isComment(row) || row.cells.every(isNumber));
+}
+
 /** Without a header, columns are the dimensions if there are as many of them, and are numbered otherwise. */
-function nameColumns(first: SampleRow, width: number, context: UploadContext, unit: string): readonly string[] {
+function nameColumns(
+  rows: readonly SampleRow[],
+  width: number,
+  context: UploadContext,
+  unit: string,
+): readonly string[] {
   const { target, overrides } = context.options;
-  const numbered = Array.from({ length: width }, (_, i) => `column${i + 1}`);
+  const [first] = rows;
+  const axes = isPointCloud(rows, width, target.dimensions) ? ['x', 'y', 'z'] : [];
+  const numbered = Array.from({ length: width }, (_, i) => axes[i] ?? `column${i + 1}`);
   const usesNumbers = target.dimensions.every((name) => findName(numbered, name) >= 0);
   const seems = `${unit} ${first.number} (${showRow(first.cells)}) is taken for a point, so the file has no header`;
   if (!usesNumbers && target.dimensions.length !== width) {

@@ -14,23 +14,26 @@ const WRAPPED = /^\{"\$(oid|date|number(?:Int|Long|Double|Decimal))":(?:"([^"\\]
 export function liftPaths(table: DraftTable, length: number, context: UploadContext): void {
   const { fields, key, dimensions } = context.options.target;
   for (const path of [key, ...dimensions, ...fields.map(({ name }) => name)]) {
-    if (!path.includes('.')) continue;
-    const names = table.fields.map(({ name }) => name);
-    const source = table.fields.find(({ name }) => path.startsWith(`${name}.`));
-    if (!source || findName(names, path) >= 0) continue;
-    const steps = path.slice(source.name.length + 1).split('.');
-    let cells: CellBuffer | undefined;
-    let text = Buffer.alloc(0);
-    for (let row = 0; row < length; row++) {
-      if (source.kind(row) !== NESTED) continue;
-      const end = source.detail(row);
-      if (text.length < end + SPARE_BYTES) text = Buffer.alloc(2 * end + SPARE_BYTES);
-      text.set(source.bytes(row));
-      const scanner = new JsonScanner(context, text, end, true, table.numberOf(row));
-      if (!steps.every((step) => stepInto(scanner, step))) continue;
-      cells ??= table.addField(path);
-      scanner.readCell(cells, row);
-    }
+    if (path.includes('.')) liftPath(table, path, length, context);
+  }
+}
+
+export function liftPath(table: DraftTable, path: string, length: number, context: UploadContext): void {
+  const names = table.fields.map(({ name }) => name);
+  const source = table.fields.find(({ name }) => path.startsWith(`${name}.`));
+  if (!source || findName(names, path) >= 0) return;
+  const steps = path.slice(source.name.length + 1).split('.');
+  let cells: CellBuffer | undefined;
+  let text = Buffer.alloc(0);
+  for (let row = 0; row < length; row++) {
+    if (source.kind(row) !== NESTED) continue;
+    const end = source.detail(row);
+    if (text.length < end + SPARE_BYTES) text = Buffer.alloc(2 * end + SPARE_BYTES);
+    text.set(source.bytes(row));
+    const scanner = new JsonScanner(context, text, end, true, table.numberOf(row));
+    if (!steps.every((step) => stepInto(scanner, step))) continue;
+    cells ??= table.addField(path);
+    scanner.readCell(cells, row);
   }
 }
 

@@ -2,7 +2,7 @@
  * The commonest ISO dates read straight from bytes: `2024-03-01`, perhaps with `T18:30`, `:00`, `.000` and `Z`.
  * As with a numeral, a shape gives the text again. Shape bits: 0-4 length without the Z, 5 Z, 6 a space for the T.
  */
-import { dayMillis, formatDate } from '../../dataset/scalars.js';
+import { DAY_MILLIS, dayMillis, formatDate, MAX_DATE, MIN_DATE } from '../../dataset/scalars.js';
 
 const DASH = 45;
 const COLON = 58;
@@ -52,4 +52,24 @@ function digits(bytes: Uint8Array, at: number, count: number): number {
 export function spellTimestamp(millis: number, shape: number): string {
   const text = formatDate(millis).slice(0, shape & 31);
   return (shape & 64 ? text.replace('T', ' ') : text) + (shape & 32 ? 'Z' : '');
+}
+
+/** Databases write an endless date as the greatest count that the type holds. */
+const ENDLESS = [(2 ** 31 - 1) * DAY_MILLIS, 2 ** 63 / 1000, 2 ** 63];
+/** The calendar repeats after 400 years. */
+const CYCLE_MILLIS = 146_097 * DAY_MILLIS;
+
+export function isDateInRange(millis: number): boolean {
+  return millis >= MIN_DATE && millis < MAX_DATE + 1;
+}
+
+/** ISO 8601 for any year, or "infinity". */
+export function anyDateText(millis: number): string {
+  if (isDateInRange(millis)) return formatDate(Math.floor(millis));
+  const isEndless = ENDLESS.some((end) => Math.abs(Math.abs(millis) - end) <= 2) || !Number.isFinite(millis);
+  if (isEndless) return millis > 0 ? 'infinity' : '-infinity';
+  const rest = millis % CYCLE_MILLIS;
+  const text = formatDate(Math.floor(rest));
+  const year = Number(text.slice(0, 4)) + 400 * Math.round((millis - rest) / CYCLE_MILLIS);
+  return `${year < 0 ? '-' : '+'}${String(Math.abs(year)).padStart(6, '0')}${text.slice(4)}`;
 }

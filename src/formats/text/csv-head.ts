@@ -5,11 +5,13 @@ import { typeOfText } from '../table/infer.js';
 import { namesDimensions, SAMPLE_ROWS, type SampleRow } from '../table/layout.js';
 import { looksLikeNumber } from '../table/numbers.js';
 import type { UploadContext } from '../upload-context.js';
-import { CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
+import { type CsvDialect, CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
 import { INCOMPLETE } from './parse-buffer.js';
 
 /** In order of preference among equals: a comma is the likeliest to stand inside values. */
 const DELIMITERS = ['\t', ';', '|', ','];
+const COMMENT = /^(?:#|\/\/)/;
+const QUOTES = { double: '"', single: "'", none: '' };
 const DELIMITER_NAMES = new Map([
   ['comma', ','],
   ['semicolon', ';'],
@@ -27,8 +29,7 @@ export interface CsvRow extends SampleRow {
   readonly nextLine: number;
 }
 
-export interface CsvSample {
-  readonly delimiter: string;
+export interface CsvSample extends CsvDialect {
   readonly rows: readonly CsvRow[];
   /** The line on which a bad quote ended the sample, if one did. */
   readonly badLine?: number;
@@ -43,16 +44,32 @@ function chosenDelimiter({ options }: UploadContext): string | undefined {
   throw new Problem('invalid-request', `${quote(delimiter)} cannot be the delimiter. Use ${allowed}.`);
 }
 
+/** Programs that part cells with tabs or bars often quote nothing, and leave a value's own quotes as they are. */
+function dialectOf(delimiter: string, text: Buffer, { options }: UploadContext): CsvDialect {
+  const { quote: style } = options.overrides;
+  if (style || (delimiter !== '\t' && delimiter !== '|')) return { delimiter, quote: QUOTES[style ?? 'double'] };
+  const lines = new Map<number, number>();
+  for (const line of text.toString('latin1').split(/[\r\n]+/, SAMPLE_ROWS)) {
+    const cells = line.split(delimiter);
+    // A line in which a quote stays open past a delimiter counts for little, since its cells may be fewer.
+    const weight = cells.every((cell) => cell.split('"').length % 2 === 1) ? SAMPLE_ROWS : 1;
+    if (cells.length > 1) lines.set(cells.length, (lines.get(cells.length) ?? 0) + weight);
+  }
+  const most = Math.max(...lines.values());
+  return { delimiter, quote: QUOTES.double, plainWidth: [...lines].find(([, count]) => count === most)?.[0] };
+}
+
 /** `text` is the start of the file, and all of it if `whole`. Its first line has the number `firstLine`. */
 export function sampleCsv(text: Buffer, whole: boolean, firstLine: number, context: UploadContext): CsvSample {
   const bytes = Buffer.concat([text, Buffer.of(LF)]);
   const told = /^"?sep=(.)"?[,;\t]*[\r\n]/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
   const sample = (delimiter: string): CsvSample => {
-    const scanner = new CsvScanner(bytes, text.length, whole, delimiter.charCodeAt(0));
+    const dialect = dialectOf(delimiter, text, context);
+    const scanner = new CsvScanner(bytes, text.length, whole, dialect);
     scanner.line = firstLine;
     if (told) scanner.skipLine();
     const { rows, badLine } = readRows(scanner);
-    return { delimiter, badLine, rows: withRowNames(delimiter === ' ' ? withoutHash(rows) : rows, text) };
+    return { ...dialect, badLine, rows: withRowNames(delimiter === ' ' ? withoutHash(rows) : rows, text) };
   };
   const chosen = chosenDelimiter(context) ?? told;
   if (chosen) return sample(chosen);
@@ -92,11 +109,11 @@ function readRows(scanner: CsvScanner): { rows: CsvRow[]; badLine?: number } {
 
 /** Between spaces, a comment's words are no cells, and the # before a header (# x y) is no column of its own. */
 function withoutHash(rows: CsvRow[]): CsvRow[] {
-  const first = rows.findIndex(({ cells }) => !cells[0].startsWith('#'));
+  const first = rows.findIndex(({ cells }) => !COMMENT.test(cells[0]));
   if (first < 1) return rows;
   const values = rows[first].cells.filter(Boolean);
   return rows.map((row, i) => {
-    if (i >= first || row.cells[0] !== '#') return row;
+    if (i >= first || (row.cells[0] !== '#' && row.cells[0] !== '//')) return row;
     const words = row.cells.filter(Boolean);
     const mayBeHeader = i === first - 1 && values.some(looksLikeNumber);
     if (mayBeHeader && words.length === values.length + 1) return { ...row, cells: words.slice(1) };
@@ -138,12 +155,20 @@ function score({ rows, badLine }: CsvSample, context: UploadContext): number {
 
 /** Spaces delimit only in a table whose rows are all alike, and that names the dimensions or is mostly numbers. */
 function isSpacedTable({ rows }: CsvSample, context: UploadContext): boolean {
-  const table = rows.filter(({ cells }) => !cells[0].startsWith('#'));
+  const table = rows.filter(({ cells }) => !COMMENT.test(cells[0]));
   // Blanks at a line's end make an empty last cell; an empty first one stands above row names.
   const cells = table.map((row) => row.cells.filter((cell, i) => cell !== '' || i === 0));
-  if (cells.length < 2 || cells.some((row) => row.length < 2 || row.length !== cells[0].length)) return false;
+  if (
+    cells.length < (table.length < rows.length ? 1 : 2) ||
+    cells.some((row) => row.length < 2 || row.length !== cells[0].length)
+  )
+    return false;
   const body = cells.slice(1).flat();
   const whole = { cells: [cells[0].join(' ')], number: 0 };
   if (namesDimensions(whole, context)) return false;
-  return namesDimensions(table[0], context) || body.filter(looksLikeNumber).length * 2 > body.length;
+  return (
+    namesDimensions(rows[0], context) ||
+    namesDimensions(table[0], context) ||
+    body.filter(looksLikeNumber).length * 2 > body.length
+  );
 }

@@ -1,13 +1,15 @@
 /** Streams the rows below a CSV header into a table. Plain numbers go from bytes to values with no string between. */
+
 import { Problem, quote } from '../../problem.js';
 import { TableBuilder } from '../table/builder.js';
 import { type CellBuffer, MISSING, STRING, TEXT } from '../table/cells.js';
+import { FIRST_ROWS, refuseEarly } from '../table/early-refusal.js';
 import { trimFooter } from '../table/footer.js';
 import type { TableLayout } from '../table/layout.js';
 import { scanNumeral } from '../table/numeral.js';
 import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
-import { CR, CsvScanner, LF, QUOTE, QuoteError } from './csv-scanner.js';
+import { CR, type CsvDialect, CsvScanner, LF, QuoteError } from './csv-scanner.js';
 import { INCOMPLETE } from './parse-buffer.js';
 
 const HASH = 35;
@@ -19,6 +21,7 @@ const GUARDED = /^' *[=+\-@\t\r\n＝＋－＠]/;
 export class CsvRows {
   private readonly context: UploadContext;
   private readonly table: TableBuilder;
+  private readonly dialect: CsvDialect;
   private readonly delimiter: number;
   private readonly header: readonly string[];
   private line: number;
@@ -27,8 +30,9 @@ export class CsvRows {
   private short: { row: number; cells: number; isCut: boolean } | undefined;
   private readonly warned = new Set<string>();
 
-  constructor(context: UploadContext, delimiter: string, layout: TableLayout, line: number) {
+  constructor(context: UploadContext, { delimiter, quote, plainWidth }: CsvDialect, layout: TableLayout, line: number) {
     this.context = context;
+    this.dialect = { delimiter, quote, plainWidth: plainWidth && (layout.header?.cells.length ?? plainWidth) };
     this.table = new TableBuilder(context, { source: 'text', unit: 'Line', delimiter });
     this.delimiter = delimiter.charCodeAt(0);
     this.header = layout.names.length > 0 && layout.header ? layout.header.cells.slice(0, layout.names.length) : [];
@@ -38,7 +42,7 @@ export class CsvRows {
 
   /** Reads the complete rows in bytes[start, end), and returns where they end. */
   read(bytes: Buffer, start: number, end: number, last: boolean): number {
-    const scanner = new CsvScanner(bytes, end, last, this.delimiter);
+    const scanner = new CsvScanner(bytes, end, last, this.dialect);
     scanner.at = start;
     scanner.line = this.line;
     let done = start;
@@ -98,12 +102,12 @@ export class CsvRows {
     if (column < fields.length && this.header[column] !== '') {
       this.short ??= { row, cells: column, isCut };
     }
-    this.length++;
+    if (++this.length === FIRST_ROWS) refuseEarly(this.table, this.length, this.context.options);
   }
 
   private readCell(scanner: CsvScanner, column: number): void {
     const { line } = scanner;
-    scanner.cell();
+    scanner.cell(column);
     const { bytes, start, stop } = scanner;
     if (start === stop) return;
     if (column >= this.table.fields.length) {
@@ -111,6 +115,10 @@ export class CsvRows {
       throw this.extraCell(scanner, column);
     }
     const cells = this.table.fields[column];
+    if (scanner.hasStrayQuote) {
+      const fact = `${cells.place(this.length)}: a quote that its cell does not close was read as text, as were any like it.`;
+      this.warnOnce('stray', `${fact} If no cell is quoted, use quote=none.`);
+    }
     if (scanner.line > line) this.checkLongCell(scanner, cells, scanner.line - line);
     if (scanner.escape) {
       const text = scanner.unescaped();
@@ -139,7 +147,7 @@ export class CsvRows {
     const width = this.table.fields.length;
     let cells = 1;
     for (let i = at; bytes[i] !== LF && bytes[i] !== CR; i++) {
-      if (bytes[i] === QUOTE && bytes[i - 1] === this.delimiter) return false;
+      if (bytes[i] === scanner.quote && bytes[i - 1] === this.delimiter) return false;
       if (bytes[i] === this.delimiter && this.delimiter !== 32) cells++;
     }
     if (cells >= width || (cells > 1 && bytes[at + 1] !== 32)) return false;
@@ -168,7 +176,7 @@ export class CsvRows {
     for (let at = start; at < stop; at++) if (bytes[at] === this.delimiter) delimiters++;
     if (delimiters !== perRow * lineEnds || (delimiters < 2 && bytes[start] !== this.delimiter)) return;
     const fact = `${cells.place(this.length)}: a quoted cell spans ${lineEnds + 1} lines that look like rows`;
-    this.warnOnce('long', `${fact}. If they are, remove the stray quotes.`);
+    this.warnOnce('long', `${fact}. If they are, remove the stray quotes, or use quote=none.`);
   }
 
   private warnOnce(topic: string, warning: string): void {
@@ -187,7 +195,8 @@ export class CsvRows {
 
   private badQuote({ bytes, start, stop, line }: CsvScanner, error: QuoteError): Problem {
     const text = quote(bytes.toString('utf8', start, Math.min(stop, start + 400)));
-    const advice = 'Write a quote inside a quoted cell twice (""), and check that the file is whole.';
+    const advice =
+      'Write a quote inside a quoted cell twice (""), and check that the file is whole. If no cell is quoted, use quote=none.';
     return new Problem('malformed-upload', `Line ${line}: the cell ${text} ${error.message}. ${advice}`);
   }
 }

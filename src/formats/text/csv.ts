@@ -50,7 +50,7 @@ export class CsvReader {
 
   /** Skips the lines that the user asked to, and empty ones. */
   private skipTop(bytes: Buffer, end: number, last: boolean): number {
-    const scanner = new CsvScanner(bytes, end, last, LF);
+    const scanner = new CsvScanner(bytes, end, last, { delimiter: '\n', quote: '' });
     const skipRows = this.context.options.overrides.skipRows ?? 0;
     let start = 0;
     try {
@@ -80,7 +80,7 @@ export class CsvReader {
     }
     const first = rows.at(layout.firstPoint);
     const before = rows[layout.firstPoint - 1];
-    this.rows = new CsvRows(context, delimiter, layout, first?.number ?? before.nextLine);
+    this.rows = new CsvRows(context, sample, layout, first?.number ?? before.nextLine);
     return first?.start ?? before.next;
   }
 
@@ -100,7 +100,7 @@ export class CsvReader {
       if (sample.badLine) {
         throw new Problem(
           'malformed-upload',
-          `Line ${sample.badLine}: a quote is not closed where its cell ends. Mend the line, or skip it with skipRows=.`,
+          `Line ${sample.badLine}: a quote is not closed where its cell ends. Mend the line, skip it with skipRows=, or use quote=none.`,
         );
       }
       throw whole ? context.empty() : context.valueTooLarge(`Line ${this.line}`);

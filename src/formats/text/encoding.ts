@@ -41,7 +41,14 @@ export function detectUtf16(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefin
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
-function decoderFor(label: string): TextDecoder | undefined {
+export function namedDecoder(label: string): TextDecoder {
+  const decoder = decoderFor(label);
+  if (decoder) return decoder;
+  const known = 'utf-8, utf-16le, windows-1252, windows-1251, shift_jis, gbk or euc-kr';
+  throw new Problem('invalid-request', `Unknown encoding ${quote(label)}. Use a name such as ${known}.`);
+}
+
+export function decoderFor(label: string): TextDecoder | undefined {
   const name = label.trim().toLowerCase();
   try {
     return new TextDecoder(Object.hasOwn(ALIASES, name) ? ALIASES[name] : name);
@@ -70,12 +77,8 @@ export class Utf8Decoder {
     this.context = context;
     this.sink = sink;
     const { encoding } = context.options.overrides;
-    if (encoding !== undefined && !decoderFor(encoding)) {
-      const known = 'utf-8, utf-16le, windows-1252, windows-1251, shift_jis, gbk or euc-kr';
-      throw new Problem('invalid-request', `Unknown encoding ${quote(encoding)}. Use a name such as ${known}.`);
-    }
-    const label = utf16 ?? encoding;
-    const decoder = label === undefined ? undefined : decoderFor(label);
+    const named = encoding === undefined ? undefined : namedDecoder(encoding);
+    const decoder = utf16 === undefined ? named : namedDecoder(utf16);
     this.isUtf8 = decoder?.encoding === 'utf-8';
     if (!this.isUtf8) this.decoder = decoder;
   }

@@ -1,69 +1,67 @@
-/** Reads GeoJSON features as rows: their properties, their id, and a Point's position or another geometry's bounds. */
-import { findName, plainGeoFields } from '../../dataset/names.js';
+/** Reads the features of GeoJSON and of ArcGIS as rows: their properties, their id, and their geometry's fields. */
 import { quote } from '../../problem.js';
+import { GeometryExtent, isDegrees, isOnGlobe, MAX_GEOMETRY_DEPTH } from '../coordinates/geometry.js';
+import { GeometryFields, movedAside, positionNames } from '../coordinates/geometry-fields.js';
 import type { TableBuilder } from '../table/builder.js';
-import { type CellBuffer, MISSING } from '../table/cells.js';
+import { MISSING } from '../table/cells.js';
 import type { UploadContext } from '../upload-context.js';
 import { firstInside } from './json-outline.js';
 import type { JsonRecords } from './json-records.js';
-import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './json-scanner.js';
 
-/** Collections of collections of multi-polygons are shallower than this. */
-const MAX_DEPTH = 16;
-const SIDES = ['west', 'south', 'east', 'north'];
+/** What a collection says of its features. */
+export interface CollectionMarks {
+  /** Each id only repeats one of the properties. */
+  idIsCopy?: boolean;
+  /** ArcGIS's reference system. */
+  crs?: string;
+}
 
-class GeometryExtent {
-  west = Number.POSITIVE_INFINITY;
-  south = Number.POSITIVE_INFINITY;
-  east = Number.NEGATIVE_INFINITY;
-  north = Number.NEGATIVE_INFINITY;
-  elevation = Number.NaN;
-  isPoint = false;
+class FeatureExtent extends GeometryExtent {
+  /** Unlike GeoJSON's, a geometry of ArcGIS may be in any reference system, and may name it. */
+  isEsri = false;
+  crs: string | undefined;
 }
 
 export class Features {
   private readonly context: UploadContext;
   private readonly table: TableBuilder;
   private readonly records: JsonRecords;
-  /** What the dataset calls a position's parts. */
-  private readonly position: { lat: string; lon: string };
-  /** True if the dataset is indexed by bounds, so that a Point must have them too. */
-  private readonly wantsBounds: boolean;
-  private readonly seen = { point: false, other: false, offGlobe: false };
+  /** The member that holds a feature's fields. */
+  private readonly properties: string;
+  /** Absent until a geometry has shown whether it is in degrees. */
+  private geometries: GeometryFields | undefined;
 
-  constructor(context: UploadContext, table: TableBuilder, records: JsonRecords) {
+  constructor(context: UploadContext, table: TableBuilder, records: JsonRecords, isEsri: boolean) {
     this.context = context;
     this.table = table;
     this.records = records;
-    const { dimensions } = context.options.target;
-    this.position = plainGeoFields(dimensions) ?? { lat: 'latitude', lon: 'longitude' };
-    this.wantsBounds = SIDES.some((side) => findName(dimensions, side) >= 0);
+    this.properties = isEsri ? 'attributes' : 'properties';
   }
 
-  /** `idIsCopy` says that the id only repeats one of the properties. */
-  readFeature(scanner: JsonScanner, row: number, idIsCopy: boolean): void {
-    const extent = new GeometryExtent();
+  readFeature(scanner: JsonScanner, row: number, { idIsCopy, crs }: CollectionMarks): void {
+    const extent = new FeatureExtent();
     let id: { at: number; line: number } | undefined;
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
       const name = scanner.name();
       const isObject = scanner.peek() === OPEN_OBJECT;
-      if (name === 'properties' && isObject) this.records.readObject(scanner, row);
+      if (name === this.properties && isObject) this.records.readObject(scanner, row);
       else if (name === 'geometry') readGeometry(scanner, extent, 0);
       else {
         if (name === 'id') id = { at: scanner.at, line: scanner.line };
-        else if (name !== 'type' && name !== 'bbox' && name !== 'properties') {
+        else if (name !== 'type' && name !== 'bbox' && name !== this.properties) {
           this.context.warn(`The features' member ${quote(name)} was skipped: only properties become fields.`);
         }
         scanner.skipValue();
       }
     }
     if (id && !idIsCopy) this.readId(scanner, id, row);
-    this.setExtent(extent, row);
+    this.setExtent(extent, row, crs);
   }
 
   /** A geometry that stands alone is a feature without properties. */
   readBareGeometry(scanner: JsonScanner, row: number): void {
-    const extent = new GeometryExtent();
+    const extent = new FeatureExtent();
     readGeometry(scanner, extent, 0);
     this.setExtent(extent, row);
   }
@@ -77,62 +75,38 @@ export class Features {
     else {
       const text = scanner.stringValue() ?? scanner.bytes.toString('latin1', id.at, scanner.at);
       scanner.at = id.at;
-      if (text !== cells.text(row)) scanner.readCell(this.aside('feature.id', 'id'), row);
+      if (text !== cells.text(row)) {
+        this.context.warn(movedAside('id', 'feature.id'));
+        scanner.readCell(this.table.field('feature.id'), row);
+      }
     }
     scanner.at = at;
     scanner.line = line;
   }
 
-  private setExtent(extent: GeometryExtent, row: number): void {
-    const { west, south, east, north, elevation, isPoint } = extent;
-    if (west > east) return;
-    if (isPoint) {
-      this.set(this.position.lon, row, west);
-      this.set(this.position.lat, row, south);
-      if (!Number.isNaN(elevation)) this.set('elevation', row, elevation);
+  private setExtent(extent: FeatureExtent, row: number, collectionCrs?: string): void {
+    if (extent.isEmpty) return;
+    if (!this.geometries) {
+      const crs = extent.crs ?? collectionCrs;
+      const inDegrees = !extent.isEsri || (crs ? isDegrees(crs) : isOnGlobe(extent.west, extent.south));
+      this.geometries = new GeometryFields(this.table, this.context, positionNames(inDegrees, this.context));
     }
-    if (!isPoint || this.wantsBounds) {
-      for (const [i, value] of [west, south, east, north].entries()) this.set(SIDES[i], row, value);
-    }
-    this.remark(extent, row);
-  }
-
-  /** The geometry wins over a property of the same name. */
-  private set(name: string, row: number, value: number): void {
-    const cells = this.table.field(name);
-    if (cells.kind(row) !== MISSING && Number(cells.text(row)) !== value) {
-      this.aside(`properties.${name}`, name).copy(row, cells);
-    }
-    cells.setNumber(row, value);
-  }
-
-  private aside(name: string, clash: string): CellBuffer {
-    this.context.warn(
-      `Where a feature and its properties differ on ${quote(clash)}, the other value is in ${quote(name)}.`,
-    );
-    return this.table.field(name);
-  }
-
-  private remark({ west, south, east, north, isPoint }: GeometryExtent, row: number): void {
-    const { seen, context } = this;
-    if (!seen.offGlobe && (south < -90 || north > 90 || west < -360 || east > 360)) {
-      seen.offGlobe = true;
-      const why = 'GeoJSON has longitude first, in degrees; the numbers were kept as they are.';
-      context.warn(`${this.table.place(row)} lies off the globe, at [${west}, ${south}]. ${why}`);
-    }
-    const kind = isPoint ? 'point' : 'other';
-    if (seen[kind]) return;
-    seen[kind] = true;
-    if (seen.point && seen.other && !this.wantsBounds) {
-      const advice = 'To index them all, use dimensions=west,south,east,north.';
-      context.warn(`The file mixes Points, which have a position, with other geometries, which have bounds. ${advice}`);
-    }
+    this.geometries.add(row, extent);
   }
 }
 
-function readGeometry(scanner: JsonScanner, extent: GeometryExtent, depth: number): void {
+/** Takes the value of a member "spatialReference", and gives the system that it names by number. */
+export function readSpatialReference(scanner: JsonScanner): string | undefined {
+  const start = scanner.at;
+  scanner.skipValue();
+  const code = /"(?:latestW|w)kid"\s*:\s*(\d+)/.exec(scanner.bytes.toString('latin1', start, scanner.at))?.[1];
+  return code && `EPSG:${code}`;
+}
+
+function readGeometry(scanner: JsonScanner, extent: FeatureExtent, depth: number): void {
   if (skipNull(scanner)) return;
-  if (scanner.peek() !== OPEN_OBJECT || depth > MAX_DEPTH) scanner.fail('a geometry');
+  if (scanner.peek() !== OPEN_OBJECT || depth > MAX_GEOMETRY_DEPTH) scanner.fail('a geometry');
+  const point = { x: Number.NaN, y: Number.NaN, z: Number.NaN };
   for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
     const name = scanner.name();
     if (name === 'coordinates') readCoordinates(scanner, extent, depth);
@@ -140,10 +114,24 @@ function readGeometry(scanner: JsonScanner, extent: GeometryExtent, depth: numbe
       for (let part = scanner.enter(CLOSE_ARRAY); part; part = scanner.more(CLOSE_ARRAY)) {
         readGeometry(scanner, extent, depth + 1);
       }
-    } else if (name === 'x' || name === 'rings' || name === 'paths')
-      scanner.fail('GeoJSON "coordinates", not an Esri geometry');
+    } else if (name === 'x' || name === 'y' || name === 'z') point[name] = readEsriNumber(scanner);
+    else if (name === 'rings' || name === 'paths' || name === 'points') {
+      extent.isEsri = true;
+      readCoordinates(scanner, extent, depth + 1);
+    } else if (name === 'spatialReference') extent.crs = readSpatialReference(scanner);
     else scanner.skipValue();
   }
+  if (Number.isNaN(point.x)) return;
+  extent.include(point.x, point.y);
+  extent.elevation = point.z;
+  extent.isEsri = true;
+  extent.isPoint = true;
+}
+
+/** An empty point has null or "NaN" for its numbers. */
+function readEsriNumber(scanner: JsonScanner): number {
+  if (skipNull(scanner)) return Number.NaN;
+  return scanner.peek() === QUOTE ? Number(scanner.stringValue() || Number.NaN) : scanner.number();
 }
 
 function skipNull(scanner: JsonScanner): boolean {
@@ -152,9 +140,9 @@ function skipNull(scanner: JsonScanner): boolean {
   return isNull;
 }
 
-function readCoordinates(scanner: JsonScanner, extent: GeometryExtent, depth: number): void {
+function readCoordinates(scanner: JsonScanner, extent: FeatureExtent, depth: number): void {
   if (depth === 0 && skipNull(scanner)) return;
-  if (scanner.peek() !== OPEN_ARRAY || depth > MAX_DEPTH) scanner.fail('an array of coordinates');
+  if (scanner.peek() !== OPEN_ARRAY || depth > MAX_GEOMETRY_DEPTH) scanner.fail('an array of coordinates');
   const isList = firstInside(scanner) === OPEN_ARRAY;
   if (!scanner.enter(CLOSE_ARRAY)) return;
   if (isList) {
@@ -170,8 +158,5 @@ function readCoordinates(scanner: JsonScanner, extent: GeometryExtent, depth: nu
     else if (!skipNull(scanner)) extent.elevation = scanner.number();
   }
   extent.isPoint = depth === 0;
-  extent.west = Math.min(extent.west, longitude);
-  extent.east = Math.max(extent.east, longitude);
-  extent.south = Math.min(extent.south, latitude);
-  extent.north = Math.max(extent.north, latitude);
+  extent.include(longitude, latitude);
 }

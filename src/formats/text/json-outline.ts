@@ -1,5 +1,5 @@
 /** A look at an object's members that stores none of their values. */
-import { defaultDimensions, looseName } from '../../dataset/names.js';
+import { looseName, usualDimensions } from '../../dataset/names.js';
 import type { UploadContext } from '../upload-context.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
 import { INCOMPLETE } from './parse-buffer.js';
@@ -99,7 +99,7 @@ export function stringsAt(scanner: JsonScanner, at: number, context: UploadConte
 
 export function includesDimension(names: readonly string[], context: UploadContext): boolean {
   const { dimensions } = context.options.target;
-  if (dimensions.length === 0) return defaultDimensions(names) !== undefined;
+  if (dimensions.length === 0) return usualDimensions(names) !== undefined;
   const wanted = dimensions.map(looseName);
   return names.some((name) => wanted.includes(looseName(name)));
 }

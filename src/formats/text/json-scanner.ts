@@ -140,7 +140,7 @@ export class JsonScanner {
       this.scanString();
       if (this.escaped) cells.setString(row, this.string());
       else cells.setScanned(row, STRING, this.bytes, this.start, this.stop);
-      if (this.marked) cells.holdsStrings = true;
+      if (this.marked) cells.declaredType = 'string';
     } else if (this.scanPlainNumber()) cells.setNumeral(row);
     else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) this.readNested(cells, row);
     else {

@@ -1,6 +1,11 @@
 /** Tells what an object in a JSON upload is: a point, a GeoJSON feature, or a wrapper around many of either. */
+
 import { DEFAULT_KEY, findName, looseName } from '../../dataset/names.js';
 import { Problem } from '../../problem.js';
+import { isPlaceName } from '../coordinates/cell-geometry.js';
+import { suggestsCoordinates } from '../coordinates/find.js';
+import { isGeometryType } from '../coordinates/geometry.js';
+import { unsupportedFormat } from '../unsupported.js';
 import type { UploadContext } from '../upload-context.js';
 import {
   hasDimension,
@@ -13,6 +18,7 @@ import {
   stringsAt,
 } from './json-outline.js';
 import { type JsonScanner, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './json-scanner.js';
+import { socrataColumns } from './socrata.js';
 
 export interface Wrapper {
   readonly kind: 'wrapper';
@@ -25,21 +31,23 @@ export interface Wrapper {
   readonly namesFrom?: string;
 }
 
-export type JsonShape = { readonly kind: 'point' | 'feature' | 'geometry' } | Wrapper;
+export type JsonShape = { readonly kind: 'point' | 'feature' | 'esri-feature' | 'geometry' } | Wrapper;
 
-/** What may be the table. It is sure if it names a dimension. */
+/** What may be the table. It is sure if it names a dimension, and likely if its names only hint at coordinates. */
 interface TableCandidate extends Wrapper {
   readonly isSure: boolean;
+  readonly isLikely?: boolean;
 }
 
 const POINT: JsonShape = { kind: 'point' };
-const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$|^GeometryCollection$/;
 const NAME_LISTS = ['columns', 'fields', 'headers', 'header'];
 const LONGEST_PATH = 4;
 
 /** The shape of a list's item. Like `shapeOfTop`, it leaves the scanner on the object. */
 export function shapeOfItem(scanner: JsonScanner, context: UploadContext): JsonShape {
-  return isFeature(outlineAt(scanner, scanner.at, context), context) ? { kind: 'feature' } : POINT;
+  const item = outlineAt(scanner, scanner.at, context);
+  if (isFeature(item, context)) return { kind: 'feature' };
+  return isEsriFeature(item, context) ? { kind: 'esri-feature' } : POINT;
 }
 
 /** The shape of a top-level object. `before` is the wrapper that came before it, as with an API's pages. */
@@ -52,9 +60,11 @@ export function shapeOfTop(scanner: JsonScanner, context: UploadContext, before:
   }
   if (isFeature(found, context)) return { kind: 'feature' };
   if (isPlaced(found, context)) return POINT;
-  if (type === 'Topology')
-    throw new Problem('unsupported-format', 'The upload is TopoJSON. Convert it to GeoJSON first.');
-  if (GEOMETRY_TYPE.test(type ?? '') && nested.some(({ name }) => name === 'coordinates' || name === 'geometries')) {
+  if (isEsriFeature(found, context)) return { kind: 'esri-feature' };
+  const columns = socrataColumns(scanner, found, context);
+  if (columns) return { ...listAt(['data']), names: columns, namesFrom: 'meta' };
+  if (type === 'Topology') throw unsupportedFormat('topojson');
+  if (isGeometryType(type) && nested.some(({ name }) => name === 'coordinates' || name === 'geometries')) {
     return { kind: 'geometry' };
   }
   const { key } = context.options.target;
@@ -80,6 +90,21 @@ function isFeature({ plain, nested, type }: ObjectOutline, context: UploadContex
   return parts >= (type === 'Feature' ? 1 : 2) && !isPlaced({ plain, nested: [] }, context);
 }
 
+/** As ArcGIS writes them; but they are plain records to a dataset that names paths into them, such as geometry.x. */
+function isEsriFeature({ plain, nested }: ObjectOutline, context: UploadContext): boolean {
+  if (!nested.some(({ name, isArray }) => name === 'attributes' && !isArray)) return false;
+  const { key, dimensions, fields } = context.options.target;
+  const named = [key, ...dimensions, ...fields.map(({ name }) => name)];
+  return (
+    [...plain, ...nested.map(({ name }) => name)].every((name) => /^(?:attributes|geometry|centroid)$/.test(name)) &&
+    !named.some((name) => /^(?:attributes|geometry|centroid)\.|^attributes$/.test(name))
+  );
+}
+
+function hintsAtCoordinates(names: readonly string[]): boolean {
+  return suggestsCoordinates(names) || names.some(isPlaceName);
+}
+
 /**
  * For an object with no dimension, which may still be a point that lacks them. Where it has a known field or other
  * objects follow it, only a table that names a dimension makes it a wrapper.
@@ -102,12 +127,14 @@ function findWrapper(scanner: JsonScanner, found: ObjectOutline, context: Upload
   if (named && (!mayBePoint || (!isFollowed && usual.first !== OPEN_OBJECT))) return named;
   const sure = candidates.filter(({ isSure }) => isSure);
   if (sure.length > 0) return sure.find((candidate) => candidate === named) ?? sure[0];
-  if (mayBePoint) return undefined;
+  if (mayBePoint || (context.options.target.dimensions.length === 0 && suggestsCoordinates(plain))) return undefined;
   if (others.length === 1 && others[0] === 'points') {
     throw new Problem('malformed-upload', '"points" must be an array of objects, or of arrays.');
   }
   const outermost = candidates.filter(({ path }) => path.length === candidates[0].path.length);
-  return outermost.length === 1 ? outermost[0] : undefined;
+  const only = outermost.length === 1 ? outermost[0] : undefined;
+  const likely = candidates.find(({ isLikely }) => isLikely);
+  return context.options.target.dimensions.length === 0 ? (likely ?? only) : (only ?? likely);
 }
 
 /** The tables in an object and in the objects that it holds, the outermost first. */
@@ -137,16 +164,25 @@ function asList(
 ): TableCandidate | undefined {
   if (member.first === OPEN_OBJECT) {
     const item = outlineAt(scanner, member.at + 1, context);
-    return { ...listAt(path), isSure: hasDimension(item, context) || isFeature(item, context) };
+    const isLikely = hintsAtCoordinates([...item.plain, ...item.nested.map(({ name }) => name)]);
+    return { ...listAt(path), isSure: hasDimension(item, context) || isFeature(item, context), isLikely };
   }
   if (member.first !== OPEN_ARRAY) return undefined;
   const beside = holder.nested.find(
     ({ name, isArray, first }) => isArray && first === QUOTE && NAME_LISTS.includes(name),
   );
   const names = beside && stringsAt(scanner, beside.at, context);
-  if (names) return { ...listAt(path), names, namesFrom: beside.name, isSure: includesDimension(names, context) };
+  if (names)
+    return {
+      ...listAt(path),
+      names,
+      namesFrom: beside.name,
+      isSure: includesDimension(names, context),
+      isLikely: hintsAtCoordinates(names),
+    };
   const header = stringsAt(scanner, member.at + 1, context);
-  return header && includesDimension(header, context) ? { ...listAt(path), isSure: true } : undefined;
+  const isSure = header !== undefined && includesDimension(header, context);
+  return isSure || (header && suggestsCoordinates(header)) ? { ...listAt(path), isSure, isLikely: true } : undefined;
 }
 
 /** The object itself as a table: {"x": [1, 2]}, {"x": {"0": 1, "1": 2}} or {"a": {"x": 1}, "b": {"x": 2}}. */
@@ -173,5 +209,7 @@ function asTable(
   const [label] = inner.plain;
   if (namesThem) return label === undefined || label.startsWith('$') ? undefined : table('columns', true);
   if (includesDimension(inner.plain, context)) return table('labelled', true);
+  if (nested.length > 1 && context.options.target.dimensions.length === 0 && suggestsCoordinates(inner.plain))
+    return table('labelled', false);
   return label === '0' ? table('columns', false) : undefined;
 }

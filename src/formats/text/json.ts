@@ -6,7 +6,7 @@ import { quote } from '../../problem.js';
 import { TableBuilder } from '../table/builder.js';
 import { ID_IS_COPY, type Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
-import { Features } from './geojson.js';
+import { type CollectionMarks, Features, readSpatialReference } from './geojson.js';
 import { firstInside } from './json-outline.js';
 import { JsonRecords } from './json-records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from './json-scanner.js';
@@ -18,7 +18,21 @@ import { INCOMPLETE, ParseBuffer } from './parse-buffer.js';
 type ParserState = 'top' | 'item' | 'after-item' | 'member' | 'after-member';
 
 /** A wrapper's members that say nothing of the points. */
-const FORMAL_MEMBERS = ['type', 'bbox', 'name', 'crs'];
+const FORMAL_MEMBERS = [
+  'type',
+  'bbox',
+  'name',
+  'crs',
+  'geometryType',
+  'displayFieldName',
+  'fieldAliases',
+  'fields',
+  'objectIdFieldName',
+  'globalIdFieldName',
+  'uniqueIdField',
+  'hasZ',
+  'hasM',
+];
 
 /** What the first record decides. */
 interface JsonRows {
@@ -38,7 +52,7 @@ export class JsonReader {
   /** The latest wrapper, and how many of the objects on its path are open. */
   private wrapper: Wrapper | undefined;
   private depth = 0;
-  private idIsCopy = false;
+  private marks: CollectionMarks = {};
   /** True once a list was met: the top-level values are then not themselves the points. */
   private hasLists = false;
 
@@ -113,7 +127,7 @@ export class JsonReader {
 
   private enterWrapper(scanner: JsonScanner, wrapper: Wrapper): ParserState {
     this.wrapper = wrapper;
-    this.idIsCopy = false;
+    this.marks = {};
     if (wrapper.path.length === 0) return this.readTable(scanner, wrapper);
     scanner.at++;
     this.depth = 1;
@@ -172,8 +186,12 @@ export class JsonReader {
     const byte = scanner.peek();
     const start = scanner.at;
     const kept = this.wrapper?.path[this.depth - 1] ?? '';
+    if (name === 'spatialReference' && kept === 'features') {
+      this.marks.crs = readSpatialReference(scanner);
+      return 'after-member';
+    }
     scanner.skipValue();
-    if (name === ID_IS_COPY) this.idIsCopy = true;
+    if (name === ID_IS_COPY) this.marks.idIsCopy = true;
     else if (
       name === 'crs' &&
       byte === OPEN_OBJECT &&
@@ -199,7 +217,7 @@ export class JsonReader {
       if (!records.readArray(scanner, row)) return;
     } else if (!features) records.readObject(scanner, row);
     else if (kind === 'geometry') features.readBareGeometry(scanner, row);
-    else features.readFeature(scanner, row, this.idIsCopy);
+    else features.readFeature(scanner, row, this.marks);
     this.length++;
   }
 
@@ -209,6 +227,11 @@ export class JsonReader {
     const unit = !this.hasLists ? 'Line' : kind === 'point' ? 'Point' : 'Feature';
     const table = new TableBuilder(context, { source: 'json', unit });
     const records = new JsonRecords(context, table);
-    return { kind, table, records, features: kind === 'point' ? undefined : new Features(context, table, records) };
+    return {
+      kind,
+      table,
+      records,
+      features: kind === 'point' ? undefined : new Features(context, table, records, kind === 'esri-feature'),
+    };
   }
 }

@@ -6,6 +6,7 @@ import type { Column, FieldType, NumericColumn, Table, TextColumn } from '../../
 /** Field metadata. A reader takes a column with this key at its word, and infers nothing from its text. */
 export const TYPE_KEY = 'orthant:type';
 export const EXTENSION_KEY = 'ARROW:extension:name';
+export const EXTENSION_METADATA_KEY = 'ARROW:extension:metadata';
 export const JSON_EXTENSION = 'arrow.json';
 
 const VALUES_PER_BATCH = 2 ** 17;
@@ -49,7 +50,7 @@ function encode(fields: arrow.Field[], batches: readonly arrow.Batch<unknown>[])
 function fieldOf({ name, type }: Column): arrow.Field {
   if (type === null) return arrow.field(name, arrow.nullType());
   const metadata = new Map<string, string>([[TYPE_KEY, type]]);
-  if (type === 'json') metadata.set(EXTENSION_KEY, JSON_EXTENSION).set('ARROW:extension:metadata', '');
+  if (type === 'json') metadata.set(EXTENSION_KEY, JSON_EXTENSION).set(EXTENSION_METADATA_KEY, '');
   return arrow.field(name, ARROW_TYPES[type], true, metadata);
 }
 

@@ -14,6 +14,7 @@ export const exportTypes: Readonly<Record<ExportFormat, string>> = {
   csv: 'text/csv; charset=utf-8',
   geojson: 'application/geo+json',
   arrow: 'application/vnd.apache.arrow.stream',
+  parquet: 'application/vnd.apache.parquet',
 };
 
 function ndjson(schema: Schema): TextFormat {
@@ -52,10 +53,17 @@ export function writeExport(format: ExportFormat, source: Export): AsyncIterable
       return textChunks(source, geojson(source.schema));
     case 'arrow':
       return lazyArrow(source);
+    case 'parquet':
+      return lazyParquet(source);
   }
 }
 
 async function* lazyArrow(source: Export): AsyncGenerator<Uint8Array> {
   const { arrowChunks } = await import('./arrow.js');
   yield* arrowChunks(source);
+}
+
+async function* lazyParquet(source: Export): AsyncGenerator<Uint8Array> {
+  const { parquetChunks } = await import('./parquet.js');
+  yield* parquetChunks(source);
 }

@@ -36,7 +36,7 @@ function placementOf(schema: Schema): GeometryColumns {
   throw new Problem(
     'invalid-request',
     'GeoJSON needs a place for each point: number fields named latitude and longitude, or west, south, east and north, ' +
-      `or dimensions named x and y. The number fields are: ${listNames(numbers)}. Ask for format=ndjson, csv or arrow.`,
+      `or dimensions named x and y. The number fields are: ${listNames(numbers)}. Ask for format=ndjson, csv, arrow or parquet.`,
   );
 }
 

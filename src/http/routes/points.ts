@@ -1,7 +1,7 @@
 /** Points: upload, get, delete. */
 import type { UploadRequest } from '../../catalog/types.js';
 import { defaultDimensions } from '../../dataset/names.js';
-import type { Upload } from '../../formats/types.js';
+import { overridesOf, type Upload } from '../../formats/types.js';
 import { pointJson, pointsJson } from '../../formats/write/points.js';
 import { Problem, quote } from '../../problem.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
@@ -20,10 +20,10 @@ const PREVIEW_POINTS = 5;
 
 function uploadRequest(exchange: Exchange, options: UploadOptions): Omit<UploadRequest, 'mode'> {
   const { headers } = exchange.incoming;
-  const { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet } = options;
+
   return {
     settings: toSettings(options),
-    overrides: { format, encoding, delimiter, decimal, dateOrder, skipRows, header, sheet },
+    overrides: overridesOf(options),
     contentType: headers['content-type'],
     contentEncoding: headers['content-encoding'],
     contentLength: declaredLength(exchange.incoming),

@@ -1,7 +1,7 @@
 /** Settings, writes and their answers. */
 import { z } from 'zod';
 import { FIELD_TYPES } from '../../dataset/table.js';
-import { UPLOAD_FORMATS } from '../../formats/types.js';
+import { QUOTE_STYLES, UPLOAD_FORMATS } from '../../formats/types.js';
 import { Point } from './answers.js';
 import { byField, fieldNames, options, tally } from './parts.js';
 import { Scalar, selection } from './selection.js';
@@ -47,11 +47,16 @@ export const UploadOptions = options({
   format: z.enum(UPLOAD_FORMATS).describe('By default it is told from the content type or the bytes.').optional(),
   encoding: z.string().describe('The character encoding of a text file, such as windows-1252.').optional(),
   delimiter: z.string().describe('One character, or comma, semicolon, tab, bar or space.').optional(),
+  quote: z
+    .enum(QUOTE_STYLES)
+    .describe('What encloses a cell of delimited text. With none, quotes are text.')
+    .optional(),
   decimal: z.enum(['.', ',']).describe('The decimal mark.').optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).describe('How to read a date such as 03/04/2020, or 20/04/03.').optional(),
   skipRows: tally.describe('Rows to pass over before the header.').optional(),
   header: z.boolean().describe('Whether the first row of a table names its columns.').optional(),
   sheet: z.string().describe('The name of a sheet in a workbook, or its number from 1.').optional(),
+  member: z.string().describe('The file to read in a zip archive.').optional(),
 });
 
 export const DeleteRequest = options({ keys: z.array(Scalar).optional(), ...selection }).meta({

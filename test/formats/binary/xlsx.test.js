@@ -71,15 +71,17 @@ t.test('several sheets', async (t) => {
   const order = ['Empty', 'Staff', '2'];
   const file = await writeExcelFile(order.map((sheet) => ({ sheet, data: sheets[sheet] }))).toBuffer();
   const first = await upload(file);
-  t.strictSame(first.points, staff);
-  t.match(first.warnings, /"Staff".*sheet=.*"Empty", "2"/);
+  t.strictSame(first.points, [{ x: 1, y: 2 }], 'the first with coordinates');
+  t.match(first.warnings, /"2".*sheet=.*"Empty", "Staff"/);
+  t.strictSame((await upload(file, { target: { dimensions: ['salary'] } })).points, staff);
+  t.strictSame((await upload(file, { target: { dimensions: ['x', 'y'] } })).points, [{ x: 1, y: 2 }]);
   const chosen = (sheet) => upload(file, { overrides: { sheet } });
   t.strictSame([(await chosen('staff')).points, (await chosen('staff')).warnings], [staff, '']);
   t.same((await chosen('2')).points, [{ x: 1, y: 2 }], 'a name wins over a number');
   t.same((await chosen('3')).points, [{ x: 1, y: 2 }]);
   await t.rejects(chosen('Stuff'), { status: 400, message: /"Stuff".*"Staff"/ });
   await t.rejects(chosen('Empty'), { status: 400, message: /"Empty" has no values/ });
-  await t.rejects(upload(file, { target: { key: 'x' } }), { status: 400, message: /sheet=/ });
+  await t.rejects(upload(file, { target: { key: 'code' } }), { status: 400, message: /sheet=/ });
 });
 
 t.test('date cells', async (t) => {
@@ -135,8 +137,6 @@ t.test('other kinds of workbook are named', async (t) => {
   await refused(Buffer.from('d0cf11e0a1b11ae1'.padEnd(1024, '0'), 'hex'), /\.xls\b/);
   await refused(zip({ mimetype: 'application/vnd.oasis.opendocument.spreadsheet', 'content.xml': '<a/>' }), /\.ods/);
   await refused(zip({ '_rels/.rels': links({ officeDocument: 'xl/workbook.bin' }) }), /\.xlsb/);
-  await refused(zip({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'x,y\n3,4\n' }), /Unzip.*"a.csv", "b.csv"/);
-  await refused(zipSync({ 'inner.zip': zip({ 'a.csv': 'x,y\n1,2\n' }) }), /Unzip/);
 });
 
 t.test("a zip archive's only file is read, whole and within the limit", async (t) => {
@@ -164,4 +164,15 @@ t.test('a cut or damaged file never loads wrongly', async (t) => {
   await t.resolves(survivesDamage(file, 'xlsx', ({ points }) => assert.deepEqual(points, staff)));
   await t.rejects(column(['<c t="s"><v>7</v></c>']), { status: 400, message: /row 2, column 2/ });
   await t.rejects(column(['<c><v>1</c>']), { status: 400, message: /damaged/ });
+});
+
+t.test('text cells that are codes stay apart', async (t) => {
+  const codes = await column([text('1.1'), text('1.10'), text('1.2')]);
+  t.strictSame(codes.values, ['1.1', '1.10', '1.2']);
+  t.match(codes.warnings, /"v": "1.10" would be the same number as "1.1"/);
+  t.strictSame((await column([number(1.1), text('1.10')])).values, ['1.1', '1.10']);
+  const prices = await column([text('1.50'), text('2.25')]);
+  t.strictSame(prices.values, [1.5, 2.25]);
+  t.match(prices.warnings, /"1.50" was read as a number.*types=v:string/);
+  t.equal((await column([text('1.5'), text('2.25')])).warnings, '');
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import t from 'tap';
 import { GridReader } from '../../../dist/formats/table/grid.js';
 import { UploadContext } from '../../../dist/formats/upload-context.js';
-import { assertWarnings, loads, plainUpload, readOptions, refuses } from '../upload.js';
+import { assertWarnings, loads, plainUpload, readOptions, refuses, upload } from '../upload.js';
 
 const HEADER = 'name,mass,speed\n';
 const BODY = 'Ana,1.5,20\nBen,2.25,35\nCho,4,12\n';
@@ -188,4 +188,32 @@ t.test("a sheet's typed cells go by the same rules", async () => {
   });
   assert.deepEqual(points, Array.from({ length: 300 }, point));
   assertWarnings(warnings, [/^Row 1 .*title/, /^Row 4 .*units/, /^Row 305 .*totals/, /^Row 12, field "pay": "#N\/A"/]);
+});
+
+t.test('a point is not taken for the header', async (t) => {
+  const rows = ['A,5,AE,N', 'B,6,AE,Y', 'C,7,X,N'];
+  for (let at = 0; at <= rows.length; at++) {
+    const { points, types } = await upload(`site,depth,zone,insured\n${rows.toSpliced(at, 0, 'D,8,X,Y').join('\n')}\n`);
+    t.same([points.length, Object.keys(types)], [4, ['site', 'depth', 'zone', 'insured']]);
+  }
+  t.equal((await upload('a,b,c\np,AE,N\nq,X,Y\nr,AE,Y\n')).points.length, 3);
+  t.equal((await upload('D,8,X,Y\nA,5,AE,N\n')).points.length, 2);
+  for (const code of ['12B', 'B12', '12-14', '12 bis']) {
+    t.equal((await upload(`Ann,${code},1.5,2.5\nBob,14,3.5,4.5\n`)).points.length, 2, code);
+  }
+  t.match((await upload('Ann,rear,1.5\nBob,14,3.5\n')).warnings, [
+    /has numbers, but is taken for the header.*header=false/,
+  ]);
+  await loads('緯度,経度\nlat,lon\n1,2\n', [{ lat: 1, lon: 2 }], { warns: [/title/] });
+});
+
+t.test('a last row called Total is a point if it has coordinates of its own', async (t) => {
+  const count = async (last) =>
+    (await upload(`brand,lat,lon,pumps\nAral,48.1,2.1,2\nEsso,48.3,2.5,3\n${last}\n`)).points.length;
+  for (const last of ['Total,48.7,2.2,', 'Total,48.7,2.2,5', 'Total,48.2,2.3,']) t.equal(await count(last), 3, last);
+  for (const last of ['Total,,,5', 'Total,96.4,4.6,5', 'Total,48.2,2.3,5']) t.equal(await count(last), 2, last);
+  t.equal(
+    (await upload('brand,at,pumps\nAral,POINT (1 2),2\nEsso,POINT (1 3),3\nTotal,POINT (1 4),5\n')).points.length,
+    3,
+  );
 });

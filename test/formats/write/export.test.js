@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { RecordBatchReader, tableFromIPC } from 'apache-arrow';
 import fc from 'fast-check';
+import { parquetMetadata } from 'hyparquet';
 import t from 'tap';
 import { EXPORT_FORMATS } from '../../../dist/formats/types.js';
 import { exportFields, writeExport } from '../../../dist/formats/write/export.js';
@@ -112,6 +113,7 @@ t.test('a large table leaves in small chunks, with turns of the event loop betwe
     csv: (bytes) => String(bytes).split('\n').length - 2,
     geojson: (bytes) => JSON.parse(bytes).features.length,
     arrow: (bytes) => [...RecordBatchReader.from(bytes)].reduce((rows, batch) => rows + batch.numRows, 0),
+    parquet: (bytes) => Number(parquetMetadata(new Uint8Array(bytes).buffer).num_rows),
   };
   for (const format of EXPORT_FORMATS) {
     const chunks = [];

@@ -18,14 +18,16 @@ const anyDataset = (minLength) =>
   ]);
 const typesOf = (fields) => fields.map(([, type]) => type);
 
-t.test('an Arrow export makes the same points and types in a new dataset', async (t) => {
-  const property = fc.asyncProperty(anyDataset(0), step, async (fields, step) => {
-    const { points, types } = await upload(await exported('arrow', fields, { step }), { target: { dimensions } });
-    assert.deepEqual(points, pointsOf(fields));
-    assert.deepEqual(types, typesOf(fields));
+for (const format of ['arrow', 'parquet']) {
+  t.test(`an export as ${format} makes the same points and types in a new dataset`, async (t) => {
+    const property = fc.asyncProperty(anyDataset(0), step, async (fields, step) => {
+      const { points, types } = await upload(await exported(format, fields, { step }), { target: { dimensions } });
+      assert.deepEqual(points, pointsOf(fields));
+      assert.deepEqual(types, typesOf(fields));
+    });
+    await t.resolves(fc.assert(property, { numRuns: 150 }));
   });
-  await t.resolves(fc.assert(property, { numRuns: 150 }));
-});
+}
 
 t.test("the dataset's own types win over those of an Arrow export", async (t) => {
   const file = await exported('arrow', [['zip', 'number', [501]]]);
@@ -76,7 +78,7 @@ const PLACES = [
   ['open', 'boolean', [true, null, false]],
 ];
 
-for (const format of ['ndjson', 'csv', 'geojson', 'arrow']) {
+for (const format of ['ndjson', 'csv', 'geojson', 'arrow', 'parquet']) {
   t.test(`ordinary points come back from ${format} with no option`, async (t) => {
     const { points } = await upload(await exported(format, PLACES, { key: 'id' }));
     t.strictSame(points, pointsOf(PLACES));

@@ -1,0 +1,70 @@
+/** What the readers of GPX and KML share: the open elements, the text of the last one, and the table they fill. */
+import { Problem, quote } from '../../problem.js';
+import { degreeNames, GeometryFields } from '../coordinates/geometry-fields.js';
+import { TableBuilder } from '../table/builder.js';
+import { TEXT } from '../table/cells.js';
+import type { Upload } from '../types.js';
+import type { UploadContext } from '../upload-context.js';
+import type { Attributes } from './parse-xml.js';
+
+export abstract class ElementReader {
+  protected readonly context: UploadContext;
+  protected readonly table: TableBuilder;
+  protected readonly geometries: GeometryFields;
+  /** The elements around the one in hand, the outermost first. */
+  protected readonly path: string[] = [];
+  /** The row being filled. */
+  protected row = 0;
+  /** Undefined once the element in hand has had a child. */
+  private content: string | undefined;
+
+  constructor(context: UploadContext, unit: 'Point' | 'Feature') {
+    this.context = context;
+    this.table = new TableBuilder(context, { source: 'text', unit });
+    // Two rows with one number, so that messages name no line.
+    this.table.numberRow(1, 1);
+    this.geometries = new GeometryFields(this.table, context, degreeNames(context.options.target.dimensions));
+  }
+
+  open(tag: string, attributes: () => Attributes): void {
+    this.enter(tag, attributes);
+    this.path.push(tag);
+    this.content = '';
+  }
+
+  text(text: string): void {
+    if (this.content !== undefined) this.content += text;
+  }
+
+  close(): void {
+    this.leave(this.path.pop() ?? '', this.content?.trim() ?? '');
+    this.content = undefined;
+  }
+
+  finish(): Upload {
+    return this.table.finish(this.row);
+  }
+
+  protected abstract enter(tag: string, attributes: () => Attributes): void;
+
+  /** `text` is empty for an element with children. */
+  protected abstract leave(tag: string, text: string): void;
+
+  /** Any text but a string is typed as a table's cell is. */
+  protected set(name: string, text: string, isString: boolean): void {
+    if (text === '') return;
+    const cells = this.table.field(name);
+    if (cells.isSet(this.row) && cells.text(this.row) !== text) {
+      this.context.warn(`A point has the field ${quote(name)} twice; the later value was kept.`);
+    }
+    if (isString) cells.setString(this.row, text);
+    else cells.setText(this.row, TEXT, text);
+  }
+
+  protected coordinate(text: string | undefined): number {
+    const value = Number(text?.trim() || Number.NaN);
+    if (Number.isFinite(value)) return value;
+    const fact = text === undefined ? 'a coordinate is missing' : `the coordinate ${quote(text)} is not a number`;
+    throw new Problem('malformed-upload', `${this.table.place(this.row)}: ${fact}. Mend the file there.`);
+  }
+}
