@@ -69,7 +69,7 @@ export class AdmissionControl {
     if (lack <= 0) return undefined;
     try {
       const purpose = `The request has reached ${formatBytes(bytes)}, which is over --max-buffered. Its next part`;
-      const advice = 'Ask for fewer points or fields at a time, use an export, or raise --max-buffered.';
+      const advice = 'Split the request, ask for fewer points or fields, or raise --max-buffered.';
       this.loans.push(this.budget.reserve(lack, purpose, () => advice));
       this.borrowedBytes += lack;
       return undefined;

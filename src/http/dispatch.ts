@@ -59,7 +59,7 @@ export class Dispatcher {
   }
 
   private run(exchange: Exchange, bytes: Buffer | undefined): void {
-    const body = bytes && parseBody(bytes, exchange.service.limits.nesting, this.route.hint);
+    const body = bytes && parseBody(bytes, exchange.service.limits.nesting, this.route.hint, exchange);
     if (body && !this.route.body && Object.keys(body).length > 0) {
       const advice = 'Put its options in the query string, or send a query by POST.';
       throw new Problem('invalid-request', `${this.route.method} ${this.route.path} takes no body. ${advice}`);

@@ -8,7 +8,7 @@ import { performance } from 'node:perf_hooks';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { DatasetReader } from '../dataset/contract.js';
 import type { Problem } from '../problem.js';
-import type { AdmissionTicket } from './admission-control.js';
+import { type AdmissionTicket, SMALL_BYTES } from './admission-control.js';
 import { acceptedEncoding, type Chunks, compress, compressIfLarge, PLAIN_BYTES } from './compression.js';
 import type { Connection } from './connections.js';
 import { declaredLength, hasBody } from './input/body-length.js';
@@ -39,8 +39,8 @@ export class Exchange implements AdmissionTicket {
   problem: Problem | undefined = undefined;
   admitted = false;
   heldBytes = 0;
-  /** The part of `heldBytes` that is the request's body. */
-  bodyBytes = 0;
+  /** What the request's body takes, once it is parsed. */
+  private bodyBytes = 0;
   private more: [name: string, value: string][] | undefined = undefined;
   private invited = false;
 
@@ -79,6 +79,12 @@ export class Exchange implements AdmissionTicket {
   hold(bytes: number): void {
     const refusal = this.service.admission.hold(this, this.bodyBytes + bytes);
     if (refusal) throw refusal;
+  }
+
+  /** As `hold`, for the body. A small one always passes. */
+  holdBody(bytes: number): void {
+    this.bodyBytes = bytes > SMALL_BYTES ? bytes : 0;
+    this.hold(0);
   }
 
   /** Tells a client that is holding its body back to send it. */

@@ -67,3 +67,10 @@ t.test('a lone answer over the limit takes the rest from the memory budget, if t
   await until(() => api.catalog.stats().memory.reserved === 0);
   t.equal(await api.buffered(), 0);
 });
+
+t.test('a body is charged for what it will take once parsed, before it is', async (t) => {
+  const api = await loaded(t, { bufferedBytes: 2 * MIB, maxMemory: 20 * MIB });
+  const dense = JSON.stringify({ queries: Array(400_000).fill({}) });
+  await api.refused('out-of-memory', /over --max-buffered/, 'POST', 'd/batch', dense);
+  t.same(await api.ok('POST', 'd/batch', '{"queries":[]}'.padEnd(dense.length)), { results: [] });
+});

@@ -121,7 +121,7 @@ t.test('overload is a 503 that passes, and spares health and metrics', async (t)
   const small = await hold(0);
   t.equal((await api.refused('overloaded', /--max-requests/, 'GET', 'd/count')).headers['retry-after'], '1');
   await api.ok('GET', '/readyz');
-  t.match((await api.send('GET', '/metrics')).text, /^orthant_http_buffered_bytes 30000$/m);
+  t.match((await api.send('GET', '/metrics')).text, /^orthant_http_buffered_bytes 30\d{3}$/m);
 
   for (const resolve of waiting) resolve([]);
   await Promise.all([large.answer, small.answer]);

@@ -36,7 +36,6 @@ function gather(exchange: Exchange, then: (bytes: Buffer) => void): void {
   const finish = (): void => {
     const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     pieces = [];
-    exchange.bodyBytes = exchange.heldBytes;
     exchange.interrupt = undefined;
     try {
       then(bytes);

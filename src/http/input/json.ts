@@ -9,10 +9,22 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 /** The fewest digits of an integer that float64 may change. */
 const UNSAFE_DIGITS = 16;
+/** About what a parsed value takes in memory, beside its text. */
+const CONTAINER_BYTES = 64;
+const SCALAR_BYTES = 16;
 
-/** An empty body is an empty object. `hint` follows the message about a body that is no JSON object. */
-export function parseBody(bytes: Buffer, nesting: number, hint = ''): Input {
-  const longIntegers = scan(bytes, nesting);
+/**
+ * An empty body is an empty object. `hint` follows the message about a body that is no JSON object.
+ * `holder` is told the memory that the result will take, which may be twenty times the bytes, and throws to refuse.
+ */
+export function parseBody(
+  bytes: Buffer,
+  nesting: number,
+  hint = '',
+  holder?: { holdBody(bytes: number): void },
+): Input {
+  const { longIntegers, parsedBytes } = scan(bytes, nesting);
+  holder?.holdBody(parsedBytes);
   const text = bytes.toString();
   if (text.includes('\ufffd') && !isUtf8(bytes)) {
     throw new Problem('invalid-request', `The body is not UTF-8 text. Send JSON in UTF-8.${hint}`);
@@ -34,19 +46,23 @@ function parse(text: string, hint: string): unknown {
   }
 }
 
-/** Enforces the nesting limit, and finds the start and end of each integer that float64 would change. */
-function scan(bytes: Buffer, nesting: number): number[] | undefined {
+/** Enforces the nesting limit, weighs the values, and finds the start and end of each integer that float64 would change. */
+function scan(bytes: Buffer, nesting: number): { longIntegers: number[] | undefined; parsedBytes: number } {
+  let parsedBytes = bytes.length;
   let spans: number[] | undefined;
   let depth = 0;
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
     if (byte === QUOTE) {
+      parsedBytes += SCALAR_BYTES;
       for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
     } else if (byte === 0x5b || byte === 0x7b) {
+      parsedBytes += CONTAINER_BYTES;
       if (++depth > nesting) throw tooDeep(nesting, at);
     } else if (byte === 0x5d || byte === 0x7d) {
       depth--;
     } else if (isDigit(byte) || byte === 0x2d) {
+      parsedBytes += SCALAR_BYTES;
       const start = at;
       while (at + 1 < bytes.length && isDigit(bytes[at + 1])) at++;
       const end = at + 1;
@@ -57,7 +73,7 @@ function scan(bytes: Buffer, nesting: number): number[] | undefined {
       }
     }
   }
-  return spans;
+  return { longIntegers: spans, parsedBytes };
 }
 
 function isDigit(byte: number): boolean {
