@@ -200,3 +200,12 @@ t.test('a stream that has lost what was read from it stops every dataset', async
   await until(() => writer.keeper.problems.has('a'));
   t.match(writer.keeper.problems.get('a').message, /has been deleted.*Restart/);
 });
+
+t.test('large writes that meet a silent NATS are refused together, and not one timeout after another', async (t) => {
+  const { store } = await namespaceOn(t, nats).open();
+  const { quota, session } = store;
+  const asked = t.capture(session.manager.streams, 'info', () => Promise.reject(new Error('timeout')));
+  const outcomes = await Promise.allSettled(Array.from({ length: 20 }, () => quota.expectObject(LARGE)));
+  t.same(new Set(outcomes.map(({ reason }) => reason.code)), new Set(['storage-unavailable']));
+  t.ok(asked.calls.length < 10, `JetStream was asked ${asked.calls.length} times`);
+});

@@ -9,7 +9,7 @@
  */
 import { DiscardPolicy, JetStreamApiError, type StreamInfo } from '@nats-io/jetstream';
 import { Lock } from '../../lock.js';
-import { formatBytes } from '../../problem.js';
+import { formatBytes, type Problem } from '../../problem.js';
 import { hasCode, isForbidden, isFull, NoRoomError, refusal } from './errors.js';
 import type { Session } from './session.js';
 import { STREAM_DESCRIPTION } from './streams.js';
@@ -54,6 +54,8 @@ export class StorageQuota {
   private settled = 0;
   private measuredAt = Number.NEGATIVE_INFINITY;
   private createAt = 0;
+  /** The last measurement that JetStream did not answer. */
+  private outage: { readonly at: number; readonly problem: Problem } | undefined;
   private readonly lock = new Lock();
   private readonly session: Session;
 
@@ -74,7 +76,7 @@ export class StorageQuota {
       take();
       if (stale() && this.lock.free) void this.refresh();
     } else {
-      await this.lock.run(async () => {
+      await this.inTurn(async () => {
         if (!allowed()) await this.makeRoom(stream, bytes);
         take();
       });
@@ -86,7 +88,7 @@ export class StorageQuota {
 
   /** Throws a Problem if an object of this size would not fit, before any of it is sent. */
   expectObject(bytes: number): Promise<void> {
-    return this.lock.run(() => this.makeRoom('objects', bytes));
+    return this.inTurn(() => this.makeRoom('objects', bytes));
   }
 
   /** Measures again, and reserves a first allowance if there is none. It never fails: a write that needs it tries again. */
@@ -108,6 +110,14 @@ export class StorageQuota {
     await this.lock.run(giveBack).catch(() => {});
   }
 
+  /** Writes that wait behind a failure share it, or each would wait out a timeout of its own. */
+  private inTurn(task: () => Promise<void>): Promise<void> {
+    const queuedAt = performance.now();
+    return this.lock.run(() =>
+      this.outage && this.outage.at > queuedAt ? Promise.reject(this.outage.problem) : task(),
+    );
+  }
+
   private async makeRoom(stream: DataStream, bytes: number): Promise<void> {
     try {
       const pools = await this.measure();
@@ -123,7 +133,9 @@ export class StorageQuota {
         this.allow({ log: grown(pools.log), objects: grown(pools.objects) });
       }
     } catch (error) {
-      throw refusal(error);
+      const problem = refusal(error);
+      if (!isFull(error)) this.outage = { at: performance.now(), problem };
+      throw problem;
     }
   }
 
