@@ -1,4 +1,4 @@
-// Our CSV and JSON readers beside libraries that fill the same columns: time, and peak memory in a process each.
+// Our CSV, JSON and XML readers beside libraries that fill the same columns: time, and peak memory in a process each.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
@@ -10,12 +10,13 @@ import { readOptions } from '../test/formats/upload.js';
 import { runParts } from './lib/results.js';
 
 const RUNNER = fileURLToPath(new URL('lib/parse-run.js', import.meta.url));
+const XML_RUNNER = fileURLToPath(new URL('lib/xml-run.js', import.meta.url));
 const MILLION = 1_000_000;
 /** The least that a dataset keeps for a point beside its columns: its key, its place in order, its index entry. */
 const POINT_BYTES = 45;
 
-function run(parser, file, rows) {
-  return JSON.parse(execFileSync(process.execPath, ['--expose-gc', RUNNER, parser, file, rows], { encoding: 'utf8' }));
+function run(parser, file, rows, runner = RUNNER) {
+  return JSON.parse(execFileSync(process.execPath, ['--expose-gc', runner, parser, file, rows], { encoding: 'utf8' }));
 }
 
 function addMemory(results, name, runs, rows) {
@@ -31,6 +32,20 @@ function compare(results, file, peers) {
   const name = `${file}, ${Math.round(runs.orthant.fileBytes / MILLION)} MB`;
   results.addSpeedup(name, times, peers, { unit: 'ms', atLeast: 1 });
   addMemory(results, file, runs, MILLION);
+}
+
+function xml(results) {
+  for (const format of ['gpx', 'kml']) {
+    const [orthant, togeojson] = ['orthant', 'togeojson'].map((parser) => run(parser, format, 50_000, XML_RUNNER));
+    assert.deepEqual(togeojson.answer, orthant.answer, 'togeojson disagrees');
+    const name = `${format}, ${Math.round(orthant.fileBytes / MILLION)} MB`;
+    results.addSpeedup(name, { orthant: orthant.millis, togeojson: togeojson.millis }, ['togeojson'], {
+      unit: 'ms',
+      atLeast: 1,
+    });
+    const peaks = { orthant: orthant.peak / 2 ** 20, togeojson: togeojson.peak / 2 ** 20 };
+    results.addSpeedup(`${format}: peak memory`, peaks, ['togeojson'], { unit: 'MiB', atLeast: 1 });
+  }
 }
 
 function scale(results) {
@@ -85,6 +100,7 @@ await runParts({
       compare(results, 'floats.ndjson', ['JSON.parse']);
     },
   },
+  xml: { about: '50,000 places as GPX and as KML: streamed, and by way of a DOM', run: xml },
   small: { about: 'the cost of reading a single point', run: smallBodies },
   encodings: { about: "guessing a code page, on our own tests' samples", run: codePages },
   scale: { about: 'time and memory from 1M to 10M rows', run: scale },

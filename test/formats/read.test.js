@@ -51,6 +51,7 @@ t.test('a known format that is not read is named, with a command that converts i
     ['fgb\x03fgb\0', /FlatGeobuf.*ogr2ogr/],
     [`${'LASF'.padEnd(24, '\0')}\x01\x04`, /\bLAS\b.*pdal translate/],
     ['ply\r\nformat ascii 1.0\r\n', /PLY.*pdal translate/],
+    ['<Document><Title/></Document>', /neither GPX nor KML/],
     ['<?xml version="1.0"?><osm></osm>', /OpenStreetMap.*ogr2ogr/],
     ['{"type":"Topology","objects":{}}', /TopoJSON.*ogr2ogr/],
   ];

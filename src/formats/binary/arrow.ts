@@ -13,7 +13,7 @@ import { readerOf, WKB_AS_GEOJSON } from './arrow-values.js';
 import { lz4Frame, zstd } from './codecs.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
 import { FieldWriter } from './field-writer.js';
-import { crsName, type GeoColumn, geoColumns, parseObject } from './geo-metadata.js';
+import { crsName, type GeoMetadata, parseGeoMetadata, parseObject } from './geo-metadata.js';
 import { readColumnar } from './read-columns.js';
 import { bufferOf } from './values.js';
 
@@ -58,18 +58,18 @@ function decode(bytes: Uint8Array, context: UploadContext): Table {
 }
 
 /** The column that GeoPandas or GeoArrow marks as the geometry, if the table needs it for its coordinates. */
-function geometryOf({ schema }: Table, names: readonly string[], { options }: UploadContext): GeoColumn | undefined {
+function geometryOf({ schema }: Table, names: readonly string[], { options }: UploadContext): GeoMetadata | undefined {
   if (!missingCoordinates(names, options.target)) return undefined;
   const marked = schema.fields.flatMap(({ name, metadata }) => {
     const encoding = /^(?:geoarrow|ogc)\.(?!box)(\w+)$/.exec(metadata?.get(EXTENSION_KEY) ?? '')?.[1];
     return encoding ? { name, encoding, crs: crsName(parseObject(metadata?.get(EXTENSION_METADATA_KEY)).crs) } : [];
   });
-  return [...geoColumns(schema.metadata?.get('geo')), ...marked].find(({ name }) => names.includes(name));
+  return [...parseGeoMetadata(schema.metadata?.get('geo')), ...marked].find(({ name }) => names.includes(name));
 }
 
 function fill(
   source: Table,
-  geometry: GeoColumn | undefined,
+  geometry: GeoMetadata | undefined,
   table: TableBuilder,
   rows: number,
   context: UploadContext,

@@ -2,7 +2,7 @@
 import { wkbToGeojson } from 'hyparquet/src/wkb.js';
 import { isObject } from '../coordinates/geometry.js';
 
-export interface GeoColumn {
+export interface GeoMetadata {
   readonly name: string;
   /** "WKB", or one of GeoArrow's, such as "point". */
   readonly encoding: string;
@@ -10,7 +10,7 @@ export interface GeoColumn {
 }
 
 /** The primary column first. Metadata that cannot be read says nothing. */
-export function geoColumns(json: string | undefined): GeoColumn[] {
+export function parseGeoMetadata(json: string | undefined): GeoMetadata[] {
   const { columns, primary_column: primary } = parseObject(json);
   return Object.entries(isObject(columns) ? columns : {})
     .flatMap(([name, column]) =>

@@ -12,7 +12,7 @@ import { PARQUET_TYPES_KEY } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
 import { FieldWriter } from './field-writer.js';
-import { crsName, geoColumns, parseObject } from './geo-metadata.js';
+import { crsName, parseGeoMetadata, parseObject } from './geo-metadata.js';
 import { type ColumnChunk, pagesOf } from './parquet-pages.js';
 import { LeafCursor, recordReader } from './parquet-records.js';
 import { type Converter, converterOf } from './parquet-values.js';
@@ -71,7 +71,7 @@ function markFields(fields: readonly CellBuffer[], { children }: SchemaTree, met
   for (const cells of fields) cells.declaredType = FIELD_TYPES.find((type) => type === types[cells.name]) ?? null;
 
   const isWkb = ({ element }: SchemaTree): boolean => /^GEO/.test(element.logical_type?.type ?? '');
-  const [geo] = geoColumns(entry('geo'));
+  const [geo] = parseGeoMetadata(entry('geo'));
   const primary = children.find(
     (column) => column.element.name === geo?.name && (isWkb(column) || geo.encoding !== 'WKB'),
   );

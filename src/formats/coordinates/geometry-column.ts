@@ -98,6 +98,8 @@ export function addGeometryFields(
 function holdsDegrees({ cells, sample }: GeometryColumn, areWanted: boolean): boolean {
   const crs = cells.geometry?.crs ?? sample.find((geometry) => geometry.crs)?.crs;
   if (crs !== undefined) return isDegrees(crs);
+  // GeoParquet that names none is in WGS 84 by its own rule.
+  if (cells.geometry?.isAlwaysRead) return true;
   const fitting = sample.filter(
     ({ extent: { west, south, isEmpty }, pair }) =>
       isEmpty || isOnGlobe(west, south) || (pair && isOnGlobe(south, west)),

@@ -2,7 +2,9 @@
 
 import { findName, listNames, usualDimensions } from '../../dataset/names.js';
 import { Problem, quote } from '../../problem.js';
+import { geometryOfText } from '../coordinates/cell-geometry.js';
 import { suggestsCoordinates } from '../coordinates/find.js';
+import type { UploadTarget } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { missingMark } from './draft.js';
 import { typeOfText } from './infer.js';
@@ -104,7 +106,7 @@ function extent({ cells }: SampleRow): number {
 }
 
 function isValue(cell: string): boolean {
-  return typeOfText(cell) !== undefined;
+  return typeOfText(cell) !== undefined || (/\d/.test(cell) && geometryOfText(cell, false) !== undefined);
 }
 
 function isWord(cell: string | undefined): boolean {
@@ -233,8 +235,11 @@ function isUnitsRow(row: SampleRow, body: readonly SampleRow[]): boolean {
 }
 
 /** An .xyz file: nothing but numbers, x, y and z, and perhaps an intensity, a colour or a normal after them. */
-function isPointCloud(rows: readonly SampleRow[], width: number, dimensions: readonly string[]): boolean {
+function isPointCloud(rows: readonly SampleRow[], width: number, { dimensions, fields }: UploadTarget): boolean {
   if (dimensions.length > 0 && !/^x,y(?:,z)?$/i.test(dimensions.join())) return false;
+  // To a dataset that has points but no z, a third column is as likely an id in front.
+  const typed = fields.flatMap(({ name, type }) => (type ? name : []));
+  if (findName(typed, 'x') >= 0 && findName(typed, 'z') < 0) return false;
   const isNumber = (cell: string): boolean => Boolean(missingMark(cell)) || typeOfText(cell) === 'number';
   return POINT_CLOUD_WIDTHS.includes(width) && rows.every((row) => isComment(row) || row.cells.every(isNumber));
 }
@@ -248,7 +253,7 @@ function nameColumns(
 ): readonly string[] {
   const { target, overrides } = context.options;
   const [first] = rows;
-  const axes = isPointCloud(rows, width, target.dimensions) ? ['x', 'y', 'z'] : [];
+  const axes = isPointCloud(rows, width, target) ? ['x', 'y', 'z'] : [];
   const numbered = Array.from({ length: width }, (_, i) => axes[i] ?? `column${i + 1}`);
   const usesNumbers = target.dimensions.every((name) => findName(numbered, name) >= 0);
   const seems = `${unit} ${first.number} (${showRow(first.cells)}) is taken for a point, so the file has no header`;

@@ -10,7 +10,7 @@ import { type Member, memberOf, writeMembers, writeObject } from './points.js';
 import { markedMembers } from './string-marks.js';
 
 /** The fields that place a point. Each list is whole or empty. */
-interface GeometryColumns {
+interface ExportedGeometry {
   /** Longitude and latitude, or x and y. */
   readonly position: readonly string[];
   readonly height: readonly string[];
@@ -24,7 +24,7 @@ export function geometryFields(schema: Schema): string[] {
   return [...position, ...height, ...sides];
 }
 
-function placementOf(schema: Schema): GeometryColumns {
+function placementOf(schema: Schema): ExportedGeometry {
   const numbers = schema.fields.filter(({ type }) => type === 'number' || type === null).map(({ name }) => name);
   const dimensions = schema.dimensions.filter((name) => numbers.includes(name));
   const geo = geoFields(dimensions) ?? geoFields(numbers);
@@ -92,7 +92,7 @@ function valuesOf(table: Table, names: readonly string[]): Float64Array[] {
   return columns.map((column) => ('values' in column ? column.values : new Float64Array(table.length).fill(NaN)));
 }
 
-function geometryWriter(table: Table, placement: GeometryColumns, output: Output): (row: number) => void {
+function geometryWriter(table: Table, placement: ExportedGeometry, output: Output): (row: number) => void {
   const position = valuesOf(table, placement.position);
   const height = valuesOf(table, placement.height);
   const sides = valuesOf(table, placement.sides);

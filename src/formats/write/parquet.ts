@@ -7,6 +7,8 @@ import { PARQUET_TYPES_KEY } from '../types.js';
 
 /** A row group is encoded in one go on the main thread, so this bounds how long other requests wait. */
 const VALUES_PER_GROUP = 2 ** 16;
+/** The footer has an entry for each column of each group, which a wide table's groups must outweigh. */
+const FEWEST_ROWS = 1024;
 
 const PARQUET_TYPES: Record<FieldType, Omit<SchemaElement, 'name'>> = {
   number: { type: 'DOUBLE' },
@@ -32,7 +34,7 @@ export async function* parquetChunks(tables: AsyncIterable<Table>): AsyncGenerat
   let writer: ParquetWriter | undefined;
   for await (const { columns, length } of tables) {
     writer ??= writerFor(columns, output);
-    const step = Math.ceil(VALUES_PER_GROUP / Math.max(columns.length, 1));
+    const step = Math.max(FEWEST_ROWS, Math.ceil(VALUES_PER_GROUP / Math.max(columns.length, 1)));
     for (let start = 0; start < length; start += step) {
       const rows = Math.min(step, length - start);
       const columnData = columns.map((column) => ({

@@ -1,4 +1,7 @@
-/** XML in: its first element says whether it is GPX or KML. */
+/**
+ * XML in: its first element says whether it is GPX or KML. Both are read from a streaming parser's events, since the
+ * converters to GeoJSON need the whole document as a DOM, many times its size (see `npm run bench:parse -- xml`).
+ */
 import { readOrRefuse } from '../binary/faults.js';
 import type { Upload } from '../types.js';
 import { type UnsupportedName, unsupportedFormat } from '../unsupported.js';
@@ -18,7 +21,7 @@ export function readXml(chunks: AsyncIterable<Uint8Array>, context: UploadContex
     let reader: GpxReader | KmlReader | undefined;
     const handler: XmlHandler = {
       open(tag, attributes) {
-        reader ??= readerFor(tag, context);
+        reader ??= readerFor(tag, attributes().xmlns ?? '', context);
         reader.open(tag, attributes);
       },
       text: (text) => reader?.text(text),
@@ -30,8 +33,8 @@ export function readXml(chunks: AsyncIterable<Uint8Array>, context: UploadContex
   });
 }
 
-function readerFor(root: string, context: UploadContext): GpxReader | KmlReader {
+function readerFor(root: string, namespace: string, context: UploadContext): GpxReader | KmlReader {
   if (root === 'gpx') return new GpxReader(context);
-  if (['kml', 'Document', 'Folder', 'Placemark'].includes(root)) return new KmlReader(context);
+  if (root === 'kml' || /\/kml\//.test(namespace)) return new KmlReader(context);
   throw unsupportedFormat(OTHER_ROOTS.get(root) ?? 'markup');
 }

@@ -67,7 +67,8 @@ function conventionalMember(files: readonly string[], { options }: UploadContext
   const stops = named(/^stops\.txt$/i);
   const isFeed = stops.length === 1 && named(/^(?:agency|routes|trips|stop_times)\.txt$/i).length > 0;
   if (isFeed && options.target.dimensions.every((name) => /^stop_l(?:at|on)$/i.test(name))) return stops[0];
-  return files.find((path) => path.toLowerCase() === 'doc.kml');
+  // Beside other KML files, doc.kml may do no more than link to them.
+  return named(/\.kml$/i).length === 1 ? named(/^doc\.kml$/i)[0] : undefined;
 }
 
 async function fittingMember(

@@ -125,6 +125,8 @@ t.test('GeoParquet gives the fields that GeoJSON would', async (t) => {
     { latitude: null, west: 2, south: 1, east: 4, north: 3 },
     { v: null, latitude: null },
   ]);
+  t.match((await column('GEOMETRY', ["'POINT (1 2)'", "'LINESTRING (4 1, 2 3)'"])).warnings, /mixes Points/);
+  t.match(await column('GEOMETRY', ["'POINT (33 -112)'"]), { points: [{ latitude: -112 }], warnings: /off the globe/ });
   const target = { dimensions: ['west', 'south', 'east', 'north'] };
   t.match((await column('GEOMETRY', ["'POINT (1 2)'"], { target })).points, [{ west: 1, south: 2, east: 1, north: 2 }]);
 });

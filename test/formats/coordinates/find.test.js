@@ -193,6 +193,7 @@ t.test('point clouds', async (t) => {
   t.same((await placed('//X,Y,Z,R\n1,2,3,4\n')).at, { X: 1, Y: 2, Z: 3 });
   const { types } = await upload('1 2 3 9 9 9\n4 5 6 9 9 9\n', { dimensions: ['x', 'y', 'z'] });
   t.same(Object.keys(types), ['x', 'y', 'z', 'column4', 'column5', 'column6']);
+  await refuses('7,1,2\n8,3,4\n', 'ambiguous-upload', /no header/, { dimensions: ['x', 'y'], types: { x: 'number' } });
 });
 
 t.test('a hint names only what the file has', async (t) => {

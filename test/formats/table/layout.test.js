@@ -204,6 +204,7 @@ t.test('a point is not taken for the header', async (t) => {
   t.match((await upload('Ann,rear,1.5\nBob,14,3.5\n')).warnings, [
     /has numbers, but is taken for the header.*header=false/,
   ]);
+  t.equal((await upload('Elm,POINT (1 2)\nOak,POINT (3 4)\n')).points.length, 2);
   await loads('緯度,経度\nlat,lon\n1,2\n', [{ lat: 1, lon: 2 }], { warns: [/title/] });
 });
 

@@ -32,6 +32,8 @@ t.test('the one file with coordinates is read, and the others are named', async 
   await loads(zip(feed), [{ stop_lat: 1, stop_lon: 2 }], { warns: [/"stops.txt" was read/] });
   const kml = '<kml><Placemark><Point><coordinates>2,1</coordinates></Point></Placemark></kml>';
   await loads(zip({ 'files/icon.png': '\x89PNG', 'doc.kml': kml }), [{ longitude: 2, latitude: 1 }]);
+  const layered = zip({ 'doc.kml': '<kml><NetworkLink/></kml>', 'layers/wells.kml': kml });
+  await loads(layered, [{ longitude: 2, latitude: 1 }], { warns: [/"layers\/wells.kml" was read/] });
 });
 
 t.test('several that could be meant are named, with the option that picks one', async () => {
