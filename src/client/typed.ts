@@ -109,11 +109,11 @@ type NoSurplusIn<Queries, P> = { readonly [I in keyof Queries]: Queries[I] & NoS
 
 /** A request whose `fields` the compiler remembers. */
 type Listing<Request, P, F> = Checked<Omit<Request, 'fields'>, P> & { readonly fields?: F };
-type Upload<P> = readonly (Partial<P> | Partial<Stored<P>>)[] | Content;
+type UploadPoints<P> = readonly (Partial<P> | Partial<Stored<P>>)[] | Content;
 
 interface TypedMethods<P> {
-  add(points: Upload<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
-  replace(points: Upload<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
+  add(points: UploadPoints<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
+  replace(points: UploadPoints<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
   get(key: string | number, call?: CallOptions): Promise<Stored<P> | undefined>;
   delete(request: Checked<Api.DeleteRequest, P>, call?: CallOptions): Promise<Api.DeleteAnswer>;
   count(request?: Checked<Api.CountRequest, P>, call?: CallOptions): Promise<Api.CountAnswer>;

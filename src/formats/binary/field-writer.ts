@@ -2,7 +2,7 @@
 import { quote } from '../../problem.js';
 import type { CellBuffer } from '../table/cells.js';
 import type { UploadContext } from '../upload-context.js';
-import { type ColumnValue, Decimal, Instant, Json, textOf, type WarnOfField } from './values.js';
+import { type ColumnValue, Decimal, Instant, JsonText, textOf, type WarnOfField } from './values.js';
 
 /** A float64 holds any decimal that is this short. */
 const SAFE_DIGITS = 15;
@@ -58,7 +58,7 @@ export class FieldWriter {
 
   /** `depth` counts the arrays and objects around the value. */
   #json(value: ColumnValue | undefined, depth: number): string {
-    if (value instanceof Json) this.#checkDepth(depth + value.depth);
+    if (value instanceof JsonText) this.#checkDepth(depth + value.depth);
     const scalar = this.#scalarJson(value);
     this.grow(scalar?.length ?? 2);
     if (scalar !== undefined) return scalar;
@@ -77,7 +77,7 @@ export class FieldWriter {
     if (value === Infinity || value === -Infinity) this.note('has infinities inside nested values, which became null');
     if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value ?? null);
     if (value instanceof Uint8Array) return JSON.stringify(textOf(value));
-    if (value instanceof Decimal || value instanceof Json) return value.text;
+    if (value instanceof Decimal || value instanceof JsonText) return value.text;
     if (!(value instanceof Instant)) return undefined;
     if (!Number.isInteger(value.millis)) this.note('has digits finer than a millisecond, which were dropped');
     return `"${value}"`;

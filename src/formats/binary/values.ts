@@ -5,7 +5,8 @@ import { quote } from '../../problem.js';
 import { anyDateText } from '../table/timestamp.js';
 
 /** Bytes are UTF-8 text. An object of any other class is a record of values. */
-export type ColumnValue = null | number | bigint | boolean | string | Uint8Array | Instant | Decimal | Json | object;
+export type ColumnValue =
+  null | number | bigint | boolean | string | Uint8Array | Instant | Decimal | JsonText | object;
 
 /** Tells the user something of the field in hand. The text follows its name. */
 export type WarnOfField = (text: string) => void;
@@ -44,7 +45,7 @@ export class Decimal {
 }
 
 /** Valid JSON text on one line. */
-export class Json {
+export class JsonText {
   readonly text: string;
   /** How deep its arrays and objects nest. */
   readonly depth: number;
@@ -74,7 +75,7 @@ export function textOf(bytes: Uint8Array): string {
   return bufferOf(bytes).toString();
 }
 
-export function jsonOf(bytes: Uint8Array): Json | null {
+export function jsonOf(bytes: Uint8Array): JsonText | null {
   const text = textOf(bytes).trim();
   if (text === '') return null;
   try {
@@ -83,7 +84,7 @@ export function jsonOf(bytes: Uint8Array): Json | null {
     throw new Error(`${quote(text)} is marked as JSON, but is not`);
   }
   // Valid JSON has line breaks only between its tokens.
-  return new Json(text.replace(/[\r\n]\s*/g, ''));
+  return new JsonText(text.replace(/[\r\n]\s*/g, ''));
 }
 
 /** Reads a count of ticks since 1970, of which a second has `perSecond`. */

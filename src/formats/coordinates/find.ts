@@ -63,12 +63,15 @@ function searchValues(
   context: UploadContext,
 ): void {
   let columns = geometryColumns(table, length);
-  const isOpen = context.options.target.dimensions.length === 0;
-  // What is lifted becomes a field, which later uploads fill by its path.
-  if (isOpen && !columns.some(hasPoints) && !scaledPair(namesOf(table))) {
-    const { paths = [], numbers = [] } = findNestedCoordinates(table.fields, length) ?? {};
-    for (const path of paths) liftPath(table, path, length, context);
-    if (defaultDimensions(paths)) {
+  const { dimensions, fields } = context.options.target;
+  // What is lifted becomes a field, which later uploads fill by its path: a known field needs no second search.
+  if (!columns.some(hasPoints) && !scaledPair(namesOf(table))) {
+    const unknown = table.fields.filter(({ name }) => !fields.some((field) => field.name === name && field.type));
+    const { paths = [], numbers = [] } =
+      findNestedCoordinates(dimensions.length > 0 ? unknown : table.fields, length) ?? {};
+    const areDimensions = defaultDimensions(paths) !== undefined;
+    if (!areDimensions || dimensions.length === 0) for (const path of paths) liftPath(table, path, length, context);
+    if (areDimensions && dimensions.length === 0) {
       reportChoice(numbers, context, true);
       return;
     }

@@ -6,7 +6,7 @@ import { asBuffer } from '../byte-stream.js';
 import { PARQUET_TYPES_KEY } from '../types.js';
 
 /** A row group is encoded in one go on the main thread, so this bounds how long other requests wait. */
-const VALUES_PER_GROUP = 2 ** 16;
+const VALUES_PER_GROUP = 2 ** 14;
 /** The footer has an entry for each column of each group, which a wide table's groups must outweigh. */
 const FEWEST_ROWS = 1024;
 

@@ -100,8 +100,10 @@ t.test('coordinates inside nested values', async (t) => {
   t.same(nested.at, { 'geometry.location.lat': 1.5, 'geometry.location.lng': 2.5 });
   t.match(nested.warnings.at(-1), /another pair, use dimensions=geometry.viewport.corner.lat,/);
   t.same((await placed(json([{ at: null }, { position: { x: 1, y: 2 } }]))).points[1]['position.y'], 2);
-  t.same((await placed(json([{ shop: { place: POINT } }]))).at, HERE);
-  t.same((await placed(json([{ visit: { latitudeE7: 15e6, longitudeE7: 25e6 } }]))).at, HERE);
+  for (const dimensions of [[], ['latitude', 'longitude']]) {
+    t.same((await placed(json([{ shop: { place: POINT } }]), { dimensions })).at, HERE);
+    t.same((await placed(json([{ visit: { latitudeE7: 15e6, longitudeE7: 25e6 } }]), { dimensions })).at, HERE);
+  }
   t.same((await placed(`latitudeE7,longitudeE7\n${2 ** 32 - 15e6},25000000\n`)).at, { ...HERE, latitude: -1.5 });
 });
 
