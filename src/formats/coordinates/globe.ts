@@ -1,5 +1,5 @@
 /** Warns of latitudes and longitudes that no place has. */
-import { geoFields } from '../../dataset/names.js';
+import { type GeoFields, geoFields } from '../../dataset/names.js';
 import type { Column } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
 import type { DraftTable } from '../table/draft.js';
@@ -21,10 +21,9 @@ export function checkGlobe(
   table: DraftTable,
   context: UploadContext,
 ): void {
-  // Most writes are a point or a few, and looking at their values costs less than looking at their names.
-  if (!columns.some(mayBeOffGlobe)) return;
-  const geo = geoFields(dimensions) ?? geoFields(columns.map(({ name }) => name));
-  const [lat, lon] = [geo?.lat, geo?.lon].map((wanted) => columns.find(({ name }) => name === wanted));
+  const geo = geoFieldsOf(columns, dimensions);
+  if (!geo) return;
+  const [lat, lon] = [geo.lat, geo.lon].map((wanted) => columns.find(({ name }) => name === wanted));
   if (lat?.type !== 'number' || lon?.type !== 'number') return;
   for (let row = 0; row < lat.values.length; row++) {
     if (isOnGlobe(lon.values[row], lat.values[row])) continue;
@@ -34,6 +33,12 @@ export function checkGlobe(
   }
 }
 
-function mayBeOffGlobe(column: Column): boolean {
-  return column.type === 'number' && (column.values.length > 16 || column.values.some((value) => Math.abs(value) > 90));
+let latest: { readonly names: string; readonly geo: GeoFields | undefined } | undefined;
+
+/** Most writes are one point with the names of the write before, and finding the pair anew would add much to their cost. */
+function geoFieldsOf(columns: readonly Column[], dimensions: readonly string[]): GeoFields | undefined {
+  const fields = columns.map(({ name }) => name);
+  const names = JSON.stringify([dimensions, fields]);
+  if (latest?.names !== names) latest = { names, geo: geoFields(dimensions) ?? geoFields(fields) };
+  return latest.geo;
 }
