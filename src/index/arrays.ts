@@ -1,10 +1,15 @@
 /** Small operations on typed arrays and the bits in them. */
 
-type NumberArray = Float64Array | Uint32Array | Int32Array | Uint8Array;
+export type NumberArray = Float64Array | Uint32Array | Int32Array | Uint16Array | Uint8Array;
+
+/** An array of the same type, all zeros. */
+export function alike<T extends NumberArray>(array: T, length: number): T {
+  return new (array.constructor as new (length: number) => T)(length);
+}
 
 /** A copy of another length: cut short, or padded with zeros. */
 export function resized<T extends NumberArray>(array: T, length: number): T {
-  const copy = new (array.constructor as new (length: number) => T)(length);
+  const copy = alike(array, length);
   copy.set(length < array.length ? array.subarray(0, length) : array);
   return copy;
 }
@@ -54,6 +59,17 @@ export function copyRange(from: Uint32Array, start: number, end: number, to: Uin
   return at + end - start;
 }
 
+/** The first of 0 to `length` at which a test that never turns false again is true. */
+export function firstWhere(length: number, test: (position: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high; ) {
+    const middle = Math.floor((low + high) / 2);
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 export function bitWords(bits: number): number {
   return (bits >>> 5) + 1;
 }
@@ -70,6 +86,11 @@ export function popcount(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The position of the least significant bit that is set. */
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
 }
 
 /** The set bits at positions [start, end). */

@@ -1,0 +1,50 @@
+/**
+ * The loops that filter a vector: up to `VECTOR_SIZE` codes of one column, copied into the kernels' own memory, and a
+ * mask with a bit for each. A kernel takes the `width` of a code in bytes, and the number of 32-bit `words` in the mask.
+ * That memory is shared by all queries of a thread, so none keeps anything in it across a pause.
+ */
+export const VECTOR_SIZE = 16_384;
+/** The most codes that `members` has a bit for. */
+export const MAX_MEMBERS = 65_536;
+/** The most codes that `counts` has a place for. */
+export const MAX_COUNTED = 4096;
+
+export type Codes = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
+export interface KernelMemory {
+  /** The same bytes, seen as codes of each width. */
+  readonly codes: Readonly<Record<number, Codes>>;
+  readonly mask: Int32Array;
+  readonly slots: Uint32Array;
+  readonly members: Int32Array;
+  readonly counts: Uint32Array;
+}
+
+export interface Kernels {
+  /** Keeps the codes from `low` to `high` if `flip` is 0, and the others if it is -1. Both ends must be codes. */
+  keepRange(width: number, words: number, low: number, high: number, flip: number): void;
+  /** Keeps the integer codes whose low 16 bits name a bit that is set in `members`. */
+  keepMembers(width: number, words: number): void;
+  countKept(words: number): number;
+  /** Appends the slots of some words' kept bits to the first `listed` of `slots`, and returns how many there are then. */
+  listKept(firstWord: number, words: number, firstSlot: number, listed: number): number;
+  /** Moves the entries of `slots` whose bit is kept to the front, and returns how many they are. */
+  closeUp(words: number): number;
+  /** Adds the kept codes, of one or two bytes, to their `counts`. */
+  countCodes(width: number, words: number): void;
+}
+
+export interface Processor {
+  readonly simd: boolean;
+  readonly memory: KernelMemory;
+  readonly kernels: Kernels;
+}
+
+export function codesAt(buffer: ArrayBufferLike, offset: number): KernelMemory['codes'] {
+  return {
+    1: new Uint8Array(buffer, offset, VECTOR_SIZE),
+    2: new Uint16Array(buffer, offset, VECTOR_SIZE),
+    4: new Uint32Array(buffer, offset, VECTOR_SIZE),
+    8: new Float64Array(buffer, offset, VECTOR_SIZE),
+  };
+}

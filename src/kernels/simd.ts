@@ -1,0 +1,38 @@
+/** Loads the kernels that the build compiles from assembly/simd.ts. */
+import { readFileSync } from 'node:fs';
+import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
+
+type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS';
+type Exports = Kernels & Record<Region, { readonly value: number }> & { readonly memory: { buffer: ArrayBuffer } };
+
+/** What is used of WebAssembly, whose types come only with the DOM's. */
+interface Runtime {
+  validate(binary: Uint8Array): boolean;
+  Module: new (binary: Uint8Array) => object;
+  Instance: new (module: object) => { readonly exports: Exports };
+}
+
+/** Undefined where the runtime has no WebAssembly or no SIMD, or cannot reserve the address space for its memory. */
+export function simdProcessor(): Processor | undefined {
+  const runtime = (globalThis as { WebAssembly?: Runtime }).WebAssembly;
+  const binary = readFileSync(new URL('./simd.wasm', import.meta.url));
+  if (!runtime?.validate(binary)) return undefined;
+  try {
+    return processorOf(new runtime.Instance(new runtime.Module(binary)).exports);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+function processorOf(kernels: Exports): Processor {
+  const { buffer } = kernels.memory;
+  const memory = {
+    codes: codesAt(buffer, kernels.CODES.value),
+    mask: new Int32Array(buffer, kernels.MASK.value, VECTOR_SIZE / 32),
+    slots: new Uint32Array(buffer, kernels.SLOTS.value, VECTOR_SIZE),
+    members: new Int32Array(buffer, kernels.MEMBERS.value, MAX_MEMBERS / 32),
+    counts: new Uint32Array(buffer, kernels.COUNTS.value, MAX_COUNTED),
+  };
+  return { simd: true, memory, kernels };
+}

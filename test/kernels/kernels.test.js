@@ -1,0 +1,78 @@
+// The SIMD kernels and the plain ones, each against the meaning of its contract. SEED=n replays a run.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import t from 'tap';
+import { MAX_COUNTED, VECTOR_SIZE } from '../../dist/kernels/contract.js';
+import { plainProcessor } from '../../dist/kernels/plain.js';
+import { simdProcessor } from '../../dist/kernels/simd.js';
+import { seeded } from '../index/seeded.js';
+
+const ENDS = {
+  1: [0, 1, 127, 128, 254, 255],
+  2: [0, 255, 256, 32_767, 32_768, 65_535],
+  4: [0, 65_535, 65_536, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1],
+  8: [-Number.MAX_VALUE, -Number.MIN_VALUE, 0, 0.5, Number.MAX_VALUE, Infinity],
+};
+
+for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor(), plain: plainProcessor() })) {
+  t.test(name, async () => {
+    const random = seeded(Number(process.env.SEED ?? 1));
+    const word = () => random.pick([0, -1, random.int(2 ** 32) | 0, 1 << random.int(32)]);
+    for (let round = 0; round < 200; round++) {
+      const width = random.pick([1, 2, 4, 8]);
+      const words = round % 50 === 0 ? VECTOR_SIZE / 32 : random.int(9);
+      const draw = () => (random() < 0.5 ? random.pick(ENDS[width]) : random.int(2 ** (8 * Math.min(width, 4))));
+      const codes = memory.codes[width];
+      for (let i = 0; i < 32 * words; i++) codes[i] = draw();
+      const kept = () => Array.from({ length: 32 * words }, (_, i) => i).filter((i) => memory.mask[i >> 5] & (1 << i));
+      const fresh = () => {
+        for (let i = 0; i < words; i++) memory.mask[i] = word();
+        return kept();
+      };
+
+      const [low, high] = [draw(), draw()].sort((a, b) => a - b);
+      const flip = random.pick([0, -1]);
+      const inRange = fresh().filter((i) => (codes[i] >= low && codes[i] <= high) === (flip === 0));
+      kernels.keepRange(width, words, low, high, flip);
+      assert.deepEqual([kept(), kernels.countKept(words)], [inRange, inRange.length]);
+
+      const listed = kernels.listKept(0, words, 64, 0);
+      assert.deepEqual(
+        [...memory.slots.subarray(0, listed)],
+        inRange.map((i) => i + 64),
+      );
+      for (let i = 0; i < 32 * words; i++) memory.slots[i] = 3 * i;
+      assert.deepEqual(
+        [...memory.slots.subarray(0, kernels.closeUp(words))],
+        inRange.map((i) => 3 * i),
+      );
+      if (width === 8) continue;
+
+      memory.members.set(memory.members.map(word));
+      const members = fresh().filter((i) => memory.members[(codes[i] % 65_536) >> 5] & (1 << codes[i]));
+      kernels.keepMembers(width, words);
+      assert.deepEqual(kept(), members);
+      if (width === 4) continue;
+
+      for (let i = 0; i < 32 * words; i++) codes[i] %= MAX_COUNTED;
+      const counts = new Uint32Array(MAX_COUNTED);
+      for (const i of fresh()) counts[codes[i]]++;
+      memory.counts.fill(0);
+      kernels.countCodes(width, words);
+      assert.deepEqual(memory.counts, counts);
+    }
+  });
+}
+
+t.test('a runtime without WebAssembly takes the plain path', async (t) => {
+  const work = new URL('../../dist/dataset/engine/work.js', import.meta.url);
+  const simdWith = (setUp) =>
+    execFileSync(process.execPath, [
+      '-e',
+      `${setUp}; import('${work}').then((m) => console.log(m.DEFAULT_TUNING.vector.simd))`,
+    ]);
+  t.same(
+    ['', 'delete globalThis.WebAssembly'].map((setUp) => `${simdWith(setUp)}`.trim()),
+    ['true', 'false'],
+  );
+});
