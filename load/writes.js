@@ -154,10 +154,10 @@ async function pauses(results) {
   await writing('first upload', uploadOf(points, 'upsert'));
   await writing('first replaced point', some(1, 1));
   await watch(results, 'description', dataset, () => dataset.dataset.describe());
-  await watch(results, 'image', dataset, async () => {
-    const image = dataset.dataset.image();
-    for await (const part of image) assert.ok(part.sequence.length > 0);
-    image.close();
+  await watch(results, 'snapshot', dataset, async () => {
+    const snapshot = dataset.dataset.snapshot();
+    for await (const part of snapshot) assert.ok(part.sequence.length > 0);
+    snapshot.close();
   });
   await writing('a twentieth replaced', some(length / 20, 20));
   await writing('as many appended', uploadOf(points, 'upsert'));

@@ -14,6 +14,8 @@ export interface Limits {
   readonly datasets: number;
   /** --max-bins: cells of one histogram. */
   readonly bins: number;
+  /** --max-groups: groups that one query holds. */
+  readonly groups: number;
   /** --max-vertices: corners of one polygon. */
   readonly vertices: number;
   /** --query-timeout, in milliseconds. */
@@ -28,6 +30,7 @@ export const DEFAULT_LIMITS: Limits = {
   valueBytes: 2 ** 20,
   datasets: 10_000,
   bins: 65_536,
+  groups: 1_000_000,
   vertices: 10_000,
   queryMillis: 30_000,
 };

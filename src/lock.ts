@@ -18,6 +18,11 @@ export class Lock {
     return result;
   }
 
+  /** Resolves, in its turn, to the function that ends that turn. */
+  acquire(): Promise<() => void> {
+    return new Promise((granted) => void this.run(() => new Promise<void>(granted)));
+  }
+
   /** Resolves once the tasks given so far have ended. */
   async idle(): Promise<void> {
     await this.tail;

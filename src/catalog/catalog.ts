@@ -1,10 +1,10 @@
 /** The named datasets of one process, over one store, one memory budget and two pools of workers. */
 import { availableParallelism } from 'node:os';
 import type { DatasetReader, Reservation } from '../dataset/contract.js';
-import { sliceSpent, turn } from '../dataset/pace.js';
 import { uploadTarget } from '../dataset/plan.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import { sliceSpent, turn } from '../dataset/steps.js';
 import type { Write, WriteResult } from '../dataset/write.js';
 import type { Upload } from '../formats/types.js';
 import { Problem, quote } from '../problem.js';
@@ -171,11 +171,11 @@ class DatasetCatalog implements Catalog {
   }
 
   async delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult> {
-    if (!('keys' in what)) return this.write(name, { kind: 'delete-matches', selection: what });
+    if (!('keys' in what)) return this.write(name, await this.get(name).planDelete(what));
     // A key that is not there changes nothing. A replica cannot be sure of that without the log.
     if (what.keys.length === 1 && this.context.store.kind !== 'shared') {
       const dataset = this.get(name);
-      const absent = (await dataset.point(what.keys[0])) === undefined;
+      const absent = dataset.point(what.keys[0]) === undefined;
       const { count, version } = dataset;
       if (absent) return { inserted: 0, updated: 0, deleted: 0, count, version, warnings: [] };
     }

@@ -35,6 +35,7 @@ export class DatasetEntry {
   /** The version of this process's last drop. What the store was delivering when that took the lock is out of date. */
   ownDropVersion = 0;
   private accountedBytes = 0;
+  private readonly cache = { bytes: 0, clear: (): void => this.dataset?.dropSecondaryIndexes() };
   private readonly watchers = new Set<() => void>();
 
   constructor(name: string, context: CatalogContext) {
@@ -46,6 +47,9 @@ export class DatasetEntry {
       limits,
       available: () => budget.available,
       reserve: (bytes, purpose, advice) => budget.reserve(bytes, purpose, advice),
+      overdraw: (bytes, purpose) => budget.overdraw(bytes, purpose),
+      inBackground: (work) => budget.inBackground(work),
+      whenMemoryAllows: (work) => budget.whenMemoryAllows(work),
       resized: () => this.account(),
       run: (job, input, signal) => builders.run(job, input, { signal }),
       warn: (err, work) => {
@@ -144,5 +148,8 @@ export class DatasetEntry {
     const { points = 0, index = 0 } = this.dataset?.bytes ?? {};
     this.context.budget.adjust(points + index - this.accountedBytes);
     this.accountedBytes = points + index;
+    this.cache.bytes = this.dataset?.secondaryBytes ?? 0;
+    if (this.cache.bytes > 0) this.context.budget.caches.add(this.cache);
+    else this.context.budget.caches.delete(this.cache);
   }
 }

@@ -6,7 +6,7 @@ import type { MemoryBudget } from './budget.js';
 
 /** test/catalog/overhead.test.js holds these to the heap that is really used. */
 const DATASET_BYTES = 16 * 1024;
-const FIELD_BYTES = 1280;
+const FIELD_BYTES = 2048;
 
 function overheadBytes(schema: Schema | undefined): number {
   return schema ? schema.fields.reduce((sum, { name }) => sum + FIELD_BYTES + 2 * name.length, DATASET_BYTES) : 0;

@@ -1,5 +1,5 @@
 /** Decides when a dataset's log is worth replacing by a snapshot, and writes it in the background. */
-import type { Image, ImagePart } from '../dataset/contract.js';
+import type { Snapshot, SnapshotPart } from '../dataset/contract.js';
 import { encodeSnapshotParts } from '../storage/codec.js';
 import type { DatasetEntry } from './dataset-entry.js';
 import { withWideHeap } from './garbage.js';
@@ -37,7 +37,7 @@ export class Snapshotter {
     if (!dataset) this.peakBytes = 0;
     if (!dataset || context.store.kind === 'none' || context.phase !== 'serving') return false;
     const { entries, bytes } = context.store.backlog(name);
-    const { points } = dataset.bytes;
+    const points = dataset.storedBytes;
     this.peakBytes = Math.max(this.peakBytes, points);
     const long = bytes + entries * ENTRY_BYTES > this.patience * Math.max(context.snapshotBytes, points);
     const stale = this.peakBytes > 2 * points + context.snapshotBytes;
@@ -46,28 +46,28 @@ export class Snapshotter {
 
   private async write(): Promise<void> {
     const { entry } = this;
-    let image: Image | undefined;
+    let snapshot: Snapshot | undefined;
     try {
-      // The store is called under the lock too, so that no drop comes between the image and its snapshot.
+      // The store is called under the lock too, so that no drop comes between taking the snapshot and storing it.
       const { stored } = await entry.lock.run(() => {
-        image = entry.dataset?.image();
+        snapshot = entry.dataset?.snapshot();
         this.peakBytes = 0;
-        if (!image) return {};
-        const payloads = encodeSnapshotParts(image.head, this.untilClosed(image));
-        return { stored: entry.context.store.snapshot(entry.name, image.version, payloads) };
+        if (!snapshot) return {};
+        const payloads = encodeSnapshotParts(snapshot.head, this.untilClosed(snapshot));
+        return { stored: entry.context.store.snapshot(entry.name, snapshot.version, payloads) };
       });
       await stored;
     } catch (error) {
       this.retryAt = Date.now() + RETRY_MILLIS;
       entry.host.warn(error, 'A snapshot');
     } finally {
-      image?.close();
+      snapshot?.close();
     }
   }
 
   /** The log holds everything, so shutting down need not wait for a snapshot. */
-  private async *untilClosed(image: Image): AsyncGenerator<ImagePart> {
-    for await (const part of image) {
+  private async *untilClosed(snapshot: Snapshot): AsyncGenerator<SnapshotPart> {
+    for await (const part of snapshot) {
       if (this.entry.context.phase === 'closed') throw new Error('The service is shutting down');
       yield part;
     }

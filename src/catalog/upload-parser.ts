@@ -106,7 +106,7 @@ export class UploadParser {
     const allowance = new Allowance(this.budget);
     try {
       const { table, warnings } = await (body.ended && readsInPlace(first, options)
-        ? readUpload(once(first), options, (total) => allowance.cover(total))
+        ? this.budget.whenMemoryAllows(() => readUpload(once(first), options, (total) => allowance.cover(total)))
         : this.parseOnWorker(first, body, options, allowance));
       allowance.shrinkTo(tableBytes(table));
       return { table, warnings, release: () => allowance.release() };
@@ -124,17 +124,20 @@ export class UploadParser {
   ): Promise<Upload> {
     if (this.pool.queued > 0) throw new Problem('overloaded', 'Too many uploads are under way. Try again shortly.');
     const inFlight = body.ended ? first.length : BLOCK_BYTES * (BLOCKS_IN_FLIGHT + 1);
-    allowance.cover(inFlight);
+    await this.budget.whenMemoryAllows(() => allowance.cover(inFlight));
 
     const { port1: port, port2 } = new MessageChannel();
     const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)) };
     // The worker hears only that it must stop; the reason is known here.
     let cause: unknown;
-    port.on('message', (message: ParserMessage) => {
+    let isOver = false;
+    port.on('message', async (message: ParserMessage) => {
       if (message === 'more') return;
       let kibibytes = -1;
       try {
-        allowance.cover(inFlight + message, Math.ceil(message / 8) + 2 ** 20);
+        await this.budget.whenMemoryAllows(() => {
+          if (!isOver) allowance.cover(inFlight + message, Math.ceil(message / 8) + 2 ** 20);
+        });
         kibibytes = Math.ceil((allowance.bytes - inFlight) / 1024);
       } catch (error) {
         cause ??= error;
@@ -151,6 +154,7 @@ export class UploadParser {
     } catch (error) {
       throw cause ?? error;
     } finally {
+      isOver = true;
       port.close();
     }
   }

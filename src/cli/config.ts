@@ -48,6 +48,7 @@ export interface ServeFlags extends NatsFlags {
   readonly maxValue: number;
   readonly maxDatasets: number;
   readonly maxBins: number;
+  readonly maxGroups: number;
   readonly maxVertices: number;
   readonly queryTimeout: number;
   readonly maxRequests: number;
@@ -104,6 +105,7 @@ export function addServeFlags(command: Command): Command {
     .addOption(count('--max-fields', 'fields of one dataset', LIMITS.fields))
     .addOption(count('--max-datasets', 'datasets', LIMITS.datasets))
     .addOption(count('--max-bins', 'cells of one histogram', LIMITS.bins))
+    .addOption(count('--max-groups', 'groups that one query may hold', LIMITS.groups))
     .addOption(count('--max-vertices', 'corners of one polygon', LIMITS.vertices))
     .addOption(time('--query-timeout', 'one query', LIMITS.queryMillis))
     .addOption(count('--max-requests', 'requests under way at once', HTTP.maxRequests))
@@ -148,6 +150,7 @@ function toLimits(flags: ServeFlags): Limits {
     valueBytes: flags.maxValue,
     datasets: flags.maxDatasets,
     bins: flags.maxBins,
+    groups: flags.maxGroups,
     vertices: flags.maxVertices,
     queryMillis: flags.queryTimeout,
   };

@@ -1,6 +1,6 @@
 /** What the catalog asks of a dataset, and what it gives one. */
 import type { Limits } from '../limits.js';
-import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar } from './query.js';
+import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
 import type { Description, Schema } from './schema.js';
 import type { Table } from './table.js';
 import type { Write, WriteResult } from './write.js';
@@ -12,10 +12,16 @@ export interface Reservation {
 
 export interface Host {
   readonly limits: Limits;
-  /** Bytes that the memory budget still has. */
+  /** Bytes that the memory budget still has, or could get back from secondary indexes. */
   available(): number;
-  /** Throws `out-of-memory` if they do not fit. `purpose` begins its message, and `mend` may end it. */
-  reserve(bytes: number, purpose: string, mend?: (available: number) => string): Reservation;
+  /** Throws `out-of-memory` if they do not fit. `purpose` begins its message, and `advice` may end it. */
+  reserve(bytes: number, purpose: string, advice?: (available: number) => string): Reservation;
+  /** As `reserve`, for what must not be refused: it goes past the budget, for as long as the machine has the memory. */
+  overdraw(bytes: number, purpose: string): Reservation;
+  /** Tells the budget of background work, which gives back what it has reserved when it ends. It never rejects. */
+  inBackground(work: Promise<unknown>): void;
+  /** Runs `work`, and again after the background work of all datasets if that holds the memory which it lacks. */
+  whenMemoryAllows<T>(work: () => Promise<T>): Promise<T>;
   /** Tells the budget that the dataset's `bytes` changed outside `apply`. */
   resized(): void;
   /**
@@ -44,27 +50,35 @@ export interface Reading<Part> extends AsyncIterable<Part> {
 export interface Export extends Reading<Table> {
   readonly schema: Schema;
   readonly count: number;
+  readonly warnings: readonly string[];
 }
 
 /** All of a dataset but its points, as plain JSON. */
-export interface ImageHead {
+export interface SnapshotHead {
   readonly schema: Schema;
   readonly count: number;
   readonly nextSequence: number;
   readonly nextKey: number;
 }
 
-/** A few MiB of live points in upload order, with every field of the schema. */
-export interface ImagePart {
+/** A few MiB of points in upload order, with every field of the schema. */
+export interface SnapshotPart {
   readonly table: Table;
   readonly sequence: Float64Array;
 }
 
-export interface Image extends Reading<ImagePart> {
-  readonly head: ImageHead;
+export interface Snapshot extends Reading<SnapshotPart> {
+  readonly head: SnapshotHead;
 }
 
-/** Reads answer at once where they can; long ones yield, and keep to the query deadline. */
+/** Whoever asks a query. */
+export interface Caller {
+  readonly signal?: AbortSignal;
+  /** Is told the bytes that the query holds in all, before it allocates them. It throws to refuse. */
+  hold?(bytes: number): void;
+}
+
+/** A read sees the version at its call, and no write waits for it. Long ones yield, and keep to the query deadline. */
 export interface DatasetReader {
   readonly schema: Schema;
   readonly version: number;
@@ -72,18 +86,24 @@ export interface DatasetReader {
   readonly bytes: Description['bytes'];
   describe(): Description | Promise<Description>;
   /** The point as a table of one row. */
-  point(key: Scalar): Table | undefined | Promise<Table | undefined>;
-  /** The answer is from `version` as it stands on return, or on resolving. */
-  query(query: Query, signal?: AbortSignal): Answer | Promise<Answer>;
-  batch(queries: readonly Query[], signal?: AbortSignal): Answer[] | Promise<Answer[]>;
-  export(query: ExportQuery, signal?: AbortSignal): Promise<Export>;
+  point(key: Scalar): Table | undefined;
+  query(query: Query, caller?: Caller): Answer | Promise<Answer>;
+  batch(queries: readonly Query[], caller?: Caller): Answer[] | Promise<Answer[]>;
+  export(query: ExportQuery, caller?: Caller): Promise<Export>;
   compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison>;
+  /** The write that deletes a selection, with the clock read. Refuses one that looks like a slip. */
+  planDelete(selection: Selection): Promise<Write>;
 }
 
 export interface DatasetWriter {
+  /** About what its points take as tables, which is how they are stored. */
+  readonly storedBytes: number;
+  /** The part of `bytes.index` that `dropSecondaryIndexes` gives back. */
+  readonly secondaryBytes: number;
+  dropSecondaryIndexes(): void;
   /**
    * Reserves memory and builds what a write needs, changing nothing that a query sees. `schema` is
-   * what `planWrite` gave for it. The write's table stays intact until `apply`, so that it can be logged.
+   * what `planWrite` gave for it. The write's table stays intact, so that it can be logged.
    *
    * - Light writes (see `isLight`) may be prepared in a row, and are then applied in that order.
    * - A rebuild is prepared while other writes are applied, and keeps them. Its `apply` takes the
@@ -92,10 +112,10 @@ export interface DatasetWriter {
    */
   prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite>;
   /** Called between writes. */
-  image(): Image;
-  /** Ends recovery: builds the index, once, over all that was restored and replayed. */
+  snapshot(): Snapshot;
+  /** Ends recovery: indexes what was restored and replayed, as far as memory allows. */
   finishLoading(): Promise<void>;
-  /** Resolves once no merge or compaction is running or due. */
+  /** Resolves once no background work is running or due. */
   settled(): Promise<void>;
   /** Stops background work. Readings that are open may finish. */
   close(): void;

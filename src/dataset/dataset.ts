@@ -1,85 +1,94 @@
 /**
  * One dataset, as the catalog sees it.
  *
- * A write becomes visible in one synchronous step, so a quick query needs no lock. Its slow parts
- * (writes/) and the merges and compactions after it (upkeep/) run in slices or on workers.
+ * A write becomes visible in one synchronous step, and changes nothing that a reader has, so reads need no lock. Its
+ * slow parts (writes/) and the merges after it (maintenance/) run in slices or on workers.
  */
 import { Problem, quote } from '../problem.js';
-import { compareStructures } from './compare.js';
-import type { Reserve } from './contents.js';
+import { compareStructures } from './compare/compare.js';
 import type {
+  Caller,
   DatasetReader,
   DatasetWriter,
   Export,
   Host,
-  Image,
-  ImageHead,
-  ImagePart,
   PreparedWrite,
+  Snapshot,
+  SnapshotHead,
+  SnapshotPart,
 } from './contract.js';
-import { Holds, NOTHING_HELD } from './holds.js';
-import { holdingWrites, runLong, type Started } from './long-query.js';
-import { pace, rush } from './pace.js';
-import { RowSet } from './points/row-set.js';
-import { startBatch, startQuery } from './queries/run.js';
-import { planExport } from './queries/select.js';
-import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar } from './query.js';
+import { describeFields } from './describe.js';
+import { Read } from './engine/read.js';
+import { keyPosition } from './fields.js';
+import { Maintenance } from './maintenance/maintenance.js';
+import { answerQuery, confirmDoubts, select } from './queries/answer.js';
+import { answerBatch } from './queries/batch.js';
+import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
+import { Reader } from './reader.js';
 import type { Description, Schema } from './schema.js';
-import { State } from './state.js';
+import { gatherColumn } from './segments/gather.js';
+import { RawSegment } from './segments/raw-segment.js';
+import { SegmentState } from './segments/segment-state.js';
+import { deleteWrite } from './selection/deletes.js';
+import { fieldsOf } from './selection/fields.js';
+import { DatasetState } from './state.js';
+import { runToEnd, type Steps } from './steps.js';
 import type { Table } from './table.js';
-import { loadPart } from './upkeep/load.js';
-import { Upkeep } from './upkeep/upkeep.js';
-import type { Steps, View } from './view.js';
 import type { Write } from './write.js';
-import { rowOfKey } from './writes/incoming.js';
-import { Writer } from './writes/writer.js';
-
-/** A description that has no more values than this to scan is given at once. */
-const QUICK_VALUES = 2 ** 17;
+import { findKey, sourcesOf } from './writes/keys.js';
+import { WriteApplier } from './writes/write-applier.js';
 
 export interface DatasetOptions {
   readonly schema: Schema;
   readonly version: number;
-  /** Writes touch only the columns until `finishLoading`. */
+  /** Writes come from the log, and nothing is read, until `finishLoading`. */
   readonly loading: boolean;
 }
 
 export class Dataset implements DatasetReader, DatasetWriter {
-  private readonly state: State;
-  private readonly upkeep: Upkeep;
-  private readonly writer: Writer;
+  private readonly state: DatasetState;
+  private readonly maintenance: Maintenance;
+  private readonly applier: WriteApplier;
+  private readonly reader: Reader;
+  private described: Pick<Description, 'version' | 'fields'> | undefined;
 
   constructor(name: string, host: Host, { schema, version, loading }: DatasetOptions) {
-    this.state = new State(name, host, schema, version, loading);
-    this.upkeep = new Upkeep(this.state);
-    this.writer = new Writer(this.state, this.upkeep);
+    this.state = new DatasetState(name, host, schema, version, loading);
+    this.maintenance = new Maintenance(this.state);
+    this.applier = new WriteApplier(this.state, this.maintenance);
+    this.reader = new Reader(this.state);
   }
 
-  /** The dataset of an image, still loading. */
+  /** The dataset of a snapshot, still loading. */
   static async restore(
     name: string,
     host: Host,
     version: number,
-    head: ImageHead,
-    parts: AsyncIterable<ImagePart>,
+    head: SnapshotHead,
+    parts: AsyncIterable<SnapshotPart>,
   ): Promise<Dataset> {
-    const { schema, count } = head;
+    const { schema, count, nextKey, nextSequence } = head;
     const dataset = new Dataset(name, host, { schema, version, loading: true });
-    const { contents } = Object.assign(dataset.state, { nextKey: head.nextKey, nextSequence: head.nextSequence });
+    const state = Object.assign(dataset.state, { nextKey, nextSequence });
     // The budget does not know of the dataset yet, so all that it has so far stays reserved.
-    const holds = new Holds();
-    const reserve: Reserve = (bytes) => {
-      holds.release();
-      holds.keep(host.reserve(contents.pointBytes + bytes, `Loading ${quote(name)}`));
-      return NOTHING_HELD;
-    };
+    let held = state.reserve(0);
     try {
-      await pace(contents.makeRoom({ fields: schema.fields, rows: count, text: [] }, reserve));
-      for await (const part of parts) await pace(loadPart(contents, schema, part, count, reserve));
+      for await (const { table, sequence } of parts) {
+        const points = {
+          length: table.length,
+          columns: sourcesOf(schema, table),
+          sequence,
+          keyField: keyPosition(schema),
+        };
+        state.replace([], [new SegmentState(new RawSegment(points))]);
+        if (dataset.maintenance.loadedTooMuch()) await dataset.maintenance.indexLoaded();
+        held.release();
+        held = state.reserve(state.bytes.points + state.bytes.index);
+      }
     } finally {
-      holds.release();
+      held.release();
     }
-    if (contents.count !== count) throw new Error(`Its snapshot holds ${contents.count} points of ${count}.`);
+    if (state.count !== count) throw new Error(`Its snapshot holds ${state.count} points of ${count}.`);
     return dataset;
   }
 
@@ -96,96 +105,97 @@ export class Dataset implements DatasetReader, DatasetWriter {
   }
 
   get count(): number {
-    return this.state.contents.count;
+    return this.state.count;
   }
 
   get bytes(): Description['bytes'] {
     return this.state.bytes;
   }
 
+  get storedBytes(): number {
+    return this.state.sum(({ segment, count }) => (segment.tableBytes * count) / segment.length);
+  }
+
+  get secondaryBytes(): number {
+    return this.state.sum(({ segment }) => segment.secondary?.bytes ?? 0);
+  }
+
+  dropSecondaryIndexes(): void {
+    for (const { segment } of this.state.segments) segment.secondary?.clear();
+    this.state.resized();
+  }
+
   describe(): Description | Promise<Description> {
-    const { state } = this;
-    const { columns, rowCount } = state.view();
-    if (rowCount * columns.length <= QUICK_VALUES || state.contents.extents.knows(columns))
-      return rush(this.description());
-    return holdingWrites(state, () => pace(this.description()));
+    const read = new Read(this.state.view(), this.state.host.limits);
+    return this.reader.run(read, this.description(read), 'other');
   }
 
   point(key: Scalar): Table | undefined {
-    const row = rowOfKey(this.state, key);
-    if (row < 0) return undefined;
-    return this.state.view().gather(
-      Uint32Array.of(row),
-      this.schema.fields.map((_, position) => position),
-    );
-  }
-
-  query(query: Query, signal?: AbortSignal): Answer | Promise<Answer> {
-    const { limits } = this.state.host;
-    this.upkeep.querying(1);
-    const started = startQuery(this.view(), query, limits);
-    return 'answer' in started
-      ? started.answer
-      : runLong(this.state, (view) => startQuery(view, query, limits), signal, started);
-  }
-
-  batch(queries: readonly Query[], signal?: AbortSignal): Answer[] | Promise<Answer[]> {
-    const start = (view: View): Started<Answer[]> => startBatch(view, queries, this.state.host.limits);
-    this.upkeep.querying(queries.length);
-    const started = start(this.view());
-    return 'answer' in started ? started.answer : runLong(this.state, start, signal, started);
-  }
-
-  async export(query: ExportQuery, signal?: AbortSignal): Promise<Export> {
-    this.view();
-    return runLong(this.state, (view) => ({ steps: this.openExport(view, query) }), signal);
-  }
-
-  compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison> {
-    return compareStructures(() => this.view(), this.state.host, request, signal);
-  }
-
-  prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite> {
-    return this.writer.prepare(write, schema);
-  }
-
-  image(): Image {
-    const { state } = this;
-    const { schema, version, nextSequence, nextKey, contents } = state;
-    const reading = state.read(contents.rows.alive.clone());
+    const found = findKey(this.state, key);
+    if (!found) return undefined;
+    const points = { slices: [{ segment: found.state.segment, slots: Uint32Array.of(found.slot) }], length: 1 };
     return {
-      version,
-      head: { schema, count: contents.count, nextSequence, nextKey },
-      close: () => reading.close(),
-      [Symbol.asyncIterator]: () => reading[Symbol.asyncIterator](),
+      length: 1,
+      columns: this.schema.fields.map((field, position) => runToEnd(gatherColumn(points, field, position))),
     };
   }
 
+  query(query: Query, caller?: Caller): Answer | Promise<Answer> {
+    const read = this.reader.open(caller);
+    return this.reader.run(read, answerQuery(read, query), 'query');
+  }
+
+  batch(queries: readonly Query[], caller?: Caller): Answer[] | Promise<Answer[]> {
+    const read = this.reader.open(caller);
+    return this.reader.run(read, answerBatch(read, queries), 'query');
+  }
+
+  export(query: ExportQuery, caller?: Caller): Promise<Export> {
+    return this.reader.export(query, caller);
+  }
+
+  compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison> {
+    return compareStructures(this.reader, this.state.host, request, signal);
+  }
+
+  async planDelete(selection: Selection): Promise<Write> {
+    const read = this.reader.open();
+    const write = deleteWrite(selection, fieldsOf(read.view.schema), read.clock());
+    const [doubt] = await this.reader.run(read, confirmDoubts(read, select(read, selection).doubts), 'other');
+    if (doubt) throw new Problem('invalid-box', `${doubt} Nothing was deleted.`);
+    return write;
+  }
+
+  prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite> {
+    return this.applier.prepare(write, schema);
+  }
+
+  snapshot(): Snapshot {
+    const { schema, count, nextSequence, nextKey } = this.state;
+    return { ...this.reader.everything(), head: { schema, count, nextSequence, nextKey } };
+  }
+
   async finishLoading(): Promise<void> {
-    if (!this.state.contents.segments) await this.writer.finishLoading();
+    if (this.state.loading) await this.maintenance.finishLoading();
   }
 
   settled(): Promise<void> {
-    return this.upkeep.settled();
+    return this.maintenance.settled();
   }
 
   close(): void {
     this.state.close(new Problem('dataset-unavailable', `The dataset ${quote(this.name)} was closed meanwhile.`));
-    this.upkeep.close();
+    this.maintenance.close();
   }
 
-  private view(): View {
-    if (this.state.contents.segments) return this.state.view();
-    throw new Problem('starting', `The dataset ${quote(this.name)} is still loading. Try again shortly.`);
-  }
-
-  private *description(): Steps<Description> {
-    const { name, schema, version, contents } = this.state;
-    const fields = yield* contents.extents.describe(contents.columnsOf(schema), contents.rows);
+  private *description(read: Read): Steps<Description> {
+    const { schema, version, count } = read.view;
+    const fields = this.described?.version === version ? this.described.fields : yield* describeFields(read);
+    this.described = { version, fields };
     const { key, dimensions, measures, structure, options } = schema;
     return {
-      name,
-      count: contents.count,
+      name: this.name,
+      count,
       version,
       key,
       dimensions,
@@ -194,24 +204,6 @@ export class Dataset implements DatasetReader, DatasetWriter {
       options,
       fields,
       bytes: this.bytes,
-    };
-  }
-
-  private *openExport(view: View, query: ExportQuery): Steps<Export> {
-    const { state } = this;
-    const { rows } = state.contents;
-    const { bits, count, fields } = yield* planExport(view, query, state.host.limits);
-    const reading = state.read(RowSet.ofBits(bits, count), fields, rows);
-    const none = view.gather(new Uint32Array(0), fields);
-    return {
-      version: state.version,
-      schema: state.schema,
-      count,
-      close: () => reading.close(),
-      async *[Symbol.asyncIterator](): AsyncGenerator<Table> {
-        if (count === 0) yield none;
-        for await (const { table } of reading) yield table;
-      },
     };
   }
 }

@@ -1,7 +1,7 @@
 /** How a list of fields grows. Fields are only ever added at the end, and a type, once given, stays. */
 import { Problem, quote } from '../problem.js';
 import { findName, looseName } from './names.js';
-import type { Field, Settings } from './schema.js';
+import type { Field, Schema, Settings } from './schema.js';
 import type { Table } from './table.js';
 
 const exactPositions = new WeakMap<readonly Field[], Map<string, number>>();
@@ -14,6 +14,10 @@ export function fieldPositions(fields: readonly Field[]): ReadonlyMap<string, nu
     exactPositions.set(fields, positions);
   }
   return positions;
+}
+
+export function keyPosition({ fields, key }: Schema): number {
+  return fieldPositions(fields).get(key) as number;
 }
 
 /** The field of each column, or -1. Exact names choose first, and no field gets two columns. */

@@ -1,21 +1,21 @@
-/** What `Host.run` can run on a worker. */
-import { buildIndex } from '../index/index.js';
-import { tryStructure } from './compare-job.js';
-import { buildSegment, type PackedSegment, packSegment, type SegmentInput } from './segments/build.js';
+/** What `Host.run` can run on a worker. The names are those of /metrics. */
+import { buildWaveletMatrix } from '../index/wavelet-matrix.js';
+import { tryStructure } from './compare/trial.js';
+import { arrange, encode } from './segments/build-jobs.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
 const REHEARSED_POINTS = 30_000;
 
 export const jobs = {
+  build: arrange,
+  encode,
+  wavelet: buildWaveletMatrix,
   tryStructure,
   /** Readies a worker for a large build that is known to be coming. */
   rehearse(): void {
     const scattered = (step: number): Float64Array =>
-      new Float64Array(REHEARSED_POINTS).map((_, row) => (row * step) % 1);
+      new Float64Array(REHEARSED_POINTS).map((_, point) => (point * step) % 1);
     const coordinates = [scattered(Math.SQRT2), scattered(Math.E)];
-    buildIndex('kd-tree', { coordinates, measures: coordinates }).pack();
-  },
-  build(input: SegmentInput): PackedSegment {
-    return packSegment(buildSegment(input));
+    arrange({ structure: { name: 'kd-tree', options: {}, multiOrder: false }, coordinates, measures: coordinates });
   },
 };

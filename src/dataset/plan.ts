@@ -5,11 +5,11 @@ import { Problem, quote } from '../problem.js';
 import { noDimensions, sampleOf } from './dimension-hint.js';
 import { matchColumns, withColumns, withDeclared, withNames } from './fields.js';
 import { DEFAULT_KEY, defaultDimensions, findName, listNames, requireName } from './names.js';
-import { checkSelection } from './queries/select.js';
 import type { Field, IndexSettings, Schema, Settings } from './schema.js';
+import { readSelection, scopeOf } from './selection/criteria.js';
 import { checkAgreement, checkSettings, completeSchema, namesOf, structureOf } from './settings.js';
 import { type Table, tableBytes } from './table.js';
-import type { Write } from './write.js';
+import { selectionOf, type Write } from './write.js';
 
 const LIGHT_POINTS = 128;
 const LIGHT_BYTES = 2 ** 17;
@@ -67,7 +67,8 @@ function plan(schema: Schema | undefined, write: Write, limits: Limits): Schema 
   }
   if (!schema) throw new Problem('dataset-not-found', 'The dataset does not exist. Upload points to create it.');
   if (write.kind === 'rebuild') return planRebuild(schema, write.settings);
-  if (write.kind === 'delete-matches') checkSelection(schema, write.selection, limits);
+  const selection = selectionOf(write);
+  if (selection) readSelection(selection, scopeOf(schema, limits, undefined));
   return schema;
 }
 

@@ -13,10 +13,17 @@ export const MAX_POINTS = 100_000;
 export const MAX_BATCH = 10_000;
 /** About the most JSON that one answer, or all of a batch's, may come to. */
 export const MAX_ANSWER_BYTES = 128 * 2 ** 20;
+/** The most values in an `in` or a `notIn`. */
+export const MAX_SET = 65_536;
+/** The most boxes in an `any`. */
+export const MAX_BOXES = 1000;
+/** The most entries in a group's `by`. */
+export const MAX_GROUP_KEYS = 3;
 
 /** Read by the field's type, so the text of a query string serves for numbers, dates and booleans too. */
 export type Scalar = number | string | boolean;
 
+/** All that are given must hold. */
 export interface Bounds {
   readonly eq?: Scalar;
   readonly gt?: Scalar | null;
@@ -24,6 +31,11 @@ export interface Bounds {
   readonly lt?: Scalar | null;
   readonly lte?: Scalar | null;
   readonly wrap?: readonly [Scalar, Scalar];
+  readonly in?: readonly Scalar[];
+  readonly notIn?: readonly Scalar[];
+  readonly ne?: Scalar;
+  readonly prefix?: string;
+  readonly missing?: boolean;
 }
 
 export type Range = Scalar | readonly [Scalar | null, Scalar | null] | Bounds;
@@ -51,13 +63,18 @@ export type Within =
       readonly fields?: LatLon<string>;
     };
 
+/** A point must meet each part that is given. */
 export interface Selection {
   readonly box?: FieldBox;
+  /** At least one of these boxes. */
+  readonly any?: readonly FieldBox[];
   readonly within?: Within;
 }
 
-export const AGGREGATE_OPS = ['count', 'sum', 'min', 'max', 'mean', 'stddev', 'product'] as const;
-export type AggregateOp = (typeof AGGREGATE_OPS)[number];
+export const AGGREGATE_OPS = ['count', 'sum', 'min', 'max', 'mean', 'stddev', 'product', 'median', 'distinct'] as const;
+/** From p0 to p100, such as p99.9. */
+export const PERCENTILE = /^p(?:100(?:\.0+)?|\d{1,2}(?:\.\d+)?)$/;
+export type AggregateOp = (typeof AGGREGATE_OPS)[number] | `p${number}`;
 
 /** Without `min` or `max`, the least or greatest value among the matches. */
 export interface Bins {
@@ -67,48 +84,93 @@ export interface Bins {
   readonly count: number;
 }
 
+export const INTERVALS = ['minute', 'hour', 'day', 'week', 'month', 'quarter', 'year'] as const;
+export type Interval = (typeof INTERVALS)[number];
+
+/** A field's values, bins of one width, or intervals of the calendar. */
+export type GroupBy =
+  | string
+  | { readonly field: string; readonly width: number }
+  | { readonly field: string; readonly interval: Interval; readonly timeZone?: string };
+
 interface Projection {
   readonly fields?: readonly string[];
 }
 
-/** Options left out take their defaults in the dataset layer. */
-export type Query = Selection & { readonly explain?: boolean } & (
-    | { readonly op: 'count' }
-    | { readonly op: 'exists' }
-    | ({ readonly op: 'report'; readonly limit?: number; readonly cursor?: string | null } & Projection)
-    | ({ readonly op: 'aggregate'; readonly ops?: readonly AggregateOp[] } & Projection)
-    | ({ readonly op: 'top'; readonly by: string; readonly k?: number; readonly order?: 'asc' | 'desc' } & Projection)
-    | { readonly op: 'histogram'; readonly bins: readonly Bins[] }
-    | ({
-        readonly op: 'nearest';
-        readonly to?: Position;
-        readonly geo?: LatLon<number> & { readonly fields?: LatLon<string> };
-        readonly k?: number;
-      } & Projection)
-  );
+interface Paging {
+  readonly limit?: number;
+  readonly cursor?: string | null;
+  /** Fields, each with `-` in front for descending. */
+  readonly sort?: readonly string[];
+}
 
-export type ExportQuery = Selection & Projection & { readonly limit?: number; readonly cursor?: string | null };
+interface Figures {
+  readonly fields?: readonly string[];
+  readonly ops?: readonly AggregateOp[];
+}
+
+/** What each query takes beside a selection. Options left out take their defaults in the dataset layer. */
+export interface QueryOptions {
+  count: unknown;
+  exists: unknown;
+  report: Paging & Projection;
+  aggregate: Figures;
+  group: Figures & { readonly by: readonly GroupBy[]; readonly sort?: readonly string[]; readonly limit?: number };
+  top: Projection & { readonly by: string; readonly k?: number; readonly order?: 'asc' | 'desc' };
+  histogram: { readonly bins: readonly Bins[] };
+  nearest: Projection & {
+    readonly to?: Position;
+    readonly geo?: LatLon<number> & { readonly fields?: LatLon<string> };
+    readonly k?: number;
+    /** In the units of the distances. With `geo`, it may be a length with its unit: "50mi". */
+    readonly maxDistance?: number | string;
+    readonly cursor?: string | null;
+  };
+}
+
+export type Op = keyof QueryOptions;
+export type QueryOf<O extends Op> = Selection & { readonly op: O; readonly explain?: boolean } & QueryOptions[O];
+export type Query = { [O in Op]: QueryOf<O> }[Op];
+
+export type ExportQuery = Selection & Paging & Projection;
+
+/** The ways in which a query may come by its answer. */
+export const ACCESS_PATHS = ['index', 'zone-map', 'wavelet-matrix', 'simd-scan', 'scan', 'shared-selection'] as const;
+export type AccessPath = (typeof ACCESS_PATHS)[number];
 
 export interface Explain {
   readonly structure: string;
   readonly nodesVisited: number;
   readonly pointsTested: number;
   readonly micros: number;
+  /** What answered. */
+  readonly used: readonly AccessPath[];
 }
 
-/** The min, max and mean of a date field are ISO 8601 text. */
+/** By op. The figures of a date field that are instants are ISO 8601 text. */
 export type FieldAggregate = Partial<Record<AggregateOp, number | string | null>>;
 
-/** The answer as it goes out, except that `points` is still a table. */
-export type Answer = { explain?: Explain } & (
-  | { count: number }
-  | { exists: boolean }
-  | { count: number; points: Table; next: string | null }
-  | { count: number; fields: Record<string, FieldAggregate> }
-  | { points: Table }
-  | { edges: (number | string)[][]; counts: number[] | number[][] }
-  | { points: Table; distances: number[] }
-);
+export interface Group {
+  /** By the field of each entry of `by`. */
+  key: Record<string, Scalar | null>;
+  count: number;
+  /** Only if the query names fields. */
+  fields?: Record<string, FieldAggregate>;
+}
+
+/** Each answer as it goes out, except that `points` is still a table. */
+export interface QueryAnswers {
+  count: { count: number };
+  exists: { exists: boolean };
+  report: { count: number; points: Table; next: string | null };
+  aggregate: { count: number; fields: Record<string, FieldAggregate> };
+  group: { count: number; groupCount: number; groups: Group[] };
+  top: { points: Table };
+  histogram: { edges: (number | string)[][]; counts: number[] | number[][] };
+  nearest: { points: Table; distances: number[]; next: string | null };
+}
+
+export type Answer = QueryAnswers[Op] & { warnings?: string[]; explain?: Explain };
 
 export interface CompareRequest {
   readonly queries?: readonly Query[];

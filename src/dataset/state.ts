@@ -1,110 +1,158 @@
-/** What the parts of one dataset share. */
+/** What the parts of one dataset share: its schema, its segments and its version. */
+import { Lock } from '../lock.js';
 import { quote } from '../problem.js';
-import { Contents, type Reserve } from './contents.js';
-import type { Host } from './contract.js';
-import { Gate } from './gate.js';
-import { gatherRows } from './points/cells.js';
-import { RowReading } from './points/reading.js';
-import type { RowSet } from './points/row-set.js';
+import type { Host, Reservation } from './contract.js';
+import { keyPosition } from './fields.js';
 import type { Description, Schema } from './schema.js';
-import { Segments } from './segments/segments.js';
-import type { View } from './view.js';
+import type { KeyColumn } from './segments/key-table.js';
+import type { Segment } from './segments/segment.js';
+import { SegmentState } from './segments/segment-state.js';
+import { WriteBuffer } from './segments/write-buffer.js';
+import { freeze, type View } from './view.js';
 
-const LONG_QUERIES = 8;
+/** Where a live point is. */
+export interface Location {
+  readonly state: SegmentState;
+  readonly slot: number;
+}
 
-export class State {
-  readonly name: string;
-  readonly host: Host;
-  schema: Schema;
-  version: number;
-  contents: Contents;
+export class DatasetState {
   nextSequence = 1;
   nextKey = 1;
-  /** Long queries share it; a write holds it alone. */
-  readonly queries = new Gate(LONG_QUERIES);
-  /** Writes share it from `prepare` to `apply`; a compaction holds it alone while it catches up and swaps. */
-  readonly writes = new Gate(1);
+  /** Rises with each change of the index settings. A segment of an earlier generation is right, but due a rebuild. */
+  generation = 0;
+  /** The largest first. None is empty between writes. */
+  segments: readonly SegmentState[] = [];
+  /** The buffer that small writes go to, and its place among the segments. */
+  open: { readonly buffer: WriteBuffer; readonly state: SegmentState } | undefined = undefined;
+  /** Held by a large write from when it looks points up until it is applied, and by a merge while it moves them. */
+  readonly locations = new Lock();
+  onEarned: (() => void) | undefined = undefined;
   private readonly closing = new AbortController();
-  private readonly readings = new Set<RowReading>();
-  private shown: View | undefined;
+  /** The views that long reads are using, with the number of those. */
+  private readonly pinned = new Map<View, number>();
+  private current: View | undefined = undefined;
 
-  constructor(name: string, host: Host, schema: Schema, version: number, loading: boolean) {
-    this.name = name;
-    this.host = host;
-    this.schema = schema;
-    this.version = version;
-    this.contents = new Contents(schema, loading ? undefined : new Segments());
-  }
+  /** While `loading`, writes come from the log: none is refused for memory, and indexing is put off. */
+  constructor(
+    readonly name: string,
+    readonly host: Host,
+    public schema: Schema,
+    public version: number,
+    public loading: boolean,
+  ) {}
 
   /** Aborted once the dataset is closed. */
   get signal(): AbortSignal {
     return this.closing.signal;
   }
 
-  /** Readings count too: what they have saved, and arrays that only they still hold. */
-  get bytes(): Description['bytes'] {
-    const { contents, readings } = this;
-    let points = contents.pointBytes;
-    if (readings.size > 0) {
-      for (const reading of readings) points += reading.bytes;
-      for (const cells of new Set([...readings].map((reading) => reading.cells))) {
-        if (cells !== contents.rows) points += cells.bytes;
-      }
-    }
-    return { points, index: contents.segments?.bytes ?? 0 };
+  get count(): number {
+    return this.sum((state) => state.count);
   }
 
-  readonly reserve: Reserve = (bytes) => this.host.reserve(bytes, `Storing more points in ${quote(this.name)}`);
+  /** Segments that only a long read still holds count too. */
+  get bytes(): Description['bytes'] {
+    const bytes = { points: this.sum(({ deletions }) => deletions?.bytes ?? 0), index: 0 };
+    for (const segment of this.held()) {
+      const { points, index } = segment.bytes;
+      bytes.points += points;
+      bytes.index += index;
+    }
+    return bytes;
+  }
+
+  sum(figureOf: (state: SegmentState) => number): number {
+    let total = 0;
+    for (const state of this.segments) total += figureOf(state);
+    return total;
+  }
+
+  reserve(bytes: number): Reservation {
+    const purpose = `Storing more points in ${quote(this.name)}`;
+    return this.loading ? this.host.overdraw(bytes, purpose) : this.host.reserve(bytes, purpose);
+  }
 
   view(): View {
-    this.shown ??= this.viewWith(this.contents.segments ?? new Segments());
-    return this.shown;
+    const { schema, version, onEarned } = this;
+    this.current ??= {
+      schema,
+      version,
+      count: this.count,
+      segments: this.segments.map(({ segment, deletions }) => ({ segment, deletions })),
+      onEarned,
+    };
+    return this.current;
   }
 
-  viewWith(segments: Segments): View {
-    const { schema, contents } = this;
-    const { length, live, sequence } = contents.rows;
-    const columns = contents.columnsOf(schema);
-    return {
-      schema,
-      count: contents.count,
-      rowCount: length,
-      live,
-      sequence,
-      columns,
-      segments: segments.show(schema),
-      buffer: segments.buffer,
-      bufferLength: segments.bufferLength,
-      gather: (rows, fields) => gatherRows(columns, rows, fields),
+  /** Keeps the present view as it is, and its memory on the books, until the function that this returns is called. */
+  pin(view: View): () => void {
+    let isPinned = true;
+    freeze(view);
+    this.pinned.set(view, (this.pinned.get(view) ?? 0) + 1);
+    return (): void => {
+      if (!isPinned) return;
+      isPinned = false;
+      const readers = (this.pinned.get(view) as number) - 1;
+      if (readers > 0) this.pinned.set(view, readers);
+      else this.pinned.delete(view);
+      if (view !== this.current) this.resized();
     };
   }
 
+  /** The live point with the key `probe[at]`. */
+  find(probe: KeyColumn, at: number): Location | undefined {
+    for (const state of this.segments) {
+      const slot = state.segment.find(probe, at);
+      if (slot >= 0 && !state.deletions?.has(slot)) return { state, slot };
+    }
+    return undefined;
+  }
+
+  openBuffer(): NonNullable<DatasetState['open']> {
+    if (this.open) return this.open;
+    const buffer = new WriteBuffer(keyPosition(this.schema));
+    this.open = { buffer, state: new SegmentState(buffer.segment()) };
+    this.segments = [...this.segments, this.open.state];
+    return this.open;
+  }
+
+  /** Leaves the buffer's points as a segment that takes no more. */
+  sealBuffer(): void {
+    this.open = undefined;
+  }
+
+  /** Puts segments in the place of others, and lets go of those that are empty. */
+  replace(sources: readonly SegmentState[], added: readonly SegmentState[]): void {
+    const kept = [...this.segments.filter((state) => !sources.includes(state)), ...added];
+    this.segments = kept.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count);
+    if (this.open && !this.segments.includes(this.open.state)) this.sealBuffer();
+    this.current = undefined;
+  }
+
   /** A write was applied. */
-  changed(): void {
-    this.shown = undefined;
+  advance(): void {
+    this.version++;
+    this.current = undefined;
+    if (this.segments.some(({ count }) => count === 0)) this.replace([], []);
   }
 
-  /** Arrays or segments were swapped outside a write. */
+  /** `bytes` changed outside a write. */
   resized(): void {
-    this.changed();
     if (!this.signal.aborted) this.host.resized();
-  }
-
-  /** Opens a reading of the given fields, or all, as they are now. */
-  read(
-    wanted: RowSet,
-    fields = this.schema.fields.map((_, position) => position),
-    rows = this.contents.rows,
-  ): RowReading {
-    const reading = new RowReading(rows, wanted, this.schema.fields, fields, () => {
-      this.readings.delete(reading);
-      this.resized();
-    });
-    this.readings.add(reading);
-    return reading;
   }
 
   close(reason: Error): void {
     this.closing.abort(reason);
+  }
+
+  /** A pinned view's buffer is left out: it is small, and shares its arrays with later ones. */
+  private held(): Iterable<Segment> {
+    const segments = this.segments.map(({ segment }) => segment);
+    if (this.pinned.size === 0) return segments;
+    const held = new Set(segments);
+    for (const view of this.pinned.keys())
+      for (const { segment } of view.segments) if (segment.secondary) held.add(segment);
+    return held;
   }
 }

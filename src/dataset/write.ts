@@ -11,6 +11,11 @@ export type Write =
   | { readonly kind: 'replace'; readonly settings: Settings; readonly table: Table }
   | { readonly kind: 'delete-keys'; readonly keys: readonly Scalar[] }
   | { readonly kind: 'delete-matches'; readonly selection: Selection }
+  /**
+   * The same, for a selection with more than boxes of ranges and the four plain shapes. A reader that knows only those
+   * would pass over the rest and delete too much; under another name, it refuses the write.
+   */
+  | { readonly kind: 'delete-where'; readonly where: Selection }
   | { readonly kind: 'rebuild'; readonly settings: IndexSettings };
 
 export interface WriteResult {
@@ -20,4 +25,10 @@ export interface WriteResult {
   readonly count: number;
   readonly version: number;
   readonly warnings: readonly string[];
+}
+
+/** The selection of a write that deletes by one. */
+export function selectionOf(write: Write): Selection | undefined {
+  if (write.kind === 'delete-where') return write.where;
+  return write.kind === 'delete-matches' ? write.selection : undefined;
 }

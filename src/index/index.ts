@@ -1,8 +1,7 @@
 /** The package's main export: range-searching structures over columns of numbers. */
 import { IndexError } from './errors.js';
 import { PointStore } from './point-store.js';
-import { registry } from './registry.js';
-import type { StructureDefinition } from './structure.js';
+import { definitionOf, registry } from './registry.js';
 import { type IndexState, StructureIndex } from './structure-index.js';
 import type {
   ByteEstimate,
@@ -72,10 +71,4 @@ export function unpackIndex(packed: PackedIndex): Index {
 
 export function isDynamic(index: Index): index is DynamicIndex {
   return definitionOf(index.structure).dynamic;
-}
-
-function definitionOf(name: string): StructureDefinition {
-  const definition = registry.find((candidate) => candidate.name === name);
-  if (definition) return definition;
-  throw new IndexError(`There is no structure "${name}". Choose from: ${registry.map((s) => s.name).join(', ')}.`);
 }

@@ -159,6 +159,14 @@ export class PointStore {
     this.lookupTo(this.length);
   }
 
+  /** Makes each point's slot its row, and returns the rows that the slots had. No row may have been looked up yet. */
+  renumber(): Uint32Array {
+    const rows = this.rows ?? identity(this.length);
+    this.rows = undefined;
+    this.ascending = true;
+    return rows;
+  }
+
   /** See `Index.warmUp`. */
   warmUp(): Generator<void, void, void> | undefined {
     return this.ascending || this.length - this.known < STEP ? undefined : this.warm();

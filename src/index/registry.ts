@@ -1,4 +1,5 @@
 /** Every structure, in the order in which they are listed to users. */
+import { IndexError } from './errors.js';
 import type { StructureDefinition } from './structure.js';
 import { chazelleRangeTree } from './structures/chazelle-range-tree.js';
 import { compactRangeTree } from './structures/compact-range-tree.js';
@@ -32,3 +33,9 @@ export const registry: readonly StructureDefinition[] = [
   overmarsRangeTree,
   partitionTree,
 ];
+
+export function definitionOf(name: string): StructureDefinition {
+  const definition = registry.find((candidate) => candidate.name === name);
+  if (definition) return definition;
+  throw new IndexError(`There is no structure "${name}". Choose from: ${registry.map((s) => s.name).join(', ')}.`);
+}

@@ -5,6 +5,7 @@
  * What is still unknown about a span is its `pending` bits: one for each dimension in which its points may lie
  * outside the box, and one for the filter.
  */
+import type { Backlog } from './backlog.js';
 import { IndexError, WorkLimitError } from './errors.js';
 import type { PointStore } from './point-store.js';
 import { keepPassing } from './sieve.js';
@@ -65,6 +66,7 @@ export class Search {
   filter: Filter | undefined = undefined;
   sink: Sink | undefined = undefined;
   frontier: Frontier | undefined = undefined;
+  backlog: Backlog | undefined = undefined;
   private readonly point: Float64Array;
   /** The pending bits of the dimensions that there are. */
   private readonly dimensionBits: number;
@@ -94,7 +96,7 @@ export class Search {
   }
 
   close(): void {
-    this.store = this.filter = this.sink = this.frontier = undefined;
+    this.store = this.filter = this.sink = this.frontier = this.backlog = undefined;
     idle[this.min.length] = this;
   }
 
@@ -144,6 +146,14 @@ export class Search {
     const { meter } = this;
     meter.pointsTested += points;
     if (meter.pointsTested > meter.limit) throw new WorkLimitError(meter.limit);
+  }
+
+  /** True if the span has gone to the backlog untested, because the search has tested its share of points. */
+  defers(order: Order, start: number, end: number): boolean {
+    const { backlog } = this;
+    if (backlog === undefined || this.meter.pointsTested < backlog.allowance) return false;
+    backlog.add(this.points, order, start, end);
+    return true;
   }
 
   /** Settles what the span's cell can settle. Returns the bits still pending, or `NO_MATCH`. */
@@ -224,6 +234,7 @@ export class Search {
 
   /** Tests a span of any length, a chunk at a time. */
   private sift(order: Order, start: number, end: number, pending: number): void {
+    if (this.defers(order, start, end)) return;
     const { parts } = this;
     const count = order.count(start, end);
     if (count > CHUNK && order.split(start, end, parts)) {

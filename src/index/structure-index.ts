@@ -1,4 +1,5 @@
 /** The `Index` over any structure: each query opens a search, and gives it a sink or a frontier. */
+import type { Backlog } from './backlog.js';
 import { IndexError } from './errors.js';
 import { type Extent, extentOf, widen } from './extent.js';
 import type { PointStoreState } from './point-store.js';
@@ -6,7 +7,7 @@ import { Division } from './queries/division.js';
 import { type FoldMemory, FoldSink } from './queries/fold.js';
 import { HistogramSink } from './queries/histogram.js';
 import { locate } from './queries/locate.js';
-import { Nearest, Podium, Top } from './queries/ranking.js';
+import { Nearest, Top } from './queries/ranking.js';
 import { AggregateSink, CountSink, ReportSink } from './queries/totals.js';
 import { RowList } from './row-list.js';
 import { Search, type Sink } from './search.js';
@@ -49,7 +50,7 @@ export class StructureIndex implements DynamicIndex {
   private extents: Extent[] | undefined = undefined;
 
   constructor(
-    private readonly definition: StructureDefinition,
+    readonly definition: StructureDefinition,
     private readonly options: StructureOptions,
     private built: Structure,
   ) {
@@ -69,9 +70,14 @@ export class StructureIndex implements DynamicIndex {
     return this.built.points.cramped || this.built.cramped === true;
   }
 
-  count(region: Region): number {
+  /** The index's own arrays of coordinates, by slot. */
+  get coordinates(): readonly Float64Array[] {
+    return this.built.points.coordinates;
+  }
+
+  count(region: Region, backlog?: Backlog): number {
     const { built } = this;
-    const search = this.open();
+    const search = this.open(backlog);
     let count = 0;
     if (search.aim(region)) {
       if (search.filter === undefined && built.count) count = built.count(search);
@@ -89,16 +95,16 @@ export class StructureIndex implements DynamicIndex {
     return counts;
   }
 
-  exists(region: Region): boolean {
-    const search = this.open();
+  exists(region: Region, backlog?: Backlog): boolean {
+    const search = this.open(backlog);
     const exists = search.aim(region) && this.run(search, new CountSink(search, 1)).count > 0;
     search.close();
     return exists;
   }
 
-  report(region: Region, into?: Uint32Array): Uint32Array {
+  report(region: Region, into?: Uint32Array, backlog?: Backlog): Uint32Array {
     const { built } = this;
-    const search = this.open();
+    const search = this.open(backlog);
     const list = new RowList(into);
     if (search.aim(region)) {
       if (search.filter === undefined && built.report) built.report(search, list);
@@ -109,17 +115,24 @@ export class StructureIndex implements DynamicIndex {
   }
 
   aggregate(region: Region, measure: number): Summary {
-    const { built } = this;
-    checkMeasure(measure, built.points.measures.length);
-    const search = this.open();
+    checkMeasure(measure, this.built.points.measures.length);
     const tally = new Tally();
-    if (search.aim(region)) {
-      if (search.filter === undefined && built.aggregate) built.aggregate(search, measure, tally);
-      else this.run(search, new AggregateSink(search, measure, tally));
-    }
-    search.close();
+    this.summarize(region, [measure], [tally]);
     // Adding 0 turns -0 into 0, so that no answer depends on which of the two a structure met first.
     return { count: tally.count, sum: tally.sum, min: tally.min + 0, max: tally.max + 0 };
+  }
+
+  /** Adds one or more measures to their tallies in one search, and returns the number of matches. */
+  summarize(region: Region, measures: readonly number[], tallies: readonly Tally[], backlog?: Backlog): number {
+    const { built } = this;
+    const search = this.open(backlog);
+    const sink = new AggregateSink(search, measures, tallies);
+    if (search.aim(region)) {
+      if (search.filter === undefined && built.aggregate) built.aggregate(search, sink);
+      else this.run(search, sink);
+    }
+    search.close();
+    return sink.count;
   }
 
   top(region: Region, measure: number, k: number, order: 'asc' | 'desc' = 'desc'): Ranking {
@@ -128,23 +141,21 @@ export class StructureIndex implements DynamicIndex {
     if (order !== 'asc' && order !== 'desc') throw new IndexError(`The order is "asc" or "desc", not "${order}".`);
     const sign = order === 'asc' ? 1 : -1;
     const search = this.open();
-    const podium = new Podium(k);
+    const top = new Top(search, k, measure, sign);
     if (search.aim(region) && k > 0) {
-      const top = new Top(search, podium, measure, sign);
       search.frontier = top;
       this.built.search(search);
       top.drain();
     }
     search.close();
-    return podium.finish(sign);
+    return top.ranking(sign);
   }
 
   nearest(region: Region, proximity: Proximity, k: number): Ranking {
     checkK(k);
     const search = this.open();
-    const podium = new Podium(k);
+    const nearest = new Nearest(search, k, proximity);
     if (search.aim(region) && k > 0) {
-      const nearest = new Nearest(search, podium, proximity);
       if (this.built.divisible) this.divide(search).nearest(nearest);
       else {
         search.frontier = nearest;
@@ -153,7 +164,7 @@ export class StructureIndex implements DynamicIndex {
       }
     }
     search.close();
-    return podium.finish(1);
+    return nearest.ranking(1);
   }
 
   histogram(region: Region, axes: readonly Axis[], into?: Float64Array): Float64Array {
@@ -213,6 +224,11 @@ export class StructureIndex implements DynamicIndex {
     return this.built.points.warmUp();
   }
 
+  /** See `PointStore.renumber`. Ties in `top` are in no set order afterwards. */
+  renumber(): Uint32Array {
+    return this.built.points.renumber();
+  }
+
   pack(): PackedIndex {
     const state: IndexState = { options: this.options, points: this.built.points.pack(), structure: this.built.pack() };
     return { structure: this.structure, state };
@@ -250,8 +266,10 @@ export class StructureIndex implements DynamicIndex {
     this.lopsided = false;
   }
 
-  private open(): Search {
-    return Search.open(this.built.points, this.meter);
+  private open(backlog?: Backlog): Search {
+    const search = Search.open(this.built.points, this.meter);
+    search.backlog = backlog;
+    return search;
   }
 
   private run<S extends Sink>(search: Search, sink: S): S {

@@ -3,6 +3,7 @@
  * one or more orders; and for a box hands spans of those orders to a `Search`. Every query is written against that.
  */
 import type { PointStore } from './point-store.js';
+import type { AggregateSink } from './queries/totals.js';
 import type { RowList } from './row-list.js';
 import type { Search } from './search.js';
 import type { Tally } from './tally.js';
@@ -72,12 +73,16 @@ export interface Structure {
   // Specialisations, where a benchmark earns them. The first three are used only for searches without a filter.
   count?(search: Search): number;
   report?(search: Search, into: RowList): void;
-  aggregate?(search: Search, measure: number, into: Tally): void;
+  aggregate?(search: Search, into: AggregateSink): void;
   countEach?(search: Search, regions: readonly Region[]): Float64Array;
 }
 
 /** A line of the registry. Points and options have been validated, and defaults filled in. */
 export interface StructureDefinition extends StructureInfo {
+  /** True if neighbours in its store are not neighbours in space, so that the service orders its own columns. */
+  readonly multiOrder?: boolean;
+  /** True if it keeps no summaries and lists points slowly, so that the service aggregates without it. */
+  readonly countsOnly?: boolean;
   /** The structure's own bytes, after any removals too. The `PointStore` is added by the caller. */
   estimate(size: IndexSize, options: StructureOptions): ByteEstimate;
   /** There may be no points at all. */

@@ -1,10 +1,10 @@
 /**
- * Writes and images as payloads. This is part of the stored format: docs/storage.md describes it.
+ * Writes and snapshots as payloads. This is part of the stored format: docs/storage.md describes it.
  *
  * A table's head lists its columns. Its blobs follow in that order: little-endian float64 values for
  * a numeric column, uint32 offsets and then UTF-8 for a text column, and none for a column without a type.
  */
-import type { ImageHead, ImagePart } from '../dataset/contract.js';
+import type { SnapshotHead, SnapshotPart } from '../dataset/contract.js';
 import type { Column, FieldType, Table } from '../dataset/table.js';
 import type { Write } from '../dataset/write.js';
 import type { Payload } from './store.js';
@@ -66,7 +66,10 @@ export function decodeWrites(payload: Payload): Write[] {
 }
 
 /** One payload for the head, then one a part: its table's blobs, and last its sequence numbers. */
-export async function* encodeSnapshotParts(head: ImageHead, parts: AsyncIterable<ImagePart>): AsyncGenerator<Payload> {
+export async function* encodeSnapshotParts(
+  head: SnapshotHead,
+  parts: AsyncIterable<SnapshotPart>,
+): AsyncGenerator<Payload> {
   yield { head, blobs: [] };
   for await (const { table, sequence } of parts) {
     const blobs: Uint8Array[] = [];
@@ -77,17 +80,17 @@ export async function* encodeSnapshotParts(head: ImageHead, parts: AsyncIterable
 
 export async function decodeSnapshotParts(
   payloads: AsyncIterable<Payload>,
-): Promise<{ head: ImageHead; parts: AsyncIterable<ImagePart>; close(): Promise<unknown> }> {
+): Promise<{ head: SnapshotHead; parts: AsyncIterable<SnapshotPart>; close(): Promise<unknown> }> {
   const iterator = payloads[Symbol.asyncIterator]();
   const first = await iterator.next();
   if (first.done) throw new Error('The snapshot is empty');
 
-  async function* parts(): AsyncGenerator<ImagePart> {
+  async function* parts(): AsyncGenerator<SnapshotPart> {
     for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
       const take = blobReader(next.value);
       const table = decodeTable(next.value.head as TableHead, take);
       yield { table, sequence: new Float64Array(take(8 * table.length)) };
     }
   }
-  return { head: first.value.head as ImageHead, parts: parts(), close: async () => iterator.return?.() };
+  return { head: first.value.head as SnapshotHead, parts: parts(), close: async () => iterator.return?.() };
 }

@@ -77,5 +77,5 @@ t.test('a builder is readied during a long upload, and then does the build', asy
   t.match(await catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body() }), {
     inserted: 40_001,
   });
-  t.strictSame(jobs(), Object.entries({ parse: 1, rehearse: 1, build: 1 }));
+  t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, build: 1, encode: 4 });
 });

@@ -115,7 +115,7 @@ t.test('a long log gives way to a snapshot, and a restart finds the same points'
   t.equal(again.get('a').version, 46);
 });
 
-t.test('a dataset that no longer fits says why, leaves the rest serving, and can be dropped', async (t) => {
+t.test('a dataset that no longer fits the budget still serves, and takes no more points', async (t) => {
   const shared = new SharedLog();
   const catalog = await open(t, { store: shared.connect('local') });
   await upload(catalog, 'big', csv(100_000));
@@ -123,8 +123,8 @@ t.test('a dataset that no longer fits says why, leaves the rest serving, and can
   await catalog.close();
 
   const tight = await open(t, { store: shared.connect('local'), maxMemory: 2 ** 20 });
-  t.throws(() => tight.get('big'), { code: 'dataset-unavailable', message: /memory/ });
-  await t.rejects(upload(tight, 'big', csv(1)), { code: 'dataset-unavailable' });
+  t.same(await tight.get('big').query({ op: 'count', box: { x: [null, null] } }), { count: 100_000 });
+  await t.rejects(upload(tight, 'big', csv(1)), { code: 'out-of-memory' });
   t.equal(tight.get('small').count, 10);
   await tight.drop('big');
   t.throws(() => tight.get('big'), { code: 'dataset-not-found' });

@@ -1,16 +1,27 @@
 import t from 'tap';
-import { compareStructures, recommend } from '../../dist/dataset/compare.js';
-import { tryStructure } from '../../dist/dataset/compare-job.js';
-import { sampleQueries } from '../../dist/dataset/compare-queries.js';
+import { compareStructures, recommend } from '../../dist/dataset/compare/compare.js';
+import { sampleQueries } from '../../dist/dataset/compare/queries.js';
+import { tryStructure } from '../../dist/dataset/compare/trial.js';
 import { structures } from '../../dist/index/index.js';
 import { DEFAULT_LIMITS } from '../../dist/limits.js';
 import { seeded } from '../index/seeded.js';
+import { Driver, tableFrom } from './harness.js';
 import { randomPoints, randomQueries, TYPES } from './queries/random-queries.js';
 import { ask, makeView } from './queries/views.js';
 
 const POINTS = randomPoints(seeded(1), 20_000);
-const SETTINGS = { dimensions: ['x', 'tag', 'at'], measures: ['w'], homeOf: (row) => (row % 10 ? 0 : 'dead') };
-const VIEW = makeView(TYPES, POINTS, SETTINGS);
+const SETTINGS = { key: 'id', dimensions: ['x', 'tag', 'at'], measures: ['w'] };
+
+/** The reader of a dataset of the points, but for every tenth. */
+async function readerOf(points) {
+  const driver = new Driver();
+  await driver.write({ kind: 'upsert', settings: SETTINGS, table: tableFrom(points, TYPES) });
+  await driver.deleteKeys(points.map(({ id }) => id).filter((id) => id % 10 === 0));
+  driver.dataset.close();
+  return driver.dataset.reader;
+}
+const READER = await readerOf(POINTS);
+const VIEW = READER.open().view;
 
 /** Runs jobs in place, on a copy of their input, and keeps what it was asked. */
 function hostWith({ budget = Infinity, limits = DEFAULT_LIMITS, job = tryStructure } = {}) {
@@ -34,7 +45,7 @@ const untimed = ({ schema }) => ({ structure: schema.structure, buildMs: 1, byte
 
 t.test('each fitting structure is tried, one at a time, and the rest say why not', async (t) => {
   const host = hostWith({ job: untimed });
-  const [{ results }] = await Promise.all([0, 1].map(() => compareStructures(() => VIEW, host, {})));
+  const [{ results }] = await Promise.all([0, 1].map(() => compareStructures(READER, host, {})));
   t.same(
     results.map(({ structure }) => structure),
     structures.map(({ name }) => name),
@@ -48,17 +59,17 @@ t.test('each fitting structure is tried, one at a time, and the rest say why not
 
 t.test('a trial gets the live points, and only the fields that are read', async (t) => {
   const host = hostWith({ job: untimed });
-  await compareStructures(() => VIEW, host, {
+  await compareStructures(READER, host, {
     structures: ['scan'],
     queries: [{ op: 'top', by: 'id', box: { flag: true } }],
   });
   const [{ parts }] = host.inputs;
   t.same(
     parts[0].columns.map(({ name }) => name),
-    ['x', 'tag', 'at', 'w', 'flag', 'id'],
+    ['id', 'x', 'tag', 'at', 'w', 'flag'],
   );
   t.ok(parts.length > 1);
-  const ids = parts.flatMap(({ columns }) => [...columns[5].values]);
+  const ids = parts.flatMap(({ columns }) => [...columns[0].values]);
   t.equal(
     ids.join(),
     POINTS.map(({ id }) => id)
@@ -70,15 +81,15 @@ t.test('a trial gets the live points, and only the fields that are read', async 
 t.test('a trial builds the structure and runs queries of every kind', async (t) => {
   const queries = randomQueries(seeded(2), SETTINGS.dimensions).filter(({ op }) => op !== 'aggregate');
   const request = { structures: ['kd-tree', 'kd-tree'], queries: [...queries, { op: 'aggregate', fields: ['z'] }] };
-  const { results, recommended } = await compareStructures(() => VIEW, hostWith(), request);
+  const { results, recommended } = await compareStructures(READER, hostWith(), request);
   t.same([results.length, recommended], [1, 'kd-tree']);
   t.ok(results[0].buildMs > 0 && results[0].queryMicros > 0);
-  const live = makeView(
+  const live = await makeView(
     TYPES,
     POINTS.filter((_, row) => row % 10),
-    { ...SETTINGS, homeOf: () => 0 },
+    SETTINGS,
   );
-  t.equal(results[0].bytes, live.segments[0].index.bytes);
+  t.equal(results[0].bytes, live.segments[0].segment.index.structure.bytes);
 });
 
 t.test('sampled boxes hold points, from few to many', async (t) => {
@@ -88,37 +99,35 @@ t.test('sampled boxes hold points, from few to many', async (t) => {
 
 t.test('what does not fit in memory or time is skipped', async (t) => {
   const request = { structures: ['kd-tree'] };
-  const small = await compareStructures(() => VIEW, hostWith({ budget: 1024 }), request);
+  const small = await compareStructures(READER, hostWith({ budget: 1024 }), request);
   t.match(small, { recommended: null, results: [{ skipped: /needs about .* MiB.* has 1 KiB left/ }] });
 
   const limits = { ...DEFAULT_LIMITS, queryMillis: 0 };
-  const hurried = await compareStructures(() => VIEW, hostWith({ limits }), request);
+  const hurried = await compareStructures(READER, hostWith({ limits }), request);
   t.match(hurried.results, [{ skipped: /^Building it would take more than .*--query-timeout/ }]);
 
   // So few points are built without a pilot, whatever the limit.
-  const few = makeView(TYPES, POINTS.slice(0, 15), SETTINGS);
-  const [{ skipped }] = (await compareStructures(() => few, hostWith({ limits }), request)).results;
+  const few = await readerOf(POINTS.slice(0, 15));
+  const [{ skipped }] = (await compareStructures(few, hostWith({ limits }), request)).results;
   t.match(skipped, /^Running the queries on it would take more than/);
 });
 
 t.test('a dataset with no points can be compared', async (t) => {
-  const empty = makeView(TYPES, [], SETTINGS);
-  t.equal((await compareStructures(() => empty, hostWith(), { structures: ['scan'] })).recommended, 'scan');
+  const empty = await readerOf(POINTS.slice(0, 1));
+  t.equal((await compareStructures(empty, hostWith(), { structures: ['scan'] })).recommended, 'scan');
 });
 
 t.test('faults end a comparison and leave nothing reserved', async (t) => {
   const host = hostWith({ job: untimed });
-  const compare = (request, view = () => VIEW, signal = undefined) => compareStructures(view, host, request, signal);
+  const compare = (request, reader = READER, signal = undefined) => compareStructures(reader, host, request, signal);
   await t.rejects(compare({ structures: ['oak'] }), { code: 'invalid-request', message: /"oak".*kd-tree/ });
   await t.rejects(compare({ queries: [{ op: 'top', by: 'q' }] }), { code: 'unknown-field', message: /^queries\[0\]/ });
   await t.rejects(compare({}, undefined, AbortSignal.abort()), { name: 'AbortError' });
   t.equal(host.inputs.length, 0);
 
-  const replaced = makeView({ a: 'number' }, []);
-  await t.rejects(
-    compare({}, () => (host.inputs.length > 0 ? replaced : VIEW)),
-    { code: 'conflict' },
-  );
+  const replaced = { view: await makeView({ a: 'number' }, []) };
+  const open = () => (host.inputs.length > 0 ? replaced : READER.open());
+  await t.rejects(compare({}, { open, export: (...given) => READER.export(...given) }), { code: 'conflict' });
   t.equal(host.reserved, 0);
 });
 

@@ -26,11 +26,21 @@ export class TestHost {
     return Math.max(0, this.budget - this.resident() - this.reserved);
   }
 
-  reserve(bytes, purpose, mend) {
+  reserve(bytes, purpose, advice) {
     if (!(bytes >= 0)) throw new Error(`${purpose} reserves ${bytes} bytes`);
     if (bytes > this.available()) {
-      throw new Problem('out-of-memory', `${purpose} needs ${bytes} bytes. ${mend?.(this.available()) ?? ''}`);
+      throw new Problem('out-of-memory', `${purpose} needs ${bytes} bytes. ${advice?.(this.available()) ?? ''}`);
     }
+    return this.overdraw(bytes);
+  }
+
+  inBackground() {}
+
+  whenMemoryAllows(work) {
+    return work();
+  }
+
+  overdraw(bytes) {
     let held = Math.ceil(bytes);
     this.reserved += held;
     return {
@@ -45,10 +55,10 @@ export class TestHost {
 
   async run(job, input, signal) {
     const received = transferred(input);
-    if (job === 'build') this.builds.push(received.rows.length);
+    if (job === 'build') this.builds.push(received.coordinates[0].length);
     await this.beforeJob();
     signal?.throwIfAborted();
-    return transferred(jobs[job](received));
+    return transferred(await jobs[job](received));
   }
 
   warn(error, work) {
@@ -182,11 +192,10 @@ export class Driver {
     return (await this.ask({ op: 'report', limit: 100_000, fields })).points;
   }
 
-  /** A driver of the dataset restored from an image of this one, and still loading. */
-  async restored(image = this.dataset.image()) {
-    const copy = new Driver();
-    const restoring = Dataset.restore('test', copy.host, image.version, structuredClone(image.head), image);
-    copy.dataset = await restoring.finally(() => image.close());
+  /** A driver of the dataset restored from a snapshot of this one, and still loading. */
+  async restored(snapshot = this.dataset.snapshot(), copy = new Driver()) {
+    const restoring = Dataset.restore('test', copy.host, snapshot.version, structuredClone(snapshot.head), snapshot);
+    copy.dataset = await restoring.finally(() => snapshot.close());
     return copy;
   }
 }

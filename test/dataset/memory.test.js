@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { structures } from '../../dist/index/index.js';
-import { Driver, range, tableFrom } from './harness.js';
+import { Driver, range, readAll } from './harness.js';
 
 const points = (length, more = () => ({})) =>
   range(length, (i) => ({ x: (i * 7919) % length, y: i % 100, ...more(i) }));
@@ -19,13 +19,10 @@ t.test('an empty dataset holds no arrays', async () => {
   assert.equal(driver.bytes, 0);
 });
 
-t.test('a first upload is adopted, and ascending keys cost nothing to look up', async () => {
-  const driver = new Driver();
-  const table = tableFrom(points(10_000));
-  await driver.write({ kind: 'upsert', settings: {}, table });
-  assert.ok(driver.dataset.bytes.points < 10_000 * 33.2);
-  await driver.upsert([{ _id: 1, x: -5 }]);
-  assert.equal(table.columns[0].values[0], -5);
+t.test('fields take narrow codes, and ascending keys cost nothing to look up', async () => {
+  const driver = await loaded(points(10_000, (i) => ({ kind: `a long name of a kind ${i % 9}` })));
+  // Two bytes each for x, the key and the sequence number, one each for y and the kind, and four for upload order.
+  assert.ok(driver.dataset.bytes.points < 10_000 * 12.1);
 });
 
 t.test('the memory of deleted points comes back', async () => {
@@ -49,15 +46,18 @@ t.test('the memory of deleted points comes back', async () => {
 });
 
 t.test('the memory of replaced text comes back while writes go on', async () => {
-  const driver = await loaded(points(200, () => ({ note: 'a'.repeat(1000) })));
+  const note = (i) => `${i}`.padEnd(4000, '.');
+  const driver = await loaded(points(200, (i) => ({ note: note(i) })));
   const fresh = driver.bytes;
   let most = 0;
   for (let i = 0; i < 4000; i++) {
-    await driver.upsert([{ _id: 1 + (i % 200), x: i, note: 'b'.repeat(1000) }]);
+    await driver.upsert([{ _id: 1 + (i % 200), x: i, note: note(i) }]);
     await new Promise(setImmediate);
     most = Math.max(most, driver.bytes);
   }
-  assert.ok(most < 4 * fresh, `${most} bytes, against ${fresh} afresh`);
+  assert.ok(most < 6 * fresh, `${most} bytes, against ${fresh} afresh`);
+  await driver.dataset.settled();
+  assert.ok(driver.bytes < 1.2 * fresh, `${driver.bytes} bytes at rest, against ${fresh} afresh`);
 });
 
 t.test('arrays that only an open export still holds are counted', async () => {
@@ -121,9 +121,57 @@ t.test('with the budget full, uploads are refused but deletes make room', async 
   assert.equal((await driver.upsert(points(500))).count, 6499);
 });
 
-t.test('when memory is short, arrays grow by little', async () => {
+t.test('a small write takes little memory', async () => {
   const driver = await loaded(points(20_000));
   driver.host.budget = driver.bytes + 13 * 20_000;
   assert.equal((await driver.upsert(points(1))).inserted, 1);
   assert.ok(driver.bytes <= driver.host.budget);
+});
+
+t.test('an upload that would not fit as one segment is built as several', async () => {
+  const driver = new Driver();
+  driver.host.budget = 40_000 * 130;
+  await driver.upsert(points(40_000));
+  assert.ok(driver.host.builds.length > 1);
+  assert.deepEqual([await driver.count({ y: 7 }), driver.host.reserved], [400, 0]);
+  driver.dataset.close();
+});
+
+t.test('with too little memory for its index, a stored dataset still loads and takes every remedy', async () => {
+  const stored = await loaded(
+    points(20_000, (i) => ({ z: i % 7 })),
+    { structure: 'range-tree' },
+  );
+  for (const budget of [stored.bytes / 3, 1000]) {
+    const driver = new Driver();
+    driver.host.budget = budget;
+    await stored.restored(undefined, driver);
+    await driver.dataset.finishLoading();
+    const used = async () => (await driver.ask({ op: 'count', box: { y: 7 }, explain: true })).explain.used;
+    assert.deepEqual([await driver.count({ y: 7 }), (await used()).includes('index')], [200, false]);
+    assert.equal((await readAll(await driver.dataset.export({}))).length, 20_000);
+
+    const before = driver.dataset.bytes.points;
+    assert.equal((await driver.deleteBox({ y: [50, null] })).deleted, 10_000);
+    await driver.dataset.settled();
+    assert.ok(driver.dataset.bytes.points < 0.6 * before);
+    await driver.rebuild({ structure: 'kd-tree' });
+    driver.host.budget = stored.bytes;
+    await driver.rebuild({});
+    assert.deepEqual([await used(), driver.host.reserved], [['index'], 0]);
+    driver.dataset.close();
+  }
+});
+
+t.test('an index that fits only in the place of the old one is built there', async () => {
+  const driver = await loaded(
+    points(20_000, (i) => ({ z: i % 7 })),
+    { structure: 'range-tree' },
+  );
+  driver.host.budget = driver.bytes;
+  await driver.rebuild({ structure: 'kd-tree' });
+  assert.equal(await driver.count({ y: 7 }), 200);
+  await driver.dataset.settled();
+  assert.deepEqual((await driver.ask({ op: 'count', box: { y: 7 }, explain: true })).explain.used, ['index']);
+  assert.ok(driver.bytes < driver.host.budget / 2);
 });

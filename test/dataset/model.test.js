@@ -1,5 +1,5 @@
 // Random writes of every kind, held against a list of plain records, while background work ends or fails at random
-// moments. A second dataset replays the same writes from an image and must end the same.
+// moments. A second dataset replays the same writes from a snapshot and must end the same.
 // SEED=n replays a run, STEPS=n lengthens it, and STRUCTURE=name narrows it.
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -201,9 +201,9 @@ class Run {
     this.expect(second);
   }
 
-  /** The image is read only now, long after it was opened. */
-  async checkReplay(image, from) {
-    const replica = await this.driver.restored(image);
+  /** The snapshot is read only now, long after it was opened. */
+  async checkReplay(snapshot, from) {
+    const replica = await this.driver.restored(snapshot);
     for (const write of this.log.slice(from)) await replica.write(write);
     await replica.dataset.finishLoading();
     const described = async ({ dataset }) => ({ ...(await dataset.describe()), bytes: undefined });
@@ -216,9 +216,9 @@ class Run {
 
   async run() {
     await this.start();
-    let image;
+    let snapshot;
     for (let step = 0; step < STEPS; step++) {
-      if (step === STEPS >> 1) image = [this.dataset.image(), this.log.length];
+      if (step === STEPS >> 1) snapshot = [this.dataset.snapshot(), this.log.length];
       this.failing = this.random() < 0.15;
       await this.step();
       this.checkBytes();
@@ -227,7 +227,7 @@ class Run {
     this.failing = false;
     checkAnswer(TYPES, this.points, everything, await this.driver.ask(everything));
     for (const open of this.exports) await this.checkExport(open);
-    await this.checkReplay(...image);
+    await this.checkReplay(...snapshot);
     await this.dataset.settled();
     await this.checkQueries();
     this.dataset.close();

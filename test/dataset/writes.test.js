@@ -47,7 +47,7 @@ for (const [path, padding] of Object.entries({ light: 0, heavy: 200 })) {
     assert.match(first.warnings.join(), /1 point repeats.*point 3 with "b"/);
     assert.deepEqual(await shown(driver, 'note'), ['n2', 'n1']);
 
-    const second = await driver.upsert(padText([...'cbb'].map((k, x) => ({ k, x }))));
+    const second = await driver.upsert(padText([...'cbb'].map((k, x) => ({ k, x, y: 0 }))));
     assert.deepEqual([second.inserted, second.updated, second.warnings.length], [1, 1 + padding, 1]);
     assert.deepEqual(await shown(driver, 'k'), [...'bac']);
     assert.deepEqual(await shown(driver, 'note'), [null, 'n1', null]);
@@ -56,6 +56,35 @@ for (const [path, padding] of Object.entries({ light: 0, heavy: 200 })) {
       message: /Point 2.*"k"/,
     });
     assert.equal(driver.dataset.version, 2);
+  });
+
+  t.test(`${path}: a replacement that drops a coordinate draws a warning`, async () => {
+    const driver = new Driver();
+    const upsert = async (records) =>
+      (
+        await driver.upsert(
+          pad(records, (i) => ({ k: `pad${i}`, x: 0, y: 0 })),
+          { key: 'k' },
+        )
+      ).warnings;
+    assert.deepEqual(
+      await upsert([
+        { k: 'a', x: 1, y: 1 },
+        { k: 'b', x: 1 },
+        { k: 'c', x: 1, y: 1 },
+      ]),
+      [],
+    );
+    assert.deepEqual(await upsert([{ k: 'b', x: 2 }, { k: 'new' }, { k: 'c', x: 2, y: 2 }]), []);
+    assert.match(
+      (
+        await upsert([
+          { k: 'c', x: 3, y: 3 },
+          { k: 'a', x: 3 },
+        ])
+      ).join(),
+      /^1 point lost a coordinate, first "y" of the key "a"/,
+    );
   });
 
   t.test(`${path}: fields arrive late, and are typed late`, async () => {
@@ -194,7 +223,7 @@ t.test('loading builds one index, at the end', async () => {
   const driver = new Driver({ loading: true });
   await driver.upsert(range(6000, (x) => ({ x, y: x % 10 })));
   await driver.upsert(range(6000, (x) => ({ x, y: x % 10 })));
-  await driver.deleteBox({ y: [0, 3] });
+  await driver.deleteKeys(range(12_000, (i) => i + 1).filter((key) => (key - 1) % 10 < 4));
   await driver.rebuild({ structure: 'projection' });
   assert.deepEqual([driver.host.builds, driver.dataset.bytes.index], [[], 0]);
   await driver.dataset.finishLoading();
@@ -202,4 +231,47 @@ t.test('loading builds one index, at the end', async () => {
   await driver.dataset.settled();
   const { count, explain } = await driver.ask({ op: 'count', box: { x: [0, 9] }, explain: true });
   assert.deepEqual([count, explain.structure, driver.host.builds], [12, 'projection', [7200]]);
+});
+
+t.test('logged deletes by box are answered by an index that is built once', async () => {
+  const driver = new Driver({ loading: true });
+  await driver.upsert(range(20_000, (x) => ({ x, y: x % 10 })));
+  for (let x = 0; x < 50; x++) await driver.deleteBox({ x });
+  assert.deepEqual(driver.host.builds, [20_000]);
+  await driver.rebuild({ structure: 'grid' });
+  await driver.dataset.finishLoading();
+  const { count, explain } = await driver.ask({ op: 'count', box: { x: [0, 99] }, explain: true });
+  assert.deepEqual([count, explain.used, driver.host.builds], [50, ['index'], [20_000, 19_950]]);
+});
+
+t.test('a new delete must hold its bounds, and is logged with the clock read', async () => {
+  const driver = new Driver();
+  await driver.upsert([{ x: 1, y: 1, at: new Date('2024-03-01'), tag: 'now' }]);
+  const plan = (selection) => driver.dataset.planDelete(selection);
+  for (const range of [{}, { lt: null }, { gt: null, lte: null }, { notIn: [] }, { prefix: '' }]) {
+    await assert.rejects(plan({ box: { x: 1, tag: range } }), { code: 'invalid-box', message: /"tag" holds no bound/ });
+    await assert.rejects(plan({ any: [{ tag: range }] }), { code: 'invalid-box' });
+  }
+  await assert.rejects(plan({ any: [{ x: 1 }, {}] }), { code: 'invalid-box' });
+  await assert.rejects(plan({ box: { at: { gte: 1_900_000_000 } } }), { message: /seconds.*Nothing was deleted/ });
+
+  for (const box of [{}, { x: [null, null] }, { x: { gte: 1, lt: null } }, { tag: 'now' }]) {
+    assert.deepEqual(await plan({ box }), { kind: 'delete-matches', selection: { box } });
+  }
+  const { kind, where } = await plan({ box: { tag: { in: ['now'] } }, any: [{ at: { lt: 'now-1d' } }] });
+  assert.deepEqual([kind, where.box], ['delete-where', { tag: { in: ['now'] } }]);
+  assert.ok(Math.abs(Date.parse(where.any[0].at.lt) - (Date.now() - 86_400_000)) < 60_000);
+  await assert.rejects(driver.deleteBox({ at: { lt: 'now' } }), { code: 'invalid-box' }, 'no clock is read in replay');
+  assert.equal((await driver.write({ kind, where })).deleted, 1);
+});
+
+t.test('a logged delete replays as it ran, though it would be refused now', async () => {
+  for (const at of [{}, { lt: null }, { gte: 1_900_000_000 }]) {
+    const driver = new Driver({ loading: true });
+    await driver.upsert([
+      { x: 1, y: 1, at: new Date('2024-03-01') },
+      { x: 2, y: 2 },
+    ]);
+    assert.equal((await driver.deleteBox({ at })).deleted, 1);
+  }
 });

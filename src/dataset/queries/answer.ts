@@ -1,62 +1,70 @@
-/** Picks the code for a query, and adds `explain`. */
-import type { Answer, Query } from '../query.js';
-import type { Steps } from '../view.js';
-import { aggregate } from './aggregate.js';
-import { countAtOnce, countInSteps, existsAtOnce, existsInSteps } from './count.js';
-import { histogram } from './histogram.js';
-import { nearest } from './nearest.js';
-import { report } from './report.js';
-import type { Search } from './search.js';
-import { top } from './top.js';
+/** Takes a query from its text to its answer: reads it, runs its definition, and adds warnings and `explain`. */
+import { Matches } from '../engine/matches.js';
+import type { Read } from '../engine/read.js';
+import type { Answer, Query, Selection } from '../query.js';
+import { DAY_MILLIS } from '../scalars.js';
+import type { Doubt } from '../selection/bounds.js';
+import { numberCondition } from '../selection/conditions.js';
+import { criteriaOf, readSelection, type Scope, scopeOf } from '../selection/criteria.js';
+import type { Steps } from '../steps.js';
+import { EXISTS } from './count.js';
+import { planQuery } from './table.js';
 
-/** The answer, if the query is of a kind that needs no generator and this one is short work. */
-export function answerAtOnce(search: Search, query: Query): Answer | undefined {
-  if (query.op === 'count') {
-    const count = countAtOnce(search);
-    return count === undefined ? undefined : { count };
-  }
-  const exists = query.op === 'exists' ? existsAtOnce(search) : undefined;
-  return exists === undefined ? undefined : { exists };
+/** A selection as it has been read and searched. */
+export interface Selected {
+  readonly matches: Matches;
+  readonly doubts: readonly Doubt[];
 }
 
-/** For a query that `answerAtOnce` has passed over. */
-export function* answerInSteps(search: Search, query: Query): Steps<Answer> {
-  switch (query.op) {
-    case 'count':
-      return { count: yield* countInSteps(search) };
-    case 'exists':
-      return { exists: yield* existsInSteps(search) };
-    case 'report':
-      return yield* report(search, query);
-    case 'aggregate':
-      return yield* aggregate(search, query);
-    case 'top':
-      return yield* top(search, query);
-    case 'histogram':
-      return yield* histogram(search, query);
-    case 'nearest':
-      return yield* nearest(search, query);
-  }
+export function scopeFor(read: Read): Scope {
+  return scopeOf(read.view.schema, read.limits, read.clock);
 }
 
-/** The whole of a query with `explain`. Its time runs from `startedAt`, a `performance.now()`, and leaves pauses out. */
-export function* explainedAnswer(search: Search, query: Query, startedAt: number): Steps<Answer> {
-  let resumedAt = startedAt;
-  let millis = 0;
-  let answer = answerAtOnce(search, query);
-  const steps = answerInSteps(search, query);
-  while (!answer) {
+export function select(read: Read, selection: Selection): Selected {
+  const scope = scopeFor(read);
+  const matches = new Matches(read, readSelection(selection, scope));
+  return { matches, doubts: scope.reader.doubts };
+}
+
+/** A batch gives `selectFor`, so that its queries share their matches. */
+export function answerQuery(
+  read: Read,
+  query: Query,
+  selectFor: (read: Read, query: Query) => Selected = select,
+): Steps<Answer> {
+  const steps = answer(read, query, selectFor);
+  return query.explain ? explained(steps, read) : steps;
+}
+
+function* answer(read: Read, query: Query, selectFor: (read: Read, query: Query) => Selected): Steps<Answer> {
+  const { matches, doubts } = selectFor(read, query);
+  const scope = scopeFor(read);
+  const result = yield* planQuery(query, scope).answer(matches);
+  if (doubts.length + scope.reader.doubts.length === 0) return result;
+  const warnings = yield* confirmDoubts(read, [...doubts, ...scope.reader.doubts]);
+  return warnings.length > 0 ? { ...result, warnings } : result;
+}
+
+/** The messages of those doubts that no date in 1970 clears. */
+export function* confirmDoubts(read: Read, doubts: readonly Doubt[]): Steps<string[]> {
+  const messages: string[] = [];
+  for (const { field, message } of doubts) {
+    const in1970 = new Matches(read, criteriaOf([numberCondition(field, 0, 365 * DAY_MILLIS - 1)]));
+    if (!(yield* in1970.reduce(EXISTS))) messages.push(message);
+  }
+  return messages;
+}
+
+/** The time leaves pauses out. */
+function* explained(steps: Steps<Answer>, { meter, view }: Read): Steps<Answer> {
+  meter.reset();
+  for (let millis = 0; ; yield) {
+    const resumedAt = performance.now();
     const step = steps.next();
-    if (step.done) {
-      answer = step.value;
-    } else {
-      millis += performance.now() - resumedAt;
-      yield;
-      resumedAt = performance.now();
-    }
+    millis += performance.now() - resumedAt;
+    if (!step.done) continue;
+    const { nodesVisited, pointsTested, used } = meter;
+    const micros = Math.round(millis * 10_000) / 10;
+    return { ...step.value, explain: { structure: view.schema.structure, nodesVisited, pointsTested, micros, used } };
   }
-  millis += performance.now() - resumedAt;
-  const { view, nodesVisited, pointsTested } = search;
-  const micros = Math.round(millis * 10_000) / 10;
-  return { ...answer, explain: { structure: view.schema.structure, nodesVisited, pointsTested, micros } };
 }

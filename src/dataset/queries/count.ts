@@ -1,64 +1,80 @@
-/** `count` and `exists`. Each has a form that never pauses, which is all that most queries need. */
-import type { Region } from '../../index/types.js';
-import type { Segment, Steps } from '../view.js';
-import { listMatches, scanMatches, visitMatches } from './matches.js';
-import type { Visitor } from './scan.js';
-import type { Question, Search } from './search.js';
+/** `count` and `exists`. */
+import type { Backlog } from '../../index/backlog.js';
+import type { Box } from '../../index/types.js';
+import type { Collector, Span } from '../engine/collector.js';
+import type { Matches, Reducer } from '../engine/matches.js';
+import type { SegmentMatches } from '../engine/segment-matches.js';
+import type { Vector } from '../engine/vector.js';
+import type { QueryAnswers } from '../query.js';
+import type { SegmentIndex } from '../segments/segment.js';
+import { finished, type Steps } from '../steps.js';
+import type { QueryDefinition, QueryPlan } from './definition.js';
 
-class Counter implements Question, Visitor {
+class Counter implements Collector {
   readonly cost = 0;
   count = 0;
 
-  ofIndex(segment: Segment, region: Region): void {
-    this.count += segment.index.count(region);
+  constructor(private readonly stopsAtOne: boolean) {}
+
+  get done(): boolean | undefined {
+    return this.stopsAtOne ? this.count > 0 : undefined;
   }
 
-  ofRows(_rows: Uint32Array, length: number): void {
-    this.count += length;
+  askIndex({ structure }: SegmentIndex, box: Box, backlog: Backlog): boolean {
+    this.count += this.stopsAtOne ? +structure.exists(box, backlog) : structure.count(box, backlog);
+    return true;
+  }
+
+  takeSpan({ start, end, deleted }: Span): boolean {
+    this.count += end - start - deleted;
+    return true;
+  }
+
+  addCount(count: number): void {
+    this.count += count;
+  }
+
+  collect(vector: Vector): void {
+    this.count += vector.count;
   }
 }
 
-class Finder implements Question, Visitor {
-  readonly cost = 0;
-  found = false;
+export const COUNT: Reducer<number> = {
+  empty: 0,
+  *search(matches: SegmentMatches): Steps<number> {
+    if (matches.count !== undefined) return matches.count;
+    const counter = new Counter(false);
+    yield* matches.collect(counter);
+    matches.count = counter.count;
+    return counter.count;
+  },
+  merge: (a, b) => finished(a + b),
+};
 
-  ofIndex(segment: Segment, region: Region): boolean {
-    this.found = segment.index.exists(region);
-    return this.found;
-  }
+export const EXISTS: Reducer<boolean> = {
+  empty: false,
+  *search(matches: SegmentMatches, found: boolean): Steps<boolean> {
+    if (found || matches.count !== undefined) return Boolean(matches.count);
+    const counter = new Counter(true);
+    yield* matches.collect(counter);
+    return counter.count > 0;
+  },
+  merge: (a, b) => finished(a || b),
+};
 
-  ofRows(_rows: Uint32Array, length: number): boolean {
-    this.found = length > 0;
-    return this.found;
-  }
-}
+const COUNT_PLAN: QueryPlan<QueryAnswers['count']> = {
+  reads: [],
+  *answer(matches: Matches) {
+    return { count: yield* matches.reduce(COUNT) };
+  },
+};
 
-/** Undefined if `countInSteps` is the better way. */
-export function countAtOnce(search: Search): number | undefined {
-  if (search.criteria.matchesAll) return search.view.count;
-  // Listed rows are tested in blocks, at a fraction of the cost of a call from the index for each.
-  if (search.filtersEachPoint) return undefined;
-  const counter = new Counter();
-  return search.ask(counter) ? counter.count : undefined;
-}
+const EXISTS_PLAN: QueryPlan<QueryAnswers['exists']> = {
+  reads: [],
+  *answer(matches: Matches) {
+    return { exists: yield* matches.reduce(EXISTS) };
+  },
+};
 
-export function* countInSteps(search: Search): Steps<number> {
-  const rows = yield* listMatches(search);
-  if (rows) return rows.length;
-  const counter = new Counter();
-  yield* scanMatches(search, counter);
-  return counter.count;
-}
-
-/** Undefined if that is too much work for one go. */
-export function existsAtOnce(search: Search): boolean | undefined {
-  if (search.criteria.matchesAll) return search.view.count > 0;
-  const finder = new Finder();
-  return search.ask(finder) ? finder.found : undefined;
-}
-
-export function* existsInSteps(search: Search): Steps<boolean> {
-  const finder = new Finder();
-  yield* visitMatches(search, finder);
-  return finder.found;
-}
+export const count: QueryDefinition<'count'> = () => COUNT_PLAN;
+export const exists: QueryDefinition<'exists'> = () => EXISTS_PLAN;

@@ -1,145 +1,145 @@
 /** `histogram`: counts of the matches in equal bins of one or two fields. The edges alone decide a point's bin. */
+import { identity } from '../../index/arrays.js';
 import { Bins as BinFinder } from '../../index/queries/bins.js';
-import type { Axis, Region, Summary } from '../../index/types.js';
-import { Problem, quote } from '../../problem.js';
-import type { Answer, Bins, Query } from '../query.js';
-import { formatDate, readDate, requireNumeric, showScalar } from '../scalars.js';
-import type { Segment, Steps } from '../view.js';
-import { valuesOf } from './columns.js';
-import { type QueryField, wrongType } from './fields.js';
-import { visitMatches } from './matches.js';
-import { LOOKUP_COST } from './quota.js';
-import { NUMERIC } from './ranges.js';
-import type { Search } from './search.js';
-import { summarize } from './summaries.js';
+import { VECTOR_SIZE } from '../../kernels/contract.js';
+import { decodeAll, numberOf } from '../columns/encoding.js';
+import { type CodedColumn, GREATEST, LEAST, ZONE_WIDTH } from '../columns/zone-map.js';
+import type { Collector, Span } from '../engine/collector.js';
+import type { Matches } from '../engine/matches.js';
+import type { SegmentMatches } from '../engine/segment-matches.js';
+import type { Vector } from '../engine/vector.js';
+import { type BinsRequest, edgesOf, readBins } from '../grouping/bins.js';
+import { formatDate } from '../scalars.js';
+import { type Condition, numberCondition } from '../selection/conditions.js';
+import { withConditions } from '../selection/criteria.js';
+import { finished, type Steps } from '../steps.js';
+import { totalsOf } from './aggregate.js';
+import type { QueryDefinition } from './definition.js';
+import { NUMBER_BYTES } from './points.js';
 
-/** Bins as they were asked for. An end that was left out is undefined. */
-interface Request {
-  readonly field: QueryField;
-  readonly isDate: boolean;
-  readonly count: number;
-  readonly min: number | undefined;
-  readonly max: number | undefined;
-  /** True if `max` is the last millisecond of a day that was named whole. */
-  readonly endsDay: boolean;
+/** Splitting a span pays only while it has about this many slots for each bin that it touches. */
+const SLOTS_PER_BIN = 96;
+
+const POSITIONS = identity(VECTOR_SIZE);
+/** The cell of each slot of the vector in hand. */
+const found = new Int32Array(VECTOR_SIZE);
+
+/** Every point that it is given must lie within the edges. */
+class Binner implements Collector {
+  readonly cost: number;
+  /** From `takeSpan`: the cells that the span reaches into. */
+  private touched = 0;
+
+  constructor(
+    private readonly axes: readonly BinFinder[],
+    private readonly columns: readonly CodedColumn[],
+    private readonly cells: Float64Array,
+    /** Only along the dimensions do the halves of a span lie further apart than chance. */
+    private readonly onDimensions: boolean,
+  ) {
+    this.cost = 2 * axes.length;
+  }
+
+  takeSpan({ node, start, end, deleted }: Span): boolean {
+    let cell = 0;
+    this.touched = 1;
+    for (let axis = 0; axis < this.axes.length; axis++) {
+      const bins = this.axes[axis];
+      const { zones, encoding } = this.columns[axis];
+      const first = bins.binOf(numberOf(encoding, zones[ZONE_WIDTH * node + LEAST]));
+      this.touched *= bins.binOf(numberOf(encoding, zones[ZONE_WIDTH * node + GREATEST])) - first + 1;
+      cell = cell * bins.count + first;
+    }
+    if (this.touched === 1) this.cells[cell] += end - start - deleted;
+    return this.touched === 1;
+  }
+
+  splits({ start, end }: Span): boolean {
+    return this.onDimensions && end - start > this.touched * SLOTS_PER_BIN;
+  }
+
+  collect(vector: Vector): void {
+    const { axes, columns, cells } = this;
+    if (axes.length === 1) {
+      const { codes: values, weights, length } = vector.weightedCodes(columns[0]);
+      decodeAll(columns[0].encoding, values, 0, length);
+      axes[0].place(values, POSITIONS, length, found.fill(0, 0, length));
+      for (let i = 0; i < length; i++) cells[found[i]] += weights === undefined ? 1 : weights[i];
+      return;
+    }
+    const { count } = vector;
+    found.fill(0, 0, count);
+    for (const [axis, bins] of axes.entries()) bins.place(vector.valuesOf(columns[axis]), POSITIONS, count, found);
+    for (let i = 0; i < count; i++) cells[found[i]]++;
+  }
 }
 
-interface FieldAxis extends Axis {
-  readonly field: QueryField;
-}
+export const histogram: QueryDefinition<'histogram'> = (query, scope) => {
+  const requests = readBins(query.bins, scope);
+  const bounds = withConditions(
+    [],
+    requests.map(({ field, min, max }) => numberCondition(field, min, max)),
+  );
+  return {
+    reads: requests.map(({ field }) => field),
+    *answer(matches: Matches) {
+      const edges = yield* findEdges(matches, requests, bounds);
+      const cells = yield* countCells(matches, requests, edges, bounds);
+      const shown = edges.map((axis, i) => (requests[i].isDate ? Array.from(axis, formatDate) : Array.from(axis)));
+      if (requests.length === 1) return { edges: shown, counts: Array.from(cells) };
+      const [{ count: rows }, { count: width }] = requests;
+      return {
+        edges: shown,
+        counts: Array.from({ length: rows }, (_, i) => Array.from(cells.subarray(i * width, (i + 1) * width))),
+      };
+    },
+  };
+};
 
-export function* histogram(search: Search, query: Extract<Query, { op: 'histogram' }>): Steps<Answer> {
-  checkSize(query.bins, search.limits.bins);
-  const requests = query.bins.map((bins) => readBins(search, bins));
-  for (const { field, min, max } of requests) search.criteria.bound(field, min, max);
-
+/** Ends that were left out take a round of their own. */
+function* findEdges(
+  matches: Matches,
+  requests: readonly BinsRequest[],
+  bounds: readonly Condition[],
+): Steps<Float64Array[]> {
   const open = requests.filter(({ min, max }) => min === undefined || max === undefined);
+  if (open.length > 0 && matches.filtered) matches.share();
   const extents =
     open.length > 0
-      ? (yield* summarize(
-          search,
-          open.map(({ field }) => field),
-        )).each
+      ? (yield* totalsOf(
+          matches,
+          open.map(({ field }) => ({ field, ops: ['min', 'max'] })),
+          bounds,
+        )).fields
       : [];
-  const axes = requests.map((request) => ({
-    field: request.field,
-    dimension: request.field.dimension,
-    edges: edgesOf(request, extents[open.indexOf(request)]),
-  }));
-
-  const cells = yield* countCells(search, axes);
-  const edges = axes.map((axis, i) =>
-    requests[i].isDate ? Array.from(axis.edges, formatDate) : Array.from(axis.edges),
-  );
-  if (axes.length === 1) return { edges, counts: Array.from(cells) };
-  const [{ count: rows }, { count: width }] = requests;
-  const counts = Array.from({ length: rows }, (_, i) => Array.from(cells.subarray(i * width, (i + 1) * width)));
-  return { edges, counts };
-}
-
-function checkSize(bins: readonly Bins[], limit: number): void {
-  if (bins.length < 1 || bins.length > 2) {
-    throw new Problem('invalid-request', `"bins" has ${bins.length} entries. Give one or two, each for one field.`);
+  const edges: Float64Array[] = [];
+  for (const request of requests) {
+    const extent = extents[open.indexOf(request)];
+    matches.read.holdAnswer(NUMBER_BYTES * request.count);
+    edges.push(yield* edgesOf(request, extent?.min as number | null, extent?.max as number | null));
   }
-  const odd = bins.find(({ count }) => !Number.isInteger(count) || count < 1);
-  if (odd) {
-    const detail = `The bins of field ${quote(odd.field)}: "count" is ${odd.count}. Give a whole number from 1.`;
-    throw new Problem('invalid-request', detail);
-  }
-  const cells = bins.reduce((product, { count }) => product * count, 1);
-  if (cells > limit) {
-    const detail = `The histogram has ${cells} bins, and the limit is ${limit}. Lower "count", or raise --max-bins.`;
-    throw new Problem('limit-exceeded', detail);
-  }
-}
-
-function readBins(search: Search, bins: Bins): Request {
-  const field = search.fields.find(bins.field, '"bins"');
-  if (field.type === 'string' || field.type === 'json') {
-    throw wrongType(field, '"bins"', 'Name a number, date or boolean field.');
-  }
-  const place = `The bins of field ${quote(field.name)}`;
-  const looksDated = [bins.min, bins.max].some((end) => typeof end === 'string' && readDate(end));
-  const isDate = field.type === 'date' || (field.type === null && looksDated);
-  const read = (end: number | string | undefined): number | undefined =>
-    end === undefined ? undefined : requireNumeric(end, isDate ? 'date' : 'number', place, 'invalid-value');
-
-  const min = read(bins.min);
-  const endsDay = isDate && bins.max !== undefined && readDate(bins.max)?.dateOnly === true;
-  const max = endsDay ? NUMERIC.lte(bins.max ?? '', { ...field, type: 'date' }) : read(bins.max);
-  if (min !== undefined && max !== undefined && min > max) {
-    const [low, high] = [bins.min ?? min, bins.max ?? max].map(showScalar);
-    throw new Problem('invalid-request', `${place}: "min" ${low} is above "max" ${high}. Swap them.`);
-  }
-  return { field, isDate, count: bins.count, min, max, endsDay };
-}
-
-/** Never descending, from exactly the min to exactly the max. Those of dates are whole milliseconds. */
-function edgesOf(request: Request, extent: Summary | undefined): Float64Array {
-  const { count, isDate, endsDay } = request;
-  const found = extent && extent.count > 0 ? extent : undefined;
-  const min = request.min ?? found?.min ?? request.max ?? 0;
-  const max = request.max ?? found?.max ?? min;
-  // Days that were named whole are divided up to the next midnight, so that bins can start at midnights too.
-  const end = endsDay ? max + 1 : max;
-  const overflows = !Number.isFinite((end - min) * count);
-
-  const edges = new Float64Array(count + 1);
-  edges[0] = min;
-  for (let i = 1; i < count; i++) {
-    const edge = overflows ? min * (1 - i / count) + end * (i / count) : min + ((end - min) * i) / count;
-    edges[i] = Math.min(Math.max(isDate ? Math.ceil(edge) : edge, edges[i - 1]), max) + 0;
-  }
-  edges[count] = max;
   return edges;
 }
 
-function* countCells(search: Search, axes: readonly FieldAxis[]): Steps<Float64Array> {
-  const cells = new Float64Array(axes.reduce((product, { edges }) => product * (edges.length - 1), 1));
-  if (search.criteria.isEmpty) return cells;
-  const columns = axes.map(({ field }) => valuesOf(search.view, field));
-  const finders = axes.map(({ edges }) => new BinFinder({ dimension: 0, edges }, 1));
-  const ofRows = (rows: Uint32Array, length: number): void => addToGrid(cells, rows, length, finders, columns);
-
-  const cost = axes.length * LOOKUP_COST;
-  if (axes.every(({ dimension }) => dimension >= 0)) {
-    const ofIndex = (segment: Segment, region: Region): void => void segment.index.histogram(region, axes, cells);
-    if (search.ask({ ofIndex, ofRows }, cost)) return cells;
-    cells.fill(0);
-  }
-  yield* visitMatches(search, { cost: 2 * cost, ofRows });
-  return cells;
-}
-
-/** All bins are found before any is counted, so that the reading of values need not wait for those stores. */
-function addToGrid(
-  cells: Float64Array,
-  rows: Uint32Array,
-  length: number,
-  finders: readonly BinFinder[],
-  columns: readonly Float64Array[],
-): void {
-  const found = new Int32Array(length);
-  for (const [axis, bins] of finders.entries()) bins.place(columns[axis], rows, length, found);
-  for (let i = 0; i < length; i++) cells[found[i]]++;
+function countCells(
+  all: Matches,
+  requests: readonly BinsRequest[],
+  edges: Float64Array[],
+  bounds: readonly Condition[],
+): Steps<Float64Array> {
+  const size = requests.reduce((product, { count }) => product * count, 1);
+  all.read.holdAnswer(8 * size);
+  const axes = edges.map((axis) => new BinFinder({ dimension: 0, edges: axis }, 1));
+  const onDimensions = requests.every(({ field }) => field.dimension >= 0);
+  return all.reduce<Float64Array>({
+    empty: new Float64Array(size),
+    *search(matches: SegmentMatches): Steps<Float64Array> {
+      const cells = new Float64Array(size);
+      // Where a column is lacking, the bounds let no point through.
+      const columns = requests.map(({ field }) => matches.segment.column(field.position) as CodedColumn);
+      yield* matches.collect(new Binner(axes, columns, cells, onDimensions), bounds);
+      return cells;
+    },
+    merge: (a, b) => finished(a.map((count, cell) => count + b[cell])),
+  });
 }

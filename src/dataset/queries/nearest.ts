@@ -1,53 +1,65 @@
-/** `nearest`: the matches closest to a position, in a straight line or over the globe. */
+/** `nearest`: a page of the matches closest to a position, in a straight line or over the globe. */
 import { euclidean, greatCircle } from '../../index/geometry/metrics.js';
-import type { Metric, Proximity, Region } from '../../index/types.js';
+import type { Metric } from '../../index/types.js';
 import { Problem } from '../../problem.js';
-import type { Answer, Query } from '../query.js';
-import type { Segment, Steps, View } from '../view.js';
-import { Space } from './columns.js';
-import type { Fields, QueryField } from './fields.js';
-import { gatherAllPoints, project } from './points.js';
-import { LOOKUP_COST } from './quota.js';
-import { checkK, NO_RANKING, type Order, rank } from './rank.js';
-import type { Search } from './search.js';
-import { checkPlace, GEO_COST, readPosition } from './within.js';
-
-type NearestQuery = Extract<Query, { op: 'nearest' }>;
+import type { Matches } from '../engine/matches.js';
+import { readCursor, writeCursor } from '../ordering/cursor.js';
+import { Page } from '../ordering/page.js';
+import { distanceKey } from '../ordering/sort-keys.js';
+import type { QueryOf } from '../query.js';
+import { requireNumeric } from '../scalars.js';
+import type { Scope } from '../selection/criteria.js';
+import type { QueryField } from '../selection/fields.js';
+import { checkPlace, GEO_COST, readMetres, readPosition } from '../selection/within.js';
+import type { QueryDefinition } from './definition.js';
+import { answerAllPoints, checkK, project } from './points.js';
 
 interface Origin {
   readonly metric: Metric;
   readonly axes: readonly QueryField[];
+  readonly point: readonly number[];
   /** The work that one distance takes. */
   readonly cost: number;
 }
 
-export function* nearest(search: Search, query: NearestQuery): Steps<Answer> {
-  const origin = readOrigin(search.fields, query);
+export const nearest: QueryDefinition<'nearest'> = (query, scope) => {
+  const { metric, axes, point, cost } = readOrigin(query, scope);
   const k = checkK(query.k);
-  const fields = project(search.fields, query.fields);
-  for (const field of origin.axes) search.criteria.bound(field);
+  const fields = project(scope.fields, query.fields);
+  const order = `${axes.map(({ name }) => name)}${query.geo ? ' around ' : ' from '}${point}`;
+  const request = {
+    keys: [distanceKey(metric, axes, cost)],
+    size: k + 1,
+    after: readCursor(query.cursor, order, ['number']),
+    through: readMaxDistance(query),
+  };
+  return {
+    reads: axes,
+    *answer(matches: Matches) {
+      const page = yield* Page.find(matches, request);
+      const length = Math.min(k, page.length);
+      const distances = Array.from({ length }, (_, position) => page.placeOf(position)[0] as number);
+      if (distances.at(-1) === Infinity) {
+        throw new Problem(
+          'limit-exceeded',
+          `The distance to point ${distances.indexOf(Infinity) + 1} of the answer overflows float64. ` +
+            'Lower "k", or start from a position nearer to the points.',
+        );
+      }
+      const next = page.length > k ? writeCursor(k > 0 ? page.placeOf(k - 1) : request.after, order) : null;
+      return { points: yield* answerAllPoints(page, k, fields, matches.read), distances, next };
+    },
+  };
+};
 
-  const { rows, values } = search.criteria.isEmpty
-    ? NO_RANKING
-    : yield* rank(search, orderFrom(search.view, origin), k);
-  if (values.at(-1) === Infinity) {
-    throw new Problem(
-      'limit-exceeded',
-      `The distance to point ${values.indexOf(Infinity) + 1} of the answer overflows float64. ` +
-        'Lower "k", or start from a position nearer to the points.',
-    );
-  }
-  return { points: yield* gatherAllPoints(search, rows, fields), distances: Array.from(values) };
-}
-
-export function readOrigin(fields: Fields, { to, geo }: NearestQuery): Origin {
+function readOrigin({ to, geo }: QueryOf<'nearest'>, { fields, reader }: Scope): Origin {
   if (to && !geo) {
-    const { axes, point } = readPosition(fields, to, '"to"');
-    return { metric: euclidean(point), axes, cost: (axes.length + 1) * LOOKUP_COST };
+    const { axes, point } = readPosition(fields, to, '"to"', reader);
+    return { metric: euclidean(point), axes, point, cost: 10 + 5 * axes.length };
   }
   if (geo && !to) {
     const { lat, lon } = checkPlace(geo, '"geo"');
-    return { metric: greatCircle(lat, lon), axes: fields.geo(geo.fields, '"geo"'), cost: GEO_COST };
+    return { metric: greatCircle(lat, lon), axes: fields.geo(geo.fields, '"geo"'), point: [lat, lon], cost: GEO_COST };
   }
   throw new Problem(
     'invalid-request',
@@ -56,19 +68,10 @@ export function readOrigin(fields: Fields, { to, geo }: NearestQuery): Origin {
   );
 }
 
-function orderFrom(view: View, { metric, axes, cost }: Origin): Order {
-  const space = new Space(view, axes);
-  const keyOf = (row: number): number => metric.distance(space.pointAt(row));
-  if (axes.every((field) => field.dimension < 0)) return { cost, keyOf };
-
-  const proximity: Proximity = {
-    distance: keyOf,
-    bound(min: Float64Array, max: Float64Array): number {
-      space.project(min, max);
-      return metric.bound(space.min, space.max);
-    },
-  };
-  const firstOf = (segment: Segment, region: Region, k: number): Uint32Array =>
-    segment.index.nearest(region, proximity, k).rows;
-  return { cost, keyOf, firstOf };
+function readMaxDistance({ maxDistance, geo }: QueryOf<'nearest'>): number | undefined {
+  if (maxDistance === undefined) return undefined;
+  const place = '"maxDistance"';
+  const distance = geo ? readMetres(maxDistance, place) : requireNumeric(maxDistance, 'number', place, 'invalid-value');
+  if (distance >= 0) return distance;
+  throw new Problem('invalid-value', `${place} is ${maxDistance}. Give a distance of 0 or more.`);
 }

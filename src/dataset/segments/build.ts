@@ -1,68 +1,181 @@
-/** Columns in, a segment out. Pure, so that it runs on a worker as well as in place. */
-import { buildIndex, unpackIndex } from '../../index/index.js';
-import type { PackedIndex, StructureOptions } from '../../index/types.js';
-import { isNumeric } from '../points/cells.js';
-import type { Column, NumericColumn, TextColumn } from '../table.js';
-import type { Segment } from '../view.js';
-import { rankStrings } from './dictionary.js';
+/** Makes one encoded segment of some points. Values are copied out in slices, and workers do the long parts. */
+import { alike } from '../../index/arrays.js';
+import { estimateBytes, unpackIndex } from '../../index/index.js';
+import { definitionOf } from '../../index/registry.js';
+import type { StructureIndex } from '../../index/structure-index.js';
+import { decodeAll, type Encoded, readCodes } from '../columns/encoding.js';
+import { type Texts, totalLength } from '../columns/texts.js';
+import { type CodedColumn, withZones } from '../columns/zone-map.js';
+import type { Host } from '../contract.js';
+import { fieldPositions } from '../fields.js';
+import type { Schema } from '../schema.js';
+import { inPieces, runSliced, STEP_VALUES, type Steps, sliceSpent, turn } from '../steps.js';
+import {
+  type ArrangeInput,
+  type ArrangeOutput,
+  arrange,
+  type EncodeInput,
+  type EncodeOutput,
+  encode,
+} from './build-jobs.js';
+import { EncodedSegment } from './encoded-segment.js';
+import { gatherNumbers, gatherTexts, type PointList } from './gather.js';
+import { SEQUENCE, type SegmentIndex } from './segment.js';
 
-export interface SegmentInput {
-  readonly structure: string;
-  readonly options: StructureOptions;
-  readonly dimensions: readonly string[];
-  /** Those that have no number column are left out of the segment. */
-  readonly measures: readonly string[];
-  /** The points, with a column for each dimension under its exact name. They are left unchanged. */
-  readonly columns: readonly Column[];
-  /** The row of each point, ascending. */
-  readonly rows: Uint32Array;
-  /** True if it is to take writes. */
-  readonly headroom?: boolean;
+/** A job this small is over sooner than a message to a worker, and within one slice. */
+const IN_PLACE = { points: 4096, bytes: 2 ** 20 };
+
+export interface BuildRequest {
+  readonly schema: Schema;
+  /** Without an index the points are still put in kd order, and zone maps answer for them. */
+  readonly indexed: boolean;
+  /** Undefined to do everything on this thread. */
+  readonly host: Pick<Host, 'run'> | undefined;
+  readonly signal: AbortSignal;
 }
 
-export interface PackedSegment extends Omit<Segment, 'index'> {
-  readonly index: PackedIndex;
+export function buildSegment(request: BuildRequest, points: PointList): Promise<EncodedSegment> {
+  return new SegmentBuild(request, points).run();
 }
 
-export function buildSegment(input: SegmentInput): Segment {
-  const { structure, options, dimensions, measures, columns, rows, headroom } = input;
-  const byName = new Map(columns.map((column) => [column.name, column]));
-  const axes = dimensions.map((name) => toAxis(byName.get(name), rows.length));
-  const summarised = measures
-    .map((name) => byName.get(name))
-    .filter((column): column is NumericColumn => column?.type === 'number');
-  const points = {
-    coordinates: axes.map(({ coordinates }) => coordinates),
-    measures: summarised.map(({ values }) => values),
-    rows: rows.length === 0 || rows[rows.length - 1] === rows.length - 1 ? undefined : rows,
-    // Ranks of strings leave no room between them, so such a segment takes no inserts.
-    headroom: headroom && axes.every(({ dictionary }) => !dictionary),
-  };
-  return {
-    index: buildIndex(structure, points, options),
-    dimensions,
-    dictionaries: axes.map(({ dictionary }) => dictionary),
-    measures: summarised.map(({ name }) => name),
-  };
-}
+class SegmentBuild {
+  private readonly encoded = new Map<number, EncodeOutput>();
+  private readonly dimensions: number[];
+  private readonly measures: number[];
+  private readonly keyField: number;
+  private textBytes = 0;
 
-export function packSegment(segment: Segment): PackedSegment {
-  return { ...segment, index: segment.index.pack() };
-}
-
-export function unpackSegment(packed: PackedSegment): Segment {
-  return { ...packed, index: unpackIndex(packed.index) };
-}
-
-function toAxis(column: Column | undefined, length: number): { coordinates: Float64Array; dictionary?: TextColumn } {
-  if (!column || column.type === null) return { coordinates: new Float64Array(length).fill(Number.POSITIVE_INFINITY) };
-  if (!isNumeric(column)) return rankStrings(column);
-  // With nothing missing, the index gets the very array that it may have as a measure, and can store it once.
-  let coordinates = column.values;
-  for (let i = 0; i < length; i++) {
-    if (!Number.isNaN(coordinates[i])) continue;
-    if (coordinates === column.values) coordinates = coordinates.slice();
-    coordinates[i] = Number.POSITIVE_INFINITY;
+  constructor(
+    private readonly request: BuildRequest,
+    private readonly points: PointList,
+  ) {
+    const { fields, dimensions, measures, key } = request.schema;
+    const positionOf = (name: string): number => fieldPositions(fields).get(name) as number;
+    this.dimensions = dimensions.map(positionOf);
+    this.measures = request.indexed ? measures.map(positionOf).filter((field) => fields[field].type !== null) : [];
+    this.keyField = positionOf(key);
   }
-  return { coordinates };
+
+  /** The index is built on one worker while another encodes the columns, one at a time so as to need little memory. */
+  async run(): Promise<EncodedSegment> {
+    const { fields } = this.request.schema;
+    await this.encodeAll(this.dimensions.filter((field) => fields[field].type === 'string'));
+    const rest = [SEQUENCE, ...fields.keys()].filter(
+      (field) => fields[field]?.type !== null && !this.encoded.has(field),
+    );
+    const [arranged, encoding] = await Promise.allSettled([this.arrange(), this.encodeAll(rest)]);
+    if (arranged.status === 'rejected') throw arranged.reason;
+    if (encoding.status === 'rejected') throw encoding.reason;
+    return this.sliced(this.assemble(arranged.value));
+  }
+
+  private sliced<T>(steps: Steps<T>): Promise<T> {
+    return runSliced(steps, this.request.signal);
+  }
+
+  private async job<Input, Output>(
+    name: string,
+    work: (input: Input) => Output,
+    input: Input,
+    bytes: number,
+  ): Promise<Output> {
+    const { host, signal } = this.request;
+    const isSmall = this.points.length <= IN_PLACE.points && bytes <= IN_PLACE.bytes;
+    if (host && !isSmall) return host.run<Output>(name, input, signal);
+    if (sliceSpent()) await turn();
+    signal.throwIfAborted();
+    return work(input);
+  }
+
+  private async encodeAll(fields: readonly number[]): Promise<void> {
+    for (const field of fields) {
+      const type = this.request.schema.fields[field]?.type;
+      const isText = type === 'string' || type === 'json';
+      const values = await this.sliced<Texts | Float64Array>(
+        (isText ? gatherTexts : gatherNumbers)(this.points, field),
+      );
+      const bytes = values instanceof Float64Array ? 0 : await this.sliced(totalLength(values));
+      const input: EncodeInput = {
+        values,
+        ordered: type !== 'json',
+        sorted: field === SEQUENCE || field === this.keyField,
+      };
+      this.textBytes += bytes;
+      this.encoded.set(field, await this.job('encode', encode, input, bytes));
+    }
+  }
+
+  private async arrange(): Promise<ArrangeOutput> {
+    const { schema, indexed } = this.request;
+    const values = new Map<number, Float64Array>();
+    for (const field of new Set([...this.dimensions, ...this.measures])) {
+      const isText = schema.fields[field].type === 'string';
+      values.set(
+        field,
+        await this.sliced(isText ? widen(this.encoded.get(field) as Encoded) : gatherNumbers(this.points, field)),
+      );
+    }
+    const valuesOf = (field: number): Float64Array => values.get(field) as Float64Array;
+    const { structure: name, options } = schema;
+    const input: ArrangeInput = {
+      structure: indexed ? { name, options, multiOrder: definitionOf(name).multiOrder === true } : undefined,
+      coordinates: this.dimensions.map(valuesOf),
+      measures: this.measures.map(valuesOf),
+    };
+    const size = { points: this.points.length, dimensions: this.dimensions.length, measures: this.measures.length };
+    return this.job('build', arrange, input, indexed ? estimateBytes(name, size, options).peak : 0);
+  }
+
+  private *assemble({ order, index: packed }: ArrangeOutput): Steps<EncodedSegment> {
+    const { dimensions, measures, keyField } = this;
+    const { length } = order;
+    const structure = packed && (unpackIndex(packed) as StructureIndex);
+    // A dynamic structure must neither renumber its points nor take long over a removal.
+    if (structure) structure.rebuildLimit = 0;
+    const index: SegmentIndex | undefined = structure && { structure, dimensions, measures, reflects: undefined };
+
+    const slots = new Uint32Array(length);
+    yield* inPieces(length, 2 * STEP_VALUES, (from, to) => {
+      for (let slot = from; slot < to; slot++) slots[order[slot]] = slot;
+    });
+    const byUpload = yield* this.sortedSlots(SEQUENCE, slots);
+    const sortedByKey = yield* this.sortedSlots(keyField, slots);
+    const byKey = bytesOf(sortedByKey).equals(bytesOf(byUpload)) ? byUpload : sortedByKey;
+
+    const columns = new Map<number, CodedColumn>();
+    for (const [field, { codes, encoding }] of this.encoded) {
+      this.encoded.delete(field);
+      const isStored =
+        encoding.kind === 'float' && dimensions.includes(field) && structure && !structure.definition.multiOrder;
+      const arranged = isStored ? structure.coordinates[dimensions.indexOf(field)] : alike(codes, length);
+      if (!isStored)
+        yield* inPieces(length, 2 * STEP_VALUES, (from, to) => readCodes(codes, order, from, to, arranged));
+      columns.set(field, yield* withZones({ codes: arranged, encoding }));
+      yield;
+    }
+    const tableBytes = 8 * length * columns.size + this.textBytes;
+    return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
+  }
+
+  /** The slots in the order of a field's codes, given each point's slot. */
+  private *sortedSlots(field: number, slots: Uint32Array): Steps<Uint32Array> {
+    const sorted = this.encoded.get(field)?.sorted;
+    if (!sorted) return slots;
+    yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => readCodes(slots, sorted, from, to, sorted));
+    return sorted;
+  }
+}
+
+/** The codes of a text as coordinates. */
+function* widen({ codes, encoding }: Encoded): Steps<Float64Array> {
+  const values = new Float64Array(codes.length);
+  yield* inPieces(codes.length, 4 * STEP_VALUES, (from, to) => {
+    values.set(codes.subarray(from, to), from);
+    decodeAll(encoding, values, from, to);
+  });
+  return values;
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
 }

@@ -1,115 +1,70 @@
 /**
- * Builds a new index beside the one that serves. Points written meanwhile drop out of it, and further
- * rounds give them segments of their own, until so few are left that the buffer can hold them.
+ * Changes the index settings. The points are rewritten beside the segments that serve. Those written meanwhile are in
+ * segments of the old settings, which answer rightly until maintenance has brought them up to date.
  */
 import { DEFAULT_LIMITS } from '../../limits.js';
-import type { Contents } from '../contents.js';
-import type { Holds } from '../holds.js';
-import { pace, rush } from '../pace.js';
+import { Rewrite } from '../maintenance/rewrite.js';
 import { planWrite } from '../plan.js';
-import type { RowSet } from '../points/row-set.js';
+import type { Reservations } from '../reservations.js';
 import type { IndexSettings, Schema } from '../schema.js';
-import { fillDraft } from '../segments/builder.js';
-import type { Holding } from '../segments/holding.js';
-import { BUFFER_ROWS } from '../segments/policy.js';
-import { Segments } from '../segments/segments.js';
-import type { State } from '../state.js';
+import { bytesToIndex, reserveIndex } from '../segments/build-memory.js';
+import { EncodedSegment } from '../segments/encoded-segment.js';
+import type { DatasetState } from '../state.js';
+import { runSliced, runToEnd } from '../steps.js';
 import { NO_CHANGE, type Outcome, type Staged } from './staged.js';
 
-const ROUNDS = 4;
 const ANY_FIELDS = { ...DEFAULT_LIMITS, fields: Number.POSITIVE_INFINITY };
 
-class Rebuild implements Staged {
-  private readonly state: State;
-  private readonly settings: IndexSettings;
-  private readonly holds: Holds;
-  private readonly drafts: { readonly contents: Contents; readonly draft: Holding }[] = [];
-  private buffer: Uint32Array | undefined;
-
-  constructor(state: State, settings: IndexSettings, holds: Holds) {
-    this.state = state;
-    this.settings = settings;
-    this.holds = holds;
-  }
-
-  /** Indexes the points that no draft holds, if there are `least` or more. */
-  async round(least: number): Promise<boolean> {
-    const { state } = this;
-    const { contents } = state;
-    const left = this.leftOver();
-    if (left.size < least) return false;
-    const schema = this.plan();
-    const made = { contents, draft: contents.draft(left) };
-    try {
-      await fillDraft(state.host, made.draft, schema, contents.columnsOf(schema), this.holds, state.signal);
-    } catch (error) {
-      contents.endDraft(made.draft);
-      throw error;
-    }
-    this.drafts.push(made);
-    return true;
-  }
-
-  /** If this last round fails, the buffer takes its points: slow to query for a while, but right. */
-  async approach(): Promise<void> {
-    const { state } = this;
-    await this.round(BUFFER_ROWS).catch((error: unknown) => state.host.warn(error, 'rebuild'));
-    this.buffer = await pace(this.leftOver().list());
-  }
-
-  commit(): Outcome {
-    const { state } = this;
-    setSchema(state, this.plan());
-    this.discard();
-    state.contents.segments = new Segments(
-      this.drafts.map(({ draft }) => draft),
-      this.buffer,
-    );
-    return NO_CHANGE;
-  }
-
-  discard(): void {
-    for (const { contents, draft } of this.drafts) contents.endDraft(draft);
-  }
-
-  private plan(): Schema {
-    return planRebuild(this.state, this.settings);
-  }
-
-  private leftOver(): RowSet {
-    const left = this.state.contents.rows.alive.clone();
-    for (const { draft } of this.drafts) left.deleteAll(draft.members);
-    return left;
-  }
-}
-
-function planRebuild({ schema }: State, settings: IndexSettings): Schema {
+function plan({ schema }: DatasetState, settings: IndexSettings): Schema {
   return planWrite(schema, { kind: 'rebuild', settings }, ANY_FIELDS);
 }
 
-/** A rebuild adds only fields that have no type, and those take no memory. */
-function setSchema(state: State, schema: Schema): void {
-  state.schema = schema;
-  rush(state.contents.rows.makeRoom({ fields: schema.fields, rows: 0, text: [] }, 0));
+function adopt(dataset: DatasetState, settings: IndexSettings): void {
+  dataset.schema = plan(dataset, settings);
+  dataset.generation++;
 }
 
-export async function prepareRebuild(state: State, settings: IndexSettings, holds: Holds): Promise<Staged> {
-  const rebuild = new Rebuild(state, settings, holds);
-  try {
-    await rebuild.round(1);
-    for (let round = 1; round < ROUNDS && (await rebuild.round(BUFFER_ROWS)); round++);
-  } catch (error) {
-    rebuild.discard();
-    throw error;
+/** No background work may be under way on the segments. */
+export async function stageRebuild(
+  dataset: DatasetState,
+  settings: IndexSettings,
+  reservations: Reservations,
+): Promise<Staged> {
+  const { host, count, signal } = dataset;
+  const schema = plan(dataset, settings);
+  if (dataset.loading) return stageWithoutIndex(dataset, settings);
+  const { points, index } = dataset.bytes;
+  const needed = bytesToIndex(schema, count);
+  if (points + needed > host.available()) {
+    // What would not fit beside the old index may fit in its place. Where that did not fit either, lighter is better.
+    const isShort = dataset.segments.some(({ segment }) => segment instanceof EncodedSegment && !segment.index);
+    if (!isShort || needed > bytesToIndex(dataset.schema, count)) {
+      reserveIndex(host, schema, count, Math.max(points + needed - index, 0)).release();
+    }
+    return stageWithoutIndex(dataset, settings);
   }
-  return rebuild;
+
+  const rewrite = new Rewrite(dataset, dataset.segments);
+  reservations.keep({ release: (): void => rewrite.end() });
+  await rewrite.build(schema, { indexed: true, overdraws: false }, signal);
+  await runSliced(rewrite.catchUp(), signal);
+  return {
+    approach: (): Promise<void> => runSliced(rewrite.catchUp()),
+    commit(): Outcome {
+      adopt(dataset, settings);
+      for (const state of rewrite.made) state.generation = dataset.generation;
+      runToEnd(rewrite.install());
+      return NO_CHANGE;
+    },
+  };
 }
 
-/** While loading there is no index to rebuild. */
-export function prepareSettings(state: State, settings: IndexSettings): Staged {
+/** Gives up the old index at once, and leaves the new one to maintenance. Zone maps answer in between. */
+function stageWithoutIndex(dataset: DatasetState, settings: IndexSettings): Staged {
   return {
     commit(): Outcome {
-      setSchema(state, planRebuild(state, settings));
+      adopt(dataset, settings);
+      for (const { segment } of dataset.segments) if (segment instanceof EncodedSegment) segment.dropIndex();
       return NO_CHANGE;
     },
   };

@@ -41,7 +41,7 @@ export async function sendExport(
   const dataset = exchange.dataset();
   exchange.hold(EXPORT_BYTES);
   const fields = exportFields(format, dataset.schema, query.fields);
-  const source = await dataset.export({ ...query, fields }, exchange.signal);
+  const source = await dataset.export({ ...query, fields }, exchange);
   try {
     exchange.version = source.version;
     exchange.timed = false;

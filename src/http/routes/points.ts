@@ -114,10 +114,8 @@ export const pointRoutes: readonly Route[] = [
     summary: 'Get a point by its key',
     access: 'read',
     outcomes: { 200: { description: 'The point.', schema: Point } },
-    async handle(exchange) {
-      const dataset = exchange.dataset();
-      const table = await dataset.point(keyOf(exchange));
-      exchange.version = dataset.version;
+    handle(exchange) {
+      const table = exchange.dataset().point(keyOf(exchange));
       if (!table) throw noSuchPoint(exchange);
       exchange.send(200, JSON_TYPE, pointJson(table, 0));
     },

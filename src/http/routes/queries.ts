@@ -12,16 +12,13 @@ function ask(exchange: Exchange, op: Query['op'], options: object): void | Promi
   const dataset = exchange.dataset();
   const query = options as { op: Query['op'] };
   query.op = op;
-  const answer = dataset.query(query as Query, exchange.signal);
+  const answer = dataset.query(query as Query, exchange);
   if (!(answer instanceof Promise)) {
-    const plainCount = op === 'count' && answer.explain === undefined;
+    const plainCount = op === 'count' && answer.explain === undefined && answer.warnings === undefined;
     if (!plainCount) return sendAnswer(exchange, answer);
     return exchange.send(200, JSON_TYPE, `{"count":${(answer as schemas.CountAnswer).count}}`);
   }
-  return answer.then((late) => {
-    exchange.version = dataset.version;
-    sendAnswer(exchange, late);
-  });
+  return answer.then((late) => sendAnswer(exchange, late));
 }
 
 function report(exchange: Exchange, { format, ...options }: schemas.ReportRequest): void | Promise<void> {
@@ -96,8 +93,7 @@ export const queryingRoutes: readonly Route[] = [
     outcomes: { 200: { description: 'The answers, in the order of the queries.', schema: schemas.BatchAnswer } },
     async handle(exchange, { queries }) {
       const dataset = exchange.dataset();
-      const results = await dataset.batch(queries, exchange.signal);
-      exchange.version = dataset.version;
+      const results = await dataset.batch(queries, exchange);
       sendBatch(exchange, results);
     },
   }),

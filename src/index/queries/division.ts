@@ -3,6 +3,7 @@
  * stand in for cells: a filter or a distance judges each, and the structure counts or lists what is in it.
  */
 import type { Extent } from '../extent.js';
+import { nextDown } from '../floats.js';
 import type { Search, Sink } from '../search.js';
 import type { Order, Structure } from '../structure.js';
 import { type Filter, INSIDE, OUTSIDE } from '../types.js';
@@ -26,22 +27,12 @@ interface Cell {
   filter: Filter | undefined;
 }
 
-const float = new Float64Array(1);
-const bits = new BigInt64Array(float.buffer);
-
-function floatBefore(value: number): number {
-  if (value === 0) return -Number.MIN_VALUE;
-  float[0] = value;
-  bits[0] += value > 0 ? -1n : 1n;
-  return float[0];
-}
-
 /** Those below `at`, and the rest. */
 function cut(cell: Cell, dimension: number, at: number): Cell[] {
   const { min, max, filter } = cell;
   const depth = cell.depth + 1;
   return [
-    { min, max: max.with(dimension, floatBefore(at)), depth, filter },
+    { min, max: max.with(dimension, nextDown(at)), depth, filter },
     { min: min.with(dimension, at), max, depth, filter },
   ];
 }
@@ -103,7 +94,7 @@ export class Division {
     };
     const waiting = new Heap<Cell>();
     waiting.push(-Infinity, 0, this.root);
-    while (waiting.size > 0 && nearest.podium.admits(waiting.key, -1)) {
+    while (waiting.size > 0 && nearest.best.admits(waiting.key, -1)) {
       const cell = waiting.pop();
       const count = this.enter(cell) ? this.count() : 0;
       if (count === 0) continue;

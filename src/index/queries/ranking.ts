@@ -7,6 +7,7 @@ import { CHUNK, type Order } from '../structure.js';
 import { Tally } from '../tally.js';
 import type { Proximity, Ranking } from '../types.js';
 import { Heap } from './heap.js';
+import { TopK } from './top-k.js';
 
 interface Span {
   readonly order: Order;
@@ -17,51 +18,24 @@ interface Span {
   readonly informative: boolean;
 }
 
-/** The k best points so far. */
-export class Podium {
-  /** The rank to beat: the worst one held, once there are k. */
-  key = Infinity;
-  row = Infinity;
-  /** Ranks are negated, which puts the worst on top. */
-  private readonly held = new Heap<undefined>();
-
-  constructor(private readonly k: number) {}
-
-  /** False for a NaN key. */
-  admits(key: number, row: number): boolean {
-    return key < this.key || (key === this.key && row < this.row);
-  }
-
-  add(key: number, row: number): void {
-    const { held } = this;
-    if (held.size === this.k) held.pop();
-    held.push(-key, -row, undefined);
-    if (held.size < this.k) return;
-    this.key = -held.key;
-    this.row = -held.tie;
-  }
-
-  /** Values are keys times `sign`. */
-  finish(sign: number): Ranking {
-    const { held } = this;
-    const rows = new Uint32Array(held.size);
-    const values = new Float64Array(held.size);
-    for (let i = held.size - 1; i >= 0; i--) {
-      rows[i] = -held.tie;
-      values[i] = -held.key * sign + 0;
-      held.pop();
-    }
-    return { rows, values };
-  }
-}
+const BY_ROW = [(row: number): number => row];
 
 export abstract class BestFirst implements Frontier {
+  readonly best: TopK;
   private readonly waiting = new Heap<Span>();
 
   constructor(
     protected readonly search: Search,
-    readonly podium: Podium,
-  ) {}
+    k: number,
+  ) {
+    this.best = new TopK(k, BY_ROW);
+  }
+
+  /** Values are keys times `sign`. */
+  ranking(sign: number): Ranking {
+    const { items, keys } = this.best.sorted();
+    return { rows: items, values: keys.map((key) => key * sign + 0) };
+  }
 
   add(order: Order, start: number, end: number, unjudged: number): void {
     const pending = this.search.judge(order, start, end, unjudged);
@@ -70,9 +44,9 @@ export abstract class BestFirst implements Frontier {
 
   /** Opens spans until none that is left could place. */
   drain(): void {
-    const { search, waiting, podium } = this;
+    const { search, waiting, best } = this;
     const { parts } = search;
-    while (waiting.size > 0 && podium.admits(waiting.key, waiting.tie)) {
+    while (waiting.size > 0 && best.admits(waiting.key, waiting.tie)) {
       const { order, start, end, pending, informative } = waiting.pop();
       const count = order.count(start, end);
       if (count === 0) continue;
@@ -86,12 +60,12 @@ export abstract class BestFirst implements Frontier {
   }
 
   protected enqueue(key: number, row: number, span: Span): void {
-    if (this.podium.admits(key, row)) this.waiting.push(key, row, span);
+    if (this.best.admits(key, row)) this.waiting.push(key, row, span);
   }
 
   /** Enqueues a span that has just been judged. */
   protected abstract consider(order: Order, start: number, end: number, pending: number): void;
-  /** Offers matching points to the podium. */
+  /** Offers matching points to `best`. */
   protected abstract rank(slots: Uint32Array, length: number): void;
 }
 
@@ -101,11 +75,11 @@ export class Top extends BestFirst {
   /** `sign` is 1 for the lowest values and -1 for the highest. */
   constructor(
     search: Search,
-    podium: Podium,
+    k: number,
     private readonly measure: number,
     private readonly sign: number,
   ) {
-    super(search, podium);
+    super(search, k);
   }
 
   protected consider(order: Order, start: number, end: number, pending: number): void {
@@ -123,23 +97,24 @@ export class Top extends BestFirst {
   }
 
   protected rank(slots: Uint32Array, length: number): void {
-    const { podium, sign } = this;
+    const { best, sign } = this;
     const { points } = this.search;
     const values = points.measures[this.measure];
     for (let i = 0; i < length; i++) {
       const key = values[slots[i]] * sign;
-      if (key <= podium.key && podium.admits(key, points.rowOf(slots[i]))) podium.add(key, points.rowOf(slots[i]));
+      if (key <= best.worstKey) best.offer(key, points.rowOf(slots[i]));
     }
+    best.tighten();
   }
 }
 
 export class Nearest extends BestFirst {
   constructor(
     search: Search,
-    podium: Podium,
+    k: number,
     private readonly proximity: Proximity,
   ) {
-    super(search, podium);
+    super(search, k);
   }
 
   protected consider(order: Order, start: number, end: number, pending: number): void {
@@ -154,12 +129,12 @@ export class Nearest extends BestFirst {
   }
 
   rank(slots: Uint32Array, length: number): void {
-    const { podium, proximity } = this;
+    const { best, proximity } = this;
     const { points } = this.search;
     for (let i = 0; i < length; i++) {
       const row = points.rowOf(slots[i]);
-      const distance = proximity.distance(row, proximity.wantsPoint ? this.search.pointAt(slots[i]) : undefined);
-      if (podium.admits(distance, row)) podium.add(distance, row);
+      best.offer(proximity.distance(row, proximity.wantsPoint ? this.search.pointAt(slots[i]) : undefined), row);
     }
+    best.tighten();
   }
 }

@@ -54,19 +54,29 @@ export class ReportSink implements Sink {
   }
 }
 
+/** Counts the matches, and adds each of some measures to its own tally. */
 export class AggregateSink implements Sink {
+  count = 0;
+
   constructor(
     private readonly search: Search,
-    private readonly measure: number,
-    private readonly tally: Tally,
+    readonly measures: readonly number[],
+    readonly tallies: readonly Tally[],
   ) {}
 
   span(order: Order, start: number, end: number): void {
-    if (order.summarized) order.summarize(start, end, this.measure, this.tally);
-    else this.search.list(order, start, end);
+    const { measures, tallies } = this;
+    if (!order.summarized) {
+      this.search.list(order, start, end);
+      return;
+    }
+    this.count += order.count(start, end);
+    for (let i = 0; i < measures.length; i++) order.summarize(start, end, measures[i], tallies[i]);
   }
 
   slots(slots: Uint32Array, length: number): void {
-    this.tally.addSlots(this.search.points, this.measure, slots, length);
+    const { measures, tallies } = this;
+    this.count += length;
+    for (let i = 0; i < measures.length; i++) tallies[i].addSlots(this.search.points, measures[i], slots, length);
   }
 }

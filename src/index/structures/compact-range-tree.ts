@@ -131,6 +131,8 @@ export const compactRangeTree: StructureDefinition = {
   minDimensions: 2,
   maxDimensions: 2,
   dynamic: false,
+  multiOrder: true,
+  countsOnly: true,
   options: {},
   complexity: {
     build: 'O(n log n)',

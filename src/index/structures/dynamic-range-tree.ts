@@ -154,6 +154,7 @@ export const dynamicRangeTree: StructureDefinition = {
   minDimensions: 1,
   maxDimensions: Infinity,
   dynamic: true,
+  multiOrder: true,
   options: {},
   complexity: {
     build: 'O(n log^(d-1) n)',

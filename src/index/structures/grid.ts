@@ -59,7 +59,7 @@ class Grid implements Structure {
   report(search: Search, into: RowList): void {
     const { rulers, starts, points } = this;
     const { min, max } = search;
-    if (rulers.length === 2 && points.size === points.length) {
+    if (rulers.length === 2 && points.size === points.length && points.rows !== undefined) {
       const height = rulers[1].steps;
       const first = stepOf(rulers[0], min[0]) * height;
       const last = stepOf(rulers[0], max[0]) * height;

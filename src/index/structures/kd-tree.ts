@@ -6,12 +6,12 @@
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { PointStore } from '../point-store.js';
 import { prefetchRuns } from '../prefetch.js';
+import type { AggregateSink } from '../queries/totals.js';
 import type { RowList } from '../row-list.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../search.js';
 import { keepLive, keepPassing, pickRange } from '../sieve.js';
 import { countSide, countStretch, isSimple, reportStretch } from '../stretch.js';
 import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
-import type { Tally } from '../tally.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
 import { CUT_WIDTH, type KdShape, Outline } from './kd-outline.js';
@@ -71,6 +71,7 @@ class KdTree implements Structure, KdShape {
       const pending = lows | highs;
       const start = order.startOf(leaf - blocks);
       const end = order.startOf(leaf - blocks + 1);
+      if (search.defers(order, start, end)) continue;
       const oneSide = ((pending & (pending - 1)) | (lows & highs)) === 0;
       if (order.removedUnder(leaf) > 0 || !isSimple(pending)) count += this.pick(search, leaf, pending);
       else if (oneSide) count += countSide(search, start, end, pending, lows !== 0);
@@ -95,18 +96,25 @@ class KdTree implements Structure, KdShape {
       const pending = cut[i + 1] | cut[i + 2];
       const start = order.startOf(leaf - blocks);
       const end = order.startOf(leaf - blocks + 1);
+      if (search.defers(order, start, end)) continue;
       if (order.removedUnder(leaf) === 0 && isSimple(pending) && reportStretch(search, start, end, pending, into))
         continue;
       into.addSlots(points, search.matches, this.pick(search, leaf, pending));
     }
   }
 
-  aggregate(search: Search, measure: number, into: Tally): void {
+  aggregate(search: Search, into: AggregateSink): void {
+    const { order, points } = this;
+    const { measures, tallies } = into;
     const { inside, insideLength, cut, cutLength } = outline.trace(this, search);
-    for (let i = 0; i < insideLength; i++) this.order.addNode(inside[i], measure, into);
+    for (let i = 0; i < insideLength; i++) {
+      into.count += this.endOf(inside[i]) - this.startOf(inside[i]) - order.removedUnder(inside[i]);
+      for (let m = 0; m < measures.length; m++) order.addNode(inside[i], measures[m], tallies[m]);
+    }
     for (let i = 0, fetched = 0; i < cutLength; i += CUT_WIDTH) {
-      if (i === fetched) fetched = this.prefetch(i, this.points.measures[measure]);
-      into.addSlots(this.points, measure, search.matches, this.pick(search, cut[i], cut[i + 1] | cut[i + 2]));
+      if (i === fetched) fetched = this.prefetch(i, points.measures[measures[0]]);
+      if (search.defers(order, this.startOf(cut[i]), this.endOf(cut[i]))) continue;
+      into.slots(search.matches, this.pick(search, cut[i], cut[i + 1] | cut[i + 2]));
     }
   }
 

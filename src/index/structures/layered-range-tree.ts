@@ -19,6 +19,7 @@ export const layeredRangeTree: StructureDefinition = {
   minDimensions: 1,
   maxDimensions: Infinity,
   dynamic: false,
+  multiOrder: true,
   options: {
     stride: strideOption('As on range-tree, for the dimensions before the last two. It changes nothing in 1-D or 2-D.'),
   },

@@ -20,6 +20,7 @@ export const rangeTree: StructureDefinition = {
   minDimensions: 1,
   maxDimensions: Infinity,
   dynamic: false,
+  multiOrder: true,
   options: {
     stride: strideOption(
       'Keep inner trees only on every stride-th level: smaller and quicker to build, slower to ask.',

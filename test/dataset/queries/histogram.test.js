@@ -4,18 +4,20 @@ import { seeded } from '../../index/seeded.js';
 import { ask, makeView } from './views.js';
 
 /** The answer for one field, which must be the same whether or not it is a dimension. */
-function histogram(type, values, bins) {
+async function histogram(type, values, bins) {
   const rows = values.map((v, row) => ({ row, v }));
-  const [indexed, filtered] = ['v', 'row'].map((dimension) => {
-    const view = makeView({ row: 'number', v: type }, rows, { dimensions: [dimension] });
-    return ask(view, { op: 'histogram', bins: [{ field: 'v', ...bins }] });
-  });
+  const [indexed, filtered] = await Promise.all(
+    ['v', 'row'].map(async (dimension) => {
+      const view = await makeView({ row: 'number', v: type }, rows, { dimensions: [dimension] });
+      return ask(view, { op: 'histogram', bins: [{ field: 'v', ...bins }] });
+    }),
+  );
   assert.deepEqual(indexed, filtered);
   return { edges: indexed.edges[0], counts: indexed.counts };
 }
 
 t.test('bins are half-open and the last is closed', async (t) => {
-  t.same(histogram('number', [-1, 0, 0.3, 0.7, 0.9, 1, 2, null], { min: 0, max: 1, count: 10 }), {
+  t.same(await histogram('number', [-1, 0, 0.3, 0.7, 0.9, 1, 2, null], { min: 0, max: 1, count: 10 }), {
     edges: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
     counts: [1, 0, 0, 1, 0, 0, 0, 1, 0, 2],
   });
@@ -26,36 +28,65 @@ t.test('a point on an edge, however that was rounded, is in the bin that the edg
   for (let i = 0; i < 100; i++) {
     const min = (random() - 0.5) * 10 ** random.int(9);
     const bins = { min, max: min + random() + 0.01, count: 1 + random.int(50) };
-    const { edges } = histogram('number', [], bins);
-    assert.deepEqual(histogram('number', edges, bins).counts, [...Array(bins.count - 1).fill(1), 2]);
+    const { edges } = await histogram('number', [], bins);
+    assert.deepEqual((await histogram('number', edges, bins)).counts, [...Array(bins.count - 1).fill(1), 2]);
   }
 });
 
+t.test('edges are the floats nearest to the true decimal ones', async (t) => {
+  for (const [first, count, unit] of [
+    [-10, 20, 'e-1'],
+    [1, 999, 'e-3'],
+    [40_123_456, 70, 'e-6'],
+    [3, 40, 'e-300'],
+    [-7, 30, 'e21'],
+  ]) {
+    const edges = Array.from({ length: count + 1 }, (_, i) => Number(`${first + i}${unit}`));
+    const bins = { min: edges[0], max: edges[count], count };
+    t.same(await histogram('number', edges.slice(0, -1), bins), { edges, counts: Array(count).fill(1) }, unit);
+  }
+  t.same((await histogram('number', [], { min: 0, max: 1, count: 3 })).edges, [0, 1 / 3, 2 / 3, 1]);
+});
+
+t.test('years and months as ends take in all of them', async (t) => {
+  t.same(
+    await histogram('date', ['2021-01-01', '2022-12-31T23:00Z', '2023-01-01'], {
+      min: '2021',
+      max: '2022-12',
+      count: 2,
+    }),
+    {
+      edges: ['2021-01-01T00:00:00.000Z', '2022-01-01T00:00:00.000Z', '2022-12-31T23:59:59.999Z'],
+      counts: [1, 1],
+    },
+  );
+});
+
 t.test('ends that are left out come from the matches', async (t) => {
-  t.same(histogram('number', [2, 3, 6], { count: 2 }), { edges: [2, 4, 6], counts: [2, 1] });
-  t.same(histogram('number', [2, 3, 6], { max: 4, count: 2 }), { edges: [2, 3, 4], counts: [1, 1] });
-  t.same(histogram('number', [7, 7], { count: 2 }), { edges: [7, 7, 7], counts: [0, 2] });
-  t.same(histogram('number', [1], { min: 5, count: 1 }), { edges: [5, 5], counts: [0] });
-  t.same(histogram(null, [null], { count: 1 }), { edges: [0, 0], counts: [0] });
-  t.same(histogram('boolean', [true, false, true], { count: 2 }), { edges: [0, 0.5, 1], counts: [1, 2] });
+  t.same(await histogram('number', [2, 3, 6], { count: 2 }), { edges: [2, 4, 6], counts: [2, 1] });
+  t.same(await histogram('number', [2, 3, 6], { max: 4, count: 2 }), { edges: [2, 3, 4], counts: [1, 1] });
+  t.same(await histogram('number', [7, 7], { count: 2 }), { edges: [7, 7, 7], counts: [0, 2] });
+  t.same(await histogram('number', [1], { min: 5, count: 1 }), { edges: [5, 5], counts: [0] });
+  t.same(await histogram(null, [null], { count: 1 }), { edges: [0, 0], counts: [0] });
+  t.same(await histogram('boolean', [true, false, true], { count: 2 }), { edges: [0, 0.5, 1], counts: [1, 2] });
   const most = Number.MAX_VALUE;
-  t.same(histogram('number', [-most, 0, most], { count: 2 }), { edges: [-most, 0, most], counts: [1, 2] });
+  t.same(await histogram('number', [-most, 0, most], { count: 2 }), { edges: [-most, 0, most], counts: [1, 2] });
 });
 
 t.test('days that are named whole divide at midnights', async (t) => {
   const moments = ['2020-01-01T23:59:59.999Z', '2020-01-02', '2020-01-02T23:59:59.999Z', '2020-01-03'];
-  t.same(histogram('date', moments, { min: '2020-01-01', max: '2020-01-02', count: 2 }), {
+  t.same(await histogram('date', moments, { min: '2020-01-01', max: '2020-01-02', count: 2 }), {
     edges: ['2020-01-01T00:00:00.000Z', '2020-01-02T00:00:00.000Z', '2020-01-02T23:59:59.999Z'],
     counts: [1, 2],
   });
-  t.same(histogram('date', [0, 3, 4, 10], { count: 3 }), {
+  t.same(await histogram('date', [0, 3, 4, 10], { count: 3 }), {
     edges: ['000', '004', '007', '010'].map((millis) => `1970-01-01T00:00:00.${millis}Z`),
     counts: [2, 1, 1],
   });
 });
 
 t.test('with two fields, counts[i][j] follows the order of the bins', async (t) => {
-  const view = makeView({ x: 'number', y: 'number' }, [
+  const view = await makeView({ x: 'number', y: 'number' }, [
     { x: 0, y: 2 },
     { x: 0, y: 3 },
     { x: 2, y: 0 },
@@ -78,7 +109,7 @@ t.test('with two fields, counts[i][j] follows the order of the bins', async (t) 
 });
 
 t.test('faulty bins are refused', async (t) => {
-  const view = makeView({ x: 'number', name: 'string' }, []);
+  const view = await makeView({ x: 'number', name: 'string' }, []);
   const refused = (bins, code, message) => t.throws(() => ask(view, { op: 'histogram', bins }), { code, message });
   refused([], 'invalid-request', /Give one or two/);
   refused([{ field: 'x', count: 0 }], 'invalid-request', /"count" is 0/);

@@ -16,10 +16,14 @@ function side(type, value, bound) {
 }
 
 function inRange(type, value, range) {
+  if (range.missing) return value === null && Object.keys(range).length === 1;
   if (value === null) return false;
   if (Array.isArray(range)) return inRange(type, value, { gte: range[0], lte: range[1] });
   if (typeof range !== 'object') return side(type, value, range) === 0;
   const holds = (bound, ...sides) => bound === undefined || bound === null || sides.includes(side(type, value, bound));
+  const equals = (bound) => holds(bound, 0);
+  if (range.in?.some(equals) === false || range.notIn?.some(equals) || !holds(range.ne, -1, 1)) return false;
+  if (range.prefix !== undefined && !value.startsWith(range.prefix)) return false;
   if (range.wrap) {
     const [low, high] = range.wrap;
     const wraps = side(type, type === 'date' ? new Date(low).getTime() : low, high) > 0;
@@ -52,9 +56,12 @@ function inShape(point, within) {
   return Object.values(within.normal).reduce((sum, value, i) => sum + value * at[i], 0) <= within.max;
 }
 
-export function matchesOf(types, points, { box = {}, within }) {
-  const inBox = (point) => Object.entries(box).every(([field, range]) => inRange(types[field], point[field], range));
-  return points.filter((point) => inBox(point) && (!within || inShape(point, within)));
+export function matchesOf(types, points, { box = {}, any = [{}], within }) {
+  const holds = (ranges, point) =>
+    Object.entries(ranges).every(([field, range]) => inRange(types[field], point[field], range));
+  return points.filter(
+    (point) => holds(box, point) && any.some((each) => holds(each, point)) && (!within || inShape(point, within)),
+  );
 }
 
 function shown(type, value) {
@@ -78,8 +85,15 @@ function figures(type, values, ops) {
     mean: () => shown(type, some(mean)),
     stddev: () => some(Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2, 0) / values.length)),
     product: () => values.reduce((total, value) => total * value, 1) + 0,
+    distinct: () => new Set(values).size,
+    median: () => percentile(50),
   };
-  return Object.fromEntries(ops.map((op) => [op, all[op]()]));
+  const percentile = (percent) => {
+    const at = (percent * (values.length - 1)) / 100;
+    const [low, high] = [+sorted[Math.floor(at)], +sorted[Math.ceil(at)]];
+    return shown(type, some(low + (at % 1) * (high - low)));
+  };
+  return Object.fromEntries(ops.map((op) => [op, all[op] ? all[op]() : percentile(Number(op.slice(1)))]));
 }
 
 function checkAggregate(types, hits, query, answer) {
@@ -92,6 +106,62 @@ function checkAggregate(types, hits, query, answer) {
     assert.deepEqual(rest, exact);
     if (answered !== stddev)
       assert.ok(Math.abs(answered - stddev) <= 1e-9 * stddev, `stddev ${answered}, not ${stddev}`);
+  }
+}
+
+/** Compares by each entry of `sort` in turn, with null last. */
+function sorter(sort, valueFor) {
+  const byEntry = (entry, items) => {
+    const [a, b] = items.map((item) => valueFor(item, entry.replace(/^-/, '')));
+    if (a === null || b === null) return (a === null) - (b === null);
+    return (entry.startsWith('-') ? -1 : 1) * compare(a, b);
+  };
+  return (...items) => sort.reduce((order, entry) => order || byEntry(entry, items), 0);
+}
+
+export function sorted(points, sort = []) {
+  return points.toSorted(sorter(sort, (point, field) => point[field]));
+}
+
+function groupKey(point, entry) {
+  const value = point[entry.field ?? entry];
+  if (value === null || typeof entry === 'string') return value;
+  const width = entry.width ?? { hour: DAY / 24, day: DAY }[entry.interval];
+  return Math.floor(value / width) * width + 0;
+}
+
+function checkGroup(types, hits, query, answer) {
+  const names = query.by.map((entry) => entry.field ?? entry);
+  const groups = new Map();
+  for (const point of hits) {
+    const key = query.by.map((entry) => groupKey(point, entry));
+    if (!groups.has(JSON.stringify(key))) groups.set(JSON.stringify(key), { key, points: [] });
+    groups.get(JSON.stringify(key)).points.push(point);
+  }
+  const valueFor = ({ key, points }, name) => {
+    if (names.includes(name)) return key[names.indexOf(name)];
+    if (name === 'count') return points.length;
+    const [field, op] = name.split('.');
+    return figures(
+      types[field],
+      points.flatMap((point) => point[field] ?? []),
+      [op],
+    )[op];
+  };
+  const first = [...groups.values()]
+    .sort(sorter([...(query.sort ?? ['-count']), ...names], valueFor))
+    .slice(0, query.limit);
+  assert.deepEqual([answer.count, answer.groupCount], [hits.length, groups.size]);
+  assert.deepEqual(
+    answer.groups.map(({ key, count }) => ({ key, count })),
+    first.map(({ key, points }) => ({
+      key: Object.fromEntries(names.map((name, i) => [name, shown(types[name], key[i])])),
+      count: points.length,
+    })),
+  );
+  for (const [i, group] of answer.groups.entries()) {
+    if (query.fields) checkAggregate(types, first[i].points, query, group);
+    else assert.equal('fields' in group, false);
   }
 }
 
@@ -129,7 +199,12 @@ export function checkAnswer(types, points, query, answer) {
       return assert.deepEqual(answer, { exists: hits.length > 0 });
     case 'report':
       assert.equal(answer.next === null, hits.length <= query.limit);
-      return assert.deepEqual([answer.count, answer.points], [hits.length, firstPoints(hits, query.limit)]);
+      return assert.deepEqual(
+        [answer.count, answer.points],
+        [hits.length, firstPoints(sorted(hits, query.sort), query.limit)],
+      );
+    case 'group':
+      return checkGroup(types, hits, query, answer);
     case 'aggregate':
       return checkAggregate(types, hits, query, answer);
     case 'histogram':
@@ -141,10 +216,11 @@ export function checkAnswer(types, points, query, answer) {
       return assert.deepEqual(answer, { points: firstPoints(ranked, query.k) });
     }
     default: {
-      const ranked = hits.filter((point) => !Number.isNaN(distance(point, query)));
+      const ranked = hits.filter((point) => distance(point, query) <= (query.maxDistance ?? Infinity));
       ranked.sort((a, b) => distance(a, query) - distance(b, query));
       const distances = ranked.slice(0, query.k).map((point) => distance(point, query));
-      return assert.deepEqual(answer, { points: firstPoints(ranked, query.k), distances });
+      assert.equal(answer.next === null, ranked.length <= query.k);
+      return assert.deepEqual([answer.points, answer.distances], [firstPoints(ranked, query.k), distances]);
     }
   }
 }

@@ -7,6 +7,8 @@ export const TYPES = {
   z: 'number',
   w: 'number',
   factor: 'number',
+  wide: 'number',
+  fine: 'number',
   at: 'date',
   tag: 'string',
   flag: 'boolean',
@@ -16,7 +18,7 @@ export const TYPES = {
 /** In code point order; UTF-16 would put the last two the other way round. */
 const TAGS = ['a', 'a\0', 'ab', 'b', 'prefixed-1', 'prefixed-2', 'é', 'ｚ', '😀'];
 const HOUR = 3_600_000;
-const PLANE = ['x', 'y', 'z', 'w'];
+const PLANE = ['x', 'y', 'z', 'w', 'fine'];
 
 const VALUES = {
   id: (random) => random.int(400),
@@ -25,6 +27,9 @@ const VALUES = {
   z: (random) => random.int(4),
   w: (random) => random.int(200) - 100,
   factor: (random) => random.pick([0.5, 1, 2, -1]),
+  // These take 32-bit codes and floats. Their sums still do not round.
+  wide: (random) => random.int(2 ** 20),
+  fine: (random) => random.int(2 ** 20) / 2 ** 16,
   at: (random) => (random.int(40) - 20) * 6 * HOUR - random.int(2),
   tag: (random) => random.pick(TAGS),
   flag: (random) => random() < 0.5,
@@ -57,7 +62,16 @@ function randomEnds(random, field) {
 
 function randomRange(random, field) {
   const [low, high] = randomEnds(random, field);
+  const set = Array.from({ length: random.pick([0, 2, 5, 40]) }, () => randomEnds(random, field)[random.int(2)]);
   return random.pick([
+    { in: set },
+    { in: set, gte: low },
+    { notIn: set },
+    { ne: low },
+    { missing: true },
+    { missing: false },
+    { missing: random() < 0.5, lte: high },
+    field === 'tag' ? { prefix: random.pick(['a', 'prefixed-', 'é', '']), ne: low } : [low, high],
     [low, high],
     [low, high],
     [low, null],
@@ -92,13 +106,39 @@ function randomShape(random) {
 export function randomSelection(random, dimensions) {
   const chance = (field) =>
     field === 'blank' ? 0.02 : dimensions.includes(field) ? 1 / (dimensions.length + 0.5) : 0.05;
-  const fields = Object.keys(TYPES).filter((field) => random() < chance(field));
-  const box = Object.fromEntries(fields.map((field) => [field, randomRange(random, field)]));
-  return random() < 0.3 ? { box, within: randomShape(random) } : { box };
+  const randomBox = () => {
+    const fields = Object.keys(TYPES).filter((field) => random() < chance(field));
+    return Object.fromEntries(fields.map((field) => [field, randomRange(random, field)]));
+  };
+  return {
+    box: randomBox(),
+    ...(random() < 0.15 && { any: Array.from({ length: random.int(4) }, randomBox) }),
+    ...(random() < 0.25 && { within: randomShape(random) }),
+  };
+}
+
+export function randomSort(random) {
+  const fields = shuffled(random, Object.keys(TYPES)).slice(0, random.pick([0, 0, 1, 2, 3]));
+  return fields.map((field) => random.pick(['', '-']) + field);
+}
+
+function randomGrouping(random) {
+  const entries = ['tag', 'z', 'flag', 'blank', random.pick(['wide', { field: 'wide', width: 1e5 }])];
+  entries.push(
+    { field: 'y', width: 0.5 },
+    { field: 'x', width: 7 },
+    { field: 'at', interval: random.pick(['day', 'hour']) },
+  );
+  const by = shuffled(random, entries).slice(0, random.pick([1, 1, 2, 3]));
+  const sortable = ['count', 'w.mean', 'x.median', 'tag.max', ...by.map((entry) => entry.field ?? entry)];
+  const sort = shuffled(random, sortable)
+    .slice(0, 1 + random.int(2))
+    .map((name) => random.pick(['', '-']) + name);
+  return { by, sort: random.pick([undefined, sort]), ...(random() < 0.5 && randomAggregate(random)) };
 }
 
 function randomBins(random) {
-  const field = random.pick([...PLANE, 'x', 'y', 'at']);
+  const field = random.pick([...PLANE, 'x', 'y', 'at', 'wide']);
   const [min, max] = randomEnds(random, field);
   return { field, count: 1 + random.int(9), ...random.pick([{ min, max }, { min, max }, { min }, { max }, {}]) };
 }
@@ -110,6 +150,10 @@ function randomAggregate(random) {
     { fields: ['factor', 'flag', 'blank'], ops: ['sum', 'product', 'stddev', 'min'] },
     { fields: ['at', 'y'], ops: ['min', 'max', 'mean', 'stddev'] },
     { fields: ['tag'], ops: ['count', 'min', 'max'] },
+    { fields: ['x', 'fine'], ops: ['min', 'max', 'count'] },
+    { fields: ['tag', 'wide', 'w'], ops: ['distinct'] },
+    { fields: ['w', 'fine', 'at'], ops: ['median', 'p0', 'p12.5', 'p100', 'count'] },
+    { fields: ['wide'], ops: ['p75', random.pick(['count', 'sum', 'max'])] },
   ]);
 }
 
@@ -126,10 +170,11 @@ export function randomQueries(random, dimensions) {
   return [
     { op: 'count' },
     { op: 'exists' },
-    { op: 'report', limit: size(), fields: random() < 0.2 ? undefined : ['tag', 'id'] },
+    { op: 'group', limit: size(), ...randomGrouping(random) },
+    { op: 'report', limit: size(), sort: randomSort(random), fields: random() < 0.2 ? undefined : ['tag', 'id'] },
     { op: 'aggregate', ...randomAggregate(random) },
     { op: 'top', by, k: size(), order: random.pick(['asc', 'desc', undefined]), fields: ['id'] },
     { op: 'histogram', bins: Array.from({ length: 1 + random.int(2) }, () => randomBins(random)) },
-    { op: 'nearest', ...randomOrigin(random), k: size(), fields: ['id'] },
+    { op: 'nearest', ...randomOrigin(random), k: size(), maxDistance: random.pick([undefined, 3]), fields: ['id'] },
   ].map((query) => ({ ...query, ...randomSelection(random, dimensions) }));
 }

@@ -1,28 +1,34 @@
 // Views made from plain records, and queries run on them to their end.
-import { rush } from '../../../dist/dataset/pace.js';
-import { gatherRows, toStored } from '../../../dist/dataset/points/cells.js';
-import { startBatch, startQuery } from '../../../dist/dataset/queries/run.js';
+import { Read } from '../../../dist/dataset/engine/read.js';
+import { Vector } from '../../../dist/dataset/engine/vector.js';
+import { DEFAULT_TUNING } from '../../../dist/dataset/engine/work.js';
+import { answerQuery } from '../../../dist/dataset/queries/answer.js';
+import { answerBatch } from '../../../dist/dataset/queries/batch.js';
 import { buildSegment } from '../../../dist/dataset/segments/build.js';
+import { RawSegment } from '../../../dist/dataset/segments/raw-segment.js';
+import { SegmentState } from '../../../dist/dataset/segments/segment-state.js';
+import { runToEnd } from '../../../dist/dataset/steps.js';
 import { pointsJson } from '../../../dist/formats/write/points.js';
+import { buildWaveletMatrix } from '../../../dist/index/wavelet-matrix.js';
+import { plainProcessor } from '../../../dist/kernels/plain.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { tableOf } from '../../formats/write/tables.js';
 
-/** Quotas under which a few hundred points take the paths that millions would. */
-export const QUOTAS = {
-  direct: undefined,
-  /** Indexes answer, but whatever reads rows pauses often. */
-  pausing: { indexWork: 2 ** 21, stepWork: 16, listedRows: 2 ** 20, blockRows: 7 },
-  /** Indexes give up part of the way through. */
-  strained: { indexWork: 1500, stepWork: 200, listedRows: 120, blockRows: 33 },
-  scanning: { indexWork: 0, stepWork: 100, listedRows: 0, blockRows: 16 },
+/** Tunings under which a few thousand points take the paths that millions would. */
+export const TUNINGS = {
+  usual: DEFAULT_TUNING,
+  /** Structures hand back part of their work, and vectors are short. */
+  pausing: { ...DEFAULT_TUNING, stepWork: 300, indexAllowance: 60 },
+  'without WebAssembly': { vector: new Vector(plainProcessor()), stepWork: 5000, indexAllowance: 0 },
 };
 
 /**
  * `types` maps fields to types. `rows` are records with null for missing, and dates as milliseconds or ISO text.
- * `homeOf(row)` is a segment's number, 'buffer', 'dead', or 'removed' for a row that dies after segment 0 is built.
+ * `homeOf(row)` is a segment's number, or 'buffer'. `isDeleted(row)` deletes it there, and with `lagging` leaves it in
+ * the structure. The fields named in `wavelets` get secondary indexes.
  */
-export function makeView(types, rows, settings = {}) {
-  const { homeOf = () => 0, sequenceOf = (row) => row + 1, ...chosen } = settings;
+export async function makeView(types, rows, settings = {}) {
+  const { homeOf = () => 0, sequenceOf = (row) => row + 1, isDeleted, lagging, wavelets = [], ...chosen } = settings;
   const names = Object.keys(types);
   const schema = {
     fields: names.map((name) => ({ name, type: types[name], declared: false })),
@@ -35,39 +41,51 @@ export function makeView(types, rows, settings = {}) {
     ...chosen,
   };
   const stored = (type, value) => (type === 'date' && typeof value === 'string' ? Date.parse(value) : (value ?? null));
-  const table = tableOf(names.map((name) => [name, types[name], rows.map((row) => stored(types[name], row[name]))]));
-  const columns = table.columns.map((column) => rush(toStored(column)));
-  const gather = (picked, fields) => gatherRows(columns, picked, fields);
-
   const homes = rows.map((_, row) => homeOf(row));
-  const rowsIn = (...wanted) => Uint32Array.from(homes.keys()).filter((row) => wanted.includes(homes[row]));
-  const segments = [...new Set([0, ...homes.filter(Number.isInteger)])].map((home) => {
-    const held = home === 0 ? rowsIn(0, 'removed') : rowsIn(home);
-    return buildSegment({ ...schema, columns: gather(held, [...names.keys()]).columns, rows: held });
-  });
-  for (const row of rowsIn('removed')) segments[0].index.remove(row);
 
-  const live = Uint8Array.from(homes, (home) => home !== 'dead' && home !== 'removed');
-  const buffer = rowsIn('buffer').reverse();
-  return {
-    schema,
-    count: live.reduce((sum, one) => sum + one, 0),
-    rowCount: rows.length,
-    live,
-    sequence: Float64Array.from(rows, (_, row) => sequenceOf(row)),
-    columns,
-    segments,
-    buffer: Uint32Array.from([...buffer, 0, 0]),
-    bufferLength: buffer.length,
-    gather,
-  };
+  const segments = [];
+  for (const home of new Set(homes)) {
+    // A segment's points need not come in upload order.
+    const held = [...homes.keys()].filter((row) => homes[row] === home);
+    if (home !== 0) held.reverse();
+    const { columns } = tableOf(
+      names.map((name) => [name, types[name], held.map((row) => stored(types[name], rows[row][name]))]),
+    );
+    const raw = new RawSegment({
+      length: held.length,
+      columns,
+      sequence: Float64Array.from(held, (row) => sequenceOf(row)),
+      keyField: 0,
+    });
+    const request = { schema, indexed: true, host: undefined, signal: new AbortController().signal };
+    const points = { slices: [{ segment: raw, slots: Uint32Array.from(held.keys()) }], length: held.length };
+    const state = new SegmentState(home === 'buffer' ? raw : await buildSegment(request, points));
+    deleteFrom(state, new Set(held.filter((row) => isDeleted?.(row)).map((row) => sequenceOf(row))), lagging);
+    for (const field of wavelets.map((name) => names.indexOf(name))) {
+      state.segment.secondary?.set(field, buildWaveletMatrix(new Float64Array(state.segment.column(field).codes)));
+    }
+    segments.push(state);
+  }
+  return { schema, version: 1, count: segments.reduce((sum, { count }) => sum + count, 0), segments };
 }
 
-/** The answer, and how many times the work paused. */
-export function finish(started) {
-  if ('answer' in started) return { answer: started.answer, pauses: 0 };
-  for (let pauses = 1; ; pauses++) {
-    const step = started.steps.next();
+function deleteFrom(state, sequences, lagging) {
+  if (sequences.size === 0) return;
+  state.deletions = state.copyDeletions();
+  for (let slot = 0; slot < state.segment.length; slot++) {
+    if (sequences.has(state.segment.sequenceAt(slot))) state.deletions.add(slot);
+  }
+  if (!lagging) runToEnd(state.purge());
+}
+
+export function readOf(view, tuning = undefined, limits = DEFAULT_LIMITS) {
+  return new Read(view, limits, undefined, tuning);
+}
+
+/** The result, and how many times the work paused. */
+export function finish(steps) {
+  for (let pauses = 0; ; pauses++) {
+    const step = steps.next();
     if (step.done) return { answer: step.value, pauses };
   }
 }
@@ -77,12 +95,12 @@ export function plain(answer) {
   return answer.points ? { ...answer, points: JSON.parse(pointsJson(answer.points, '', '').toString()) } : answer;
 }
 
-export function ask(view, query, quota = undefined, limits = DEFAULT_LIMITS) {
-  return plain(finish(startQuery(view, query, limits, quota)).answer);
+export function ask(view, query, tuning = undefined, limits = DEFAULT_LIMITS) {
+  return plain(runToEnd(answerQuery(readOf(view, tuning, limits), query)));
 }
 
-export function askAll(view, queries, quota = undefined) {
-  return finish(startBatch(view, queries, DEFAULT_LIMITS, quota)).answer.map(plain);
+export function askAll(view, queries, tuning = undefined) {
+  return runToEnd(answerBatch(readOf(view, tuning), queries)).map(plain);
 }
 
 /** The values of one field in the points that a box matches. */

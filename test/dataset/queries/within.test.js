@@ -5,7 +5,7 @@ import { ask, makeView, matching } from './views.js';
 const GRID = Array.from({ length: 121 }, (_, i) => ({ x: i % 11, y: Math.floor(i / 11), tag: 'a', at: i * 1000 }));
 const TYPES = { x: 'number', y: 'number', tag: 'string', at: 'date' };
 
-const PLACES = makeView({ Lat: 'number', lng: 'number', name: 'string' }, [
+const PLACES = await makeView({ Lat: 'number', lng: 'number', name: 'string' }, [
   { Lat: 0, lng: 179.5, name: 'west of the line' },
   { Lat: 0, lng: -179.5, name: 'east of the line' },
   { Lat: 0, lng: 181, name: 'counted on past 180' },
@@ -16,7 +16,7 @@ const PLACES = makeView({ Lat: 'number', lng: 'number', name: 'string' }, [
 
 t.test('shapes include their boundary, on dimensions or not', async (t) => {
   for (const dimensions of [['x', 'y'], ['y', 'tag'], ['at']]) {
-    const view = makeView(TYPES, [...GRID, { x: 1 }], { dimensions });
+    const view = await makeView(TYPES, [...GRID, { x: 1 }], { dimensions });
     const count = (within, box) => ask(view, { op: 'count', within, box }).count;
     const counts = [
       count({ type: 'ball', center: { x: 5, y: 5 }, radius: 5 }),
@@ -49,10 +49,11 @@ t.test('a geo circle crosses the antimeridian and the pole, and takes units', as
 });
 
 t.test('nearest gives distances, breaks ties by upload order and skips points with no position', async (t) => {
-  const view = makeView(TYPES, [{ x: 0 }, ...GRID]);
+  const view = await makeView(TYPES, [{ x: 0 }, ...GRID]);
   t.same(ask(view, { op: 'nearest', to: { x: 0, y: '0' }, k: 4, fields: ['x'] }), {
     points: [{ x: 0 }, { x: 1 }, { x: 0 }, { x: 1 }],
     distances: [0, 1, 1, Math.SQRT2],
+    next: ask(view, { op: 'nearest', to: { x: 0, y: 0 }, k: 4 }).next,
   });
   const { points, distances } = ask(PLACES, { op: 'nearest', geo: { lat: 0, lon: -179.9 } });
   t.same(
@@ -62,8 +63,17 @@ t.test('nearest gives distances, breaks ties by upload order and skips points wi
   t.same([Math.round(distances[0]), distances.length], [44_478, 5]);
 });
 
+t.test('nearest stops at maxDistance, and a cursor serves only its own origin', async (t) => {
+  const geo = { lat: 0, lon: -179.9 };
+  t.same(ask(PLACES, { op: 'nearest', geo, maxDistance: '45km' }).distances.map(Math.round), [44_478]);
+  const { next: cursor } = ask(PLACES, { op: 'nearest', geo, k: 1 });
+  t.equal(ask(PLACES, { op: 'nearest', geo, cursor }).points.length, 4);
+  t.throws(() => ask(PLACES, { op: 'nearest', geo: { lat: 1, lon: 1 }, cursor }), { code: 'invalid-cursor' });
+  t.throws(() => ask(PLACES, { op: 'nearest', geo, maxDistance: -1 }), { code: 'invalid-value' });
+});
+
 t.test('faulty shapes and positions are refused', async (t) => {
-  const view = makeView(TYPES, [{ x: Number.MAX_VALUE, y: 0 }]);
+  const view = await makeView(TYPES, [{ x: Number.MAX_VALUE, y: 0 }]);
   const limits = { ...DEFAULT_LIMITS, vertices: 4 };
   const refused = (query, code, message) => t.throws(() => ask(view, query, undefined, limits), { code, message });
   const shape = (within, code, message) => refused({ op: 'count', within }, code, message);

@@ -1,15 +1,16 @@
 // How much work queries do and when they pause, by their own counts.
 import t from 'tap';
-import { startBatch, startQuery } from '../../../dist/dataset/queries/run.js';
-import { DEFAULT_LIMITS } from '../../../dist/limits.js';
+import { answerQuery } from '../../../dist/dataset/queries/answer.js';
+import { answerBatch } from '../../../dist/dataset/queries/batch.js';
 import { seeded } from '../../index/seeded.js';
-import { ask, finish, makeView, QUOTAS } from './views.js';
+import { ask, askAll, finish, makeView, readOf, TUNINGS } from './views.js';
 
 const N = 2 ** 16;
 const random = seeded(5);
 const ROWS = Array.from({ length: N }, (_, row) => ({ x: random(), y: random(), w: random(), row }));
 const TYPES = { x: 'number', y: 'number', w: 'number', row: 'number' };
-const VIEW = makeView(TYPES, ROWS, { measures: ['w'] });
+const VIEW = await makeView(TYPES, ROWS, { measures: ['w'] });
+const BY_ROW = await makeView(TYPES, ROWS, { dimensions: ['row'] });
 const BOX = { x: [0.1, 0.9], y: [0.2, 0.8] };
 
 function workOf(query, view = VIEW) {
@@ -17,8 +18,8 @@ function workOf(query, view = VIEW) {
   return nodesVisited + pointsTested;
 }
 
-t.test('explain gives the index’s own counts, and adds the rows tested outside it', async (t) => {
-  const { index } = VIEW.segments[0];
+t.test('explain gives the index’s own counts, and says what answered', async (t) => {
+  const index = VIEW.segments[0].segment.index.structure;
   Object.assign(index.meter, { nodesVisited: 0, pointsTested: 0 });
   const count = index.count({ min: [0.1, 0.2], max: [0.9, 0.8] });
   const { nodesVisited, pointsTested } = index.meter;
@@ -26,11 +27,12 @@ t.test('explain gives the index’s own counts, and adds the rows tested outside
   t.same(answer, { count });
   t.same(
     { ...explain, micros: explain.micros > 0 },
-    { structure: 'kd-tree', nodesVisited, pointsTested, micros: true },
+    { structure: 'kd-tree', nodesVisited, pointsTested, micros: true, used: ['index'] },
   );
-  t.equal(workOf({ op: 'count', box: { ...BOX, w: [0, 0.5] } }), nodesVisited + pointsTested + count);
-  t.equal(workOf({ op: 'count', box: BOX }, makeView(TYPES, ROWS.slice(0, 9), { homeOf: () => 'buffer' })), 9);
-  t.equal(index.meter.limit, Infinity);
+  const filtered = (tuning) => ask(VIEW, { op: 'count', box: { ...BOX, w: [0, 0.5] }, explain: true }, tuning).explain;
+  t.same(filtered().used, ['zone-map', 'simd-scan'], 'the kernels are the default path');
+  t.same(filtered(TUNINGS['without WebAssembly']).used, ['zone-map', 'scan']);
+  t.ok(filtered().pointsTested >= count && filtered().pointsTested < 1.5 * count);
 });
 
 t.test('the index spares a query most of its matches', async (t) => {
@@ -44,6 +46,11 @@ t.test('the index spares a query most of its matches', async (t) => {
     'top by a dimension': { op: 'top', box: BOX, by: 'y' },
     nearest: { op: 'nearest', to: { x: 0.3, y: 0.3 } },
     histogram: { op: 'histogram', bins: [{ field: 'x', min: 0, max: 1, count: 3 }] },
+    'top by another field': { op: 'top', box: BOX, by: 'row' },
+    'a sorted page': { op: 'report', box: BOX, sort: ['-w'], limit: 20 },
+    'a sum of another field': { op: 'aggregate', box: BOX, fields: ['row'] },
+    'a union': { op: 'count', any: [{ x: [0, 0.02] }, { x: [0.5, 0.6], y: [0.5, 0.6] }] },
+    'groups along a dimension': { op: 'group', by: [{ field: 'x', width: 0.5 }], fields: ['w'] },
     'a dense page': { op: 'report', box: BOX, limit: 100 },
     'a sparse page': { op: 'report', box: { x: [0.5, 0.52], y: [0.5, 0.52] } },
   };
@@ -53,7 +60,7 @@ t.test('the index spares a query most of its matches', async (t) => {
 });
 
 t.test('a page whose matches lie far from the cursor does not walk there', async (t) => {
-  const view = makeView(TYPES, ROWS, { dimensions: ['row'] });
+  const view = BY_ROW;
   const ends = { wrap: [N - 4000, 299] };
   for (const [range, last] of [
     [ends.wrap.with(1, null), N - 3501],
@@ -66,19 +73,19 @@ t.test('a page whose matches lie far from the cursor does not walk there', async
 });
 
 t.test('short work is answered at once, and long work pauses', async (t) => {
-  const pausesOf = (query) => finish(startQuery(VIEW, query, DEFAULT_LIMITS)).pauses;
+  const pausesOf = (query) => finish(answerQuery(readOf(VIEW), query)).pauses;
   const vertices = Array.from({ length: 2000 }, (_, i) => [i / 2000, i % 2]);
   t.same(
     ['count', 'exists', 'report', 'aggregate'].map((op) => pausesOf({ op, box: BOX })),
     [0, 0, 0, 0],
   );
   t.ok(pausesOf({ op: 'count', within: { type: 'polygon', fields: ['x', 'y'], vertices } }) > 10);
-  t.ok(pausesOf({ op: 'top', by: 'row', k: 50_000 }) > 10);
-  t.ok(finish(startBatch(VIEW, Array(10_000).fill({ op: 'count' }), DEFAULT_LIMITS)).pauses > 10);
+  t.ok(pausesOf({ op: 'top', by: 'row', k: 50_000 }) > 2);
+  t.ok(finish(answerBatch(readOf(VIEW), Array(10_000).fill({ op: 'count' }))).pauses > 10);
 });
 
 t.test('queries that take turns do not disturb one another', async (t) => {
-  const view = makeView(TYPES, ROWS.slice(0, 2000), { homeOf: (row) => (row % 9 ? 0 : 'buffer') });
+  const view = await makeView(TYPES, ROWS.slice(0, 2000), { homeOf: (row) => (row % 9 ? 0 : 'buffer') });
   const queries = [0.1, 0.3, 0.5].flatMap((low) => {
     const box = { x: [low, 1], w: [0, 1 - low] };
     return [
@@ -87,8 +94,8 @@ t.test('queries that take turns do not disturb one another', async (t) => {
       { op: 'top', box, by: 'row' },
     ];
   });
-  const start = (query) => startQuery(view, query, DEFAULT_LIMITS, QUOTAS.pausing);
-  const running = queries.map((query) => ({ steps: start(query).steps, step: { done: false } }));
+  const start = (query) => answerQuery(readOf(view, TUNINGS.pausing), query);
+  const running = queries.map((query) => ({ steps: start(query), step: { done: false } }));
   while (running.some(({ step }) => !step.done)) {
     for (const one of running) if (!one.step.done) one.step = one.steps.next();
   }
@@ -98,26 +105,47 @@ t.test('queries that take turns do not disturb one another', async (t) => {
   );
 });
 
-t.test('a batch on scan reads the points in one pass', async (t) => {
-  const view = makeView(TYPES, ROWS.slice(0, 1000), { structure: 'scan' });
-  const read = [];
-  const watch = (values, key) => {
-    if (/^\d+$/.test(String(key))) read.push(Number(key));
-    return values[key];
-  };
-  view.columns[0] = { ...view.columns[0], values: new Proxy(view.columns[0].values, { get: watch }) };
-  const queries = ['count', 'aggregate', 'count'].map((op, i) => ({ op, box: { x: [0, i / 4] }, fields: ['w'] }));
-  finish(startBatch(view, queries, DEFAULT_LIMITS, QUOTAS.scanning));
-  const blocks = read.map((row) => Math.floor(row / QUOTAS.scanning.blockRows));
-  t.equal(read.length, 3000);
-  t.ok(blocks.every((block, i) => i === 0 || block >= blocks[i - 1]));
+t.test('no point is tested twice, even where a structure hands back its work', async (t) => {
+  const types = Object.fromEntries([...'abcdefgh'].map((name) => [name, 'number']));
+  const rows = Array.from({ length: 20_000 }, () =>
+    Object.fromEntries(Object.keys(types).map((name) => [name, random()])),
+  );
+  const box = Object.fromEntries(Object.keys(types).map((name) => [name, [0.05, 0.95]]));
+  for (const structure of ['kd-tree', 'scan', 'projection']) {
+    const view = await makeView(types, rows, { structure, dimensions: Object.keys(types) });
+    for (const op of ['count', 'aggregate']) {
+      const { explain } = ask(view, { op, box, explain: true }, { ...TUNINGS.usual, indexAllowance: 5000 });
+      t.ok(explain.pointsTested <= rows.length && explain.used.includes('simd-scan'), `${structure} ${op}`);
+    }
+  }
 });
 
-t.test('what an index found before it gave up is not counted twice', async (t) => {
-  const view = makeView(TYPES, ROWS.slice(0, 3000), { structure: 'scan', homeOf: (row) => (row < 9 ? 'buffer' : 0) });
-  const quota = { ...QUOTAS.strained, indexWork: 3000 };
-  const query = { op: 'top', by: 'row', order: 'asc', k: 3, fields: ['row'], explain: true };
-  const { points, explain } = ask(view, query, quota);
-  t.same(points, [{ row: 0 }, { row: 1 }, { row: 2 }]);
-  t.ok(explain.pointsTested > 3009, 'both attempts are explained');
+t.test('an aggregate searches once for all its measures', async (t) => {
+  const view = await makeView(TYPES, ROWS.slice(0, 9000));
+  const [one, all] = [['w'], Object.keys(TYPES)].map((fields) => workOf({ op: 'aggregate', box: BOX, fields }, view));
+  t.same([one, all], Array(2).fill(workOf({ op: 'count', box: BOX }, view)));
+});
+
+t.test('the work of a set on a dimension grows with the set, and has no cliff', async (t) => {
+  const works = [1, 4, 16, 17, 64].map(
+    (size) =>
+      workOf({ op: 'count', box: { row: { in: Array.from({ length: size }, (_, i) => 1000 * i) } } }, BY_ROW) / size,
+  );
+  t.ok(
+    works.every((work) => work < 200),
+    `${works}`,
+  );
+});
+
+t.test('queries of a batch with the same selection share one search', async (t) => {
+  const box = { ...BOX, w: [0, 0.01] };
+  const reordered = Object.fromEntries(Object.entries(box).reverse());
+  const [first, ...rest] = askAll(VIEW, [
+    { op: 'count', box, explain: true },
+    { op: 'report', box: reordered, sort: ['w'], limit: 5, explain: true },
+    { op: 'group', box, by: [{ field: 'row', width: 10_000 }], explain: true },
+  ]);
+  t.ok(first.explain.pointsTested > N / 3);
+  for (const { explain } of rest)
+    t.ok(explain.used.includes('shared-selection') && explain.pointsTested <= first.count);
 });

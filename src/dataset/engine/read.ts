@@ -1,0 +1,48 @@
+/** A read under way on one view: a query, a batch or an export. It keeps count of its work and of what it holds. */
+import type { Limits } from '../../limits.js';
+import type { Caller } from '../contract.js';
+import type { View } from '../view.js';
+import { DEFAULT_TUNING, type Tuning, WorkMeter } from './work.js';
+
+/** The caller is told of what a read holds in pieces of at least this size. */
+const HOLD_BYTES = 2 ** 16;
+
+export class Read {
+  readonly meter: WorkMeter;
+  /** About what its answers take as JSON. */
+  answerBytes = 0;
+  /** What the query in hand needs beside its answer. */
+  scratchBytes = 0;
+  private declared = 0;
+  private now: number | undefined = undefined;
+
+  constructor(
+    readonly view: View,
+    readonly limits: Limits,
+    readonly caller: Caller | undefined = undefined,
+    tuning: Tuning = DEFAULT_TUNING,
+  ) {
+    this.meter = new WorkMeter(tuning);
+  }
+
+  /** One time for all of the request. */
+  readonly clock = (): number => {
+    this.now ??= Date.now();
+    return this.now;
+  };
+
+  /** Called before an answer is made. Throws if the caller has no room for it. */
+  holdAnswer(bytes: number): void {
+    this.answerBytes += bytes;
+    this.meter.charge(bytes);
+    this.holdScratch(0);
+  }
+
+  holdScratch(bytes: number): void {
+    this.scratchBytes += bytes;
+    const held = this.answerBytes + this.scratchBytes;
+    if (held < this.declared + HOLD_BYTES) return;
+    this.caller?.hold?.(held);
+    this.declared = held;
+  }
+}

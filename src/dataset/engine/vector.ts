@@ -1,0 +1,227 @@
+/**
+ * Some thousands of one segment's slots, being filtered and then read together. They begin as runs of slots with a
+ * mask, whose codes are copied to the kernels in bulk, and become a list once few are left or a query wants them singly.
+ * There is one vector to a thread, so nothing is kept in it across a pause.
+ */
+import {
+  type Codes,
+  type KernelMemory,
+  type Kernels,
+  MAX_COUNTED,
+  type Processor,
+  VECTOR_SIZE,
+} from '../../kernels/contract.js';
+import { decodeAll, type Encoded, readCodes } from '../columns/encoding.js';
+
+/** Fetching a code by its slot costs as much as copying this many bytes of a run. */
+const FETCH_BYTES = 24;
+
+/** A start and an end for each run of slots. In a vector, each run takes the whole words of 32 slots that it touches. */
+export type Runs = readonly number[];
+
+/** A vector's slots, kept for later. */
+export type SavedVector = { readonly runs: Runs; readonly mask: Int32Array } | { readonly slots: Uint32Array };
+
+/** Codes, each standing for as many points as its weight says, or for one. The arrays are valid until the next call. */
+export interface WeightedCodes {
+  readonly codes: Float64Array;
+  readonly weights: Float64Array | undefined;
+  readonly length: number;
+}
+
+export function wordsOf(start: number, end: number): number {
+  return ((end + 31) >>> 5) - (start >>> 5);
+}
+
+export class Vector {
+  /** The slots that are left. */
+  count = 0;
+  readonly simd: boolean;
+  /** Room for a number a slot. It is where codes and values go unless another place is given. */
+  readonly values = new Float64Array(VECTOR_SIZE);
+  private readonly kernels: Kernels;
+  private readonly memory: KernelMemory;
+  /** Undefined once the slots are listed. */
+  private runs: Runs | undefined = undefined;
+  /** The words of the mask; 0 for a list that has no gaps. */
+  private words = 0;
+
+  private readonly weights = new Float64Array(MAX_COUNTED);
+
+  constructor({ simd, kernels, memory }: Processor) {
+    this.simd = simd;
+    this.kernels = kernels;
+    this.memory = memory;
+  }
+
+  setRuns(runs: Runs): void {
+    const { mask } = this.memory;
+    let words = 0;
+    this.count = 0;
+    for (let i = 0; i < runs.length; i += 2) {
+      const first = words;
+      words += wordsOf(runs[i], runs[i + 1]);
+      for (let word = first; word < words; word++) mask[word] = -1;
+      mask[first] &= -1 << runs[i];
+      mask[words - 1] &= -1 >>> -runs[i + 1];
+      this.count += runs[i + 1] - runs[i];
+    }
+    this.runs = runs;
+    this.words = words;
+  }
+
+  setSlots(slots: Uint32Array): void {
+    this.memory.slots.set(slots);
+    this.setListed(slots.length);
+  }
+
+  save(): SavedVector {
+    const { runs, words, count } = this;
+    if (runs && count > 4 * words) return { runs, mask: this.memory.mask.slice(0, words) };
+    return { slots: this.slots().slice(0, count) };
+  }
+
+  restore(saved: SavedVector): void {
+    if ('slots' in saved) {
+      this.setSlots(saved.slots);
+      return;
+    }
+    this.memory.mask.set(saved.mask);
+    this.runs = saved.runs;
+    this.words = saved.mask.length;
+    this.recount();
+  }
+
+  /** The slots that are left are the first `count` of this array. */
+  slots(): Uint32Array {
+    const { runs, kernels } = this;
+    if (runs) {
+      for (let i = 0, word = 0, listed = 0; i < runs.length; i += 2) {
+        const words = wordsOf(runs[i], runs[i + 1]);
+        listed = kernels.listKept(word, words, runs[i] & ~31, listed);
+        word += words;
+      }
+    } else if (this.words > 0) kernels.closeUp(this.words);
+    this.setListed(this.count);
+    return this.memory.slots;
+  }
+
+  /** The codes of the slots that are left, in the order of `slots`. */
+  codesOf({ codes }: Encoded, into: Float64Array = this.values): Float64Array {
+    readCodes(codes, this.slots(), 0, this.count, into);
+    return into;
+  }
+
+  /** Likewise, their values. */
+  valuesOf(column: Encoded, into: Float64Array = this.values): Float64Array {
+    decodeAll(column.encoding, this.codesOf(column, into), 0, this.count);
+    return into;
+  }
+
+  /** The codes of the slots that are left, in any order. Where a column has few, a kernel counts them. */
+  weightedCodes(column: Encoded): WeightedCodes {
+    const { missing } = column.encoding;
+    if (missing >= MAX_COUNTED || this.count < missing) {
+      return { codes: this.codesOf(column), weights: undefined, length: this.count };
+    }
+    const { values, weights } = this;
+    const { counts } = this.memory;
+    this.load(column.codes);
+    this.kernels.countCodes(column.codes.BYTES_PER_ELEMENT, this.words);
+    let length = 0;
+    for (let code = 0; code <= missing; code++) {
+      if (counts[code] === 0) continue;
+      values[length] = code;
+      weights[length++] = counts[code];
+      counts[code] = 0;
+    }
+    return { codes: values, weights, length };
+  }
+
+  /** Keeps the slots whose code is from the first bound to the last, but for the `gaps`, which are closed intervals. */
+  keepRange(codes: Codes, low: number, high: number, gaps: readonly number[]): void {
+    const width = codes.BYTES_PER_ELEMENT;
+    this.load(codes);
+    this.kernels.keepRange(width, this.words, low, high, 0);
+    for (let i = 0; i < gaps.length; i += 2) this.kernels.keepRange(width, this.words, gaps[i], gaps[i + 1], -1);
+    this.recount();
+  }
+
+  /** Keeps the slots whose code, modulo 2^16, has its bit set in `members`. */
+  keepMembers(codes: Codes, members: Int32Array): void {
+    this.load(codes);
+    this.memory.members.set(members);
+    this.kernels.keepMembers(codes.BYTES_PER_ELEMENT, this.words);
+    this.recount();
+  }
+
+  /** Keeps the slots whose bit is set if `flip` is 0, and the others if it is -1. */
+  keepBits(bits: Uint32Array, flip: number): void {
+    const { runs } = this;
+    if (!runs) {
+      const slots = this.slots();
+      let kept = 0;
+      for (let i = 0; i < this.count; i++) {
+        const slot = slots[i];
+        slots[kept] = slot;
+        kept += ((bits[slot >>> 5] ^ flip) >>> slot) & 1;
+      }
+      this.count = kept;
+      return;
+    }
+    const { mask } = this.memory;
+    for (let i = 0, word = 0; i < runs.length; i += 2) {
+      for (let at = runs[i] >>> 5; 32 * at < runs[i + 1]; at++) mask[word++] &= bits[at] ^ flip;
+    }
+    this.recount();
+  }
+
+  /** Keeps the slots for which a test holds. It is given their positions in `slots`. */
+  keepWhere(test: (position: number) => boolean): void {
+    const slots = this.slots();
+    let kept = 0;
+    for (let i = 0; i < this.count; i++) if (test(i)) slots[kept++] = slots[i];
+    this.count = kept;
+  }
+
+  /** Sets the bits of the slots that are left. */
+  mark(bits: Uint32Array): void {
+    const { runs } = this;
+    if (!runs) {
+      const slots = this.slots();
+      for (let i = 0; i < this.count; i++) bits[slots[i] >>> 5] |= 1 << slots[i];
+      return;
+    }
+    const { mask } = this.memory;
+    for (let i = 0, word = 0; i < runs.length; i += 2) {
+      for (let at = runs[i] >>> 5; 32 * at < runs[i + 1]; at++) bits[at] |= mask[word++];
+    }
+  }
+
+  private setListed(count: number): void {
+    this.runs = undefined;
+    this.words = 0;
+    this.count = count;
+  }
+
+  private recount(): void {
+    this.count = this.kernels.countKept(this.words);
+  }
+
+  /** Puts a code in the kernels' memory for each bit of the mask. */
+  private load(codes: Codes): void {
+    const { runs, count } = this;
+    const into = this.memory.codes[codes.BYTES_PER_ELEMENT];
+    if (runs && count * FETCH_BYTES > 32 * this.words * codes.BYTES_PER_ELEMENT) {
+      for (let i = 0, at = 0; i < runs.length; i += 2) {
+        into.set(codes.subarray(runs[i], runs[i + 1]), at + (runs[i] & 31));
+        at += 32 * wordsOf(runs[i], runs[i + 1]);
+      }
+      return;
+    }
+    readCodes(codes, this.slots(), 0, count, into);
+    this.words = wordsOf(0, count);
+    this.memory.mask.fill(-1, 0, this.words);
+    if (count > 0) this.memory.mask[this.words - 1] = -1 >>> -count;
+  }
+}

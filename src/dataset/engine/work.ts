@@ -1,0 +1,66 @@
+/** How much a read does at one go, and what it has done. Work is counted, never timed: a unit is about a nanosecond. */
+import { plainProcessor } from '../../kernels/plain.js';
+import { simdProcessor } from '../../kernels/simd.js';
+import { ACCESS_PATHS, type AccessPath } from '../query.js';
+import { Vector } from './vector.js';
+
+export interface Tuning {
+  readonly vector: Vector;
+  /** The work between pauses. */
+  readonly stepWork: number;
+  /** The points that a structure tests itself, which it does without a pause. It leaves the rest to the kernels. */
+  readonly indexAllowance: number;
+}
+
+export const DEFAULT_TUNING: Tuning = {
+  vector: new Vector(simdProcessor() ?? plainProcessor()),
+  stepWork: 400_000,
+  indexAllowance: 2 ** 16,
+};
+
+const NODE_COST = 25;
+
+export class WorkMeter {
+  nodesVisited = 0;
+  pointsTested = 0;
+  /** Since the last pause. */
+  private work = 0;
+  /** A bit for each of `ACCESS_PATHS`. */
+  private paths = 0;
+
+  constructor(readonly tuning: Tuning) {}
+
+  get used(): AccessPath[] {
+    return ACCESS_PATHS.filter((_, bit) => this.paths & (1 << bit));
+  }
+
+  /** Starts the counts of another query. */
+  reset(): void {
+    this.nodesVisited = this.pointsTested = this.paths = 0;
+  }
+
+  use(path: AccessPath): void {
+    this.paths |= 1 << ACCESS_PATHS.indexOf(path);
+  }
+
+  visit(nodes: number): void {
+    this.nodesVisited += nodes;
+    this.work += nodes * NODE_COST;
+  }
+
+  test(points: number, cost: number): void {
+    this.pointsTested += points;
+    this.work += points * cost;
+  }
+
+  charge(work: number): void {
+    this.work += work;
+  }
+
+  /** True if it is time to pause, which the caller must then do. */
+  due(): boolean {
+    if (this.work < this.tuning.stepWork) return false;
+    this.work = 0;
+    return true;
+  }
+}

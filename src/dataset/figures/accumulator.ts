@@ -1,0 +1,134 @@
+/** Gathers what the figures of one field need over the matches of one segment, by summaries wherever it can. */
+import { Tally } from '../../index/tally.js';
+import { type WaveletMatrix, WaveletRanges } from '../../index/wavelet-matrix.js';
+import { VECTOR_SIZE } from '../../kernels/contract.js';
+import { decodeAll, numberOf } from '../columns/encoding.js';
+import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, SUM, ZONE_WIDTH } from '../columns/zone-map.js';
+import type { Span } from '../engine/collector.js';
+import type { Read } from '../engine/read.js';
+import type { SegmentMatches } from '../engine/segment-matches.js';
+import type { Vector } from '../engine/vector.js';
+import type { Needs } from './figures.js';
+import { type FieldPartial, partialOf, type ValueRun } from './partial.js';
+
+/** A shorter span is read sooner than it is taken down a wavelet matrix. */
+const WAVELET_SLOTS = 256;
+/** A quantile spends this much more on a point than a scan does, and so earns a wavelet matrix sooner. */
+const QUANTILE_WEIGHT = 32;
+
+export class FieldAccumulator {
+  readonly tally = new Tally();
+  private readonly matrix: WaveletMatrix | undefined;
+  private readonly runs: ValueRun[] = [];
+  private readonly ranges: number[] = [];
+
+  constructor(
+    readonly field: number,
+    private readonly column: CodedColumn,
+    private readonly needs: Needs,
+    private readonly matches: SegmentMatches,
+    private readonly read: Read,
+  ) {
+    this.matrix = needs.ranks && !needs.values ? matches.segment.secondary?.get(field) : undefined;
+  }
+
+  /** True if a tally is all that it needs. */
+  get summarizes(): boolean {
+    return !this.needs.ranks && !this.needs.values;
+  }
+
+  /** A zone takes in deleted points. They can be taken back from a count, but not from a sum or the extremes. */
+  canTake({ node, start, end, deleted }: Span): boolean {
+    const { needs, tally } = this;
+    const { zones, encoding } = this.column;
+    const at = ZONE_WIDTH * node;
+    if (!this.summarizes && (!this.matrix || end - start < WAVELET_SLOTS)) return false;
+    if (deleted === 0 || zones[at + PRESENT] === 0) return true;
+    if (needs.sum) return false;
+    const isWithin =
+      numberOf(encoding, zones[at + LEAST]) >= tally.min && numberOf(encoding, zones[at + GREATEST]) <= tally.max;
+    const isFull = !this.matrix && zones[at + PRESENT] === end - start;
+    return (isWithin || !needs.extremes) && (isFull || deleted <= Math.min((end - start) / 4, VECTOR_SIZE));
+  }
+
+  /** Whether it might take a half of a span. For a sum, deletions must be so few as to miss most blocks. */
+  mayTakeHalf({ start, end, deleted }: Span): boolean {
+    if (!this.summarizes && (!this.matrix || end - start < 2 * WAVELET_SLOTS)) return false;
+    return !this.needs.sum || deleted * 2 * BLOCK_SIZE < end - start;
+  }
+
+  take({ node, start, end, deleted }: Span): void {
+    const { tally, ranges } = this;
+    const { zones, encoding } = this.column;
+    const at = ZONE_WIDTH * node;
+    if (zones[at + PRESENT] === 0) return;
+    tally.count += zones[at + PRESENT];
+    tally.sum += zones[at + SUM];
+    tally.min = Math.min(tally.min, numberOf(encoding, zones[at + LEAST]));
+    tally.max = Math.max(tally.max, numberOf(encoding, zones[at + GREATEST]));
+    if (!this.matrix && zones[at + PRESENT] === end - start) tally.count -= deleted;
+    else if (deleted > 0) this.takeBack(start, end, deleted);
+    if (!this.matrix) return;
+    if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
+    else ranges.push(start, end);
+  }
+
+  collect(vector: Vector): void {
+    const { tally } = this;
+    const { codes: values, weights, length } = vector.weightedCodes(this.column);
+    decodeAll(this.column.encoding, values, 0, length);
+    let { min, max } = tally;
+    let count = 0;
+    // Summing a vector apart, and then the vectors, keeps the rounding error small.
+    let sum = 0;
+    let kept = 0;
+    for (let i = 0; i < length; i++) {
+      const value = values[i];
+      if (Number.isNaN(value)) continue;
+      const weight = weights === undefined ? 1 : weights[i];
+      count += weight;
+      sum += weight * value;
+      if (value < min) min = value;
+      if (value > max) max = value;
+      if (weights !== undefined) weights[kept] = weight;
+      values[kept++] = value;
+    }
+    tally.count += count;
+    tally.sum += sum;
+    tally.min = min;
+    tally.max = max;
+    if (!this.summarizes) this.keep(values.slice(0, kept), weights?.slice(0, kept));
+  }
+
+  finish(): FieldPartial {
+    const { tally, matrix, needs, matches } = this;
+    const { encoding } = this.column;
+    if (needs.ranks && !needs.values && !matrix) matches.missWavelet(this.field, QUANTILE_WEIGHT * tally.count);
+    if (!matrix || this.ranges.length === 0) return partialOf(tally, encoding, this.runs);
+    matches.meter.use('wavelet-matrix');
+    return partialOf(tally, encoding, this.runs, [{ encoding, ranges: new WaveletRanges(matrix, this.ranges) }]);
+  }
+
+  private keep(values: Float64Array, weights: Float64Array | undefined): void {
+    // Selection works on a copy.
+    this.read.holdScratch((this.needs.ranks ? 2 : 1) * (values.byteLength + (weights?.byteLength ?? 0)));
+    this.runs.push({ encoding: this.column.encoding, values, weights });
+  }
+
+  private takeBack(start: number, end: number, deleted: number): void {
+    const { codes, encoding } = this.column;
+    const { meter, view } = this.matches;
+    const values = new Float64Array(deleted);
+    let length = 0;
+    for (
+      let slot = view.deletions?.next(start, end) ?? -1;
+      slot >= 0;
+      slot = view.deletions?.next(slot + 1, end) ?? -1
+    ) {
+      if (codes[slot] !== encoding.missing) values[length++] = numberOf(encoding, codes[slot]);
+    }
+    meter.test(deleted, 10);
+    this.tally.count -= length;
+    if (this.matrix) this.keep(values.subarray(0, length), new Float64Array(length).fill(-1));
+  }
+}

@@ -1,0 +1,193 @@
+/** Sorts the matches of one segment into groups, and counts them. */
+import { identity, resized } from '../../index/arrays.js';
+import { sortItems } from '../../index/queries/top-k.js';
+import { MAX_MEMBERS, VECTOR_SIZE } from '../../kernels/contract.js';
+import { Problem } from '../../problem.js';
+import { decode, numberOf, type Value } from '../columns/encoding.js';
+import { NUMBERING_BYTES, Numbering } from '../columns/numbering.js';
+import { type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
+import type { Collector, Span } from '../engine/collector.js';
+import type { Read } from '../engine/read.js';
+import type { Vector } from '../engine/vector.js';
+import type { Segment } from '../segments/segment.js';
+import { inPieces, type Steps } from '../steps.js';
+import type { GroupedField } from './group-fields.js';
+import type { GroupKey } from './group-keys.js';
+
+/** A group as one segment has it. The same group in further segments follows in `more`. */
+export interface PartialGroup {
+  readonly key: readonly (Value | null)[];
+  /** In all of them. */
+  count: number;
+  readonly fields: readonly (GroupedField | undefined)[];
+  readonly id: number;
+  more: PartialGroup | undefined;
+}
+
+/** What a group takes as an object, its texts aside. */
+const GROUP_BYTES = 200;
+/** A node that spreads over groups is split while it has this many slots, if its field is a dimension. */
+const SPLIT_SLOTS = 1024;
+
+/** The group of each slot of the vector in hand. */
+const groupIds = new Int32Array(VECTOR_SIZE);
+
+export function checkGroupCount(count: number, { limits }: Read): void {
+  if (count <= limits.groups) return;
+  throw new Problem(
+    'limit-exceeded',
+    `The matches fall into more than ${limits.groups} groups, the limit. Narrow the box, group by a width or an ` +
+      'interval, or raise --max-groups.',
+  );
+}
+
+/** One entry of `by`. It refines the groups of the entries before it, which are the parents of its own. */
+class Level {
+  /** A key is a code, or the edge of a bin; Infinity for no value. */
+  readonly groups = new Numbering();
+  /** For the first entry, if its codes are few: the group of each, plus one. */
+  private readonly byCode: Int32Array | undefined;
+
+  constructor(
+    readonly key: GroupKey,
+    readonly column: CodedColumn | undefined,
+    isFirst: boolean,
+  ) {
+    const missing = column?.encoding.missing ?? Infinity;
+    this.byCode = isFirst && missing < MAX_MEMBERS ? new Int32Array(missing + 1) : undefined;
+  }
+
+  /** Puts its own groups in the place of the parents in `ids`. */
+  refine(codes: Float64Array, length: number, ids: Int32Array): void {
+    const { byCode, groups } = this;
+    for (let i = 0; i < length; i++) {
+      const code = codes[i];
+      if (byCode === undefined) ids[i] = groups.idOf(this.keyOf(code), ids[i]);
+      else {
+        if (byCode[code | 0] === 0) byCode[code | 0] = groups.idOf(this.keyOf(code)) + 1;
+        ids[i] = byCode[code | 0] - 1;
+      }
+    }
+  }
+
+  /** The key that all slots of a span have; NaN if they differ. */
+  keyUnder({ node, start, end }: Span): number {
+    const at = ZONE_WIDTH * node;
+    const zones = this.column?.zones;
+    if (!zones || zones[at + PRESENT] === 0) return Infinity;
+    const key = this.keyOf(zones[at + LEAST]);
+    return zones[at + PRESENT] === end - start && key === this.keyOf(zones[at + GREATEST]) ? key : Number.NaN;
+  }
+
+  valueAt(id: number): Value | null {
+    const key = this.groups.keys[id];
+    if (key === Infinity || !this.column) return null;
+    return this.key.binOf ? key : decode(this.column.encoding, key);
+  }
+
+  private keyOf(code: number): number {
+    const { column, key } = this;
+    if (!column || code === column.encoding.missing) return Infinity;
+    return key.binOf ? key.binOf(numberOf(column.encoding, code)) : code;
+  }
+}
+
+export class Grouper implements Collector {
+  readonly cost: number;
+  private readonly levels: readonly Level[];
+  private readonly groups: Numbering;
+  private readonly present: readonly GroupedField[];
+  private counts: Float64Array = new Float64Array(0);
+
+  /** A field is undefined if the segment has no column for it. */
+  constructor(
+    segment: Segment,
+    keys: readonly GroupKey[],
+    private readonly fields: readonly (GroupedField | undefined)[],
+    private readonly read: Read,
+  ) {
+    this.levels = keys.map((key, i) => new Level(key, segment.column(key.field.position), i === 0));
+    this.groups = this.levels[keys.length - 1].groups;
+    this.present = fields.filter((field) => field !== undefined);
+    const isCounted = keys.length === 1 && fields.length === 0 && this.levels[0].column?.codes.BYTES_PER_ELEMENT === 1;
+    this.cost = isCounted ? 1 : 10 * keys.length + 5 * fields.length;
+  }
+
+  takeSpan(span: Span): boolean {
+    if (!this.summarizes(span)) return false;
+    const keys = this.levels.map((level) => level.keyUnder(span));
+    if (keys.some(Number.isNaN)) return false;
+    const group = this.levels.reduce((parent, level, i) => level.groups.idOf(keys[i], parent), 0);
+    this.makeRoom();
+    this.counts[group] += span.end - span.start - span.deleted;
+    for (const field of this.present) field.addZone(span.node, group);
+    return true;
+  }
+
+  splits(span: Span): boolean {
+    return (
+      span.end - span.start > SPLIT_SLOTS &&
+      this.summarizes(span) &&
+      this.levels.every(({ key }) => key.field.dimension >= 0)
+    );
+  }
+
+  collect(vector: Vector): void {
+    const { levels, present } = this;
+    const { column } = levels[0];
+    const weighted = levels.length === 1 && present.length === 0 && column ? vector.weightedCodes(column) : undefined;
+    const length = weighted?.length ?? vector.count;
+    const weights = weighted?.weights;
+    groupIds.fill(0, 0, length);
+    for (const level of levels) {
+      level.refine(weighted?.codes ?? (level.column ? vector.codesOf(level.column) : vector.values), length, groupIds);
+    }
+    this.makeRoom();
+    const { counts } = this;
+    for (let i = 0; i < length; i++) counts[groupIds[i]] += weights === undefined ? 1 : weights[i];
+    for (const field of present) field.collect(vector, groupIds);
+  }
+
+  /** The groups in the order of their keys. */
+  *finish(): Steps<PartialGroup[]> {
+    const { levels, fields, counts, read } = this;
+    const { size } = this.groups;
+    read.holdScratch(GROUP_BYTES * size);
+    for (const field of this.present) yield* field.finish(size);
+
+    const keysOf = levels.map(
+      (level, depth) =>
+        (id: number): number =>
+          level.groups.keys[this.ancestor(id, depth)],
+    );
+    const ids = identity(size);
+    sortItems(ids, Float64Array.from(ids, keysOf[0]), keysOf, 1);
+    const groups: PartialGroup[] = [];
+    yield* inPieces(size, 2048, (from, to) => {
+      for (const id of ids.subarray(from, to)) {
+        const key = levels.map((level, depth) => level.valueAt(this.ancestor(id, depth)));
+        groups.push({ key, count: counts[id], fields, id, more: undefined });
+      }
+    });
+    return groups;
+  }
+
+  private ancestor(group: number, depth: number): number {
+    let id = group;
+    for (let level = this.levels.length - 1; level > depth; level--) id = this.levels[level].groups.parents[id];
+    return id;
+  }
+
+  private summarizes({ deleted }: Span): boolean {
+    return this.present.every(({ keepsValues }) => deleted === 0 && !keepsValues);
+  }
+
+  private makeRoom(): void {
+    const { size, keys } = this.groups;
+    checkGroupCount(size, this.read);
+    if (size <= this.counts.length) return;
+    this.read.holdScratch(NUMBERING_BYTES * this.levels.length * (keys.length - this.counts.length));
+    this.counts = resized(this.counts, keys.length);
+    for (const field of this.present) field.makeRoom(keys.length);
+  }
+}

@@ -1,0 +1,87 @@
+/** The parts of a build that are pure and take long, so that they run on a worker as well as in place. */
+import { gather, identity } from '../../index/arrays.js';
+import { blockCount } from '../../index/block-order.js';
+import { buildIndex } from '../../index/index.js';
+import { sortedPositions } from '../../index/sort.js';
+import type { StructureIndex } from '../../index/structure-index.js';
+import { arrangeKd } from '../../index/structures/kd-layout.js';
+import type { PackedIndex, StructureOptions } from '../../index/types.js';
+import { encodeNumbers } from '../columns/encode-numbers.js';
+import { encodeTexts } from '../columns/encode-texts.js';
+import type { Encoded } from '../columns/encoding.js';
+import type { Texts } from '../columns/texts.js';
+import { BLOCK_SIZE } from '../columns/zone-map.js';
+import { runToEnd } from '../steps.js';
+
+/** The arrays of every input are given away. */
+export interface EncodeInput {
+  readonly values: Float64Array | Texts;
+  /** False for json, which has no order. */
+  readonly ordered: boolean;
+  /** True for keys and sequence numbers, which points are looked up by. */
+  readonly sorted: boolean;
+}
+
+export interface EncodeOutput extends Encoded {
+  /** If it was asked for and the codes do not ascend already: the points in the order of their codes. */
+  readonly sorted: Uint32Array | undefined;
+}
+
+export function encode({ values, ordered, sorted }: EncodeInput): EncodeOutput {
+  const encoded = values instanceof Float64Array ? encodeNumbers(values) : encodeTexts(values, ordered);
+  const { codes } = encoded;
+  let point = 1;
+  while (sorted && point < codes.length && codes[point - 1] < codes[point]) point++;
+  return { ...encoded, sorted: sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined };
+}
+
+export interface ArrangeInput {
+  /** Undefined for a segment without an index. */
+  readonly structure:
+    | { readonly name: string; readonly options: StructureOptions; readonly multiOrder: boolean }
+    | undefined;
+  /** NaN is a missing value. A measure may be the very array of a coordinate. */
+  readonly coordinates: Float64Array[];
+  readonly measures: Float64Array[];
+}
+
+export interface ArrangeOutput {
+  /** The point at each slot. */
+  readonly order: Uint32Array;
+  readonly index: PackedIndex | undefined;
+}
+
+/** Gives points their slots: those of the structure's own store if that keeps neighbours together, else in kd order. */
+export function arrange({ structure, ...input }: ArrangeInput): ArrangeOutput {
+  const coordinates = input.coordinates.map(withoutGaps);
+  if (structure && !structure.multiOrder) {
+    const index = buildIndex(
+      structure.name,
+      { coordinates, measures: input.measures },
+      structure.options,
+    ) as StructureIndex;
+    return { order: index.renumber(), index: index.pack() };
+  }
+
+  const { length } = coordinates[0];
+  const order =
+    length > BLOCK_SIZE ? arrangeKd(coordinates, blockCount(length, BLOCK_SIZE), 'cycle', 0).order : identity(length);
+  if (!structure) return { order, index: undefined };
+  const measures = input.measures.map((values) => (coordinates.includes(values) ? values : gather(values, order)));
+  const index = buildIndex(structure.name, { coordinates, measures }, structure.options);
+  // Its rows are not its slots, so the first delete would otherwise have to build a table of them.
+  const warmUp = index.warmUp();
+  if (warmUp) runToEnd(warmUp);
+  return { order, index: index.pack() };
+}
+
+/** With nothing missing, the index gets the very array that it may have as a measure, and can store it once. */
+function withoutGaps(values: Float64Array): Float64Array {
+  let coordinates = values;
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isNaN(values[i])) continue;
+    if (coordinates === values) coordinates = values.slice();
+    coordinates[i] = Infinity;
+  }
+  return coordinates;
+}

@@ -1,0 +1,98 @@
+/** Copies points out of segments: into a table for an answer, an export or a snapshot, or as the input of a build. */
+import { packTexts, STEP_BYTES, type Texts, totalLength } from '../columns/texts.js';
+import type { Field } from '../schema.js';
+import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
+import type { Column } from '../table.js';
+import type { Segment } from './segment.js';
+
+/** Some slots of one segment. */
+export interface Slice {
+  readonly segment: Segment;
+  readonly slots: Uint32Array;
+}
+
+/** Points of several segments. Without `order`, they are those of the slices one after another. */
+export interface PointList {
+  readonly slices: readonly Slice[];
+  readonly length: number;
+  /** For each point, its position among those of the slices. */
+  readonly order?: Uint32Array;
+}
+
+/** NaN is a missing value. */
+export function* gatherNumbers({ slices, length, order }: PointList, field: number): Steps<Float64Array> {
+  const values = new Float64Array(length);
+  let at = 0;
+  for (const { segment, slots } of slices) {
+    if (slots.length === length && length <= STEP_VALUES) segment.readNumbers(field, slots, values);
+    else {
+      yield* inPieces(slots.length, STEP_VALUES, (from, to) =>
+        segment.readNumbers(field, slots.subarray(from, to), values.subarray(at + from)),
+      );
+    }
+    at += slots.length;
+  }
+  return order ? reordered(values, order, new Float64Array(length)) : values;
+}
+
+function reordered<T extends Float64Array | Uint32Array>(array: T, order: Uint32Array, into: T): T {
+  for (let i = 0; i < order.length; i++) into[i] = array[order[i]];
+  return into;
+}
+
+/** The texts of a slice, in bytes that are still the segment's. */
+export function* locateTexts({ segment, slots }: Slice, field: number): Steps<Texts> {
+  const starts = new Uint32Array(slots.length);
+  const ends = new Uint32Array(slots.length);
+  let bytes: Uint8Array = new Uint8Array(0);
+  yield* inPieces(slots.length, STEP_VALUES, (from, to) => {
+    bytes = segment.readTexts(field, slots.subarray(from, to), {
+      starts: starts.subarray(from),
+      ends: ends.subarray(from),
+    });
+  });
+  return { starts, ends, bytes };
+}
+
+/** Into arrays that nothing else holds. Of each segment it copies the texts, or if that is less, all the bytes. */
+export function* gatherTexts({ slices, length, order }: PointList, field: number): Steps<Texts> {
+  const parts: Texts[] = [];
+  for (const slice of slices) {
+    const texts = yield* locateTexts(slice, field);
+    if ((yield* totalLength(texts)) >= texts.bytes.length) parts.push(texts);
+    else {
+      const { offsets, bytes } = yield* packTexts(texts);
+      parts.push({ starts: offsets.subarray(0, -1), ends: offsets.subarray(1), bytes });
+    }
+  }
+  const starts = new Uint32Array(length);
+  const ends = new Uint32Array(length);
+  const bytes = new Uint8Array(parts.reduce((total, part) => total + part.bytes.length, 0));
+  let [point, base] = [0, 0];
+  for (const part of parts) {
+    yield* inPieces(part.bytes.length, STEP_BYTES, (from, to) => bytes.set(part.bytes.subarray(from, to), base + from));
+    yield* inPieces(part.starts.length, 4 * STEP_VALUES, (from, to) => {
+      for (let i = from; i < to; i++) {
+        starts[point + i] = base + part.starts[i];
+        ends[point + i] = base + part.ends[i];
+      }
+    });
+    point += part.starts.length;
+    base += part.bytes.length;
+  }
+  if (!order) return { starts, ends, bytes };
+  const inOrder = (array: Uint32Array): Uint32Array => reordered(array, order, new Uint32Array(length));
+  return { starts: inOrder(starts), ends: inOrder(ends), bytes };
+}
+
+export function* gatherColumn(
+  points: PointList,
+  { name, type }: Pick<Field, 'name' | 'type'>,
+  field: number,
+): Steps<Column> {
+  if (type === null) return { name, type };
+  if (type !== 'string' && type !== 'json') return { name, type, values: yield* gatherNumbers(points, field) };
+  const isOneSlice = points.slices.length === 1 && !points.order;
+  const texts = yield* isOneSlice ? locateTexts(points.slices[0], field) : gatherTexts(points, field);
+  return { name, type, ...(yield* packTexts(texts)) };
+}

@@ -1,0 +1,82 @@
+/**
+ * Turns the selection of a new delete into the write that is logged. What is logged already is never held to these
+ * rules, so that it replays as it ran.
+ */
+import { Problem, quote } from '../../problem.js';
+import type { Bounds, FieldBox, Selection } from '../query.js';
+import { formatDate } from '../scalars.js';
+import type { Write } from '../write.js';
+import { relativeTime } from './bounds.js';
+import { isPair, operatorsIn } from './conditions.js';
+import { SELECTION_PARTS } from './criteria.js';
+import type { Fields } from './fields.js';
+
+/** What a write of the kind `delete-matches` may hold. */
+const PLAIN = {
+  parts: ['box', 'within'],
+  operators: ['eq', 'gt', 'gte', 'lt', 'lte', 'wrap'],
+  shapes: ['ball', 'halfspace', 'polygon', 'geo'],
+};
+
+/** A bound that was left unset must not widen a delete to every point. */
+export function deleteWrite(selection: Selection, fields: Fields, now: number): Write {
+  const { box, any, within } = selection;
+  if (any?.some((each) => Object.keys(each).length === 0)) {
+    throw new Problem('invalid-box', 'A box in "any" is empty, and would delete every point. Nothing was deleted.');
+  }
+  for (const each of [box ?? {}, ...(any ?? [])]) checkBounded(each);
+
+  const pin = <T extends object>(values: T): T => withClockRead(values, fields, now);
+  const where: Selection = {
+    ...selection,
+    ...(box && { box: pin(box) }),
+    ...(any && { any: any.map(pin) }),
+    ...(within?.type === 'ball' && { within: { ...within, center: pin(within.center) } }),
+  };
+  return isPlain(where) ? { kind: 'delete-matches', selection: where } : { kind: 'delete-where', where };
+}
+
+function boundsIn(box: FieldBox): [string, Bounds][] {
+  return Object.entries(box).filter(
+    (entry): entry is [string, Bounds] => typeof entry[1] === 'object' && !isPair(entry[1]),
+  );
+}
+
+function checkBounded(box: FieldBox): void {
+  for (const [name, bounds] of boundsIn(box)) {
+    const isEmpty = (operator: keyof Bounds): boolean =>
+      (operator === 'notIn' || operator === 'prefix') && bounds[operator]?.length === 0;
+    if (!operatorsIn(bounds).every(isEmpty)) continue;
+    throw new Problem(
+      'invalid-box',
+      `The condition on field ${quote(name)} holds no bound, so nothing was deleted. Give it one; ` +
+        'or write [null, null] to delete every point that has a value there.',
+    );
+  }
+}
+
+/** Puts a date in the place of each `now`, in the fields that are dates. */
+function withClockRead<T extends object>(byField: T, fields: Fields, now: number): T {
+  const pinned = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(pinned);
+    if (value && typeof value === 'object') return mapValues(value, pinned);
+    const time = typeof value === 'string' ? relativeTime(value, now) : undefined;
+    return time === undefined ? value : formatDate(time);
+  };
+  return mapValues(byField, (value, name) =>
+    fields.find(name, 'the box').type === 'date' ? pinned(value) : value,
+  ) as T;
+}
+
+function mapValues(object: object, map: (value: unknown, key: string) => unknown): object {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]));
+}
+
+function isPlain(selection: Selection): boolean {
+  const { box = {}, within } = selection;
+  return (
+    SELECTION_PARTS.every((part) => selection[part] === undefined || PLAIN.parts.includes(part)) &&
+    boundsIn(box).every(([, bounds]) => operatorsIn(bounds).every((operator) => PLAIN.operators.includes(operator))) &&
+    (!within || PLAIN.shapes.includes(within.type))
+  );
+}

@@ -1,0 +1,99 @@
+/**
+ * Shares the event loop. Long work is a generator of short steps, and runs in slices: one slice to each pass of the
+ * loop, so that a request waits for one slice however many jobs are under way.
+ */
+
+/** Long work that pauses every half millisecond or so, to let its driver yield, keep a deadline or give up. */
+export type Steps<T> = Generator<void, T, void>;
+
+/** Values handled between pauses, where each is a scattered read. */
+export const STEP_VALUES = 16_384;
+
+/** Queries take turns among themselves, so that however many there are, all other work gets every second slice. */
+export type Lane = 'query' | 'other';
+
+/** A write takes several passes of the loop, and may meet a query's slice in each. */
+const SLICE_MILLIS: Record<Lane, number> = { query: 1, other: 3 };
+
+const waiting: Record<Lane, (() => void)[]> = { query: [], other: [] };
+let lastLane: Lane = 'query';
+
+function grantTurn(): void {
+  const opposite = lastLane === 'query' ? 'other' : 'query';
+  if (waiting[opposite].length > 0) lastLane = opposite;
+  waiting[lastLane].shift()?.();
+  if (waiting.query.length + waiting.other.length > 0) setImmediate(grantTurn);
+}
+
+/** Resolves once the event loop has served what was waiting. */
+export function turn(lane: Lane = 'other'): Promise<void> {
+  return new Promise((resolve) => {
+    waiting[lane].push(resolve);
+    if (waiting.query.length + waiting.other.length === 1) setImmediate(grantTurn);
+  });
+}
+
+/** Work that ends in its first step never looks at the clock. */
+export function runSlice<T>(steps: Steps<T>, lane: Lane): IteratorResult<void, T> {
+  let step = steps.next();
+  if (step.done) return step;
+  const end = performance.now() + SLICE_MILLIS[lane];
+  do step = steps.next();
+  while (!step.done && performance.now() < end);
+  return step;
+}
+
+/** Runs the rest of some steps, a slice a turn. `check` is called before each slice, and throws to give up. */
+export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => void): Promise<T> {
+  for (;;) {
+    await turn(lane);
+    try {
+      check?.();
+    } catch (error) {
+      steps.throw(error);
+      throw error;
+    }
+    const step = runSlice(steps, lane);
+    if (step.done) return step.value;
+  }
+}
+
+/** Runs steps to their end, the first slice at once. */
+export async function runSliced<T>(steps: Steps<T>, signal?: AbortSignal): Promise<T> {
+  const first = runSlice(steps, 'other');
+  return first.done ? first.value : runInTurns(steps, 'other', () => signal?.throwIfAborted());
+}
+
+/** Runs steps that are known to be few, without a pause. */
+export function runToEnd<T>(steps: Steps<T>): T {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** A result, as work that takes no steps. */
+// biome-ignore lint/correctness/useYield: it has nothing to pause for
+export function* finished<T>(result: T): Steps<T> {
+  return result;
+}
+
+/** Calls `work` on [0, length) in pieces of `size`, pausing between them. */
+export function* inPieces(length: number, size: number, work: (from: number, to: number) => void): Steps<void> {
+  for (let from = 0; from < length; from += size) {
+    if (from > 0) yield;
+    work(from, Math.min(from + size, length));
+  }
+}
+
+let runStart: number | undefined;
+
+/** For small jobs that may come in a long run: true once those since the last pass of the loop have had a slice. */
+export function sliceSpent(): boolean {
+  if (runStart !== undefined) return performance.now() - runStart > SLICE_MILLIS.other;
+  runStart = performance.now();
+  setImmediate(() => {
+    runStart = undefined;
+  });
+  return false;
+}

@@ -1,0 +1,125 @@
+/** Takes each write from `prepare` to `apply` or `discard`, in step with background work. No read holds one up. */
+import type { PreparedWrite } from '../contract.js';
+import type { Maintenance } from '../maintenance/maintenance.js';
+import { CONGESTED } from '../maintenance/merge-policy.js';
+import { isLight } from '../plan.js';
+import { Reservations } from '../reservations.js';
+import type { Schema } from '../schema.js';
+import { BUFFER_POINTS } from '../segments/write-buffer.js';
+import type { DatasetState } from '../state.js';
+import { runSliced, sliceSpent, turn } from '../steps.js';
+import { type Table, tableBytes } from '../table.js';
+import { selectionOf, type Write, type WriteResult } from '../write.js';
+import { stageUpload } from './bulk.js';
+import { stageDeleteKeys, stageDeleteMatches } from './delete.js';
+import { LightUpsert, stageLightDelete } from './light.js';
+import { stageRebuild } from './rebuild.js';
+import type { Staged } from './staged.js';
+
+/** Light writes look at the clock after so many points, to see whether the event loop is due a turn. */
+const POINTS_UNTIMED = 16;
+const NO_POINTS: Table = { length: 0, columns: [] };
+
+export class WriteApplier {
+  /** Light writes between `prepare` and their end. */
+  private pending = 0;
+  /** The dataset's next key, once they are all applied. */
+  private nextKey = 1;
+  private untimed = 0;
+
+  constructor(
+    private readonly dataset: DatasetState,
+    private readonly maintenance: Maintenance,
+  ) {}
+
+  prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite> {
+    const { dataset, maintenance } = this;
+    const waits = write.kind === 'upsert' && maintenance.congested;
+    // Background work holds far more than a light write needs, so only a nearly full budget can be a matter of waiting.
+    if (isLight(write) && !waits && bytesOf(write) <= dataset.host.available()) return this.prepareLight(write, schema);
+    return dataset.host.whenMemoryAllows(async () => {
+      if (waits) await maintenance.relieve();
+      return isLight(write) ? this.prepareLight(write, schema) : this.prepareHeavy(write, schema);
+    });
+  }
+
+  private prepareLight(write: Write, schema: Schema): PreparedWrite {
+    const { dataset } = this;
+    const table = 'table' in write ? write.table : NO_POINTS;
+    const staged = 'keys' in write ? stageLightDelete(dataset, write.keys) : new LightUpsert(dataset, schema, table);
+    const before = this.pending === 0 ? dataset.nextKey : this.nextKey;
+    const nextKey = staged instanceof LightUpsert ? staged.keyAfter(before) : before;
+    const reservation = dataset.reserve(bytesOf(write));
+    this.nextKey = nextKey;
+    this.pending++;
+    const end = (): void => {
+      reservation.release();
+      this.pending--;
+    };
+    const apply = (): WriteResult | Promise<WriteResult> => {
+      if (this.dueTurn()) return turn().then(apply);
+      const result = this.commit(staged);
+      this.untimed += result.inserted + result.updated + result.deleted;
+      end();
+      return result;
+    };
+    return { apply, discard: end };
+  }
+
+  private dueTurn(): boolean {
+    if (this.untimed < POINTS_UNTIMED) return false;
+    this.untimed = 0;
+    return sliceSpent();
+  }
+
+  private async prepareHeavy(write: Write, schema: Schema): Promise<PreparedWrite> {
+    const { dataset, maintenance } = this;
+    const reservations = new Reservations();
+    const staged = await this.stageHeavy(write, schema, reservations).catch((error: unknown) => {
+      reservations.release();
+      throw error;
+    });
+    return {
+      apply: async (): Promise<WriteResult> => {
+        await staged.approach?.();
+        const result = this.commit(staged);
+        if (write.kind === 'replace' || write.kind === 'rebuild') maintenance.restart();
+        reservations.release();
+        dataset.resized();
+        // Once it has answered, queries are as fast as ever.
+        await maintenance.purged();
+        return result;
+      },
+      discard: (): void => reservations.release(),
+    };
+  }
+
+  private async stageHeavy(write: Write, schema: Schema, reservations: Reservations): Promise<Staged> {
+    const { dataset, maintenance } = this;
+    if (write.kind === 'rebuild') {
+      maintenance.restart();
+      return stageRebuild(dataset, write.settings, reservations);
+    }
+    const selection = selectionOf(write);
+    // A log may hold thousands of deletes, and each would scan all that has no index yet.
+    if (selection && dataset.loading) await maintenance.indexLoaded(CONGESTED.raw * BUFFER_POINTS);
+    reservations.keep({ release: await dataset.locations.acquire() });
+    if (selection) return runSliced(stageDeleteMatches(dataset, selection), dataset.signal);
+    if ('keys' in write) return runSliced(stageDeleteKeys(dataset, write.keys), dataset.signal);
+    if ('table' in write) return stageUpload(dataset, schema, write, reservations);
+    throw new Error(`This release cannot apply a write of the kind "${write.kind}"`);
+  }
+
+  private commit(staged: Staged): WriteResult {
+    const { dataset } = this;
+    const { inserted, updated, deleted, warnings } = staged.commit();
+    dataset.advance();
+    this.maintenance.written();
+    return { inserted, updated, deleted, count: dataset.count, version: dataset.version, warnings };
+  }
+}
+
+/** What a light write adds to the buffer, whose arrays double as they grow. */
+function bytesOf(write: Write): number {
+  return 'table' in write ? 2 * (tableBytes(write.table) + 16 * write.table.length) : 0;
+}
