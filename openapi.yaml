@@ -908,6 +908,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -984,6 +990,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1052,10 +1064,16 @@ paths:
       tags:
         - Queries
       summary: List or export the matches
-      description: Points come in upload order. An export that fails midway ends in a broken connection.
+      description: Points come in upload order, unless `sort` is given. An export that fails midway ends in a broken connection.
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1081,6 +1099,14 @@ paths:
             type:
               - string
               - "null"
+        - name: sort
+          in: query
+          description: Fields, each with - in front for descending. Missing values come last, and ties in upload order.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
         - name: fields
           in: query
           description: The fields to give for each point. All by default.
@@ -1108,6 +1134,14 @@ paths:
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            Orthant-Count:
+              description: With a file, the number of points that follow.
+              schema:
+                type: integer
+            Orthant-Warnings:
+              description: With a file, the warnings as a JSON list, if any.
+              schema:
+                type: string
           content:
             application/json:
               schema:
@@ -1132,7 +1166,7 @@ paths:
       tags:
         - Queries
       summary: List or export the matches
-      description: Points come in upload order. An export that fails midway ends in a broken connection.
+      description: Points come in upload order, unless `sort` is given. An export that fails midway ends in a broken connection.
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
@@ -1160,6 +1194,14 @@ paths:
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            Orthant-Count:
+              description: With a file, the number of points that follow.
+              schema:
+                type: integer
+            Orthant-Warnings:
+              description: With a file, the warnings as a JSON list, if any.
+              schema:
+                type: string
           content:
             application/json:
               schema:
@@ -1188,6 +1230,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1214,15 +1262,7 @@ paths:
           schema:
             type: array
             items:
-              type: string
-              enum:
-                - count
-                - sum
-                - min
-                - max
-                - mean
-                - stddev
-                - product
+              $ref: "#/components/schemas/AggregateOp"
           explode: false
         - $ref: "#/components/parameters/minVersion"
       responses:
@@ -1295,6 +1335,154 @@ paths:
           $ref: "#/components/responses/refused"
         5XX:
           $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/group:
+    get:
+      operationId: groupByQueryString
+      tags:
+        - Queries
+      summary: Count and summarise the matches in groups
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: explain
+          in: query
+          description: Adds the work that the query did.
+          schema:
+            type: boolean
+        - name: by
+          in: query
+          required: true
+          description: What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
+            `FIELD:INTERVAL:TIME_ZONE`.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+          example:
+            - state
+            - latitude:5
+        - name: fields
+          in: query
+          description: The fields to summarise in each group. None by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: ops
+          in: query
+          description: By default count, sum, min, max and mean.
+          schema:
+            type: array
+            items:
+              $ref: "#/components/schemas/AggregateOp"
+          explode: false
+        - name: sort
+          in: query
+          description: Of count, the fields of `by`, and figures such as delay.mean; - in front for descending. -count by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: limit
+          in: query
+          description: "The most groups to give: 1,000 by default, 100,000 at most."
+          schema:
+            type: integer
+            minimum: 0
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/GroupAnswer"
+              example:
+                count: 9
+                groupCount: 2
+                groups:
+                  - key:
+                      origin: SFO
+                    count: 5
+                    fields:
+                      delay:
+                        mean: 8.6
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: group
+      tags:
+        - Queries
+      summary: Count and summarise the matches in groups
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/GroupRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+              by:
+                - state
+              fields:
+                - latitude
+              ops:
+                - median
+              limit: 5
+      responses:
+        "200":
+          description: The answer.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/GroupAnswer"
+              example:
+                count: 9
+                groupCount: 2
+                groups:
+                  - key:
+                      origin: SFO
+                    count: 5
+                    fields:
+                      delay:
+                        mean: 8.6
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
   /v1/datasets/{name}/top:
     get:
       operationId: topByQueryString
@@ -1304,6 +1492,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1414,6 +1608,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1514,6 +1714,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1544,6 +1750,21 @@ paths:
           schema:
             type: integer
             minimum: 1
+        - name: maxDistance
+          in: query
+          description: Leaves out what is farther. With `geo` it is in metres, or a length with its unit, such as 50mi.
+          schema:
+            anyOf:
+              - type: number
+                minimum: 0
+              - type: string
+        - name: cursor
+          in: query
+          description: The `next` of the page before.
+          schema:
+            type:
+              - string
+              - "null"
         - name: fields
           in: query
           description: The fields to give for each point. All by default.
@@ -1569,6 +1790,7 @@ paths:
                     "y": 4
                 distances:
                   - 5
+                next: null
         4XX:
           $ref: "#/components/responses/refused"
         5XX:
@@ -1610,6 +1832,7 @@ paths:
                     "y": 4
                 distances:
                   - 5
+                next: null
         4XX:
           $ref: "#/components/responses/refused"
         5XX:
@@ -1827,8 +2050,9 @@ components:
     box:
       name: box
       in: query
-      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. Write
-        `box.limit` for a field that has the name of an option. `box[x]=1..5` and `box[x][gte]=1` are read too."
+      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
+        `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. Write `box.limit` for a field that has the name of an
+        option. `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
       explode: true
       schema:
@@ -1858,7 +2082,7 @@ components:
             title: Invalid request
             status: 400
             code: invalid-request
-            detail: 'Unknown option "bbox". The options are: box, within, explain.'
+            detail: Option "k" must be at least 1, not 0.
             requestId: 5f2c9a1e-1b
     failed:
       description: The service could not do it. 503 may pass; 507 needs memory or disk.
@@ -1871,7 +2095,7 @@ components:
             title: Invalid request
             status: 400
             code: invalid-request
-            detail: 'Unknown option "bbox". The options are: box, within, explain.'
+            detail: Option "k" must be at least 1, not 0.
             requestId: 5f2c9a1e-1b
   schemas:
     AggregateAnswer:
@@ -1885,20 +2109,17 @@ components:
           additionalProperties:
             type: object
             propertyNames:
-              type: string
-              enum:
-                - count
-                - sum
-                - min
-                - max
-                - mean
-                - stddev
-                - product
+              $ref: "#/components/schemas/AggregateOp"
             additionalProperties:
               type:
                 - number
                 - string
                 - "null"
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -1913,11 +2134,33 @@ components:
               min: -4
               max: 34
               mean: 15
+    AggregateOp:
+      anyOf:
+        - type: string
+          enum:
+            - count
+            - sum
+            - min
+            - max
+            - mean
+            - stddev
+            - product
+            - median
+            - distinct
+        - type: string
+          pattern: ^p(?:100(?:\.0+)?|\d{1,2}(?:\.\d+)?)$
+      description: A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values.
     AggregateRequest:
       type: object
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -1931,15 +2174,7 @@ components:
         ops:
           type: array
           items:
-            type: string
-            enum:
-              - count
-              - sum
-              - min
-              - max
-              - mean
-              - stddev
-              - product
+            $ref: "#/components/schemas/AggregateOp"
           description: By default count, sum, min, max and mean.
       additionalProperties: false
       examples:
@@ -1956,6 +2191,7 @@ components:
       anyOf:
         - $ref: "#/components/schemas/ReportAnswer"
         - $ref: "#/components/schemas/AggregateAnswer"
+        - $ref: "#/components/schemas/GroupAnswer"
         - $ref: "#/components/schemas/CountAnswer"
         - $ref: "#/components/schemas/ExistsAnswer"
         - $ref: "#/components/schemas/NearestAnswer"
@@ -2050,8 +2286,28 @@ components:
           minItems: 2
           maxItems: 2
           description: "From the first value upward, and on from the lowest up to the second: [170, -170]."
+        in:
+          maxItems: 65536
+          type: array
+          items:
+            $ref: "#/components/schemas/Scalar"
+          description: Any of these values. An empty list matches nothing.
+        notIn:
+          maxItems: 65536
+          type: array
+          items:
+            $ref: "#/components/schemas/Scalar"
+          description: A value that is none of these. A point with no value does not match.
+        ne:
+          $ref: "#/components/schemas/Scalar"
+        prefix:
+          type: string
+          description: Text that begins so.
+        missing:
+          type: boolean
+          description: True for the points that have no value, false for those that have one.
       additionalProperties: false
-      description: Every bound that is given must hold.
+      description: Every condition that is given must hold.
     Box:
       description: A range for each field that is constrained. A point must lie in all of them.
       examples:
@@ -2137,6 +2393,11 @@ components:
         count:
           type: integer
           minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -2148,6 +2409,12 @@ components:
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2204,10 +2471,16 @@ components:
             $ref: "#/components/schemas/Scalar"
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
       additionalProperties: false
-      description: Either `keys`, or `box` and `within`, alone or together. An empty box deletes every point.
+      description: Either `keys`, or `box`, `any` and `within`, alone or together. An empty box deletes every point.
       examples:
         - keys:
             - "00501"
@@ -2324,6 +2597,11 @@ components:
       properties:
         exists:
           type: boolean
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -2335,6 +2613,12 @@ components:
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2357,11 +2641,24 @@ components:
           minimum: 0
         micros:
           type: number
+        used:
+          type: array
+          items:
+            type: string
+            enum:
+              - index
+              - zone-map
+              - wavelet-matrix
+              - simd-scan
+              - scan
+              - shared-selection
+          description: What answered. More may be added.
       required:
         - structure
         - nodesVisited
         - pointsTested
         - micros
+        - used
       description: The work that a query did.
     FieldType:
       type: string
@@ -2371,6 +2668,166 @@ components:
         - string
         - boolean
         - json
+    Group:
+      type: object
+      properties:
+        key:
+          type: object
+          additionalProperties:
+            anyOf:
+              - $ref: "#/components/schemas/Scalar"
+              - type: "null"
+          description: "By each field of `by`: the value, a bin's lower edge or an interval's start; null for no value."
+        count:
+          type: integer
+          minimum: 0
+        fields:
+          type: object
+          additionalProperties:
+            type: object
+            propertyNames:
+              $ref: "#/components/schemas/AggregateOp"
+            additionalProperties:
+              type:
+                - number
+                - string
+                - "null"
+          description: Only if the query names fields.
+      required:
+        - key
+        - count
+    GroupAnswer:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+          description: All matches, whatever the limit.
+        groupCount:
+          type: integer
+          minimum: 0
+          description: All groups, whatever the limit.
+        groups:
+          type: array
+          items:
+            $ref: "#/components/schemas/Group"
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
+        explain:
+          $ref: "#/components/schemas/Explain"
+      required:
+        - count
+        - groupCount
+        - groups
+      examples:
+        - count: 9
+          groupCount: 2
+          groups:
+            - key:
+                origin: SFO
+              count: 5
+              fields:
+                delay:
+                  mean: 8.6
+    GroupBy:
+      anyOf:
+        - type: string
+        - type: object
+          properties:
+            field:
+              type: string
+            width:
+              type: number
+              exclusiveMinimum: 0
+          required:
+            - field
+            - width
+          additionalProperties: false
+        - type: object
+          properties:
+            field:
+              type: string
+            interval:
+              type: string
+              enum:
+                - minute
+                - hour
+                - day
+                - week
+                - month
+                - quarter
+                - year
+            timeZone:
+              type: string
+              description: An IANA name, such as America/New_York. UTC by default.
+          required:
+            - field
+            - interval
+          additionalProperties: false
+      description: A field's values, its bins of one width, or its intervals of the calendar. Weeks begin on Monday.
+    GroupRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
+        within:
+          $ref: "#/components/schemas/Within"
+        explain:
+          type: boolean
+          description: Adds the work that the query did.
+        by:
+          minItems: 1
+          maxItems: 3
+          type: array
+          items:
+            $ref: "#/components/schemas/GroupBy"
+          description: What the points of a group have in common.
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to summarise in each group. None by default.
+        ops:
+          type: array
+          items:
+            $ref: "#/components/schemas/AggregateOp"
+          description: By default count, sum, min, max and mean.
+        sort:
+          type: array
+          items:
+            type: string
+          description: Of count, the fields of `by`, and figures such as delay.mean; - in front for descending. -count by default.
+        limit:
+          type: integer
+          minimum: 0
+          description: "The most groups to give: 1,000 by default, 100,000 at most."
+      required:
+        - by
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+          by:
+            - state
+          fields:
+            - latitude
+          ops:
+            - median
+          limit: 5
     Health:
       type: object
       properties:
@@ -2406,6 +2863,11 @@ components:
                   type: integer
                   minimum: 0
           description: A bin holds its low edge, and the last bin its high edge too. With two axes, counts[i][j].
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -2424,6 +2886,12 @@ components:
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2463,22 +2931,40 @@ components:
           type: array
           items:
             type: number
+        next:
+          description: The cursor of the next page; null on the last.
+          type:
+            - string
+            - "null"
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
         - points
         - distances
+        - next
       examples:
         - points:
             - x: 3
               "y": 4
           distances:
             - 5
+          next: null
     NearestRequest:
       type: object
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2521,6 +3007,17 @@ components:
           type: integer
           minimum: 1
           description: "How many points: 10 by default, 100,000 at most."
+        maxDistance:
+          anyOf:
+            - type: number
+              minimum: 0
+            - type: string
+          description: Leaves out what is farther. With `geo` it is in metres, or a length with its unit, such as 50mi.
+        cursor:
+          description: The `next` of the page before.
+          type:
+            - string
+            - "null"
         fields:
           type: array
           items:
@@ -2660,7 +3157,7 @@ components:
           title: Invalid request
           status: 400
           code: invalid-request
-          detail: 'Unknown option "bbox". The options are: box, within, explain.'
+          detail: Option "k" must be at least 1, not 0.
           requestId: 5f2c9a1e-1b
     Query:
       oneOf:
@@ -2671,6 +3168,12 @@ components:
               const: count
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2686,6 +3189,12 @@ components:
               const: exists
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2701,6 +3210,12 @@ components:
               const: report
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2715,6 +3230,11 @@ components:
               type:
                 - string
                 - "null"
+            sort:
+              type: array
+              items:
+                type: string
+              description: Fields, each with - in front for descending. Missing values come last, and ties in upload order.
             fields:
               type: array
               items:
@@ -2730,6 +3250,12 @@ components:
               const: aggregate
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2743,15 +3269,7 @@ components:
             ops:
               type: array
               items:
-                type: string
-                enum:
-                  - count
-                  - sum
-                  - min
-                  - max
-                  - mean
-                  - stddev
-                  - product
+                $ref: "#/components/schemas/AggregateOp"
               description: By default count, sum, min, max and mean.
           required:
             - op
@@ -2760,9 +3278,63 @@ components:
           properties:
             op:
               type: string
+              const: group
+            box:
+              $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
+            within:
+              $ref: "#/components/schemas/Within"
+            explain:
+              type: boolean
+              description: Adds the work that the query did.
+            by:
+              minItems: 1
+              maxItems: 3
+              type: array
+              items:
+                $ref: "#/components/schemas/GroupBy"
+              description: What the points of a group have in common.
+            fields:
+              type: array
+              items:
+                type: string
+              description: The fields to summarise in each group. None by default.
+            ops:
+              type: array
+              items:
+                $ref: "#/components/schemas/AggregateOp"
+              description: By default count, sum, min, max and mean.
+            sort:
+              type: array
+              items:
+                type: string
+              description: Of count, the fields of `by`, and figures such as delay.mean; - in front for descending. -count by default.
+            limit:
+              type: integer
+              minimum: 0
+              description: "The most groups to give: 1,000 by default, 100,000 at most."
+          required:
+            - op
+            - by
+          additionalProperties: false
+        - type: object
+          properties:
+            op:
+              type: string
               const: top
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2797,6 +3369,12 @@ components:
               const: histogram
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2820,6 +3398,12 @@ components:
               const: nearest
             box:
               $ref: "#/components/schemas/Box"
+            any:
+              maxItems: 1000
+              type: array
+              items:
+                $ref: "#/components/schemas/Box"
+              description: Boxes, of which a point must also lie in at least one.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -2862,6 +3446,17 @@ components:
               type: integer
               minimum: 1
               description: "How many points: 10 by default, 100,000 at most."
+            maxDistance:
+              anyOf:
+                - type: number
+                  minimum: 0
+                - type: string
+              description: Leaves out what is farther. With `geo` it is in metres, or a length with its unit, such as 50mi.
+            cursor:
+              description: The `next` of the page before.
+              type:
+                - string
+                - "null"
             fields:
               type: array
               items:
@@ -2885,7 +3480,8 @@ components:
           maxItems: 2
         - $ref: "#/components/schemas/Scalar"
         - $ref: "#/components/schemas/Bounds"
-      description: A pair with both ends included (null leaves one open), one exact value, or bounds by name.
+      description: A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
+        never a set.
     RebuildRequest:
       type: object
       properties:
@@ -2930,6 +3526,11 @@ components:
           type:
             - string
             - "null"
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -2947,6 +3548,12 @@ components:
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2961,6 +3568,11 @@ components:
           type:
             - string
             - "null"
+        sort:
+          type: array
+          items:
+            type: string
+          description: Fields, each with - in front for descending. Missing values come last, and ties in upload order.
         fields:
           type: array
           items:
@@ -2990,7 +3602,7 @@ components:
             - zip_code
             - city
     Scalar:
-      description: A value, read by the type of its field. Dates are ISO 8601 text.
+      description: A value, read by the type of its field. A date is ISO 8601 text, milliseconds, or such as now-5m.
       type:
         - number
         - string
@@ -3133,6 +3745,11 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Point"
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What looks like a slip in the query. Absent if nothing does.
         explain:
           $ref: "#/components/schemas/Explain"
       required:
@@ -3145,6 +3762,12 @@ components:
       properties:
         box:
           $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
         within:
           $ref: "#/components/schemas/Within"
         explain:

@@ -13,6 +13,8 @@ export interface ResponseSpec {
   readonly schema?: z.ZodType;
   /** Content types of answers that have no schema. */
   readonly files?: readonly string[];
+  /** OpenAPI header objects by name, beside the dataset's version. */
+  readonly headers?: Readonly<Record<string, object>>;
 }
 
 export interface Route<Input extends z.ZodObject = z.ZodObject> {

@@ -9,7 +9,14 @@ export async function allowOrigins(app: FastifyInstance, origins: readonly strin
   await app.register(import('@fastify/cors'), {
     origin: origins.includes('*') ? '*' : [...origins],
     methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
-    exposedHeaders: ['Orthant-Version', 'Orthant-Count', 'X-Request-Id', 'Retry-After', 'Content-Disposition'],
+    exposedHeaders: [
+      'Orthant-Version',
+      'Orthant-Count',
+      'Orthant-Warnings',
+      'X-Request-Id',
+      'Retry-After',
+      'Content-Disposition',
+    ],
     maxAge: 600,
     strictPreflight: false,
   });

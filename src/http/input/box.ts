@@ -13,6 +13,12 @@ export function splitRange(text: string): [string | null, string | null] | undef
   return [text.slice(0, dots) || null, text.slice(dots + 2) || null];
 }
 
+/** A parameter with no value is true. Other text is left for the schema to refuse. */
+export function readFlag(text: string): boolean | string {
+  if (/^(|true|1)$/i.test(text)) return true;
+  return /^(false|0)$/i.test(text) ? false : text;
+}
+
 /** The parameters that make up one list of values. */
 interface List {
   readonly field: string;
@@ -26,7 +32,7 @@ export class BoxBuilder {
   private lists: Map<string, List> | undefined = undefined;
 
   add({ field, operator, item }: Subject, text: string): void {
-    if (item === undefined) {
+    if (item === undefined && operator !== 'in' && operator !== 'notIn') {
       this.constrain(field, readRange(field, operator, text));
       return;
     }
@@ -51,6 +57,7 @@ export class BoxBuilder {
 }
 
 function readRange(field: string, operator: Operator | undefined, text: string): Range {
+  if (operator === 'missing') return { missing: readFlag(text) as boolean };
   if (text === '') {
     const advice = 'Give it a value or a range such as 1..5, or leave it out.';
     throw new Problem('invalid-box', `The parameter for field ${quote(field)} is empty. ${advice}`);
@@ -68,7 +75,15 @@ function readList(list: List): Range {
   const { field, operator } = list;
   if (operator === undefined) return readPair(list);
   if (operator === 'wrap') return readWrap(field, readPair(list));
+  if (operator === 'in' || operator === 'notIn') return { [operator]: readSet(list) };
   throw new Problem('invalid-box', `The ${operator} of field ${quote(field)} takes one value, not a list.`);
+}
+
+/** One parameter holds the values between commas. Where there are several, or brackets, each is one value as it stands. */
+function readSet({ items }: List): string[] {
+  const [{ index, text }] = items;
+  if (items.length > 1 || index !== undefined) return items.map((item) => item.text);
+  return text === '' ? [] : text.split(',').map((value) => value.trim());
 }
 
 /** Libraries write a null as an empty item or leave it out, and then only an index tells which end is left. */
@@ -78,14 +93,14 @@ function readPair({ field, items }: List): [string | null, string | null] {
   if (placed && ends.size === items.length && [...ends.keys()].every((place) => place < 2)) {
     return [ends.get(0) || null, ends.get(1) || null];
   }
-  const advice = `Give the low end and the high end, or write ${field}=1..5.`;
+  const advice = `Give the low end and the high end, or for a set write ${field}.in=a,b.`;
   throw new Problem('invalid-box', `The list for field ${quote(field)} is not a pair. ${advice}`);
 }
 
 function combine(field: string, first: Range, second: Range): Bounds {
   const [earlier, later] = [asBounds(first), asBounds(second)];
   if (Object.keys(later).some((operator) => operator in earlier)) {
-    const advice = 'A field takes one range; for several, send a batch.';
+    const advice = `For any of several values, write ${field}.in=a,b; for several ranges, use "any".`;
     throw new Problem('invalid-box', `Field ${quote(field)} is given the same bound twice. ${advice}`);
   }
   return { ...earlier, ...later };

@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { readNumber } from '../../dataset/scalars.js';
 import { Problem, quote } from '../../problem.js';
+import { numberOrDate } from '../schemas/parts.js';
+import { readNumberOrDate } from './forms.js';
 
 /** Deeper than any option goes. */
 const MAX_DEPTH = 8;
@@ -42,6 +44,7 @@ function nextIndex(list: Members, key: string | undefined): string {
 export function readMembers(member: string | Members, schemas: readonly z.core.$ZodType[]): unknown {
   const kinds = schemas.flatMap(alternatives);
   if (typeof member === 'string') {
+    if (kinds.some(takesDates)) return readNumberOrDate(member);
     return kinds.some((kind) => kind instanceof z.ZodNumber) ? (readNumber(member) ?? member) : member;
   }
   const entries = [...member].map(([key, inner]): [string, unknown] => {
@@ -53,10 +56,15 @@ export function readMembers(member: string | Members, schemas: readonly z.core.$
   return entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, value]) => value);
 }
 
+/** A schema shares its definition with its described copies. */
+function takesDates(schema: z.core.$ZodType): boolean {
+  return schema._zod.def === numberOrDate.def;
+}
+
 function alternatives(schema: z.core.$ZodType): z.core.$ZodType[] {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return alternatives(schema.unwrap());
   if (schema instanceof z.ZodPipe) return alternatives(schema.out);
-  return schema instanceof z.ZodUnion ? schema.options.flatMap(alternatives) : [schema];
+  return schema instanceof z.ZodUnion && !takesDates(schema) ? schema.options.flatMap(alternatives) : [schema];
 }
 
 function memberSchema(schema: z.core.$ZodType, key: string): z.core.$ZodType | undefined {

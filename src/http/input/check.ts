@@ -21,6 +21,9 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
 /** Short input is checked in full, for the most telling fault. Longer input could cost an issue an item. */
 const SHORT_INPUT = 16 * 1024;
 
+/** A list that may be this long is held to a limit; a shorter one, such as a pair, to a form. */
+const LONG_LIST = 1000;
+
 /** A function that throws a Problem for input that does not fit. The schema is compiled on first use. */
 export function checker(schema: z.ZodType, code: ProblemCode): (input: unknown) => void {
   let compiled: z.ZodType | undefined;
@@ -40,7 +43,8 @@ function expectation(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_type':
       return TYPE_WORDS[issue.expected];
     case 'too_small':
-      return issue.origin === 'array' ? `a list of at least ${issue.minimum}` : `at least ${issue.minimum}`;
+      if (issue.origin === 'array') return `a list of at least ${issue.minimum}`;
+      return `${issue.inclusive ? 'at least' : 'above'} ${issue.minimum}`;
     case 'too_big':
       return issue.origin === 'array' ? `a list of at most ${issue.maximum}` : `at most ${issue.maximum}`;
     case 'invalid_value':
@@ -59,10 +63,10 @@ function oneOf(values: readonly unknown[]): string {
 function toProblem(issues: readonly Issue[], above: Path, input: unknown, code: ProblemCode): Problem {
   const issue = issues.find((candidate) => candidate.code === 'unrecognized_keys') ?? issues[0];
   const path = [...above, ...issue.path.map((key) => (typeof key === 'number' ? key : sentKey(String(key))))];
-  const branch = issue.code === 'invalid_union' && issue.errors.find(fitsInType);
+  const branch = issue.code === 'invalid_union' && meantBranch(issue.errors);
   if (branch) return toProblem(branch, path, input, code);
 
-  const chosen = path.includes('box') ? 'invalid-box' : code;
+  const chosen = path.includes('box') || path.includes('any') ? 'invalid-box' : code;
   if (issue.code === 'unrecognized_keys') {
     const place = path.length > 0 ? ` in ${showPath(path)}` : '';
     return new Problem(chosen, `Unknown option ${quote(issue.keys[0])}${place}. The options are: ${issue.message}.`);
@@ -70,11 +74,16 @@ function toProblem(issues: readonly Issue[], above: Path, input: unknown, code: 
   const value = path.reduce((parent, key) => (parent as Record<string, unknown>)[key], input);
   const subject = `Option ${showPath(path)}`;
   if (value === undefined) return new Problem(chosen, `${subject} is missing. It must be ${issue.message}.`);
-  const tooMany = issue.code === 'too_big' && path.at(-1) === 'queries';
+  const tooMany = issue.code === 'too_big' && Number(issue.maximum) >= LONG_LIST && Array.isArray(value);
   return new Problem(tooMany ? 'limit-exceeded' : chosen, `${subject} must be ${issue.message}, not ${show(value)}.`);
 }
 
-/** Whether a union's branch took the value's type, and so is the one that the user meant. */
+/** The branch of a union that the user meant: it takes the value's type and, if any does, knows all its keys. */
+function meantBranch(branches: readonly Issue[][]): Issue[] | undefined {
+  const fitting = branches.filter(fitsInType);
+  return fitting.find((issues) => issues.every(({ code }) => code !== 'unrecognized_keys')) ?? fitting[0];
+}
+
 function fitsInType(issues: readonly Issue[]): boolean {
   return issues.every(({ path, code }) => path.length > 0 || (code !== 'invalid_type' && code !== 'invalid_union'));
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { findName } from '../../dataset/names.js';
 import { readNumber } from '../../dataset/scalars.js';
 import { Problem, quote } from '../../problem.js';
-import { splitRange } from './box.js';
+import { readFlag, splitRange } from './box.js';
 import { parseBody } from './json.js';
 
 /** Field names, which settle where a name that holds a comma or colon ends. Empty where there is no dataset yet. */
@@ -16,7 +16,8 @@ export interface OptionForm {
   readonly list?: true;
   /** Set for a form that is more than a plain value or list. */
   readonly syntax?: string;
-  readonly example?: string;
+  /** With a list, the form is published as a list of texts. */
+  readonly example?: string | readonly string[];
 }
 
 const FORMS = new Map<string, OptionForm>([
@@ -33,11 +34,21 @@ const FORMS = new Map<string, OptionForm>([
     'bins',
     { read: readBins, list: true, syntax: 'FIELD:COUNT or FIELD:COUNT:MIN..MAX', example: 'latitude:10:40..41' },
   ],
+  ['any', { read: readBoxes, syntax: '[BOX,BOX] in JSON', example: '[{"state":"NY"},{"latitude":[48,50]}]' }],
+  ['maxDistance', { read: numberOrText }],
   ['to', { read: readPosition, syntax: 'FIELD:VALUE,FIELD:VALUE', example: 'latitude:40.7,longitude:-74' }],
   ['geo', { read: readGeo, syntax: 'LAT,LON or LAT,LON,LAT_FIELD,LON_FIELD', example: '40.7,-74' }],
   ['types', { read: readPairs, syntax: 'FIELD:TYPE,FIELD:TYPE', example: 'zip_code:string' }],
   ['options', { read: readOptions, syntax: 'NAME:VALUE,NAME:VALUE', example: 'leafSize:32' }],
 ]);
+
+/** For a `by` that is a list, which is that of a group. */
+const GROUP_BY: OptionForm = {
+  read: readGroupBy,
+  list: true,
+  syntax: 'FIELD or FIELD:WIDTH or FIELD:INTERVAL or FIELD:INTERVAL:TIME_ZONE',
+  example: ['state', 'latitude:5'],
+};
 
 export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
   const special = FORMS.get(name);
@@ -47,7 +58,7 @@ export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
     const form = formOf(name, schema.unwrap());
     return { ...form, read: (text, names) => (text === '' ? null : form.read(text, names)) };
   }
-  if (schema instanceof z.ZodArray) return { read: readList, list: true };
+  if (schema instanceof z.ZodArray) return name === 'by' ? GROUP_BY : { read: readList, list: true };
   if (schema instanceof z.ZodBoolean) return { read: readFlag };
   return { read: schema instanceof z.ZodNumber ? numberOrText : (text) => text };
 }
@@ -63,14 +74,16 @@ function numberOrText(text: string): number | string {
   return readNumber(text) ?? text;
 }
 
-function readFlag(text: string): boolean | string {
-  if (/^(|true|1)$/i.test(text)) return true;
-  return /^(false|0)$/i.test(text) ? false : text;
+/** Four digits stay text, which a date field reads as a year and a number field as that number. */
+export function readNumberOrDate(text: string): number | string {
+  return /^\d{4}$/.test(text) ? text : numberOrText(text);
 }
 
 function readList(text: string, names: NameList): string[] {
   if (text === '') return [];
-  return names.includes(text) ? [text] : text.split(',').map((item) => (names.includes(item) ? item : item.trim()));
+  // In a sort, a name may have a minus in front.
+  const isName = (item: string): boolean => names.includes(item) || names.includes(item.replace(/^-/, ''));
+  return isName(text) ? [text] : text.split(',').map((item) => (isName(item) ? item : item.trim()));
 }
 
 function readPairs(text: string): Record<string, string> | undefined {
@@ -91,10 +104,10 @@ function splitField(text: string, names: NameList): [field: string, rest: string
   return colon === undefined ? undefined : [text.slice(0, colon), text.slice(colon + 1)];
 }
 
-function readPosition(text: string, names: NameList): object | undefined {
+function readPosition(text: string, names: NameList, readValue = readNumberOrDate): object | undefined {
   const pairs = text.split(',').map((item) => splitField(item, names));
   if (!pairs.every((pair) => pair !== undefined)) return undefined;
-  const position = Object.fromEntries(pairs.map(([field, value]) => [field, numberOrText(value)]));
+  const position = Object.fromEntries(pairs.map(([field, value]) => [field, readValue(value)]));
   return Object.keys(position).length === pairs.length ? position : undefined;
 }
 
@@ -104,10 +117,29 @@ function readBins(text: string, names: NameList): object[] | undefined {
     const [, count, span = '..'] = /^(\d+)(?::(.+))?$/.exec(rest ?? '') ?? [];
     const range = count === undefined ? undefined : splitRange(span);
     if (!range) return undefined;
-    const [min, max] = range.map((end) => (end === null ? undefined : numberOrText(end)));
+    const [min, max] = range.map((end) => (end === null ? undefined : readNumberOrDate(end)));
     return { field, count: Number(count), min, max };
   });
   return axes.every((axis) => axis !== undefined) ? axes : undefined;
+}
+
+function readGroupBy(text: string, names: NameList): unknown[] {
+  return readList(text, names).map((item) => {
+    const parts = findName(names, item) < 0 ? splitField(item, names) : undefined;
+    if (!parts) return item;
+    const [field, rest] = parts;
+    const width = readNumber(rest);
+    if (width !== undefined) return { field, width };
+    const [interval, zone] = splitField(rest, []) ?? [rest];
+    // The plus of Etc/GMT+5 arrives as a space.
+    return { field, interval, timeZone: zone?.replace(' ', '+') };
+  });
+}
+
+/** A list of boxes in JSON, or one of them. */
+function readBoxes(text: string): unknown[] | undefined {
+  const boxes = (readJson(`{"boxes":${text}}`) as { boxes: unknown } | undefined)?.boxes;
+  return boxes === undefined ? undefined : [boxes].flat();
 }
 
 function readGeo(text: string): object | undefined {
@@ -134,7 +166,7 @@ function readWithin(text: string, names: NameList): object | undefined {
     const pairs = Array.from({ length: items.length / 2 }, (_, i) => items.slice(2 * i, 2 * i + 2));
     return { type, fields: pairs[0], vertices: pairs.slice(1).map((pair) => pair.map(numberOrText)) };
   }
-  const position = readPosition(items.slice(0, -1).join(','), names);
+  const position = readPosition(items.slice(0, -1).join(','), names, type === 'ball' ? readNumberOrDate : numberOrText);
   const size = readNumber(items[items.length - 1]);
   if (position === undefined || size === undefined) return undefined;
   if (type === 'ball') return { type, center: position, radius: size };

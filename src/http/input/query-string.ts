@@ -9,6 +9,9 @@ import { formOf, type OptionForm, readJson, readOption } from './forms.js';
 import type { Input } from './json.js';
 import { findSubject, listedField, OPERATORS } from './subject.js';
 
+/** `any[0][x]` is to the first box of `any` what `box[x]` is to the box. */
+const IN_ANY = /^any\[(\d+)\](\[.*)$/s;
+
 const namesOfSchema = new WeakMap<Schema, readonly string[]>();
 
 interface Option {
@@ -23,6 +26,8 @@ interface Draft {
   readonly names: readonly string[];
   readonly input: Input;
   box: BoxBuilder | undefined;
+  /** The boxes of `any`, by index. */
+  any: Map<number, BoxBuilder> | undefined;
   /** The options that are written in brackets. */
   members: Members | undefined;
 }
@@ -42,7 +47,13 @@ export class QueryStringReader {
   }
 
   read(text: string, schema: Schema | undefined): Input {
-    const draft: Draft = { names: schema ? fieldNames(schema) : [], input: {}, box: undefined, members: undefined };
+    const draft: Draft = {
+      names: schema ? fieldNames(schema) : [],
+      input: {},
+      box: undefined,
+      any: undefined,
+      members: undefined,
+    };
     const escaped = text.includes('%') || text.includes('+');
     for (let start = 0, end = 0; start < text.length; start = end + 1) {
       end = indexOrEnd(text, '&', start);
@@ -66,6 +77,8 @@ export class QueryStringReader {
       setOption(draft.input, name, readOption(name, option.form, text, draft.names));
     } else if (this.takesBox && name === 'box' && text.startsWith('{')) {
       setOption(draft.input, name, readJson(text) ?? text);
+    } else if (this.options.has('any') && name.startsWith('any[')) {
+      this.addToAny(draft, name, text);
     } else {
       const path = splitBrackets(name);
       if (!path || !this.options.has(path[0])) throw this.unknown(name, draft.names);
@@ -74,8 +87,24 @@ export class QueryStringReader {
     }
   }
 
-  private finish({ names, input, box, members }: Draft): Input {
+  private addToAny(draft: Draft, name: string, text: string): void {
+    const [, index, rest = ''] = IN_ANY.exec(name) ?? [];
+    const subject = index === undefined ? undefined : findSubject(`box${rest}`, draft.names);
+    if (!subject) throw this.unknown(name, draft.names);
+    draft.any ??= new Map();
+    const box = draft.any.get(Number(index)) ?? new BoxBuilder();
+    draft.any.set(Number(index), box);
+    box.add(subject, text);
+  }
+
+  private finish({ names, input, box, any, members }: Draft): Input {
     if (box) setOption(input, 'box', box.finish());
+    if (any)
+      setOption(
+        input,
+        'any',
+        Array.from(any.values(), (each) => each.finish()),
+      );
     if (!members) return input;
     for (const [name, member] of members) {
       const { schema, form } = this.options.get(name) as Option;
@@ -96,7 +125,7 @@ export class QueryStringReader {
     }
     const listed = listedField(name, names);
     if (listed !== undefined) {
-      const advice = `For a range, write ${listed}=1..5.`;
+      const advice = `Write ${listed}=1..5 for a range, or ${listed}.in=a,b for a set.`;
       return new Problem('invalid-box', `${quote(name)} in the query string could be a range or a set. ${advice}`);
     }
     const endings = OPERATORS.map((operator) => `.${operator}`).join(', ');

@@ -4,10 +4,15 @@ import type { Bounds } from '../schemas/selection.js';
 
 export type Operator = keyof Bounds;
 
-export const OPERATORS: readonly Operator[] = ['eq', 'gt', 'gte', 'lt', 'lte', 'wrap'];
+const FIRST_OPERATORS: readonly Operator[] = ['eq', 'gt', 'gte', 'lt', 'lte', 'wrap'];
+/** A parameter that ends in one of these named a whole field in the first release, so that reading goes first. */
+const LATER_OPERATORS: readonly Operator[] = ['in', 'notIn', 'ne', 'prefix', 'missing'];
+export const OPERATORS = [...FIRST_OPERATORS, ...LATER_OPERATORS];
 
 const PREFIX = 'box.';
-const DOTTED = new RegExp(`^(.*)\\.(${OPERATORS.join('|')})$`, 's');
+const [DOTTED_FIRST, DOTTED] = [FIRST_OPERATORS, OPERATORS].map(
+  (list) => new RegExp(`^(.*)\\.(${list.join('|')})$`, 's'),
+);
 const BRACKETED = new RegExp(`^(.*)\\[(${OPERATORS.join('|')})\\]$`, 's');
 const IN_BOX = /^box\[(.*)\]$/s;
 const ITEM = /^(.*)\[(\d*)\]$/s;
@@ -49,17 +54,21 @@ function readBracketed(text: string, names: readonly string[]): Subject | undefi
 
 function readInBox(text: string, names: readonly string[]): Subject | undefined {
   const inner = IN_BOX.exec(text)?.[1];
-  return readDotted(text, names) ?? (inner === undefined ? undefined : readSuffix(inner, names));
+  return readDotted(text, names) ?? (inner === undefined ? undefined : readDotted(PREFIX + inner, names));
 }
 
 function readDotted(text: string, names: readonly string[]): Subject | undefined {
-  const unprefixed = text.startsWith(PREFIX) ? readSuffix(text.slice(PREFIX.length), names) : undefined;
-  return unprefixed ?? readSuffix(text, names);
+  return readPrefix(text, names, DOTTED_FIRST) ?? readPrefix(text, names, DOTTED);
 }
 
-function readSuffix(text: string, names: readonly string[]): Subject | undefined {
+function readPrefix(text: string, names: readonly string[], dotted: RegExp): Subject | undefined {
+  const unprefixed = text.startsWith(PREFIX) ? readSuffix(text.slice(PREFIX.length), names, dotted) : undefined;
+  return unprefixed ?? readSuffix(text, names, dotted);
+}
+
+function readSuffix(text: string, names: readonly string[], dotted: RegExp): Subject | undefined {
   if (names.includes(text)) return { field: text };
-  const parts = DOTTED.exec(text);
+  const parts = dotted.exec(text);
   const whole = parts && names.includes(parts[1]) ? -1 : findName(names, text);
   if (whole >= 0) return { field: names[whole] };
   const position = parts ? findName(names, parts[1]) : -1;

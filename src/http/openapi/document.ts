@@ -48,7 +48,8 @@ function sharedParameters(): Record<string, object> {
       name: 'box',
       in: 'query',
       description:
-        'A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5` or `x.wrap=170..-170`. ' +
+        'A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, ' +
+        '`s.in=a,b`, `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. ' +
         'Write `box.limit` for a field that has the name of an option. `box[x]=1..5` and `box[x][gte]=1` are read too.',
       style: 'form',
       explode: true,
@@ -71,7 +72,9 @@ function queryParameters(input: z.ZodObject, schemas: Record<string, JsonSchema>
     const parameter = { name, in: 'query', required: required.includes(name) || undefined, description };
     if (!syntax) return { ...parameter, schema, explode: schema.type === 'array' ? false : undefined };
     const written = `${description ?? ''} Written \`${syntax.replaceAll(' or ', '` or `')}\`.`;
-    return { ...parameter, description: written.trim(), schema: { type: 'string' }, example };
+    const text = { type: 'string' };
+    const form = Array.isArray(example) ? { schema: { type: 'array', items: text }, explode: false } : { schema: text };
+    return { ...parameter, description: written.trim(), ...form, example };
   });
 }
 
@@ -81,14 +84,14 @@ function requestBody({ body, input }: Route): object | undefined {
   return { required: !input.validate({}), content: { 'application/json': content(input) } };
 }
 
-function response({ description, schema, files = [] }: ResponseSpec, versioned: boolean): object {
+function response({ description, schema, files = [], headers }: ResponseSpec, versioned: boolean): object {
   const types = [
     ...(schema ? [['application/json', content(schema)]] : []),
     ...files.map((type) => [type.split(';')[0], {}]),
   ];
   return {
     description,
-    headers: versioned ? { 'Orthant-Version': shared('headers', 'version') } : undefined,
+    headers: versioned ? { 'Orthant-Version': shared('headers', 'version'), ...headers } : undefined,
     content: types.length > 0 ? Object.fromEntries(types) : undefined,
   };
 }

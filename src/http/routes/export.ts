@@ -9,6 +9,14 @@ import type { ReportRequest } from '../schemas/queries.js';
 /** What an export counts as holding while it runs. */
 const EXPORT_BYTES = 2 * 2 ** 20;
 
+/** Proxies refuse an answer whose headers are over a few KiB. */
+const WARNINGS_BYTES = 2048;
+
+export const EXPORT_HEADERS = {
+  'Orthant-Count': { description: 'With a file, the number of points that follow.', schema: { type: 'integer' } },
+  'Orthant-Warnings': { description: 'With a file, the warnings as a JSON list, if any.', schema: { type: 'string' } },
+};
+
 const FORMAT_OF_TYPE = new Map<string, ExportFormat | 'json'>([
   ['application/json', 'json'],
   ['application/ndjson', 'ndjson'],
@@ -30,6 +38,18 @@ export function acceptedFormat(accept: string | undefined): ExportFormat | 'json
   return best;
 }
 
+/** A JSON list in ASCII: the first warning, and as many more as fit. */
+function warningsHeader(warnings: readonly string[]): string {
+  const escaped = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const items = warnings.map((warning) => JSON.stringify(warning).replace(/[^ -~]/g, escaped));
+  let bytes = 0;
+  const fitting = items.filter((item, i) => {
+    bytes += item.length + 1;
+    return i === 0 || bytes < WARNINGS_BYTES;
+  });
+  return `[${fitting.join(',')}]`;
+}
+
 export async function sendExport(
   exchange: Exchange,
   format: ExportFormat,
@@ -49,6 +69,7 @@ export async function sendExport(
       'content-type': exportTypes[format],
       'content-disposition': `attachment; filename="${exchange.name}.${format}"`,
       'orthant-count': `${source.count}`,
+      ...(source.warnings.length > 0 && { 'orthant-warnings': warningsHeader(source.warnings) }),
     }).flat();
     const body = compressIfLarge(writeExport(format, source), exchange.incoming.headers, headers);
     await exchange.stream(200, headers, body);

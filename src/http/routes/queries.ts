@@ -6,7 +6,7 @@ import { sendAnswer, sendBatch } from '../answer-json.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
 import { DATASET, type Route, route } from '../route.js';
 import * as schemas from '../schemas/index.js';
-import { acceptedFormat, sendExport } from './export.js';
+import { acceptedFormat, EXPORT_HEADERS, sendExport } from './export.js';
 
 function ask(exchange: Exchange, op: Query['op'], options: object): void | Promise<void> {
   const dataset = exchange.dataset();
@@ -67,17 +67,20 @@ export const queryingRoutes: readonly Route[] = [
   ...queryRoutes('count', 'Count the matches', schemas.CountRequest, schemas.CountAnswer),
   ...queryRoutes('exists', 'Learn whether anything matches', schemas.ExistsRequest, schemas.ExistsAnswer),
   ...queryRoutes('report', 'List or export the matches', schemas.ReportRequest, schemas.ReportAnswer, {
-    description: 'Points come in upload order. An export that fails midway ends in a broken connection.',
+    description:
+      'Points come in upload order, unless `sort` is given. An export that fails midway ends in a broken connection.',
     outcomes: {
       200: {
         description: 'A page in JSON, or every match as a file.',
         schema: schemas.ReportAnswer,
         files: Object.values(exportTypes),
+        headers: EXPORT_HEADERS,
       },
     },
     handle: report,
   }),
   ...queryRoutes('aggregate', 'Summarise fields over the matches', schemas.AggregateRequest, schemas.AggregateAnswer),
+  ...queryRoutes('group', 'Count and summarise the matches in groups', schemas.GroupRequest, schemas.GroupAnswer),
   ...queryRoutes('top', 'Find the highest or lowest matches', schemas.TopRequest, schemas.TopAnswer),
   ...queryRoutes('histogram', 'Count the matches in bins', schemas.HistogramRequest, schemas.HistogramAnswer),
   ...queryRoutes('nearest', 'Find the matches nearest to a place', schemas.NearestRequest, schemas.NearestAnswer),

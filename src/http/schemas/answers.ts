@@ -1,7 +1,8 @@
 /** The answers to queries. They give the types and the OpenAPI document; tests, not the server, hold answers to them. */
 import { z } from 'zod';
-import { AGGREGATE_OPS } from '../../dataset/query.js';
+import { ACCESS_PATHS, AGGREGATE_OPS, PERCENTILE } from '../../dataset/query.js';
 import { numberOrDate, tally } from './parts.js';
+import { Scalar } from './selection.js';
 
 export const Point = z.record(z.string(), z.unknown()).meta({
   description: 'A value for each field: null where it is missing, ISO 8601 text for a date.',
@@ -9,34 +10,70 @@ export const Point = z.record(z.string(), z.unknown()).meta({
 });
 
 export const Explain = z
-  .object({ structure: z.string(), nodesVisited: tally, pointsTested: tally, micros: z.number() })
+  .object({
+    structure: z.string(),
+    nodesVisited: tally,
+    pointsTested: tally,
+    micros: z.number(),
+    used: z.array(z.enum(ACCESS_PATHS)).describe('What answered. More may be added.'),
+  })
   .describe('The work that a query did.');
 
-const explain = Explain.optional();
+const error = `one of ${AGGREGATE_OPS.map((op) => `"${op}"`).join(', ')}, or a percentile from "p0" to "p100"`;
+const percentile = z.string().regex(PERCENTILE, { error }) as z.ZodType as z.ZodType<`p${number}`, `p${number}`>;
+
+export const AggregateOp = z
+  .union([z.enum(AGGREGATE_OPS), percentile], { error })
+  .describe('A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values.');
+
+/** What any answer may have. */
+const notes = {
+  warnings: z.array(z.string()).describe('What looks like a slip in the query. Absent if nothing does.').optional(),
+  explain: Explain.optional(),
+};
+const figures = z.record(z.string(), z.partialRecord(AggregateOp, numberOrDate.nullable()));
+const next = z.string().nullable().describe('The cursor of the next page; null on the last.');
 const points = z.array(Point);
 
-export const CountAnswer = z.object({ count: tally, explain }).meta({ examples: [{ count: 995 }] });
+export const CountAnswer = z.object({ count: tally, ...notes }).meta({ examples: [{ count: 995 }] });
 
-export const ExistsAnswer = z.object({ exists: z.boolean(), explain }).meta({ examples: [{ exists: true }] });
+export const ExistsAnswer = z.object({ exists: z.boolean(), ...notes }).meta({ examples: [{ exists: true }] });
 
 export const ReportAnswer = z
   .object({
     count: tally.describe('All matches, not only those on this page.'),
     points,
-    next: z.string().nullable().describe('The cursor of the next page; null on the last.'),
-    explain,
+    next,
+    ...notes,
   })
   .meta({ examples: [{ count: 1, points: [{ zip_code: '00501', city: 'Holtsville' }], next: null }] });
 
 export const AggregateAnswer = z
-  .object({
-    count: tally,
-    fields: z.record(z.string(), z.partialRecord(z.enum(AGGREGATE_OPS), numberOrDate.nullable())),
-    explain,
-  })
+  .object({ count: tally, fields: figures, ...notes })
   .meta({ examples: [{ count: 2, fields: { delay: { count: 2, sum: 30, min: -4, max: 34, mean: 15 } } }] });
 
-export const TopAnswer = z.object({ points, explain }).meta({ examples: [{ points: [{ delay: 1260 }] }] });
+export const Group = z.object({
+  key: z
+    .record(z.string(), Scalar.nullable())
+    .describe("By each field of `by`: the value, a bin's lower edge or an interval's start; null for no value."),
+  count: tally,
+  fields: figures.describe('Only if the query names fields.').optional(),
+});
+
+export const GroupAnswer = z
+  .object({
+    count: tally.describe('All matches, whatever the limit.'),
+    groupCount: tally.describe('All groups, whatever the limit.'),
+    groups: z.array(Group),
+    ...notes,
+  })
+  .meta({
+    examples: [
+      { count: 9, groupCount: 2, groups: [{ key: { origin: 'SFO' }, count: 5, fields: { delay: { mean: 8.6 } } }] },
+    ],
+  });
+
+export const TopAnswer = z.object({ points, ...notes }).meta({ examples: [{ points: [{ delay: 1260 }] }] });
 
 export const HistogramAnswer = z
   .object({
@@ -44,17 +81,18 @@ export const HistogramAnswer = z
     counts: z
       .union([z.array(tally), z.array(z.array(tally))])
       .describe('A bin holds its low edge, and the last bin its high edge too. With two axes, counts[i][j].'),
-    explain,
+    ...notes,
   })
   .meta({ examples: [{ edges: [[0, 5, 10]], counts: [55, 66] }] });
 
 export const NearestAnswer = z
-  .object({ points, distances: z.array(z.number()), explain })
-  .meta({ examples: [{ points: [{ x: 3, y: 4 }], distances: [5] }] });
+  .object({ points, distances: z.array(z.number()), next, ...notes })
+  .meta({ examples: [{ points: [{ x: 3, y: 4 }], distances: [5], next: null }] });
 
 export const Answer = z.union([
   ReportAnswer,
   AggregateAnswer,
+  GroupAnswer,
   CountAnswer,
   ExistsAnswer,
   NearestAnswer,
@@ -88,6 +126,9 @@ export type CountAnswer = z.infer<typeof CountAnswer>;
 export type ExistsAnswer = z.infer<typeof ExistsAnswer>;
 export type ReportAnswer = z.infer<typeof ReportAnswer>;
 export type AggregateAnswer = z.infer<typeof AggregateAnswer>;
+export type AggregateOp = z.infer<typeof AggregateOp>;
+export type Group = z.infer<typeof Group>;
+export type GroupAnswer = z.infer<typeof GroupAnswer>;
 export type TopAnswer = z.infer<typeof TopAnswer>;
 export type HistogramAnswer = z.infer<typeof HistogramAnswer>;
 export type NearestAnswer = z.infer<typeof NearestAnswer>;

@@ -3,14 +3,17 @@
  * told in words, since generators of clients take a property with a `default` for a required one.
  */
 import { z } from 'zod';
-import { AGGREGATE_OPS } from '../../dataset/query.js';
+import { INTERVALS, MAX_BATCH, MAX_GROUP_KEYS } from '../../dataset/query.js';
 import { EXPORT_FORMATS } from '../../formats/types.js';
+import { AggregateOp } from './answers.js';
 import { byField, fieldNames, numberOrDate, options } from './parts.js';
 import { geoFields, latLon, selection } from './selection.js';
 
 const common = { ...selection, explain: z.boolean().describe('Adds the work that the query did.').optional() };
 const fields = fieldNames.describe('The fields to give for each point. All by default.').optional();
 const k = z.int().min(1).describe('How many points: 10 by default, 100,000 at most.').optional();
+const cursor = z.string().nullable().describe('The `next` of the page before.').optional();
+const ops = z.array(AggregateOp).describe('By default count, sum, min, max and mean.').optional();
 const box = { latitude: [40, 41], longitude: [-75, -73] };
 
 export const Bins = options({
@@ -20,6 +23,21 @@ export const Bins = options({
   count: z.int().min(1),
 });
 
+export const GroupBy = z
+  .union(
+    [
+      z.string(),
+      options({ field: z.string(), width: z.number().positive() }),
+      options({
+        field: z.string(),
+        interval: z.enum(INTERVALS),
+        timeZone: z.string().describe('An IANA name, such as America/New_York. UTC by default.').optional(),
+      }),
+    ],
+    { error: 'a field, or an object with "field" and either "width" or "interval"' },
+  )
+  .describe("A field's values, its bins of one width, or its intervals of the calendar. Weeks begin on Monday.");
+
 const report = {
   ...common,
   limit: z
@@ -27,14 +45,31 @@ const report = {
     .min(0)
     .describe('Points on a page: 1,000 by default, 100,000 at most. An export has no limit unless one is given.')
     .optional(),
-  cursor: z.string().nullable().describe('The `next` of the page before.').optional(),
+  cursor,
+  sort: fieldNames
+    .describe('Fields, each with - in front for descending. Missing values come last, and ties in upload order.')
+    .optional(),
   fields,
 };
 
 const aggregate = {
   ...common,
   fields: fieldNames.describe('The fields to summarise. The measures by default.').optional(),
-  ops: z.array(z.enum(AGGREGATE_OPS)).describe('By default count, sum, min, max and mean.').optional(),
+  ops,
+};
+
+const group = {
+  ...common,
+  by: z.array(GroupBy).min(1).max(MAX_GROUP_KEYS).describe('What the points of a group have in common.'),
+  fields: fieldNames.describe('The fields to summarise in each group. None by default.').optional(),
+  ops,
+  sort: z
+    .array(z.string())
+    .describe(
+      'Of count, the fields of `by`, and figures such as delay.mean; - in front for descending. -count by default.',
+    )
+    .optional(),
+  limit: z.int().min(0).describe('The most groups to give: 1,000 by default, 100,000 at most.').optional(),
 };
 
 const top = {
@@ -54,6 +89,11 @@ const nearest = {
     .describe('The origin, for great-circle distance in metres.')
     .optional(),
   k,
+  maxDistance: z
+    .union([z.number().min(0), z.string()], { error: 'a distance, or with geo a length such as "50mi"' })
+    .describe('Leaves out what is farther. With `geo` it is in metres, or a length with its unit, such as 50mi.')
+    .optional(),
+  cursor,
   fields,
 };
 
@@ -67,6 +107,9 @@ export const ReportRequest = options({
     .optional(),
 }).meta({ examples: [{ box, limit: 2, fields: ['zip_code', 'city'] }] });
 export const AggregateRequest = options(aggregate).meta({ examples: [{ box, fields: ['latitude'] }] });
+export const GroupRequest = options(group).meta({
+  examples: [{ box, by: ['state'], fields: ['latitude'], ops: ['median'], limit: 5 }],
+});
 export const TopRequest = options(top).meta({ examples: [{ box, by: 'latitude', k: 1, fields: ['city'] }] });
 export const HistogramRequest = options(histogram).meta({
   examples: [{ box, bins: [{ field: 'latitude', min: 40, max: 41, count: 2 }] }],
@@ -80,12 +123,13 @@ export const Query = z.discriminatedUnion('op', [
   options({ op: z.literal('exists'), ...common }),
   options({ op: z.literal('report'), ...report }),
   options({ op: z.literal('aggregate'), ...aggregate }),
+  options({ op: z.literal('group'), ...group }),
   options({ op: z.literal('top'), ...top }),
   options({ op: z.literal('histogram'), ...histogram }),
   options({ op: z.literal('nearest'), ...nearest }),
 ]);
 
-const queries = z.array(Query).max(10_000);
+const queries = z.array(Query).max(MAX_BATCH);
 
 export const BatchRequest = options({ queries }).meta({
   examples: [
@@ -108,6 +152,8 @@ export type CountRequest = z.infer<typeof CountRequest>;
 export type ExistsRequest = z.infer<typeof ExistsRequest>;
 export type ReportRequest = z.infer<typeof ReportRequest>;
 export type AggregateRequest = z.infer<typeof AggregateRequest>;
+export type GroupBy = z.infer<typeof GroupBy>;
+export type GroupRequest = z.infer<typeof GroupRequest>;
 export type TopRequest = z.infer<typeof TopRequest>;
 export type HistogramRequest = z.infer<typeof HistogramRequest>;
 export type NearestRequest = z.infer<typeof NearestRequest>;

@@ -1,12 +1,15 @@
-/** The two ways to choose points: a box and a shape. */
+/** The ways to choose points: a box, any of several boxes, and a shape. */
 import { z } from 'zod';
+import { MAX_BOXES, MAX_SET } from '../../dataset/query.js';
 import { byField, numberOrDate, options } from './parts.js';
 
 export const Scalar = z
   .union([z.number(), z.string(), z.boolean()], { error: 'a finite number, text, true or false' })
-  .describe('A value, read by the type of its field. Dates are ISO 8601 text.');
+  .describe('A value, read by the type of its field. A date is ISO 8601 text, milliseconds, or such as now-5m.');
 
 const bound = Scalar.nullable();
+const set = z.array(Scalar).max(MAX_SET);
+const pair = z.tuple([bound, bound], { error: 'a pair [low, high], or for a set {"in": [...]}' });
 
 export const Bounds = options({
   eq: Scalar.optional(),
@@ -18,13 +21,20 @@ export const Bounds = options({
     .tuple([Scalar, Scalar])
     .describe('From the first value upward, and on from the lowest up to the second: [170, -170].')
     .optional(),
-}).describe('Every bound that is given must hold.');
+  in: set.describe('Any of these values. An empty list matches nothing.').optional(),
+  notIn: set.describe('A value that is none of these. A point with no value does not match.').optional(),
+  ne: Scalar.optional(),
+  prefix: z.string().describe('Text that begins so.').optional(),
+  missing: z.boolean().describe('True for the points that have no value, false for those that have one.').optional(),
+}).describe('Every condition that is given must hold.');
 
 export const Range = z
-  .union([z.tuple([bound, bound]), Scalar, Bounds], {
+  .union([pair, Scalar, Bounds], {
     error: 'a value, a pair [low, high], or an object such as {"gte": 1, "lt": 5}',
   })
-  .describe('A pair with both ends included (null leaves one open), one exact value, or bounds by name.');
+  .describe(
+    'A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is never a set.',
+  );
 
 export const Box = byField(Range).meta({
   description: 'A range for each field that is constrained. A point must lie in all of them.',
@@ -62,7 +72,11 @@ export const Within = z
     examples: [{ type: 'geo', center: { lat: 40.7, lon: -74 }, radius: '50mi' }],
   });
 
-export const selection = { box: Box.optional(), within: Within.optional() };
+export const selection = {
+  box: Box.optional(),
+  any: z.array(Box).max(MAX_BOXES).describe('Boxes, of which a point must also lie in at least one.').optional(),
+  within: Within.optional(),
+};
 
 export type Scalar = z.infer<typeof Scalar>;
 export type Bounds = z.infer<typeof Bounds>;

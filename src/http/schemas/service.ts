@@ -37,7 +37,7 @@ export const ProblemDetails = z
         title: 'Invalid request',
         status: 400,
         code: 'invalid-request',
-        detail: 'Unknown option "bbox". The options are: box, within, explain.',
+        detail: 'Option "k" must be at least 1, not 0.',
         requestId: '5f2c9a1e-1b',
       },
     ],

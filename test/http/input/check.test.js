@@ -3,14 +3,14 @@ import { checker } from '../../../dist/http/input/check.js';
 import { AggregateRequest, BatchRequest, CountRequest, TopRequest } from '../../../dist/http/schemas/index.js';
 
 const CASES = [
-  [CountRequest, { bbox: {} }, 'Unknown option "bbox". The options are: box, within, explain.'],
+  [CountRequest, { boxes: {} }, /^Unknown option "boxes". The options are: box, .*within, .*explain\.$/],
   [
     CountRequest,
     { box: { x: { min: 1 } } },
-    'Unknown option "min" in "box.x". The options are: eq, gt, gte, lt, lte, wrap.',
+    'Unknown option "min" in "box.x". The options are: eq, gt, gte, lt, lte, wrap, in, notIn, ne, prefix, missing.',
   ],
-  [CountRequest, { box: { x: [1, 2, 3] } }, 'Option "box.x" must be a list of at most 2, not a list of 3.'],
-  [CountRequest, { box: { x: [1] } }, 'Option "box.x" must be a list of at least 2, not a list of 1.'],
+  [CountRequest, { box: { x: [1, 2, 3] } }, /"box.x" must be a pair .* {"in": \[...\]}, not a list of 3/],
+  [CountRequest, { box: { x: [1] } }, /"box.x" must be a pair .* not a list of 1/],
   [
     CountRequest,
     { box: { x: [1, {}] } },
@@ -34,7 +34,7 @@ const CASES = [
   [TopRequest, {}, 'Option "by" is missing. It must be text.'],
   [TopRequest, { bye: 'x' }, /Unknown option "bye"/],
   [TopRequest, { by: 'x', k: 1.5 }, 'Option "k" must be a whole number, not 1.5.'],
-  [AggregateRequest, { ops: ['median'] }, /"ops\[0\]" must be one of "count", .* not "median"/],
+  [AggregateRequest, { ops: ['mode'] }, /"ops\[0\]" must be one of "count", .* not "mode"/],
   [BatchRequest, { queries: [{ op: 'count' }, {}] }, /"queries\[1\].op" is missing. It must be one of "count"/],
   [BatchRequest, { queries: [{ op: 'count', k: 1 }] }, /Unknown option "k" in "queries\[0\]"/],
   [BatchRequest, { queries: Array(10_001).fill({ op: 'count' }) }, /at most 10000, not a list of 10001/],

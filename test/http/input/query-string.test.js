@@ -28,6 +28,30 @@ t.test('each form of a box', async (t) => {
   for (const [text, box] of Object.entries(cases)) t.strictSame(read(text), { box }, text);
 });
 
+t.test('sets and the other conditions', async (t) => {
+  const cases = {
+    'x.in=a,+b,1..2': { x: { in: ['a', 'b', '1..2'] } },
+    'x.in=a,b&X.in=+c&x.notIn=d,e': { x: { in: ['a,b', ' c'], notIn: ['d', 'e'] } },
+    'x.in[]=a,b': { x: { in: ['a,b'] } },
+    'box[x][in][0]=a&box[x][in][1]=b': { x: { in: ['a', 'b'] } },
+    'box[x.in]=a,b': { x: { in: ['a', 'b'] } },
+    'x.in=': { x: { in: [] } },
+    'x=1..&x.ne=3&x.prefix=a,b': { x: { gte: '1', ne: '3', prefix: 'a,b' } },
+    'x.missing&a.missing=false': { x: { missing: true }, a: { missing: false } },
+  };
+  for (const [text, box] of Object.entries(cases)) t.strictSame(read(text), { box }, text);
+  t.strictSame(read('any[0][x]=1..&any[1][a][in]=2,3&any[0][a]=4&any={"x":5}'), {
+    any: [{ x: 5 }, { x: ['1', null], a: '4' }, { a: { in: ['2', '3'] } }],
+  });
+});
+
+t.test('a parameter that named a whole field still does', async (t) => {
+  const fields = ['x', 'x.IN', 'box.x.ne'].map((name) => ({ name }));
+  t.strictSame(new QueryStringReader(ReportRequest.shape).read('x.in=1&box.x.ne=2&x[in]=3', { fields }), {
+    box: { 'x.IN': '1', 'box.x.ne': '2', x: { in: ['3'] } },
+  });
+});
+
 t.test('options win over fields, and take their types', async (t) => {
   t.strictSame(read('limit=3&explain&cursor=007'), { limit: 3, explain: true, cursor: '007' });
   t.strictSame(read('fields=x,+a&fields=p%2Cq'), { fields: ['x', 'a', 'p,q'] });
@@ -70,6 +94,8 @@ t.test('options as client libraries write them', async (t) => {
     ['fields[]=x&fields%5B%5D=p,q&cursor=', ReportRequest, { fields: ['x', 'p,q'], cursor: null }],
     ['fields[10]=a&fields[9]=7', ReportRequest, { fields: ['7', 'a'] }],
     ['to[x]=1&to[0]=2020-01-01', NearestRequest, { to: { x: 1, 0: '2020-01-01' } }],
+    ['to[x]=2024&maxDistance=2024', NearestRequest, { maxDistance: 2024, to: { x: '2024' } }],
+    ['sort=-p,q&sort[]=-x', ReportRequest, { sort: ['-p,q', '-x'] }],
     ['geo[lat]=1&geo[lon]=-2', NearestRequest, { geo: { lat: 1, lon: -2 } }],
     ['bins[0][field]=7&bins[0][count]=2&bins[0][min]=.5&bins[1][field]=x&bins[1][count]=3', HistogramRequest, { bins }],
     ['bins[][field]=7&bins[][count]=2&bins[][min]=.5&bins[][field]=x&bins[][count]=3', HistogramRequest, { bins }],
@@ -80,9 +106,9 @@ t.test('options as client libraries write them', async (t) => {
       { within: { type: 'polygon', fields: ['x', '7'], vertices: [[1, 2]] } },
     ],
     [
-      'dimensions[]=x&types[zip]=string&options[leafSize]=8',
+      'dimensions[]=x&types[zip]=string&options[leafSize]=1024',
       UploadOptions,
-      { dimensions: ['x'], types: { zip: 'string' }, options: { leafSize: 8 } },
+      { dimensions: ['x'], types: { zip: 'string' }, options: { leafSize: 1024 } },
     ],
   ];
   for (const [text, request, input] of cases) t.strictSame(read(text, request), input, text);
@@ -112,6 +138,9 @@ t.test('what cannot be read is refused', async (t) => {
     'fields[0]=x&fields[0]=a': /twice/,
     'within[center]=1&within[center][x]=1': /twice/,
     [`within${'[a]'.repeat(20_000)}=1`]: /Unknown/,
+    'any[][x]=1..5': /Unknown/,
+    'any[0][y]=1': /"any\[0\]\[y\]"/,
+    'any=x:1': /in JSON/,
     'x=100%': /%25/,
     'within=circle:1,2': /geo:LAT,LON,RADIUS/,
     'within=geo:1,2': /within=geo:40.7/,
