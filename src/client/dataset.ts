@@ -107,6 +107,10 @@ export class DatasetClient<P extends object = Api.Point> {
     return this.post('aggregate', request, call);
   }
 
+  group(request: Sendable<Api.GroupRequest>, call?: CallOptions): Promise<Api.GroupAnswer> {
+    return this.post('group', request, call);
+  }
+
   top(request: Sendable<Api.TopRequest>, call?: CallOptions): Promise<Of<Api.TopAnswer, P>> {
     return this.post('top', request, call);
   }

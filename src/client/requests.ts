@@ -21,6 +21,7 @@ export interface AnswerByOp {
   exists: Api.ExistsAnswer;
   report: Api.ReportAnswer;
   aggregate: Api.AggregateAnswer;
+  group: Api.GroupAnswer;
   top: Api.TopAnswer;
   histogram: Api.HistogramAnswer;
   nearest: Api.NearestAnswer;

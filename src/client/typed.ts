@@ -26,6 +26,7 @@ export type Stored<P> = { [K in keyof P]: Json<P[K]> | (undefined extends P[K] ?
 export type Field<P> = (keyof P & string) | '_id';
 type ValueOf<P, F> = F extends keyof P ? P[F] : number;
 type Fields<P> = readonly Field<P>[];
+type Ops = readonly Api.AggregateOp[];
 
 /** What a field's values may be compared with. A field of any text may be a date. */
 type Operand<T> = unknown extends T
@@ -42,15 +43,21 @@ type Operand<T> = unknown extends T
 type Narrowed<Range, V> = Range extends Api.Scalar
   ? V
   : Range extends object
-    ? { readonly [K in keyof Range]: Narrowed<Range[K], V> }
+    ? { readonly [K in keyof Range]: K extends 'prefix' | 'missing' ? Range[K] : Narrowed<Range[K], V> }
     : Range;
 
 export type TypedBox<P> = { readonly [F in Field<P>]?: Narrowed<Api.Range, Operand<ValueOf<P, F>>> };
 
+type Signed<Name extends string> = Name | `-${Name}`;
+
+type GroupKeys<P> = readonly (Field<P> | (Exclude<Api.GroupBy, string> & { readonly field: Field<P> }))[];
+
 /** The options that name fields. */
 interface FieldOptions<P> {
   box: TypedBox<P>;
+  any: readonly TypedBox<P>[];
   fields: Fields<P>;
+  sort: readonly Signed<Field<P>>[];
   by: Field<P>;
   bins: readonly (Sendable<Api.Bins> & { readonly field: Field<P> })[];
   to: { readonly [F in Field<P>]?: number | string | Date };
@@ -61,7 +68,15 @@ export type Checked<Request, P> = {
   readonly [K in keyof Request]: K extends keyof FieldOptions<P> ? FieldOptions<P>[K] : Sendable<Request[K]>;
 };
 
-export type TypedQuery<P> = Checked<Api.Query, P>;
+/** A group has a `by` and a `sort` of its own. */
+type CheckedGroup<P, By> = Checked<Omit<Api.GroupRequest, 'by' | 'sort' | 'fields' | 'ops'>, P> & {
+  readonly by: By;
+  readonly sort?: readonly Signed<'count' | Field<P> | `${Field<P>}.${Api.AggregateOp}`>[];
+};
+
+export type TypedQuery<P> =
+  | Checked<Exclude<Api.Query, { op: 'group' }>, P>
+  | (CheckedGroup<P, GroupKeys<P>> & { readonly op: 'group'; readonly fields?: Fields<P>; readonly ops?: Ops });
 
 /** A member for each name in a list. Where the list is not written out, any of them may be absent. */
 type Listed<List extends readonly unknown[], Members> = number extends List['length'] ? Partial<Members> : Members;
@@ -71,13 +86,11 @@ type Projected<P, F> = F extends readonly string[]
   ? Flat<Listed<F, { [K in F[number]]: Exclude<ValueOf<Stored<P>, K>, undefined> }>>
   : Stored<P>;
 
-type Figure<Op, T> = Op extends 'count' | 'sum' | 'product'
+type Figure<Op, T> = Op extends 'count' | 'distinct' | 'sum' | 'product'
   ? number
   : Op extends 'stddev'
     ? number | null
     : (unknown extends T ? number | string : T extends Date | string ? string : number) | null;
-
-type Ops = readonly NonNullable<Api.AggregateRequest['ops']>[number][];
 
 /** Of the default ops, a field has those that suit its type. */
 type Figures<T, O> = O extends Ops
@@ -90,12 +103,30 @@ type FiguresByField<P, F, O> = F extends readonly string[]
 
 type Aggregated<P, F, O> = Omit<Api.AggregateAnswer, 'fields'> & { fields: FiguresByField<P, F, O> };
 
+type KeyName<Entry> = Entry extends { readonly field: infer Name } ? Name : Entry;
+
+type GroupKey<P, By> = By extends readonly unknown[]
+  ? Flat<Listed<By, { [K in KeyName<By[number]> & string]: NonNullable<ValueOf<Stored<P>, K>> | null }>>
+  : never;
+
+type Grouped<P, By, F, O> = Omit<Api.GroupAnswer, 'groups'> & {
+  groups: Flat<
+    { key: GroupKey<P, By>; count: number } & (F extends readonly [string, ...string[]]
+      ? { fields: FiguresByField<P, F, O> }
+      : F extends readonly string[]
+        ? { fields?: FiguresByField<P, F, O> }
+        : unknown)
+  >[];
+};
+
 type Option<Query, K extends string> = K extends keyof Query ? Query[K] : undefined;
 
 type AnswerTo<Query, P> = Query extends { readonly op: infer Op extends keyof AnswerByOp }
   ? Op extends 'aggregate'
     ? Aggregated<P, Option<Query, 'fields'>, Option<Query, 'ops'>>
-    : Of<AnswerByOp[Op], Projected<P, Option<Query, 'fields'>>>
+    : Op extends 'group'
+      ? Grouped<P, Option<Query, 'by'>, Option<Query, 'fields'>, Option<Query, 'ops'>>
+      : Of<AnswerByOp[Op], Projected<P, Option<Query, 'fields'>>>
   : never;
 
 /** The compiler looks for no surplus members in a type that it has inferred, so this forbids them. */
@@ -150,6 +181,15 @@ interface TypedMethods<P> {
     request?: Listing<Omit<Api.AggregateRequest, 'ops'>, P, F> & { readonly ops?: O },
     call?: CallOptions,
   ): Promise<Aggregated<P, F, O>>;
+
+  group<
+    const By extends GroupKeys<P>,
+    const F extends Fields<P> | undefined = undefined,
+    const O extends Ops | undefined = undefined,
+  >(
+    request: CheckedGroup<P, By> & { readonly fields?: F; readonly ops?: O },
+    call?: CallOptions,
+  ): Promise<Grouped<P, By, F, O>>;
 
   batch<const Queries extends readonly TypedQuery<P>[]>(
     queries: Queries & NoSurplusIn<Queries, P>,

@@ -25,6 +25,7 @@ t.test('a client generated from openapi.yaml works by GET and by POST', async (t
     { points: xs(5, 4, 3, 2, 1) },
     { counts: [2, 3] },
     { distances: [1, 2, 3, 4, 5] },
+    { groups: [{ key: { x: 2 }, count: 2, fields: { y: { p50: 25 } } }, { key: { x: 0 } }] },
   ]);
   t.strictSame(byGet, byPost);
   t.strictSame(batch, [byPost[4]]);
@@ -48,6 +49,9 @@ t.test('a typed dataset gives what its types say', async (t) => {
     dearest: 300,
     batch: [1, [{ id: 2 }]],
     kinds: [{ kind: 'house' }, { kind: 'flat' }],
+    key: { kind: 'house', at: '2024-01-01T00:00:00.000Z' },
+    figures: { 'p99.9': 300, distinct: 1 },
+    page: [[{ id: 2 }], [{ key: { price: 75 }, count: 1 }]],
     bins: [1, 1],
     untyped: 1,
     deleted: 1,

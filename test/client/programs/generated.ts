@@ -20,6 +20,9 @@ export async function run(baseUrl: string) {
     await client.GET('/v1/datasets/{name}/top', { params: { path, query: { by: 'x', fields: ['x'] } } }),
     await client.GET('/v1/datasets/{name}/histogram', { params: { path, query: { bins: 'x:2' } } }),
     await client.GET('/v1/datasets/{name}/nearest', { params: { path, query: { to: 'x:0', fields: ['x'] } } }),
+    await client.GET('/v1/datasets/{name}/group', {
+      params: { path, query: { box: { 'x.in': '1,2,3' }, by: ['x:2'], fields: ['y'], ops: ['p50'], sort: ['-x'] } },
+    }),
   ];
   const params = { path };
   const byPost = [
@@ -30,6 +33,16 @@ export async function run(baseUrl: string) {
     await client.POST('/v1/datasets/{name}/top', { params, body: { by: 'x', fields: ['x'] } }),
     await client.POST('/v1/datasets/{name}/histogram', { params, body: { bins: [{ field: 'x', count: 2 }] } }),
     await client.POST('/v1/datasets/{name}/nearest', { params, body: { to: { x: 0 }, fields: ['x'] } }),
+    await client.POST('/v1/datasets/{name}/group', {
+      params,
+      body: {
+        box: { x: { in: [1, 2, 3] } },
+        by: [{ field: 'x', width: 2 }],
+        fields: ['y'],
+        ops: ['p50'],
+        sort: ['-x'],
+      },
+    }),
   ];
   const batch = await client.POST('/v1/datasets/{name}/batch', {
     params,

@@ -40,6 +40,17 @@ export async function run(url: string) {
     { op: 'count', box: { at: { lt: april } } },
     { op: 'report', box: { kind: 'flat' }, fields: ['id'] },
   ]);
+  const { groups } = await sales.group({
+    any: [{ kind: { in: ['house'] } }, { note: { prefix: 'old' } }],
+    by: ['kind', { field: 'at', interval: 'year' }],
+    fields: ['price'],
+    ops: ['p99.9', 'distinct'],
+    sort: ['-price.p99.9', 'count'],
+  });
+  const page = await sales.batch([
+    { op: 'report', sort: ['-at'], fields: ['id'], limit: 1 },
+    { op: 'group', box: { note: { missing: true } }, by: [{ field: 'price', width: 75 }] },
+  ]);
   const kinds = [];
   for await (const point of sales.points({ fields: ['kind'], limit: 1 }))
     kinds.push(is<{ kind: Sale['kind'] }>()(point));
@@ -55,6 +66,12 @@ export async function run(url: string) {
     dearest: is<number | null>()(fields.price.max),
     batch: [is<number>()(results[0].count), is<{ id: number }[]>()(results[1].points)],
     kinds,
+    key: is<{ kind: Sale['kind'] | null; at: string | null }>()(groups[0].key),
+    figures: is<{ 'p99.9': number | null; distinct: number }>()(groups[0].fields.price),
+    page: [
+      is<{ id: number }[]>()(page.results[0].points),
+      is<{ key: { price: number | null }; count: number }[]>()(page.results[1].groups),
+    ],
     bins: (await sales.histogram({ bins: [{ field: 'at', count: 2, min: march, max: april }] })).counts,
     untyped: (await orthant.dataset('typed').count({ box: { at: { gte: april } } })).count,
     deleted: (await sales.delete({ box: { at: { lt: april } } })).deleted,
@@ -74,6 +91,16 @@ export async function slips(sales: TypedDataset<Sale>) {
   await sales.batch([{ op: 'top', by: 'prise' }]);
   // @ts-expect-error: no such field.
   await sales.batch([{ op: 'count', box: { price: 1, knd: 'flat' } }]);
+  // @ts-expect-error: no such field.
+  await sales.group({ by: ['kind', { field: 'prise', width: 5 }] });
+  // @ts-expect-error: no such field.
+  await sales.report({ sort: ['-prise'] });
+  // @ts-expect-error: no such field.
+  await sales.count({ any: [{ price: 1, knd: 'flat' }] });
+  // @ts-expect-error: no such op.
+  await sales.aggregate({ ops: ['mode'] });
+  // @ts-expect-error: no such value.
+  await sales.count({ box: { kind: { in: ['flat', 'hut'] } } });
   // @ts-expect-error: no such option.
   await sales.report({ fields: ['id'], limt: 1 });
   // @ts-expect-error: no such option.
