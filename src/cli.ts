@@ -6,7 +6,7 @@ import { migrateCommand } from './cli/migrate.js';
 import { deleteCommand, dropCommand, rebuildCommand } from './cli/remote/changes.js';
 import { compareCommand, loadCommand, lsCommand } from './cli/remote/datasets.js';
 import { nearestCommand, reportCommand, topCommand } from './cli/remote/points.js';
-import { aggregateCommand, countCommand, histogramCommand } from './cli/remote/summaries.js';
+import { aggregateCommand, countCommand, groupCommand, histogramCommand } from './cli/remote/summaries.js';
 import { printable } from './cli/remote/table.js';
 import { serveCommand } from './cli/serve.js';
 import { VERSION } from './version.js';
@@ -30,6 +30,7 @@ const commands = [
   countCommand,
   reportCommand,
   aggregateCommand,
+  groupCommand,
   topCommand,
   histogramCommand,
   nearestCommand,

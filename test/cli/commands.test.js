@@ -24,6 +24,23 @@ t.test('top, histogram and nearest print tables', async (t) => {
   t.same(await table('nearest d y=0 --to x:-3,y:4 -k 1 --fields state'), ['distance state', '5 CA']);
 });
 
+t.test('groups, sorts, sets and unions', async (t) => {
+  const grouped = await table('group d state.ne=CA --by state --fields x --ops median --sort -x.median --limit 2');
+  t.same(grouped, ['state count x.median', 'TX 1 4', 'NY 2 2.5']);
+  t.same(await table('report d --any state.in=CA,NJ --any x=3..&y=0 --sort -x --fields x'), ['x', '4', '1', '0']);
+  t.same(await table('nearest d --to x:9 --max-distance 5 --fields x'), ['distance x', '5 4']);
+});
+
+t.test('warnings go to standard error, and a list that matches nothing points to .in', async (t) => {
+  await api.ok('POST', 'd/points', { id: 'late', x: 9, y: 0, at: '2024-01-01' });
+  for (const command of ['count', 'report']) {
+    t.match(await orthant(`${command} d at.gte=1710000000`), { code: 0, stderr: /^warning: .*seconds/ }, command);
+  }
+  t.match(await orthant('count d state=NY,NJ'), { code: 0, stdout: '0\n', stderr: 'write state.in=NY,NJ' });
+  t.match(await orthant('count d x=1,2'), { code: 1, stderr: 'write x.in=1,2' });
+  t.strictSame(await orthant('count d id=p,1'), { code: 0, stdout: '1\n', stderr: '' });
+});
+
 t.test('rebuild changes what is given and keeps the rest', async (t) => {
   t.same(await table('rebuild d --dimensions y,x --options leafSize:16'), ['d: kd-tree over y,x, 5 points']);
   t.has(await api.ok('GET', 'd'), { key: 'id', options: { leafSize: 16 } });

@@ -7,7 +7,8 @@ import { fieldsOrNone, structureOptions } from '../upload-flags.js';
 import { list } from '../values.js';
 import { connect, type RemoteFlags, remoteCommand } from './connect.js';
 import { printable } from './table.js';
-import { addSelection, readSelection, type SelectionFlags, toQuery } from './terms.js';
+import { addSelection, readSelection, repeated, type SelectionFlags, toQuery } from './terms.js';
+import { warnOfLists } from './warnings.js';
 
 interface ConsentFlags extends RemoteFlags {
   readonly yes?: boolean;
@@ -48,9 +49,8 @@ async function rebuild(name: string, flags: RemoteFlags & RebuildRequest): Promi
 }
 
 export function deleteCommand(): Command {
-  const keys = (key: string, earlier: string[] = []): string[] => [...earlier, key];
   return addSelection(remoteCommand('delete', 'delete the points in a box, or by key; on a terminal it asks first'))
-    .addOption(flag('--key <key>', 'the key of a point to delete; may be repeated', keys))
+    .addOption(flag('--key <key>', 'the key of a point to delete; may be repeated', repeated))
     .option('--all', 'delete every point, and keep the dataset')
     .addOption(yesFlag())
     .action(deletePoints);
@@ -63,9 +63,11 @@ async function deletePoints(name: string, terms: string[], flags: DeleteFlags, c
   }
   // This is what x=$LOW..$HIGH comes to when neither is set.
   const [unbounded] = [...query].find(([, value]) => value === '..') ?? [];
-  if (unbounded !== undefined) command.error(`error: ${printable(unbounded)}=.. has no bound. Give one, or use --all.`);
+  if (unbounded !== undefined)
+    command.error(`error: ${printable(unbounded)}=.. has no bound. Give one, or write .missing=false for every value.`);
 
   const dataset = connect(flags).dataset(name);
+  await warnOfLists(name, query, flags);
   const request = flags.key ? { keys: flags.key } : await matching(dataset, query);
   await confirm(flags, async () => {
     const { count } = await dataset.count();

@@ -15,8 +15,9 @@ import {
 import { list } from '../values.js';
 import { connect, type RemoteFlags, remoteCommand } from './connect.js';
 import { Progress } from './progress.js';
-import { onTerminal, printable, printTable } from './table.js';
+import { onTerminal, printTable } from './table.js';
 import { readSelection, toQuery } from './terms.js';
+import { printWarnings } from './warnings.js';
 
 const size = (bytes: number): string | number => (onTerminal() ? formatBytes(bytes) : bytes);
 
@@ -38,7 +39,7 @@ async function load(file: string, flags: RemoteFlags & UploadFlags & { readonly 
     .catch((error: unknown) => Promise.reject(withFlagHint(error)))
     .finally(() => progress.close());
   if (flags.json) return console.log(JSON.stringify(answer));
-  for (const warning of answer.warnings) console.error(`warning: ${printable(withFlags(warning))}`);
+  printWarnings(answer.warnings.map(withFlags));
   console.log(`${dataset.name}: ${answer.inserted} inserted, ${answer.updated} updated, ${answer.count} in all`);
 }
 

@@ -2,16 +2,23 @@
 import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
 import { unreachable } from '../../client/errors.js';
+import { readNumber } from '../../dataset/scalars.js';
 import { EXPORT_FORMATS } from '../../formats/types.js';
 import type { NearestAnswer, Point, ReportAnswer, TopAnswer } from '../../http/schemas/index.js';
+import { flag } from '../flags.js';
+import { list } from '../values.js';
 import { joined, type Question, queryCommand, show } from './question.js';
 import { onTerminal, printTable } from './table.js';
+import { printWarnings } from './warnings.js';
 
 /** Points shown on a terminal, unless a limit is given. */
 const SCREENFUL = 20;
 
 const fieldsFlag = (): Option => new Option('--fields <fields>', 'the fields to give (default: all)').argParser(joined);
+const cursorFlag = (): Option => new Option('--cursor <cursor>', 'go on from the "next" of a --json answer');
 const kFlag = (): Option => new Option('-k, --k <count>', 'how many points (default: 10)');
+
+const distance = (text: string): number | string => readNumber(text) ?? text;
 
 function printPoints(points: readonly Point[]): void {
   if (points.length > 0) printTable(Object.keys(points[0]), points.map(Object.values));
@@ -33,6 +40,10 @@ export function nearestCommand(): Command {
   )
     .option('--to <position>', 'the place as x:1,y:2, for straight distances')
     .addOption(new Option('--geo <position>', 'the place as LAT,LON, for metres on the globe').conflicts('to'))
+    .addOption(
+      flag('--max-distance <distance>', 'leave out what is farther; with --geo, metres or such as 50mi', distance),
+    )
+    .addOption(cursorFlag())
     .addOption(kFlag())
     .addOption(fieldsFlag());
 }
@@ -46,7 +57,8 @@ export function reportCommand(): Command {
   return queryCommand('report', 'list the points in a box: a table on a terminal, all of them as CSV in a pipe', report)
     .addOption(fieldsFlag())
     .option('--limit <count>', `the most points to give (default: ${SCREENFUL} in a table, 1000 with --json, else all)`)
-    .option('--cursor <cursor>', 'go on from the "next" of a --json answer')
+    .addOption(flag('--sort <fields>', 'the fields to sort by, each with - in front for descending', list()))
+    .addOption(cursorFlag())
     .addOption(
       new Option('--format <format>', 'stream the matches as a file').choices(EXPORT_FORMATS).conflicts('json'),
     );
@@ -67,7 +79,8 @@ async function report(question: Question): Promise<void> {
 }
 
 async function download({ transport, call, flags }: Question): Promise<void> {
-  const { body } = await transport.send(call);
+  const { body, headers } = await transport.send(call);
+  printWarnings(JSON.parse(headers.get('orthant-warnings') ?? '[]'));
   await pipeline(body ?? [], process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
     throw error.syscall
       ? error

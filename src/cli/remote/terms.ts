@@ -4,12 +4,22 @@ import type { CountRequest, Description } from '../../client/index.js';
 
 export interface SelectionFlags {
   readonly within?: string;
+  readonly any?: string[];
+}
+
+/** Reads a flag that may be repeated, each time with one value. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 export function addSelection(command: Command): Command {
   return command
     .argument('<dataset>')
-    .argument('[box...]', 'terms as in a query string: x=1..5, x=1.., x=3, x.gte=1, x.lt=5, x.wrap=170..-170')
+    .argument(
+      '[box...]',
+      'terms as in a query string: x=1..5, x=1.., x=3, x.gte=1, x.lt=5, x.wrap=170..-170, s.in=a,b, s.notIn=a,b, s.ne=a, s.prefix=a, s.missing',
+    )
+    .option('--any <box>', 'a box, its terms joined by &; repeated, a point must be in one of them', repeated)
     .option('--within <shape>', 'a shape as well, such as geo:40.7,-74,50mi');
 }
 
@@ -23,8 +33,11 @@ function splitTerms(terms: readonly string[]): [name: string, value: string][] {
     });
 }
 
-export function toQuery(terms: readonly string[], { within }: SelectionFlags = {}): URLSearchParams {
+export function toQuery(terms: readonly string[], { within, any = [] }: SelectionFlags = {}): URLSearchParams {
   const query = new URLSearchParams(splitTerms(terms));
+  for (const [i, box] of any.entries()) {
+    for (const [name, value] of splitTerms([box])) query.append(`any[${i}][${name}]`, value);
+  }
   if (within !== undefined) query.append('within', within);
   return query;
 }
