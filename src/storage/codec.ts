@@ -7,6 +7,7 @@
 import type { SnapshotHead, SnapshotPart } from '../dataset/contract.js';
 import type { Column, FieldType, Table } from '../dataset/table.js';
 import type { Write } from '../dataset/write.js';
+import { FIRST_FORMAT } from './record.js';
 import type { Payload } from './store.js';
 
 interface TableHead {
@@ -16,6 +17,21 @@ interface TableHead {
 
 type WithTableHead<W> = W extends { table: Table } ? Omit<W, 'table'> & { readonly table: TableHead } : W;
 type WriteHead = WithTableHead<Write>;
+
+const FORMAT_OF_KIND: Record<Write['kind'], number> = {
+  create: 1,
+  upsert: 1,
+  replace: 1,
+  rebuild: 1,
+  'delete-keys': 1,
+  'delete-matches': 1,
+  'delete-where': 2,
+};
+
+/** The lowest format whose readers apply the write as this release does. */
+function formatOf(write: Write): number {
+  return FORMAT_OF_KIND[write.kind];
+}
 
 function bytesOf(array: Float64Array | Uint32Array): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
@@ -56,7 +72,7 @@ export function encodeWrites(writes: readonly Write[]): Payload {
   const heads = writes.map(
     (write): WriteHead => ('table' in write ? { ...write, table: encodeTable(write.table, blobs) } : write),
   );
-  return { head: { writes: heads }, blobs };
+  return { head: { writes: heads }, blobs, format: Math.max(FIRST_FORMAT, ...writes.map(formatOf)) };
 }
 
 export function decodeWrites(payload: Payload): Write[] {

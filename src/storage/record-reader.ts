@@ -31,6 +31,8 @@ export class RecordReader {
   start = 0;
   /** Bytes taken so far. */
   position = 0;
+  /** Known once the preamble is read. */
+  format = 0;
   private readonly chunks: Iterator<Uint8Array> | AsyncIterator<Uint8Array>;
   private readonly size: number;
   private chunk: Uint8Array = new Uint8Array(0);
@@ -56,6 +58,7 @@ export class RecordReader {
       throw new CorruptionError(`its format version, ${format}, fails its checksum`);
     }
     if (format > FORMAT) throw new NewerFormatError(format);
+    this.format = format;
   }
 
   /** Undefined at the end. */

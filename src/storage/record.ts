@@ -9,7 +9,13 @@
 import { crc32 } from 'node:zlib';
 import type { LogEntry, Payload } from './store.js';
 
-export const FORMAT = 1;
+/** The newest format that this release reads. */
+export const FORMAT = 2;
+/**
+ * What is stored bears the lowest format that can hold it, so that an older release reads all that it is able to.
+ * Folders, streams and message headers have not changed since this one.
+ */
+export const FIRST_FORMAT = 1;
 export const MAGIC = 'ORTHANT\n';
 export const END_MARK = 0x0a444e45;
 export const PREAMBLE_BYTES = 16;
@@ -28,9 +34,9 @@ export interface Encoded {
   readonly chunks: Iterable<Uint8Array>;
 }
 
-export function preamble(): Buffer {
+export function preamble(format: number = FIRST_FORMAT): Buffer {
   const bytes = Buffer.alloc(PREAMBLE_BYTES, MAGIC);
-  bytes.writeUInt32LE(FORMAT, 8);
+  bytes.writeUInt32LE(format, 8);
   bytes.writeUInt32LE(crc32(bytes.subarray(0, 12)), 12);
   return bytes;
 }

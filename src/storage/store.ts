@@ -8,6 +8,8 @@ import type { Problem } from '../problem.js';
 export interface Payload {
   readonly head: unknown;
   readonly blobs: readonly Uint8Array[];
+  /** Told to a store: the lowest storage format that can hold it, if not the first. A snapshot's first payload tells it. */
+  readonly format?: number;
 }
 
 /** A group of writes that takes a dataset from version `after` to `version`. It is stored whole or not at all. */

@@ -181,15 +181,15 @@ t.test("a newer format is refused, and a message that is not Orthant's is passed
   await appendNext(await open(), 'b', 'b');
   await nats.admin(async (manager) => {
     const header = headers();
-    header.set('Orthant', '{"format":2}');
+    header.set('Orthant', '{"format":3}');
     await manager.jetstream().publish(`${namespace}.log.a`, '', { headers: header });
     await manager.jetstream().publish(`${namespace}.log.b`, 'hello');
   });
   const { store, keeper } = await open();
   t.same([[...keeper.problems.keys()], keeper.labels('b')], [['a'], ['b']]);
-  await t.rejects(store.forceDrop('a'), /storage format 2, which is newer/);
-  await nats.admin(({ streams }) => streams.update(`${namespace}_log`, { description: 'Orthant storage format 2' }));
-  await t.rejects(open(), /storage format 2, which is newer/);
+  await t.rejects(store.forceDrop('a'), /storage format 3, which is newer/);
+  await nats.admin(({ streams }) => streams.update(`${namespace}_log`, { description: 'Orthant storage format 3' }));
+  await t.rejects(open(), /storage format 3, which is newer/);
 });
 
 t.test('a stream that has lost what was read from it stops every dataset', async (t) => {

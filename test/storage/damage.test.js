@@ -131,20 +131,20 @@ t.test('a file shortened under the server takes no write', async (t) => {
 t.test('a file of a newer format is refused and never touched', async (t) => {
   const { file, restart } = await onRealDisk(t);
   const newer = readFileSync(file).subarray(0, -3);
-  newer.writeUInt32LE(2, 8);
+  newer.writeUInt32LE(3, 8);
   newer.writeUInt32LE(crc32(newer.subarray(0, 12)), 12);
   writeFileSync(file, newer);
   const { store, keeper } = await restart();
-  t.match(keeper.problems.get('a').message, /data\.orthant has storage format 2, which is newer/);
+  t.match(keeper.problems.get('a').message, /data\.orthant has storage format 3, which is newer/);
   await t.rejects(store.forceDrop('a'), { code: 'dataset-unavailable' });
   t.same(readFileSync(file), newer);
 });
 
 t.test('a folder of a newer format is refused and never touched', async (t) => {
   const { dataDir, restart } = await onRealDisk(t);
-  writeFileSync(join(dataDir, 'orthant.json'), '{"format":2}');
+  writeFileSync(join(dataDir, 'orthant.json'), '{"format":3}');
   const before = readdirSync(dataDir);
-  await t.rejects(restart(), /storage format 2, which is newer/);
+  await t.rejects(restart(), /storage format 3, which is newer/);
   t.same(readdirSync(dataDir), before);
 });
 

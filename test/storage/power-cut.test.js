@@ -78,9 +78,10 @@ class Run {
   append(name) {
     const labels = [...this.held.get(name), `w${this.labels++}`];
     // Sizes fall, so that a write does not simply cover what a failed one left.
-    return this.change(name, labels, () =>
-      this.store.append(name, entry(labels.length, labels.at(-1), 900 - 50 * this.labels)),
-    );
+    const next = entry(labels.length, labels.at(-1), 900 - 50 * this.labels);
+    // A file's format is raised on the way, beside a snapshot.
+    if (labels.length % 3 === 0) next.payload.format = 2;
+    return this.change(name, labels, () => this.store.append(name, next));
   }
 
   async drop(name) {

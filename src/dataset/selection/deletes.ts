@@ -4,7 +4,7 @@
  */
 import { Problem, quote } from '../../problem.js';
 import type { Bounds, FieldBox, Selection } from '../query.js';
-import { formatDate } from '../scalars.js';
+import { formatDate, type NumericType, readNumeric } from '../scalars.js';
 import type { Write } from '../write.js';
 import { relativeTime } from './bounds.js';
 import { isPair, operatorsIn } from './conditions.js';
@@ -33,7 +33,7 @@ export function deleteWrite(selection: Selection, fields: Fields, now: number): 
     ...(any && { any: any.map(pin) }),
     ...(within?.type === 'ball' && { within: { ...within, center: pin(within.center) } }),
   };
-  return isPlain(where) ? { kind: 'delete-matches', selection: where } : { kind: 'delete-where', where };
+  return isPlain(where, fields) ? { kind: 'delete-matches', selection: where } : { kind: 'delete-where', where };
 }
 
 function boundsIn(box: FieldBox): [string, Bounds][] {
@@ -72,11 +72,25 @@ function mapValues(object: object, map: (value: unknown, key: string) => unknown
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]));
 }
 
-function isPlain(selection: Selection): boolean {
+/** Whether each value is written as a point's would be: not as a month, a year, digits for a date, or `Infinity`. */
+function hasPlainValues(byField: object, fields: Fields): boolean {
+  return Object.entries(byField).every(([name, range]) => {
+    const { type } = fields.find(name, 'the box');
+    const isPlainValue = (value: unknown): boolean => {
+      if (value && typeof value === 'object') return Object.values(value).every(isPlainValue);
+      return typeof value !== 'string' || readNumeric(value, type as NumericType) !== undefined;
+    };
+    return (type !== 'date' && type !== 'number') || isPlainValue(range);
+  });
+}
+
+function isPlain(selection: Selection, fields: Fields): boolean {
   const { box = {}, within } = selection;
   return (
     SELECTION_PARTS.every((part) => selection[part] === undefined || PLAIN.parts.includes(part)) &&
     boundsIn(box).every(([, bounds]) => operatorsIn(bounds).every((operator) => PLAIN.operators.includes(operator))) &&
-    (!within || PLAIN.shapes.includes(within.type))
+    (!within || PLAIN.shapes.includes(within.type)) &&
+    hasPlainValues(box, fields) &&
+    (within?.type !== 'ball' || hasPlainValues(within.center, fields))
   );
 }

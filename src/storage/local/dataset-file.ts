@@ -1,6 +1,6 @@
 /**
  * One dataset on disk: a folder with one file, which holds a snapshot and then the log. The file
- * only grows, until a rename puts a shorter one in its place, so a copy of it is always consistent.
+ * only grows, until a rename puts another in its place, so a copy of it is always consistent.
  *
  * Memory holds the truth. After any failure, and after a start, the disk is "unsure": `settle` makes
  * it match memory and syncs it before anything more is acknowledged.
@@ -8,7 +8,7 @@
 import { join } from 'node:path';
 import { Lock } from '../../lock.js';
 import { Backlog } from '../backlog.js';
-import { CHUNK_BYTES, encodeEntry, encodeSnapshot, PREAMBLE_BYTES, preamble } from '../record.js';
+import { CHUNK_BYTES, encodeEntry, encodeSnapshot, FIRST_FORMAT, PREAMBLE_BYTES, preamble } from '../record.js';
 import type { LogEntry, Payload } from '../store.js';
 import { readChunks, writeChunks } from './chunks.js';
 import { closeQuietly, type Disk, isDiskFull, refusal, unknownOutcome } from './disk.js';
@@ -20,6 +20,8 @@ export class DatasetFile {
   /** A place in it is the number of log bytes up to the entry's end, those since trimmed included. */
   readonly backlog = new Backlog();
   version = 0;
+  /** What the file's preamble says. It rises before the first entry that needs it to, and never falls. */
+  format = FIRST_FORMAT;
   /** Bytes of the file that count. */
   private length = 0;
   private logged = 0;
@@ -65,6 +67,9 @@ export class DatasetFile {
   append(entry: LogEntry): Promise<void> {
     return this.change(async () => {
       if (this.unsure) await this.settle().catch((error) => Promise.reject(refusal(this.path, error)));
+      const { format = FIRST_FORMAT } = entry.payload;
+      if (!this.exists) this.format = format;
+      else if (format > this.format) await this.raiseFormat(format);
       const { length, chunks } = encodeEntry(entry);
       const start = this.exists ? this.length : PREAMBLE_BYTES;
       await this.undoOnFailure(() =>
@@ -168,7 +173,7 @@ export class DatasetFile {
     try {
       await disk.files.makeFolder(temporary);
       await disk.withFile(join(temporary, DATA_FILE), 'create', async (file) => {
-        await file.write([preamble()], 0);
+        await file.write([preamble(this.format)], 0);
         await writeChunks(file, chunks, PREAMBLE_BYTES);
         await file.sync();
       });
@@ -182,6 +187,24 @@ export class DatasetFile {
     await disk.syncFolder(disk.root);
     this.halfMade = false;
     this.exists = true;
+  }
+
+  /** By a copy, since a preamble that is written over could be torn by a power cut, or missed by a backup under way. */
+  private async raiseFormat(format: number): Promise<void> {
+    const temporary = this.disk.temporaryPath();
+    try {
+      await this.disk.withFile(temporary, 'create', async (file) => {
+        await file.write([preamble(format)], 0);
+        await this.copyTail(this.length - PREAMBLE_BYTES, file, PREAMBLE_BYTES);
+        await file.sync();
+      });
+      await this.replaceWith(temporary, () => {
+        this.format = format;
+      });
+    } catch (error) {
+      await this.disk.discard(temporary);
+      throw refusal(this.path, error);
+    }
   }
 
   /** The rename is synced before anything is deleted, so that a crash leaves all or nothing. */
@@ -213,7 +236,8 @@ export class DatasetFile {
   ): Promise<void> {
     const file = await this.disk.open(temporary, 'create');
     try {
-      await file.write([preamble()], 0);
+      const { format } = this;
+      await file.write([preamble(format)], 0);
       const logStart = await writeChunks(file, this.whileOpen(encodeSnapshot(version, payloads)), PREAMBLE_BYTES);
       let copied = 0;
       const uncopied = (): number => this.logged - place - copied;
@@ -225,8 +249,12 @@ export class DatasetFile {
       for (let round = 0; round < 3 && uncopied() > CHUNK_BYTES; round++) await catchUp();
       await this.change(async () => {
         if (this.movedTo) await this.settle();
-        if (uncopied() > 0) await catchUp();
-        await this.replaceWith(temporary, version, logStart + copied);
+        if (this.format !== format) await file.write([preamble(this.format)], 0);
+        if (this.format !== format || uncopied() > 0) await catchUp();
+        await this.replaceWith(temporary, () => {
+          this.length = logStart + copied;
+          this.backlog.trim(version);
+        });
       });
     } finally {
       await closeQuietly(file);
@@ -242,11 +270,10 @@ export class DatasetFile {
     return bytes;
   }
 
-  private async replaceWith(temporary: string, version: number, length: number): Promise<void> {
+  private async replaceWith(temporary: string, onRenamed: () => void): Promise<void> {
     await this.disk.closeLog(this.path);
     await this.disk.files.rename(temporary, this.path);
-    this.length = length;
-    this.backlog.trim(version);
+    onRenamed();
     await this.disk.syncFolder(this.folder).catch((error) => {
       this.unsure = true;
       throw error;

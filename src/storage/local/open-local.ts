@@ -2,7 +2,7 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Logger } from 'pino';
-import { FORMAT } from '../record.js';
+import { FIRST_FORMAT, FORMAT } from '../record.js';
 import { NewerFormatError } from '../record-reader.js';
 import { Disk } from './disk.js';
 import { errorCode, realFileSystem } from './file-system.js';
@@ -60,7 +60,7 @@ async function makeRoot(root: string): Promise<void> {
 async function writeMarker(disk: Disk): Promise<void> {
   const temporary = disk.temporaryPath();
   await disk.withFile(temporary, 'create', async (file) => {
-    await file.write([Buffer.from(`{"format":${FORMAT}}\n`)], 0);
+    await file.write([Buffer.from(`{"format":${FIRST_FORMAT}}\n`)], 0);
     await file.sync();
   });
   await disk.files.rename(temporary, join(disk.root, MARKER_FILE));

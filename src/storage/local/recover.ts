@@ -45,10 +45,12 @@ async function readAll(
   await deliverRecords(reader, {
     snapshot: async (version, payloads) => {
       await deliverSnapshot(follower, name, version, payloads, explain);
+      dataset.format = reader.format;
       dataset.noteSnapshot(version, reader.position);
     },
     entry: async (entry) => {
       await deliver(() => follower.replay(name, entry));
+      dataset.format = reader.format;
       dataset.noteEntry(entry.version, reader.start, reader.position);
     },
   });

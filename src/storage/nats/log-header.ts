@@ -1,5 +1,5 @@
 /** What a message of the log says of itself, as JSON in its "Orthant" header. It is part of the stored format. */
-import { FORMAT } from '../record.js';
+import { FIRST_FORMAT, FORMAT } from '../record.js';
 
 export const LOG_HEADER = 'Orthant';
 
@@ -44,7 +44,7 @@ export type LogHeader = Link | SnapshotHeader | TurnRequest;
 export type Logged<Kind extends LogHeader = LogHeader> = Kind & { readonly seq: number; readonly bytes: number };
 
 export function formatHeader(header: LogHeader): string {
-  return JSON.stringify({ format: FORMAT, ...header });
+  return JSON.stringify({ format: FIRST_FORMAT, ...header });
 }
 
 const NUMBERS: Record<LogHeader['kind'], readonly string[]> = {

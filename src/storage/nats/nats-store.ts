@@ -26,9 +26,25 @@ export interface Import {
   chunks(): ByteSource;
 }
 
-async function* withPreamble(chunks: ByteSource): AsyncGenerator<Uint8Array> {
-  yield preamble();
-  yield* chunks;
+function* entryFile(entry: LogEntry): Generator<Uint8Array> {
+  yield preamble(entry.payload.format);
+  yield* encodeEntry(entry).chunks;
+}
+
+async function* snapshotFile(version: number, payloads: AsyncIterable<Payload>): AsyncGenerator<Uint8Array> {
+  let first: Payload | undefined;
+  async function* noted(): AsyncGenerator<Payload> {
+    for await (const payload of payloads) {
+      first ??= payload;
+      yield payload;
+    }
+  }
+  let hasBegun = false;
+  for await (const chunk of encodeSnapshot(version, noted())) {
+    if (!hasBegun) yield preamble(first?.format);
+    hasBegun = true;
+    yield chunk;
+  }
 }
 
 export class NatsStore implements Store {
@@ -83,13 +99,13 @@ export class NatsStore implements Store {
     const { after, version, payload } = entry;
     const { length, chunks } = encodeEntry(entry);
     if (PREAMBLE_BYTES + length <= this.session.bodyBytes) {
-      return this.bid(log, { kind: 'entry', after, version }, Buffer.concat([preamble(), ...chunks]));
+      return this.bid(log, { kind: 'entry', after, version }, Buffer.concat([preamble(payload.format), ...chunks]));
     }
     let upload = this.uploaded.get(payload);
     this.uploaded.delete(payload);
     if (!upload || performance.now() - upload.at > this.session.timing.orphan / 10) {
       await this.persistently(() => this.quota.expectObject(length));
-      const object = await this.put(`${name}: a write`, () => withPreamble(encodeEntry(entry).chunks));
+      const object = await this.put(`${name}: a write`, () => entryFile(entry));
       upload = { object, at: performance.now() };
     }
     const { object } = upload;
@@ -121,10 +137,7 @@ export class NatsStore implements Store {
     const link = log?.chain.linkAt(version);
     if (!log || !link || log.queue?.stoppedBy) return;
     if (!this.feed.writable) throw refusal();
-    const object = await this.objects.put(
-      `${name}: version ${version}`,
-      withPreamble(encodeSnapshot(version, payloads)),
-    );
+    const object = await this.objects.put(`${name}: version ${version}`, snapshotFile(version, payloads));
     // Another replica's snapshot, or a drop, may have come first.
     if (log.chain.linkAt(version) !== link) return void this.objects.discard(object.id);
     await log.announce(version, link.id, object);

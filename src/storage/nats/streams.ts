@@ -10,12 +10,12 @@ import {
 } from '@nats-io/jetstream';
 import { formatBytes } from '../../problem.js';
 import type { NatsOptions } from '../options.js';
-import { FORMAT } from '../record.js';
+import { FIRST_FORMAT, FORMAT } from '../record.js';
 import { NewerFormatError } from '../record-reader.js';
 import { hasCode, isForbidden, isFull } from './errors.js';
 import type { StreamNames } from './stream-names.js';
 
-export const STREAM_DESCRIPTION = `Orthant storage format ${FORMAT}`;
+export const STREAM_DESCRIPTION = `Orthant storage format ${FIRST_FORMAT}`;
 
 const CLUSTER_COPIES = 3;
 /** Of an account that requires `max_bytes`, a namespace asks for this share, or this much if it has no limit. */
