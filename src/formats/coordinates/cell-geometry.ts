@@ -19,7 +19,12 @@ const NUMBER = '([-+]?(?:\\d+(?:\\.\\d*)?|\\.\\d+)(?:[eE][-+]?\\d+)?)';
 /** The library takes several times as long for a point, and refuses the third number that PostGIS writes unannounced. */
 const WKT_POINT = new RegExp(`^POINT ?(ZM|Z|M)? ?\\( *${NUMBER} +${NUMBER}(?: +${NUMBER})?(?: +${NUMBER})? *\\)$`, 'i');
 const WKT = /^(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION) ?(?:ZM|Z|M)? ?(?:\(|EMPTY$)/i;
-const WKB_HEX = /^(?:0101000|00[0-9a-f]0000)[0-9a-f]{35,75}$/i;
+/** The library takes any word for a number. */
+const WKT_WORD = /(?:MULTI)?(?:POINT|LINESTRING|POLYGON)(?: ?ZM?| ?M)?|GEOMETRYCOLLECTION(?: ?ZM?| ?M)?|EMPTY/gi;
+const WKT_NUMBER = new RegExp(`^${NUMBER}?$`);
+/** A geometry that does not announce the third number of its positions. */
+const UNANNOUNCED_Z = /(POINT|LINESTRING|POLYGON) ?(?=\([( ]*[^ ,()]+ +[^ ,()]+ +[^ ,()]+ *[,)])/gi;
+const WKB_HEX = /^0[01][0-9a-f]{40,80}$/i;
 const WKB_BASE64 = /^AQEAA[\w+/]{23,55}={0,2}$/;
 /** A height, and an accuracy, may follow. */
 const PAIR = new RegExp(`^(?:geo:|[([] *)?${NUMBER}( *[,;] *| +)${NUMBER}((?:[,; ]+${NUMBER}){0,2}) *[)\\]]?$`);
@@ -82,8 +87,10 @@ function point(x: unknown, y: unknown): CellGeometry | undefined {
 function wktExtent(wkt: string): GeometryExtent | undefined {
   const parts = WKT_POINT.exec(wkt);
   if (parts) return pointExtent(+parts[2], +parts[3], parts[1]?.toUpperCase() === 'M' ? undefined : +parts[4]);
+  const numbers = wkt.replace(WKT_WORD, '').split(/[\s(),]+/);
+  if (!numbers.every((number) => WKT_NUMBER.test(number))) return undefined;
   try {
-    const geometry = wktToGeoJSON(wkt);
+    const geometry = wktToGeoJSON(wkt.replace(UNANNOUNCED_Z, '$1 Z '));
     const extent = extentOf(geometry);
     return extent.isEmpty && geometry !== null ? undefined : extent;
   } catch {
@@ -109,11 +116,12 @@ function wkbPoint(bytes: Buffer): CellGeometry | undefined {
   const little = bytes[0] === 1;
   const type = view.getUint32(1, little);
   const start = type & 0x20000000 ? 9 : 5;
-  if ((type & 0xffff) !== 1 || bytes.length < start + 16 || (bytes.length - start) % 8 !== 0) return undefined;
+  const iso = [1, 1001, 2001, 3001].indexOf(type & 0x1fffffff);
+  const [hasZ, hasM] = [type & 0x80000000 || iso & 1, type & 0x40000000 || iso & 2].map(Boolean);
+  if (iso < 0 || bytes.length !== start + 8 * (2 + Number(hasZ) + Number(hasM))) return undefined;
   const number = (at: number): number => view.getFloat64(start + 8 * at, little);
-  const z = type & 0x80000000 && bytes.length >= start + 24 ? number(2) : undefined;
   return {
-    extent: pointExtent(number(0), number(1), z),
+    extent: pointExtent(number(0), number(1), hasZ ? number(2) : undefined),
     crs: start > 5 ? `EPSG:${view.getUint32(5, little)}` : undefined,
   };
 }

@@ -6,6 +6,8 @@ import type { DraftTable } from '../table/draft.js';
 import type { UploadContext } from '../upload-context.js';
 import { isOnGlobe } from './geometry.js';
 
+const WEST = /(?<![a-z/])w(?![a-z/])/i;
+
 export function offGlobe(place: string, longitude: number, latitude: number, fields = ''): string {
   const cause = isOnGlobe(latitude, longitude)
     ? 'They may be swapped (a geometry has longitude first)'
@@ -25,6 +27,11 @@ export function checkGlobe(
   if (!geo) return;
   const [lat, lon] = [geo.lat, geo.lon].map((wanted) => columns.find(({ name }) => name === wanted));
   if (lat?.type !== 'number' || lon?.type !== 'number') return;
+  if (WEST.test(lon.name) && lon.values.some((value) => value > 0)) {
+    context.warn(
+      `${quote(lon.name)} seems to count degrees west, but a positive longitude lies east. Negate them if so.`,
+    );
+  }
   for (let row = 0; row < lat.values.length; row++) {
     if (isOnGlobe(lon.values[row], lat.values[row])) continue;
     const fields = ` (fields ${quote(lat.name)} and ${quote(lon.name)})`;

@@ -39,6 +39,6 @@ export function findNestedCoordinates(fields: readonly CellBuffer[], length: num
   }
   // A place's own position lies less deep than the corners of its viewport.
   const numbers = [...found].sort((a, b) => a.split('.').length - b.split('.').length);
-  const paths = defaultDimensions(numbers) ?? scaledPair(numbers)?.names ?? (geometry && [geometry]);
+  const paths = defaultDimensions(numbers) ?? scaledPair(numbers) ?? (geometry && [geometry]);
   return paths ? { paths, numbers } : undefined;
 }

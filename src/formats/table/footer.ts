@@ -1,5 +1,6 @@
 /** Finds what stands below a table without being a point: totals, sources and footnotes. */
 import { coordinatePairs } from '../../dataset/coordinate-names.js';
+import { findName } from '../../dataset/names.js';
 import { geometryAt } from '../coordinates/cell-geometry.js';
 import type { UploadContext } from '../upload-context.js';
 import type { TableBuilder } from './builder.js';
@@ -28,7 +29,7 @@ export function trimFooter(table: TableBuilder, rows: number, context: UploadCon
     const notes = findNotes(table, length);
     for (let row = notes; row < length; row++) drop(row, 'a note below the table');
     length = notes;
-    if (length < 2 || !isTotalsRow(table, length - 1)) break;
+    if (length < 2 || !isTotalsRow(table, length - 1, context.options.target.dimensions)) break;
     drop(--length, 'a totals row');
   }
   const kept = findKeptTotal(table, length);
@@ -102,12 +103,15 @@ function countBreaks(table: TableBuilder, row: number): number {
 }
 
 /** True if the row has coordinates that are no sums. Beside another column's sum, their means do not count either. */
-function hasOwnCoordinates(table: TableBuilder, row: number, hasSum: boolean): boolean {
+function hasOwnCoordinates(table: TableBuilder, row: number, hasSum: boolean, dimensions: readonly string[]): boolean {
   if (table.fields.some((cells) => geometryAt(cells, row, false))) return true;
-  const pair = coordinatePairs(table.fields.map(({ name }) => name))[0]
-    ?.names.slice(0, 2)
-    .map((name) => table.field(name));
-  if (!pair?.every((cells) => /\d/.test(cells.text(row)) && !isSum(cells, row))) return false;
+  const names = table.fields.map(({ name }) => name);
+  // Other dimensions are often amounts, which a totals row may give as rates or medians beside its sums.
+  const named = hasSum || dimensions.length < 2 ? undefined : dimensions;
+  const pair = (coordinatePairs(names)[0]?.names.slice(0, 2) ?? named)?.map(
+    (name) => table.fields[findName(names, name)],
+  );
+  if (!pair?.every((cells) => cells && /\d/.test(cells.text(row)) && !isSum(cells, row))) return false;
   return !(hasSum && pair.every((cells) => amount(cells, row) === 0 || isMean(cells, row)));
 }
 
@@ -117,14 +121,14 @@ function isMean(cells: CellBuffer, last: number): boolean {
 }
 
 /** A label alone is not enough, since a company may be called Total; nor is a sum alone, since 1 + 2 is 3. */
-function isTotalsRow(table: TableBuilder, row: number): boolean {
+function isTotalsRow(table: TableBuilder, row: number, dimensions: readonly string[]): boolean {
   const texts = rowText(table, row);
   const words = texts.filter((text) => text !== '' && !typeOfText(text));
   const numbers = table.fields.filter((cells) => !Number.isNaN(amount(cells, row)));
   if (numbers.length === 0) return false;
   if (words.some((word) => TOTAL.test(word))) {
     const sums = numbers.filter((cells) => isSum(cells, row)).length;
-    if (!words.some((word) => AVERAGE.test(word)) && hasOwnCoordinates(table, row, sums > 0)) return false;
+    if (!words.some((word) => AVERAGE.test(word)) && hasOwnCoordinates(table, row, sums > 0, dimensions)) return false;
     if (words.some((word) => BARE_TOTAL.test(word))) return sums > 0 || countBreaks(table, row) > 0;
     return (row > 2 && sums > 0) || (words.length === 1 && AVERAGE.test(words[0]) && countBreaks(table, row) > 0);
   }

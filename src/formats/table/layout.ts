@@ -217,7 +217,8 @@ function isHeader(row: SampleRow, body: readonly SampleRow[]): boolean {
   const values = row.cells.filter(isValue);
   if (values.length === 0) return true;
   const above = valueColumns(body, row.cells.length).map((column) => row.cells[column]);
-  if (above.some((cell) => isWord(cell) && !(CODE.test(cell) && above.some(isValue)))) return true;
+  const words = above.filter(isWord);
+  if (words.length > above.filter(isValue).length || !words.every((word) => CODE.test(word))) return true;
   const isYear = (cell: string, i: number): boolean =>
     /^(?:1[89]|20)\d\d$/.test(cell) && (i === 0 || +cell > +values[i - 1]);
   return values.length > 1 && values.length < filled(row) && values.every(isYear);

@@ -1,14 +1,12 @@
 /** Parquet out: a row group at a time, compressed with snappy, and a footer that says what types the fields had here. */
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
+import { runSliced, type Steps, turn } from '../../dataset/steps.js';
 import type { Column, FieldType, Table } from '../../dataset/table.js';
 import { asBuffer } from '../byte-stream.js';
 import { PARQUET_TYPES_KEY } from '../types.js';
 
-/** A row group is encoded in one go on the main thread, so this bounds how long other requests wait. */
-const VALUES_PER_GROUP = 2 ** 14;
-/** The footer has an entry for each column of each group, which a wide table's groups must outweigh. */
-const FEWEST_ROWS = 1024;
+/** One column of a row group is encoded in one go on the main thread, so this bounds how long other requests wait. */
+const GROUP_ROWS = 4096;
 
 const PARQUET_TYPES: Record<FieldType, Omit<SchemaElement, 'name'>> = {
   number: { type: 'DOUBLE' },
@@ -19,7 +17,6 @@ const PARQUET_TYPES: Record<FieldType, Omit<SchemaElement, 'name'>> = {
   },
   string: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
   boolean: { type: 'BOOLEAN' },
-
   json: { type: 'BYTE_ARRAY', logical_type: { type: 'JSON' } },
 };
 const NO_TYPE: Omit<SchemaElement, 'name'> = { type: 'INT32', logical_type: { type: 'NULL' } };
@@ -34,17 +31,10 @@ export async function* parquetChunks(tables: AsyncIterable<Table>): AsyncGenerat
   let writer: ParquetWriter | undefined;
   for await (const { columns, length } of tables) {
     writer ??= writerFor(columns, output);
-    const step = Math.max(FEWEST_ROWS, Math.ceil(VALUES_PER_GROUP / Math.max(columns.length, 1)));
-    for (let start = 0; start < length; start += step) {
-      const rows = Math.min(step, length - start);
-      const columnData = columns.map((column) => ({
-        name: column.name,
-        data: valuesOf(column, start, rows),
-        offsetIndex: false,
-      }));
-      await writer.write({ columnData, rowGroupSize: rows });
+    for (let start = 0; start < length; start += GROUP_ROWS) {
+      await runSliced(writeGroup(writer, columns, start, Math.min(GROUP_ROWS, length - start)));
       yield written();
-      await nextTurn();
+      await turn();
     }
   }
   writer ??= writerFor([], output);
@@ -52,6 +42,25 @@ export async function* parquetChunks(tables: AsyncIterable<Table>): AsyncGenerat
   for (const element of writer.schema) if (element.logical_type?.type === 'JSON') element.converted_type = 'JSON';
   await writer.finish();
   yield written();
+}
+
+/** The library cannot pause within a row group, so it writes each column as one, and their entries are then joined. */
+function* writeGroup(writer: ParquetWriter, columns: readonly Column[], start: number, rows: number): Steps<void> {
+  const { row_groups: groups, num_rows: before } = writer;
+  const first = groups.length;
+  for (const column of columns) {
+    const columnData = [{ name: column.name, data: valuesOf(column, start, rows), offsetIndex: false }];
+    void writer.write({ columnData, rowGroupSize: rows });
+    yield;
+  }
+  const parts = groups.splice(first);
+  if (parts.length === 0) return;
+  groups.push({
+    columns: parts.flatMap((part) => part.columns),
+    num_rows: BigInt(rows),
+    total_byte_size: parts.reduce((bytes, part) => bytes + part.total_byte_size, 0n),
+  });
+  writer.num_rows = before + BigInt(rows);
 }
 
 function writerFor(columns: readonly Column[], writer: ByteWriter): ParquetWriter {

@@ -17,6 +17,8 @@ export abstract class ElementReader {
   protected row = 0;
   /** Undefined once the element in hand has had a child. */
   private content: string | undefined;
+  /** How many elements are open inside one that `holdsMarkup`. */
+  private markupDepth = 0;
 
   constructor(context: UploadContext, unit: 'Point' | 'Feature') {
     this.context = context;
@@ -27,22 +29,40 @@ export abstract class ElementReader {
   }
 
   open(tag: string, attributes: () => Attributes): void {
+    if (this.holdsMarkup(this.path.at(-1) ?? '')) {
+      this.markupDepth++;
+      if (/^(?:br|p|div|li|t[dh])$/i.test(tag)) this.text(' ');
+      return;
+    }
     this.enter(tag, attributes);
     this.path.push(tag);
     this.content = '';
   }
 
   text(text: string): void {
-    if (this.content !== undefined) this.content += text;
+    if (this.content === undefined) return;
+    this.content += text;
+    if (this.markupDepth > 0 && this.content.length > this.context.options.limits.valueBytes) {
+      throw this.context.valueTooLarge(this.table.place(this.row));
+    }
   }
 
   close(): void {
+    if (this.markupDepth > 0) {
+      this.markupDepth--;
+      return;
+    }
     this.leave(this.path.pop() ?? '', this.content?.trim() ?? '');
     this.content = undefined;
   }
 
   finish(): Upload {
     return this.table.finish(this.row);
+  }
+
+  /** True for an element whose children are only markup, so that their text is part of its own. */
+  protected holdsMarkup(_tag: string): boolean {
+    return false;
   }
 
   protected abstract enter(tag: string, attributes: () => Attributes): void;

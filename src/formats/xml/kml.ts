@@ -1,4 +1,5 @@
 /** KML: each placemark is a point, with its name, folder, times and extended data; so is each position of a track. */
+import { Problem, quote } from '../../problem.js';
 import { GeometryExtent, pointExtent } from '../coordinates/geometry.js';
 import type { UploadContext } from '../upload-context.js';
 import { ElementReader } from './element-reader.js';
@@ -15,6 +16,8 @@ class Placemark {
   positions = 0;
   readonly model = { longitude: Number.NaN, latitude: Number.NaN, altitude: Number.NaN };
   readonly track: GeometryExtent[] = [];
+  /** Where the positions of the track in hand begin. */
+  trackStart = 0;
   /** By field, a value for each position of the track. */
   readonly series = new Map<string, string[]>();
   heldBytes = 0;
@@ -55,12 +58,17 @@ export class KmlReader extends ElementReader {
       else if (tag === 'name' && parent === 'Folder') folders[folders.length - 1] = text;
     } else if (tag === 'Placemark') this.addPlacemark(placemark);
     else if (tag === 'coordinates') this.readCoordinates(placemark, text, parent === 'Point');
+    else if (tag === 'Track') this.endTrack(placemark);
     else if (tag === 'coord') this.readTrackPosition(placemark, text);
     else if (tag === 'when' && parent === 'Track') this.addToSeries(placemark, 'time', text);
     else if (tag === 'value' && parent === 'SimpleArrayData') this.addToSeries(placemark, this.dataName, text);
     else if (parent === 'Location' && (tag === 'longitude' || tag === 'latitude' || tag === 'altitude')) {
       placemark.model[tag] = this.coordinate(text);
     } else this.readField(tag, parent, text);
+  }
+
+  protected override holdsMarkup(tag: string): boolean {
+    return tag === 'description';
   }
 
   private readField(tag: string, parent: string | undefined, text: string): void {
@@ -77,15 +85,21 @@ export class KmlReader extends ElementReader {
     }
   }
 
-  /** Blanks part the positions, but some writers put them after the commas too. */
+  /** Blanks part the positions, but some writers put them after the commas too, or commas between a line's triples. */
   private readCoordinates(placemark: Placemark, text: string, isPoint: boolean): void {
     const { extent } = placemark;
-    for (const [position] of text.replace(/\s+/g, ' ').replace(/ ?, ?/g, ',').matchAll(/\S+/g)) {
-      const [x, y, z] = position.split(',');
-      extent.include(this.coordinate(x), this.coordinate(y));
+    for (const [run] of text.replace(/\s+/g, ' ').replace(/ ?, ?/g, ',').matchAll(/\S+/g)) {
+      const numbers = run.replace(/,$/, '').split(',');
+      if (numbers.length > 3 && (isPoint || numbers.length % 3 !== 0)) {
+        const advice = 'Write longitude,latitude with decimal points, and a blank between positions.';
+        throw new Problem('malformed-upload', `${this.table.place(this.row)}: ${quote(run)} is no position. ${advice}`);
+      }
+      for (let at = 0; at < numbers.length; at += 3) {
+        extent.include(this.coordinate(numbers[at]), this.coordinate(numbers[at + 1]));
+      }
       extent.isPoint = isPoint && ++placemark.positions === 1;
       if (!isPoint) placemark.positions += 2;
-      else if (z) extent.elevation = this.coordinate(z);
+      else if (numbers[2]) extent.elevation = this.coordinate(numbers[2]);
     }
   }
 
@@ -102,9 +116,21 @@ export class KmlReader extends ElementReader {
 
   private addToSeries(placemark: Placemark, name: string, text: string): void {
     const values = placemark.series.get(name) ?? [];
-    this.hold(placemark, ITEM_BYTES + 2 * text.length);
+    if (placemark.series.size > this.context.options.limits.fields) throw this.context.tooManyFields();
+    const gap = Math.max(0, placemark.trackStart - values.length);
+    this.hold(placemark, ITEM_BYTES + 8 * gap + 2 * text.length);
     placemark.series.set(name, values);
-    values.push(text);
+    values[values.length + gap] = text;
+  }
+
+  /** A placemark may have several tracks, and the values of one must not slide to the positions of another. */
+  private endTrack(placemark: Placemark): void {
+    placemark.trackStart = placemark.track.length;
+    for (const [name, values] of placemark.series) {
+      if (values.length <= placemark.trackStart) continue;
+      values.length = placemark.trackStart;
+      this.context.warn(`A track has more values of ${quote(name)} than positions; the last ones were skipped.`);
+    }
   }
 
   private hold(placemark: Placemark, bytes: number): void {

@@ -14,8 +14,9 @@ export class ZipArchive {
   readonly #zip: yauzl.ZipFile;
   readonly #context: UploadContext;
   readonly #expand: (bytes: number) => void;
-  /** By path in lower case, since parts are named without regard to it. */
   readonly #entries = new Map<string, yauzl.Entry>();
+  /** By path in lower case, since the parts of a workbook or a Shapefile are named without regard to it. */
+  readonly #caseless = new Map<string, yauzl.Entry>();
   readonly #counted = new Map<yauzl.Entry, number>();
 
   private constructor(zip: yauzl.ZipFile, context: UploadContext) {
@@ -25,19 +26,23 @@ export class ZipArchive {
   }
 
   static async open(bytes: Uint8Array, context: UploadContext): Promise<ZipArchive> {
-    const zip = await yauzl.fromBufferPromise(bufferOf(bytes), { lazyEntries: true }).catch((cause: unknown) => {
+    // Decoding the names, the library would refuse any that begin with a slash. Nothing here is written to a path.
+    const options = { lazyEntries: true, decodeStrings: false };
+    const zip = await yauzl.fromBufferPromise(bufferOf(bytes), options).catch((cause: unknown) => {
       throw new Error('the directory at the end of its zip archive cannot be read', { cause });
     });
     const opened = new ZipArchive(zip, context);
     for await (const entry of zip.eachEntry()) {
       context.hold(BYTES_PER_ENTRY);
-      opened.#entries.set(entry.fileName.toLowerCase(), entry);
+      const path = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+      opened.#entries.set(path, entry);
+      opened.#caseless.set(path.toLowerCase(), entry);
     }
     return opened;
   }
 
   has(path: string): boolean {
-    return this.#entries.has(path.toLowerCase());
+    return this.#caseless.has(path.toLowerCase());
   }
 
   async parse(path: string, handler: XmlHandler): Promise<void> {
@@ -63,7 +68,7 @@ export class ZipArchive {
 
   /** Without folders, and the files that macOS adds. */
   get files(): string[] {
-    return [...this.#entries.values()].map(({ fileName }) => fileName).filter((path) => !NO_FILE.test(path));
+    return [...this.#entries.keys()].filter((path) => !NO_FILE.test(path));
   }
 
   /** A file counts towards the upload limit as it is unpacked, and once however often it is read. */
@@ -88,7 +93,7 @@ export class ZipArchive {
   }
 
   #entry(path: string): yauzl.Entry {
-    const entry = this.#entries.get(path.toLowerCase());
+    const entry = this.#entries.get(path) ?? this.#caseless.get(path.toLowerCase());
     if (!entry) throw new Error(`its part ${path} is missing`);
     return entry;
   }

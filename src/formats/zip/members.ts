@@ -15,7 +15,7 @@ export interface ChosenMember {
 }
 
 const NO_DATA =
-  /(?:^|\/)(?:(?:read[-_ ]?me|lisez[-_]?moi|liesmich|leeme|licen[cs]e|copying|notice|changelog|citation)[^/]*(?<!\.csv)|\.[^/]*|thumbs\.db)$|\.(?:md|rst|pdf|html?|docx?|rtf|png|jpe?g|gif|svg|dae|qml|sld|lyr|xsd)$/i;
+  /(?:^|\/)(?:(?:read[-_ ]?me|lisez[-_]?moi|liesmich|leeme|licen[cs]e|copying|notice|changelog|citation)(?:[-_ ][^/.]*)?(?:\.(?:txt|cff|bib))?|\.[^/]*|thumbs\.db)$|\.(?:md|rst|pdf|html?|docx?|rtf|png|jpe?g|gif|svg|dae|qml|sld|lyr|xsd)$/i;
 const SHAPEFILE_PART = /\.(?:shx|dbf|prj|cpg|cst|sbn|sbx|qix|qpj|qmd|fix|idx|shp\.xml|xml)$/i;
 /** With more files than this that could be meant, none is tried. */
 const MOST_PROBES = 100;

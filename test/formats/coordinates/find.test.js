@@ -229,3 +229,15 @@ t.test('what the first rows show will be refused is refused before the rest is r
   await refuses(parquet, 'too-large', /uncompressed/, { limits });
   await refuses(parquet, 'invalid-settings', /No field has numbers/, { ...stored, limits });
 });
+
+t.test('a cell that is nearly a position gives the right one, or none', async (t) => {
+  const bounds = { west: 1, south: 2, east: 3, north: 4 };
+  const { at, points, warnings } = await placed(csv('wkt', 'LINESTRING(1 2 9,3 4 9)', 'POLYGON ((1 2, 3 x))'));
+  t.same([at, points[1].west], [bounds, null]);
+  t.match(warnings[1], /^Line 3.* is no position/);
+  const high = await placed(csv('geom', wkb({ type: 'Point', coordinates: [2.5, 1.5, 9] }).toString('hex')));
+  t.same([high.at, high.points[0].elevation], [HERE, 9]);
+  t.same((await placed('latE7,lonE6\n15000000,2500000\n')).at, {});
+  await refuses('latE7,lonE7\n1,2\n"15,000,000",3\n', 'invalid-value', /^Line 3, field "latE7"/);
+  t.match((await placed('Latitud N,Longitud W\n1.5,2.5\n')).warnings[1], /degrees west/);
+});

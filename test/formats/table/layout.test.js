@@ -218,3 +218,10 @@ t.test('a last row called Total is a point if it has coordinates of its own', as
     3,
   );
 });
+
+t.test("a dataset's own dimensions are coordinates too, and codes that outnumber the values are names", async (t) => {
+  const count = async (last) =>
+    (await upload(`name,age,pay,city\na,1,2,P\nb,4,5,Q\n${last}\n`, { dimensions: ['age', 'pay'] })).points.length;
+  t.same([await count('Total,33,9,'), await count('Total,33,7,')], [3, 2]);
+  t.same(Object.keys((await upload('Q1,Q2,2020\n1,2,3\n4,5,6\n')).types), ['2020', 'Q1', 'Q2']);
+});

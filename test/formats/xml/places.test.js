@@ -74,3 +74,27 @@ t.test('a cut file never loads, and the limits hold', async () => {
   await refuses(`<kml><Placemark><Track>${'<coord>1 2</coord>'.repeat(10_000)}`, 'out-of-memory', /no room/, { claim });
   await refuses(`<gpx>${'<a>'.repeat(1000)}`, 'malformed-upload', /nest more than/);
 });
+
+t.test('KML as other programs bend it', async (t) => {
+  const mark = (inside) => `<kml><Placemark>${inside}</Placemark></kml>`;
+  const point = (text) => `<Point><coordinates>${text}</coordinates></Point>`;
+  t.same(
+    (await read(mark(`<description>A <b>big</b> elm<br/>by <i><name>me</name></i></description>${point('2,1,')}`)))
+      .points,
+    [{ description: 'A big elm by me', ...at(1, 2) }],
+  );
+  t.same((await read(mark('<LineString><coordinates>1,2,0, 3,4,0,</coordinates></LineString>'))).points, [
+    { west: 1, south: 2, east: 3, north: 4 },
+  ]);
+  await refuses(mark(point('2,35,48,85,0')), 'malformed-upload', /^Feature 1: "2,35,48,85,0" is no position/);
+
+  const pulse = '<SimpleArrayData name="hr"><value>150</value></SimpleArrayData>';
+  const tracks = `<Track><when>2020-01-01</when><when>2020-01-02</when><coord>2 1</coord></Track>
+    <Track><when>${TIME}</when><coord>4 3</coord>${pulse}</Track>`;
+  const { points, warnings } = await read(mark(tracks));
+  t.same(points, [
+    { time: '2020-01-01T00:00:00.000Z', ...at(1, 2) },
+    { time: TIME, hr: 150, ...at(3, 4) },
+  ]);
+  t.match(warnings, [/more values of "time" than positions/]);
+});

@@ -153,3 +153,12 @@ t.test('a Shapefile that is cut, or whose parts disagree, never loads', async ()
   await refuses(WELLS['gis/Wells.SHP'], 'unsupported-format', /Shapefile.*zip out.zip/);
   await refuses(WELLS['gis/Wells.dbf'], 'unsupported-format', /dBASE/);
 });
+
+t.test('no file is overlooked for its name', async () => {
+  await refuses(zip({ 'a.csv': CSV, 'A.csv': 'x,y\n3,4\n' }), 'ambiguous-upload', /"a.csv", "A.csv"/);
+  await loads(zip({ 'a.csv': CSV, 'A.csv': 'x,y\n3,4\n' }), POINTS, { overrides: { member: 'a.csv' } });
+  await loads(zip({ '/': '', '/a.csv': CSV }), POINTS);
+  for (const name of ['licensed_premises.json', 'citations.txt', 'notice.json']) {
+    await loads(zip({ [name]: '[{"x":1,"y":2}]', 'codes.csv': 'a,b\n3,4\n' }), POINTS, { warns: [/"codes.csv"\.$/] });
+  }
+});
