@@ -16,6 +16,7 @@ import { Tally } from './tally.js';
 import type {
   Axis,
   Box,
+  ConvexCell,
   DynamicIndex,
   Meter,
   PackedIndex,
@@ -222,6 +223,11 @@ export class StructureIndex implements DynamicIndex {
 
   warmUp(): Generator<void, void, void> | undefined {
     return this.built.points.warmUp();
+  }
+
+  /** See `Structure.convexCell`. */
+  convexCell(start: number, end: number): ConvexCell | undefined {
+    return this.built.convexCell?.(start, end);
   }
 
   /** See `PointStore.renumber`. Ties in `top` are in no set order afterwards. */

@@ -67,6 +67,8 @@ export interface Structure {
   insert?(slot: number, balance: Balance): void;
   /** Dynamic structures only: true if the next write may outgrow its arrays. */
   readonly cramped?: boolean;
+  /** As `Order.convexCell`, for a span of slots: it lets the service judge shapes by the same cells. */
+  convexCell?(start: number, end: number): ConvexCell | undefined;
   /** All but `points`, as typed arrays within plain objects and arrays. */
   pack(): unknown;
 

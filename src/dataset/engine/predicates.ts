@@ -149,9 +149,11 @@ export class ShapePredicate implements Predicate {
     this.space = new Space(segment, figure.axes);
   }
 
-  relate(node: number): Relation {
+  relate(node: number, start: number, end: number): Relation {
     const { space, figure } = this;
-    const relation = space.loadCell(node) ? figure.shape.relate(space.min, space.max) : OUTSIDE;
+    let relation = space.loadCell(node) ? figure.shape.relate(space.min, space.max) : OUTSIDE;
+    const convex = relation === CROSSING ? space.convexCell(start, end) : undefined;
+    if (convex) relation = figure.shape.relateConvex?.(convex) ?? CROSSING;
     this.meter.charge(figure.costOf(1));
     return relation;
   }

@@ -1,4 +1,6 @@
 /** A few numeric fields of a segment as the coordinates of a shape or a distance, for slots and for nodes alike. */
+import { transposed } from '../../index/geometry/convex.js';
+import type { ConvexCell } from '../../index/types.js';
 import { numberOf } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Segment } from '../segments/segment.js';
@@ -12,7 +14,10 @@ export class Space {
   private readonly columns: readonly CodedColumn[];
 
   /** The segment must have a column for each field. */
-  constructor(segment: Segment, axes: readonly QueryField[]) {
+  constructor(
+    private readonly segment: Segment,
+    private readonly axes: readonly QueryField[],
+  ) {
     this.columns = axes.map(({ position }) => segment.column(position) as CodedColumn);
     this.min = new Float64Array(axes.length);
     this.max = new Float64Array(axes.length);
@@ -37,5 +42,14 @@ export class Space {
       this.max[axis] = numberOf(encoding, zones[at + GREATEST]);
     }
     return true;
+  }
+
+  /** A tighter cell around a node's slots, if the segment's structure knows one and the axes are its two dimensions. */
+  convexCell(start: number, end: number): ConvexCell | undefined {
+    const { index } = this.segment;
+    const cell = index?.structure.convexCell(start, end);
+    if (!index || !cell || this.axes.length !== 2) return undefined;
+    const [x, y] = this.axes.map(({ position }) => index.dimensions.indexOf(position));
+    return x === 0 && y === 1 ? cell : x === 1 && y === 0 ? transposed(cell) : undefined;
   }
 }

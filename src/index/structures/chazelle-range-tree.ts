@@ -175,6 +175,7 @@ export const chazelleRangeTree: StructureDefinition = {
   minDimensions: 2,
   maxDimensions: 2,
   dynamic: false,
+  multiOrder: true,
   options: {},
   complexity: {
     build: 'O(n log^2 n / log log n)',

@@ -201,6 +201,7 @@ export const overmarsRangeTree: StructureDefinition = {
   minDimensions: 2,
   maxDimensions: 2,
   dynamic: false,
+  multiOrder: true,
   options: {},
   complexity: {
     build: 'O(n log^2 n)',

@@ -25,17 +25,18 @@ const SOUTH_WEST = 0;
 const SOUTH_EAST = 1;
 const NORTH_EAST = 2;
 const NORTH_WEST = 3;
-const WIDTH = 4;
+const CORNERS = 4;
+/** As in a `ConvexCell`. */
+const GRAIN = 4;
+const WIDTH = 5;
 
 interface PartitionState {
   readonly order: BlockOrderState;
-  readonly corners: Float64Array;
-  /** Of all finite coordinates. */
-  readonly grain: number;
+  readonly parallelograms: Float64Array;
 }
 
 class PartitionOrder extends BlockOrder {
-  private readonly cell = { vertices: new Float64Array(2 * WIDTH), grain: 0 };
+  private readonly cell = { vertices: new Float64Array(2 * CORNERS), grain: 0 };
 
   constructor(
     points: PointStore,
@@ -45,18 +46,17 @@ class PartitionOrder extends BlockOrder {
   }
 
   convexCell(start: number, end: number): ConvexCell | undefined {
-    const { cell, state } = this;
-    const { corners } = state;
+    const { cell } = this;
+    const { parallelograms } = this.state;
     const boxes = this.cells as Float64Array;
     const node = this.node(start, end);
     const at = node * WIDTH;
-    if (node < 0 || Number.isNaN(corners[at])) return undefined;
-    for (let corner = 0; corner < WIDTH; corner++) {
+    if (node < 0 || Number.isNaN(parallelograms[at])) return undefined;
+    for (let corner = 0; corner < CORNERS; corner++) {
       cell.vertices[2 * corner] = boxes[4 * node + +(corner === SOUTH_EAST || corner === NORTH_EAST)];
-      cell.vertices[2 * corner + 1] = corners[at + corner];
+      cell.vertices[2 * corner + 1] = parallelograms[at + corner];
     }
-    // Only a segment has points of the data for its corners.
-    cell.grain = corners[at + SOUTH_WEST] === corners[at + NORTH_WEST] ? state.grain : 0;
+    cell.grain = parallelograms[at + GRAIN];
     return cell;
   }
 }
@@ -72,11 +72,15 @@ class PartitionTree implements Structure {
   }
 
   get bytes(): number {
-    return this.order.bytes + this.order.state.corners.byteLength;
+    return this.order.bytes + this.order.state.parallelograms.byteLength;
   }
 
   search(search: Search): void {
     search.descend(this.order, 0, this.order.length);
+  }
+
+  convexCell(start: number, end: number): ConvexCell | undefined {
+    return this.order.convexCell(start, end);
   }
 
   remove(slot: number): void {
@@ -92,7 +96,7 @@ class PartitionBuilder {
   readonly positions: Uint32Array;
   readonly xs: Float64Array;
   readonly ys: Float64Array;
-  readonly corners: Float64Array;
+  readonly parallelograms: Float64Array;
   private readonly blocks: number;
   /** The points before this position have no infinite coordinate. */
   private readonly finite: number;
@@ -113,7 +117,7 @@ class PartitionBuilder {
     this.xs = gather(xs, this.positions);
     this.ys = gather(ys, this.positions);
     this.blocks = blockCount(xs.length, BLOCKS.blockSize);
-    this.corners = new Float64Array(2 * this.blocks * WIDTH).fill(Number.NaN);
+    this.parallelograms = new Float64Array(2 * this.blocks * WIDTH).fill(Number.NaN);
     this.sandwich = new HamSandwich(this.xs, this.ys, this.positions);
   }
 
@@ -152,14 +156,15 @@ class PartitionBuilder {
 
   /** A vertical segment is its own box, and needs no more. */
   private fitSegment(node: number, start: number, end: number): void {
-    const { xs, ys, corners } = this;
+    const { xs, ys, parallelograms } = this;
     if (xs[start] === xs[end - 1]) return;
-    corners[node * WIDTH + SOUTH_WEST] = corners[node * WIDTH + NORTH_WEST] = ys[start];
-    corners[node * WIDTH + SOUTH_EAST] = corners[node * WIDTH + NORTH_EAST] = ys[end - 1];
+    parallelograms[node * WIDTH + SOUTH_WEST] = parallelograms[node * WIDTH + NORTH_WEST] = ys[start];
+    parallelograms[node * WIDTH + SOUTH_EAST] = parallelograms[node * WIDTH + NORTH_EAST] = ys[end - 1];
+    parallelograms[node * WIDTH + GRAIN] = Math.min(grainOf(xs.subarray(start, end)), grainOf(ys.subarray(start, end)));
   }
 
   private fitParallelogram(node: number, start: number, end: number, slope: number): void {
-    const { xs, ys, corners } = this;
+    const { xs, ys, parallelograms } = this;
     let south = Infinity;
     let north = -Infinity;
     for (let i = start; i < end; i++) {
@@ -172,10 +177,11 @@ class PartitionBuilder {
     if (!(size < 1e307)) return;
     // More than rounding can have taken from the heights, or can take from the corners.
     const margin = size * 2 ** -49 + 1e-300;
-    corners[node * WIDTH + SOUTH_WEST] = south - margin;
-    corners[node * WIDTH + SOUTH_EAST] = south - margin + rise;
-    corners[node * WIDTH + NORTH_EAST] = north + margin + rise;
-    corners[node * WIDTH + NORTH_WEST] = north + margin;
+    parallelograms[node * WIDTH + SOUTH_WEST] = south - margin;
+    parallelograms[node * WIDTH + SOUTH_EAST] = south - margin + rise;
+    parallelograms[node * WIDTH + NORTH_EAST] = north + margin + rise;
+    parallelograms[node * WIDTH + NORTH_WEST] = north + margin;
+    parallelograms[node * WIDTH + GRAIN] = 0;
   }
 }
 
@@ -206,7 +212,7 @@ export const partitionTree: StructureDefinition = {
     builder.arrange(1, 31 - Math.clz32(blockCount(xs.length, BLOCKS.blockSize)), false);
     const store = PointStore.from(points, builder.positions, [builder.xs, builder.ys]);
     const order = BlockOrder.build(store, undefined, BLOCKS).pack();
-    return new PartitionTree(store, { order, corners: builder.corners, grain: Math.min(grainOf(xs), grainOf(ys)) });
+    return new PartitionTree(store, { order, parallelograms: builder.parallelograms });
   },
 
   unpack(points: PointStore, state: unknown): Structure {
