@@ -25,10 +25,12 @@ t.test('defaults', async (t) => {
 
 t.test('every limit has its flag', async (t) => {
   const sizes = '--max-upload 1 --max-query-body 2 --max-nesting 3 --max-fields 4 --max-value 5';
-  const { limits } = configure(`${sizes} --max-datasets 6 --max-bins 7 --max-vertices 8 --query-timeout 9`);
+  const { limits } = configure(
+    `${sizes} --max-datasets 6 --max-bins 7 --max-groups 8 --max-vertices 9 --query-timeout 10`,
+  );
   t.same(
     Object.keys(DEFAULT_LIMITS).map((name) => limits[name]),
-    [1, 2, 3, 4, 5, 6, 7, 8, 9],
+    [1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
   );
 });
 
