@@ -1365,7 +1365,8 @@ paths:
         - name: by
           in: query
           required: true
-          description: What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
+          description:
+            What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
             `FIELD:INTERVAL:TIME_ZONE`.
           schema:
             type: array
@@ -2050,7 +2051,8 @@ components:
     box:
       name: box
       in: query
-      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
+      description:
+        "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
         `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. Write `box.limit` for a field that has the name of an
         option. `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
@@ -3480,7 +3482,8 @@ components:
           maxItems: 2
         - $ref: "#/components/schemas/Scalar"
         - $ref: "#/components/schemas/Bounds"
-      description: A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
+      description:
+        A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
         never a set.
     RebuildRequest:
       type: object
