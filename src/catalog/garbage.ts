@@ -9,6 +9,8 @@ import { runInNewContext } from 'node:vm';
 const LARGE_BYTES = 2 ** 20;
 const COLLECT_BYTES = 32 * 2 ** 20;
 const DELAY_MILLIS = 500;
+/** This much does not wait out the delay, in which refused requests could leave several times the budget. */
+const URGENT_BYTES = 64 * 2 ** 20;
 /** Well under the new arrays at which V8 starts to collect the whole heap. */
 const YOUNG_BYTES = 4 * 2 ** 20;
 
@@ -42,10 +44,14 @@ function collector(): GcFunction {
   return exposed;
 }
 
-export function collectGarbage(): void {
+function collectNow(): void {
   garbage = 0;
-  scheduled = false;
   collector()();
+}
+
+export function collectGarbage(): void {
+  scheduled = false;
+  collectNow();
 }
 
 /**
@@ -63,6 +69,7 @@ export function notePassing(bytes: number): void {
 export function noteGarbage(bytes: number): void {
   if (bytes < LARGE_BYTES) return;
   garbage += bytes;
+  if (garbage >= URGENT_BYTES && garbage - bytes < URGENT_BYTES) setImmediate(collectNow).unref();
   if (garbage < COLLECT_BYTES || scheduled) return;
   scheduled = true;
   setTimeout(collectGarbage, DELAY_MILLIS).unref();

@@ -8,7 +8,7 @@ import type { HttpOptions } from './options.js';
 /** Bodies and answers up to this size always pass: the limit on requests bounds them. */
 export const SMALL_BYTES = 16 * 1024;
 /** What a request of this size leaves behind is worth a collection. */
-const HUGE_BYTES = 8 * 2 ** 20;
+const HUGE_BYTES = 4 * 2 ** 20;
 
 export interface AdmissionTicket {
   admitted: boolean;
