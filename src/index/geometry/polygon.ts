@@ -10,6 +10,8 @@ import { orientation } from './orientation.js';
 
 /** Joins the parity of crossings, 0 or 1, as a bit of its own. */
 const ON_EDGE = 2;
+/** A chain of up to this many edges is not halved, but walked. */
+const LEAF_EDGES = 8;
 
 /** One coordinate of each vertex, and of the first one again. */
 function closedColumn(vertices: readonly ArrayLike<number>[], axis: number): Float64Array {
@@ -26,7 +28,7 @@ function closedColumn(vertices: readonly ArrayLike<number>[], axis: number): Flo
 
 export class Polygon implements Shape {
   readonly bounds: Box;
-  /** Chains opened so far: the work done by `contains` and `relate`. */
+  /** Chains opened and edges tested so far: the work done by `contains` and `relate`. */
   chainsVisited = 0;
 
   private readonly edges: number;
@@ -43,7 +45,7 @@ export class Polygon implements Shape {
     this.edges = vertices.length;
     this.xs = closedColumn(vertices, 0);
     this.ys = closedColumn(vertices, 1);
-    const boxes = new Float64Array(8 << (32 - Math.clz32(this.edges - 1)));
+    const boxes = new Float64Array(8 << (32 - Math.clz32(Math.ceil(this.edges / LEAF_EDGES) - 1)));
     this.boxes = boxes;
     this.enclose(1, 0, this.edges);
     this.bounds = { min: [boxes[4], boxes[5]], max: [boxes[6], boxes[7]] };
@@ -85,7 +87,12 @@ export class Polygon implements Shape {
   private edgeMeeting(chain: number, from: number, to: number, convex: ConvexCell): number {
     const { xs, ys } = this;
     if (this.missesCell(chain)) return -1;
-    if (to - from === 1) return edgeMeets(convex, xs[from], ys[from], xs[to], ys[to]) ? from : -1;
+    if (to - from <= LEAF_EDGES) {
+      for (let a = from; a < to; a++) {
+        if (!this.edgeMissesCell(a, a + 1) && edgeMeets(convex, xs[a], ys[a], xs[a + 1], ys[a + 1])) return a;
+      }
+      return -1;
+    }
     const middle = (from + to) >> 1;
     const edge = this.edgeMeeting(2 * chain, from, middle, convex);
     return edge >= 0 ? edge : this.edgeMeeting(2 * chain + 1, middle, to, convex);
@@ -99,13 +106,25 @@ export class Polygon implements Shape {
     return boxes[at] > cell[2] || boxes[at + 1] > cell[3] || boxes[at + 2] < cell[0] || boxes[at + 3] < cell[1];
   }
 
+  /** Likewise for one edge. */
+  private edgeMissesCell(a: number, b: number): boolean {
+    const { cell, xs, ys } = this;
+    if (Math.min(xs[a], xs[b]) > cell[2] || Math.max(xs[a], xs[b]) < cell[0]) return true;
+    return Math.min(ys[a], ys[b]) > cell[3] || Math.max(ys[a], ys[b]) < cell[1];
+  }
+
   private enclose(chain: number, from: number, to: number): void {
     const { boxes, xs, ys } = this;
-    if (to - from === 1) {
-      boxes[4 * chain] = Math.min(xs[from], xs[to]);
-      boxes[4 * chain + 1] = Math.min(ys[from], ys[to]);
-      boxes[4 * chain + 2] = Math.max(xs[from], xs[to]);
-      boxes[4 * chain + 3] = Math.max(ys[from], ys[to]);
+    if (to - from <= LEAF_EDGES) {
+      const at = 4 * chain;
+      boxes[at] = boxes[at + 2] = xs[from];
+      boxes[at + 1] = boxes[at + 3] = ys[from];
+      for (let i = from + 1; i <= to; i++) {
+        if (xs[i] < boxes[at]) boxes[at] = xs[i];
+        else if (xs[i] > boxes[at + 2]) boxes[at + 2] = xs[i];
+        if (ys[i] < boxes[at + 1]) boxes[at + 1] = ys[i];
+        else if (ys[i] > boxes[at + 3]) boxes[at + 3] = ys[i];
+      }
       return;
     }
     const middle = (from + to) >> 1;
@@ -116,35 +135,53 @@ export class Polygon implements Shape {
 
   /** The parity of the chain's crossings of a ray east from the point, or ON_EDGE. */
   private crossings(chain: number, from: number, to: number, x: number, y: number): number {
-    const { boxes, xs, ys } = this;
+    const { boxes, ys } = this;
     this.chainsVisited++;
     if (y < boxes[4 * chain + 1] || y > boxes[4 * chain + 3] || x > boxes[4 * chain + 2]) return 0;
-
     // A chain wholly to the east crosses the ray an odd number of times just when its ends lie on opposite sides.
-    const straddles = ys[from] > y !== ys[to] > y;
-    if (x < boxes[4 * chain]) return straddles ? 1 : 0;
-    if (to - from === 1) {
-      const side = orientation(xs[from], ys[from], xs[to], ys[to], x, y);
-      if (side === 0) return ON_EDGE;
-      return straddles && side > 0 === ys[to] > y ? 1 : 0;
-    }
+    if (x < boxes[4 * chain]) return ys[from] > y !== ys[to] > y ? 1 : 0;
+    if (to - from <= LEAF_EDGES) return this.edgeCrossings(from, to, x, y);
     const middle = (from + to) >> 1;
     const first = this.crossings(2 * chain, from, middle, x, y);
     const second = this.crossings(2 * chain + 1, middle, to, x, y);
     return (first | second) & ON_EDGE || first ^ second;
   }
 
+  private edgeCrossings(from: number, to: number, x: number, y: number): number {
+    const { xs, ys } = this;
+    let parity = 0;
+    for (let a = from, b = from + 1; b <= to; a++, b++) {
+      if ((ys[a] < y && ys[b] < y) || (ys[a] > y && ys[b] > y) || (xs[a] < x && xs[b] < x)) continue;
+      const straddles = ys[a] > y !== ys[b] > y;
+      if (xs[a] > x && xs[b] > x) parity ^= +straddles;
+      else {
+        const side = orientation(xs[a], ys[a], xs[b], ys[b], x, y);
+        this.chainsVisited++;
+        if (side === 0) return ON_EDGE;
+        if (straddles && side > 0 === ys[b] > y) parity ^= 1;
+      }
+    }
+    return parity;
+  }
+
   private touchesCell(chain: number, from: number, to: number): boolean {
-    const { cell, xs, ys } = this;
     if (this.missesCell(chain)) return false;
-    if (to - from > 1) {
+    if (to - from > LEAF_EDGES) {
       const middle = (from + to) >> 1;
       return this.touchesCell(2 * chain, from, middle) || this.touchesCell(2 * chain + 1, middle, to);
     }
+    for (let a = from; a < to; a++) if (this.edgeTouchesCell(a, a + 1)) return true;
+    return false;
+  }
+
+  private edgeTouchesCell(a: number, b: number): boolean {
+    const { cell, xs, ys } = this;
+    if (this.edgeMissesCell(a, b)) return false;
+    this.chainsVisited++;
     // The boxes overlap, so the edge meets the cell unless the two corners farthest across it are on one side.
-    const rises = xs[to] > xs[from] === ys[to] > ys[from];
-    const west = orientation(xs[from], ys[from], xs[to], ys[to], cell[0], cell[rises ? 3 : 1]);
-    const east = orientation(xs[from], ys[from], xs[to], ys[to], cell[2], cell[rises ? 1 : 3]);
+    const rises = xs[b] > xs[a] === ys[b] > ys[a];
+    const west = orientation(xs[a], ys[a], xs[b], ys[b], cell[0], cell[rises ? 3 : 1]);
+    const east = orientation(xs[a], ys[a], xs[b], ys[b], cell[2], cell[rises ? 1 : 3]);
     return Math.sign(west) * Math.sign(east) <= 0;
   }
 }

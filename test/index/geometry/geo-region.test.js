@@ -14,7 +14,7 @@ function randomRegion() {
   const ring = (x, y) =>
     random() < 0.5
       ? rectangle(x + 10 * random.int(3), y + 10 * random.int(3), x + 30 + 10 * random.int(6), y + 60)
-      : [[x, y], [x + 80, y + 10], ...some(5, () => [x + 10 * random.int(9), y + 10 * random.int(9)])];
+      : [[x, y], [x + 80, y + 10], ...some(20, () => [x + 10 * random.int(9), y + 10 * random.int(9)])];
   return some(6, () => {
     const [x, y] = [10 * random.int(70) - 300, 10 * random.int(10) - 90];
     return some(3, () => ring(x, y));
@@ -23,7 +23,7 @@ function randomRegion() {
 
 t.test('a region holds what a walk over every edge, on every turn, finds', async (t) => {
   const seen = new Set();
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 80; round++) {
     const polygons = randomRegion();
     const region = new GeoRegion(polygons);
     for (let cell = 0; cell < 60; cell++) {

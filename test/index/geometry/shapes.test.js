@@ -85,7 +85,7 @@ t.test('polygon', async (t) => {
 const inOutline = (vertices, x, y) => locate(vertices, x, y) !== 'out';
 
 t.test('any outline, at any scale, holds what a walk over all its edges finds', async () => {
-  const outlines = fc.array(vectors(fc.nat(8), 2), { minLength: 3, maxLength: 14 });
+  const outlines = fc.array(vectors(fc.nat(8), 2), { minLength: 3, maxLength: 40, size: 'max' });
   const property = fc.property(outlines, fc.constantFrom(1, 2 ** -1074, 2 ** -540, 2 ** 1020), (vertices, scale) => {
     const shape = polygon(vertices.map(([x, y]) => [x * scale, y * scale]));
     for (let x = 0; x <= 8; x++) {
