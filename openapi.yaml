@@ -16,6 +16,7 @@ tags:
   - name: Datasets
   - name: Points
   - name: Queries
+  - name: Maps
   - name: Service
 paths:
   /v1/datasets:
@@ -914,6 +915,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -996,6 +1005,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1074,6 +1091,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1236,6 +1261,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1350,6 +1383,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1365,8 +1406,7 @@ paths:
         - name: by
           in: query
           required: true
-          description:
-            What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
+          description: What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
             `FIELD:INTERVAL:TIME_ZONE`.
           schema:
             type: array
@@ -1499,6 +1539,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1615,6 +1663,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1721,6 +1777,14 @@ paths:
           schema:
             type: string
           example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
         - name: within
           in: query
           description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
@@ -1925,6 +1989,378 @@ paths:
           $ref: "#/components/responses/refused"
         5XX:
           $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/tiles/{z}/{x}/{y}.mvt:
+    get:
+      operationId: tileByQueryString
+      tags:
+        - Maps
+      summary: Get a vector tile of the matches
+      description: Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
+        matches in one cell of a 64 by 64 grid, at their centroid.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/z"
+        - $ref: "#/components/parameters/x"
+        - $ref: "#/components/parameters/y"
+        - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: limit
+          in: query
+          description: "Up to this many matches come as points, and more as clusters: 2,000 by default, 100,000 at most."
+          schema:
+            type: integer
+            minimum: 0
+        - name: fields
+          in: query
+          description: The fields to give for each point, beside its key. None by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: A Mapbox Vector Tile, with an ETag.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/vnd.mapbox-vector-tile: {}
+        "304":
+          description: The tile that If-None-Match names still holds.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: tile
+      tags:
+        - Maps
+      summary: Get a vector tile of the matches
+      description: Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
+        matches in one cell of a 64 by 64 grid, at their centroid.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/z"
+        - $ref: "#/components/parameters/x"
+        - $ref: "#/components/parameters/y"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TileRequest"
+            example:
+              box:
+                state: NY
+              fields:
+                - city
+      responses:
+        "200":
+          description: A Mapbox Vector Tile, with an ETag.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/vnd.mapbox-vector-tile: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/tiles.json:
+    get:
+      operationId: getTileJson
+      tags:
+        - Maps
+      summary: Get the TileJSON for a map
+      description: The URL of its tiles has the same query string.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: limit
+          in: query
+          description: "Up to this many matches come as points, and more as clusters: 2,000 by default, 100,000 at most."
+          schema:
+            type: integer
+            minimum: 0
+        - name: fields
+          in: query
+          description: The fields to give for each point, beside its key. None by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: TileJSON 3.0.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TileJson"
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc:
+    get:
+      operationId: getOgcLandingPage
+      tags:
+        - Maps
+      summary: Get the landing page of OGC API - Features
+      parameters:
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+      responses:
+        "200":
+          description: Links to the rest.
+          content:
+            application/json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/conformance:
+    get:
+      operationId: getOgcConformance
+      tags:
+        - Maps
+      summary: List the parts of the standard that are met
+      parameters:
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+      responses:
+        "200":
+          description: The conformance classes.
+          content:
+            application/json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/api:
+    get:
+      operationId: getOgcApi
+      tags:
+        - Maps
+      summary: Describe the routes below /ogc
+      parameters:
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+      responses:
+        "200":
+          description: OpenAPI 3.0.
+          content:
+            application/vnd.oai.openapi+json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/collections:
+    get:
+      operationId: listCollections
+      tags:
+        - Maps
+      summary: List the collections
+      parameters:
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+      responses:
+        "200":
+          description: Each dataset that has a latitude and a longitude.
+          content:
+            application/json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/collections/{name}:
+    get:
+      operationId: getCollection
+      tags:
+        - Maps
+      summary: Describe a collection
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: Its extent and links.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/collections/{name}/items:
+    get:
+      operationId: listFeatures
+      tags:
+        - Maps
+      summary: List a collection's features
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: bbox
+          in: query
+          description: Six numbers are read too, and their heights passed over.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
+        - name: datetime
+          in: query
+          description: An instant, or START/END with .. for an open end. It applies to the first date field, dimensions first.
+          schema:
+            type: string
+        - name: limit
+          in: query
+          description: "Features on a page: 1,000 by default. More than 10,000 gives 10,000."
+          schema:
+            type: integer
+            minimum: 1
+        - name: cursor
+          in: query
+          description: As the link to the next page has it.
+          schema:
+            type: string
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: A page of features in upload order, with a link to the next.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/geo+json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+  /ogc/collections/{name}/items/{key}:
+    get:
+      operationId: getFeature
+      tags:
+        - Maps
+      summary: Get a feature by its key
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/key"
+        - name: f
+          in: query
+          description: JSON is the only encoding.
+          schema:
+            type: string
+            enum:
+              - json
+              - geojson
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The feature.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/geo+json: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
   /v1/structures:
     get:
       operationId: listStructures
@@ -2041,6 +2477,30 @@ components:
         type: string
         examples:
           - "00501"
+    z:
+      name: z
+      in: path
+      required: true
+      description: The zoom, from 0 to 24.
+      schema:
+        type: integer
+        minimum: 0
+    x:
+      name: x
+      in: path
+      required: true
+      description: The column of the tile, from the west.
+      schema:
+        type: integer
+        minimum: 0
+    "y":
+      name: "y"
+      in: path
+      required: true
+      description: The row of the tile, from the north.
+      schema:
+        type: integer
+        minimum: 0
     minVersion:
       name: Orthant-Min-Version
       in: header
@@ -2051,8 +2511,7 @@ components:
     box:
       name: box
       in: query
-      description:
-        "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
+      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
         `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. Write `box.limit` for a field that has the name of an
         option. `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
@@ -2163,6 +2622,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2417,6 +2881,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2479,10 +2948,15 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
       additionalProperties: false
-      description: Either `keys`, or `box`, `any` and `within`, alone or together. An empty box deletes every point.
+      description: Either `keys`, or `box`, `any`, `bbox` and `within`, alone or together. An empty box deletes every point.
       examples:
         - keys:
             - "00501"
@@ -2621,6 +3095,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2781,6 +3260,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2894,6 +3378,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -2967,6 +3456,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -3033,6 +3527,43 @@ components:
           k: 1
           fields:
             - city
+    OgcItemsRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        bbox:
+          type: array
+          items:
+            type: number
+          description: Six numbers are read too, and their heights passed over.
+        datetime:
+          type: string
+          description: An instant, or START/END with .. for an open end. It applies to the first date field, dimensions first.
+        limit:
+          type: integer
+          minimum: 1
+          description: "Features on a page: 1,000 by default. More than 10,000 gives 10,000."
+        cursor:
+          type: string
+          description: As the link to the next page has it.
+        f:
+          type: string
+          enum:
+            - json
+            - geojson
+          description: JSON is the only encoding.
+      additionalProperties: false
+    OgcRequest:
+      type: object
+      properties:
+        f:
+          type: string
+          enum:
+            - json
+            - geojson
+          description: JSON is the only encoding.
+      additionalProperties: false
     Point:
       type: object
       additionalProperties: {}
@@ -3176,6 +3707,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3197,6 +3733,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3218,6 +3759,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3258,6 +3804,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3289,6 +3840,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3337,6 +3893,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3377,6 +3938,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3406,6 +3972,11 @@ components:
               items:
                 $ref: "#/components/schemas/Box"
               description: Boxes, of which a point must also lie in at least one.
+            bbox:
+              type: array
+              items:
+                type: number
+              description: West, south, east and north, in degrees. West above east crosses the antimeridian.
             within:
               $ref: "#/components/schemas/Within"
             explain:
@@ -3482,8 +4053,7 @@ components:
           maxItems: 2
         - $ref: "#/components/schemas/Scalar"
         - $ref: "#/components/schemas/Bounds"
-      description:
-        A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
+      description: A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
         never a set.
     RebuildRequest:
       type: object
@@ -3557,6 +4127,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -3741,6 +4316,76 @@ components:
             $ref: "#/components/schemas/Structure"
       required:
         - structures
+    TileJson:
+      type: object
+      properties:
+        tilejson:
+          type: string
+        name:
+          type: string
+        tiles:
+          type: array
+          items:
+            type: string
+          description: One URL, with {z}, {x} and {y} in it.
+        minzoom:
+          type: integer
+        maxzoom:
+          type: integer
+        vector_layers:
+          type: array
+          items:
+            type: object
+            properties:
+              id:
+                type: string
+              fields:
+                type: object
+                additionalProperties:
+                  type: string
+            required:
+              - id
+              - fields
+      required:
+        - tilejson
+        - name
+        - tiles
+        - minzoom
+        - maxzoom
+        - vector_layers
+    TileRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+        within:
+          $ref: "#/components/schemas/Within"
+        limit:
+          type: integer
+          minimum: 0
+          description: "Up to this many matches come as points, and more as clusters: 2,000 by default, 100,000 at most."
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to give for each point, beside its key. None by default.
+      additionalProperties: false
+      examples:
+        - box:
+            state: NY
+          fields:
+            - city
     TopAnswer:
       type: object
       properties:
@@ -3771,6 +4416,11 @@ components:
           items:
             $ref: "#/components/schemas/Box"
           description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
         within:
           $ref: "#/components/schemas/Within"
         explain:
@@ -4041,7 +4691,220 @@ components:
             - radius
           additionalProperties: false
           description: A circle on the Earth.
-      description: A shape that points must also lie in. Its boundary counts as inside.
+        - type: object
+          properties:
+            type:
+              type: string
+              const: Polygon
+            coordinates:
+              type: array
+              items:
+                minItems: 3
+                type: array
+                items:
+                  minItems: 2
+                  type: array
+                  items:
+                    type: number
+              description: The outer ring and then any holes, each a list of [longitude, latitude].
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - type
+            - coordinates
+          additionalProperties: {}
+        - type: object
+          properties:
+            type:
+              type: string
+              const: MultiPolygon
+            coordinates:
+              type: array
+              items:
+                type: array
+                items:
+                  minItems: 3
+                  type: array
+                  items:
+                    minItems: 2
+                    type: array
+                    items:
+                      type: number
+                description: The outer ring and then any holes, each a list of [longitude, latitude].
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - type
+            - coordinates
+          additionalProperties: {}
+        - type: object
+          properties:
+            type:
+              type: string
+              const: Feature
+            geometry:
+              anyOf:
+                - oneOf:
+                    - type: object
+                      properties:
+                        type:
+                          type: string
+                          const: Polygon
+                        coordinates:
+                          type: array
+                          items:
+                            minItems: 3
+                            type: array
+                            items:
+                              minItems: 2
+                              type: array
+                              items:
+                                type: number
+                          description: The outer ring and then any holes, each a list of [longitude, latitude].
+                      required:
+                        - type
+                        - coordinates
+                      additionalProperties: {}
+                    - type: object
+                      properties:
+                        type:
+                          type: string
+                          const: MultiPolygon
+                        coordinates:
+                          type: array
+                          items:
+                            type: array
+                            items:
+                              minItems: 3
+                              type: array
+                              items:
+                                minItems: 2
+                                type: array
+                                items:
+                                  type: number
+                            description: The outer ring and then any holes, each a list of [longitude, latitude].
+                      required:
+                        - type
+                        - coordinates
+                      additionalProperties: {}
+                - type: "null"
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - type
+            - geometry
+          additionalProperties: {}
+        - type: object
+          properties:
+            type:
+              type: string
+              const: FeatureCollection
+            features:
+              type: array
+              items:
+                type: object
+                properties:
+                  type:
+                    type: string
+                    const: Feature
+                  geometry:
+                    anyOf:
+                      - oneOf:
+                          - type: object
+                            properties:
+                              type:
+                                type: string
+                                const: Polygon
+                              coordinates:
+                                type: array
+                                items:
+                                  minItems: 3
+                                  type: array
+                                  items:
+                                    minItems: 2
+                                    type: array
+                                    items:
+                                      type: number
+                                description: The outer ring and then any holes, each a list of [longitude, latitude].
+                            required:
+                              - type
+                              - coordinates
+                            additionalProperties: {}
+                          - type: object
+                            properties:
+                              type:
+                                type: string
+                                const: MultiPolygon
+                              coordinates:
+                                type: array
+                                items:
+                                  type: array
+                                  items:
+                                    minItems: 3
+                                    type: array
+                                    items:
+                                      minItems: 2
+                                      type: array
+                                      items:
+                                        type: number
+                                  description: The outer ring and then any holes, each a list of [longitude, latitude].
+                            required:
+                              - type
+                              - coordinates
+                            additionalProperties: {}
+                      - type: "null"
+                required:
+                  - type
+                  - geometry
+                additionalProperties: {}
+            fields:
+              type: object
+              properties:
+                lat:
+                  type: string
+                lon:
+                  type: string
+              required:
+                - lat
+                - lon
+              additionalProperties: false
+              description: The fields that hold latitude and longitude, where they do not have a usual name.
+          required:
+            - type
+            - features
+          additionalProperties: {}
+      description: A shape that points must also lie in. Its boundary counts as inside. GeoJSON stands for the union of its
+        polygons.
       examples:
         - type: geo
           center:

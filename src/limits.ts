@@ -16,7 +16,7 @@ export interface Limits {
   readonly bins: number;
   /** --max-groups: groups that one query holds. */
   readonly groups: number;
-  /** --max-vertices: corners of one polygon. */
+  /** --max-vertices: corners of one polygon or region. */
   readonly vertices: number;
   /** --query-timeout, in milliseconds. */
   readonly queryMillis: number;
@@ -31,6 +31,6 @@ export const DEFAULT_LIMITS: Limits = {
   datasets: 10_000,
   bins: 65_536,
   groups: 1_000_000,
-  vertices: 10_000,
+  vertices: 250_000,
   queryMillis: 30_000,
 };

@@ -106,7 +106,7 @@ export function addServeFlags(command: Command): Command {
     .addOption(count('--max-datasets', 'datasets', LIMITS.datasets))
     .addOption(count('--max-bins', 'cells of one histogram', LIMITS.bins))
     .addOption(count('--max-groups', 'groups that one query may hold', LIMITS.groups))
-    .addOption(count('--max-vertices', 'corners of one polygon', LIMITS.vertices))
+    .addOption(count('--max-vertices', 'corners of one polygon or region', LIMITS.vertices))
     .addOption(time('--query-timeout', 'one query', LIMITS.queryMillis))
     .addOption(count('--max-requests', 'requests under way at once', HTTP.maxRequests))
     .addOption(bytes('--max-buffered', 'query bodies and answers under way at once', defaultBuffered(usableMemory())))

@@ -1,7 +1,7 @@
 import type * as Api from '../http/schemas/index.js';
 import { deleteJson, pointsJson, requestJson, uploadQuery } from './encode.js';
 import { OrthantError } from './errors.js';
-import type { BatchResults, ExportRequest, Of, PageRequest, Sendable } from './requests.js';
+import type { BatchResults, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
 import { type Call, type CallOptions, type Content, fitsInPath, segment, type Transport } from './transport.js';
 
 /** One dataset, which need not exist yet. `P` is taken on trust as the type of its points; `TypedDataset` is exact. */
@@ -121,6 +121,23 @@ export class DatasetClient<P extends object = Api.Point> {
 
   nearest(request: Sendable<Api.NearestRequest>, call?: CallOptions): Promise<Of<Api.NearestAnswer, P>> {
     return this.post('nearest', request, call);
+  }
+
+  /** A Mapbox Vector Tile of the matches. */
+  async tile(
+    { z, x, y }: TileAddress,
+    request: Sendable<Api.TileRequest> = {},
+    call?: CallOptions,
+  ): Promise<Uint8Array> {
+    const path = `/tiles/${[z, x, y].map(Number).join('/')}.mvt`;
+    const response = await this.transport.send({
+      method: 'POST',
+      dataset: this.name,
+      path,
+      body: requestJson(request),
+      ...call,
+    });
+    return new Uint8Array(await response.arrayBuffer());
   }
 
   /** Answers in the order of the queries, all from one version. */

@@ -16,7 +16,7 @@ import type { TypedDataset } from './typed.js';
 export type * from '../http/schemas/index.js';
 export type { DatasetClient } from './dataset.js';
 export { type ErrorCode, OrthantError } from './errors.js';
-export type { BatchResults, ExportRequest, Of, PageRequest, Sendable } from './requests.js';
+export type { BatchResults, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
 export type { CallOptions, ClientOptions, Content } from './transport.js';
 export type { Checked, Field, Stored, TypedBox, TypedDataset, TypedQuery } from './typed.js';
 

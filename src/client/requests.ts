@@ -16,6 +16,13 @@ export type ExportRequest = Omit<PageRequest, 'explain'> & {
   format: Exclude<Api.ReportRequest['format'], 'json' | undefined>;
 };
 
+/** A zoom, and a column and a row from the north-west. */
+export interface TileAddress {
+  readonly z: number;
+  readonly x: number;
+  readonly y: number;
+}
+
 export interface AnswerByOp {
   count: Api.CountAnswer;
   exists: Api.ExistsAnswer;

@@ -4,7 +4,7 @@
  */
 import type * as Api from '../http/schemas/index.js';
 import type { DatasetClient } from './dataset.js';
-import type { AnswerByOp, ExportRequest, Of, PageRequest, Sendable } from './requests.js';
+import type { AnswerByOp, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
 import type { CallOptions, Content } from './transport.js';
 
 /** Makes an editor show the members of a type, not how it was made. */
@@ -151,6 +151,7 @@ interface TypedMethods<P> {
   exists(request?: Checked<Api.ExistsRequest, P>, call?: CallOptions): Promise<Api.ExistsAnswer>;
   histogram(request: Checked<Api.HistogramRequest, P>, call?: CallOptions): Promise<Api.HistogramAnswer>;
   export(request: Checked<ExportRequest, P>, call?: CallOptions): Promise<Response>;
+  tile(address: TileAddress, request?: Checked<Api.TileRequest, P>, call?: CallOptions): Promise<Uint8Array>;
 
   report<const F extends Fields<P> | undefined = undefined>(
     request?: Listing<PageRequest, P, F>,

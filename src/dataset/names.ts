@@ -2,6 +2,7 @@
 
 import { Problem, quote } from '../problem.js';
 import { coordinatePairs } from './coordinate-names.js';
+import type { Description, Schema } from './schema.js';
 
 /** The key of a dataset that names none. */
 export const DEFAULT_KEY = '_id';
@@ -56,6 +57,19 @@ export function geoFields(names: readonly string[]): GeoFields | undefined {
   if (usual) return usual;
   const pairs = coordinatePairs(names).filter(({ kind }) => kind === 'geo' || (kind !== 'plane' && names.length === 2));
   return pairs.length === 1 || pairs[0]?.isPlain ? { lat: pairs[0].names[0], lon: pairs[0].names[1] } : undefined;
+}
+
+/** A dataset's latitude and longitude: among its dimensions, else among all its fields. */
+export function usualGeoFields(dimensions: readonly string[], names: readonly string[]): GeoFields | undefined {
+  return geoFields(dimensions) ?? geoFields(names);
+}
+
+/** As `usualGeoFields`, if they hold numbers or nothing yet: then the dataset can go on a map. */
+export function placeFields({ dimensions, fields }: Schema | Description): GeoFields | undefined {
+  const names = fields.map(({ name }) => name);
+  const pair = usualGeoFields(dimensions, names);
+  const holdsDegrees = (name: string): boolean => (fields[names.indexOf(name)].type ?? 'number') === 'number';
+  return pair && holdsDegrees(pair.lat) && holdsDegrees(pair.lon) ? pair : undefined;
 }
 
 /** The only pair of names that are alike but for that word, such as stop_lat and stop_lon, or "Latitude (deg)". */

@@ -19,6 +19,11 @@ export const MAX_SET = 65_536;
 export const MAX_BOXES = 1000;
 /** The most entries in a group's `by`. */
 export const MAX_GROUP_KEYS = 3;
+/** A tile with more matches than this has clusters. */
+export const DEFAULT_TILE_LIMIT = 2000;
+export const MAX_ZOOM = 24;
+/** Units along the side of a tile. */
+export const TILE_EXTENT = 4096;
 
 /** Read by the field's type, so the text of a query string serves for numbers, dates and booleans too. */
 export type Scalar = number | string | boolean;
@@ -47,7 +52,22 @@ export interface LatLon<T> {
   readonly lon: T;
 }
 
+/** The outer ring and then any holes, each a list of [longitude, latitude]. */
+export type Rings = readonly (readonly (readonly number[])[])[];
+
+type GeoJsonGeometry =
+  | { readonly type: 'Polygon'; readonly coordinates: Rings }
+  | { readonly type: 'MultiPolygon'; readonly coordinates: readonly Rings[] };
+type GeoJsonFeature = { readonly type: 'Feature'; readonly geometry: GeoJsonGeometry | null };
+
+/** The union of its polygons. */
+export type GeoJsonRegion =
+  | GeoJsonGeometry
+  | GeoJsonFeature
+  | { readonly type: 'FeatureCollection'; readonly features: readonly GeoJsonFeature[] };
+
 export type Within =
+  | (GeoJsonRegion & { readonly fields?: LatLon<string> })
   | { readonly type: 'ball'; readonly center: Position; readonly radius: number }
   | { readonly type: 'halfspace'; readonly normal: Readonly<Record<string, number>>; readonly max: number }
   | {
@@ -68,6 +88,8 @@ export interface Selection {
   readonly box?: FieldBox;
   /** At least one of these boxes. */
   readonly any?: readonly FieldBox[];
+  /** West, south, east and north, in degrees. */
+  readonly bbox?: readonly number[];
   readonly within?: Within;
 }
 
@@ -126,6 +148,7 @@ export interface QueryOptions {
     readonly maxDistance?: number | string;
     readonly cursor?: string | null;
   };
+  tile: Projection & { readonly z: number; readonly x: number; readonly y: number; readonly limit?: number };
 }
 
 export type Op = keyof QueryOptions;
@@ -158,6 +181,14 @@ export interface Group {
   fields?: Record<string, FieldAggregate>;
 }
 
+/** The features of a tile, each at a place from its north-west corner. Without `points`, they are clusters. */
+export interface Tile {
+  xs: number[];
+  ys: number[];
+  counts: number[];
+  points?: Table;
+}
+
 /** Each answer as it goes out, except that `points` is still a table. */
 export interface QueryAnswers {
   count: { count: number };
@@ -168,6 +199,7 @@ export interface QueryAnswers {
   top: { points: Table };
   histogram: { edges: (number | string)[][]; counts: number[] | number[][] };
   nearest: { points: Table; distances: number[]; next: string | null };
+  tile: { tile: Tile };
 }
 
 export type Answer = QueryAnswers[Op] & { warnings?: string[]; explain?: Explain };

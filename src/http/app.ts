@@ -106,7 +106,7 @@ async function addGuards(app: FastifyInstance, service: Service): Promise<void> 
 function addRoutes(app: FastifyInstance): void {
   for (const route of routes) {
     const dispatcher = new Dispatcher(route);
-    const url = route.path.replace('{name}', ':name').replace('{key}', '*');
+    const url = route.path.replace('{key}', '*').replace(/{(\w+)}/g, ':$1');
     app.route({ method: route.method, url, handler: ({ exchange }) => dispatcher.serve(exchange) });
   }
 }

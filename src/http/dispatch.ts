@@ -9,7 +9,7 @@ import { hasBody } from './input/body-length.js';
 import { checker } from './input/check.js';
 import { type Input, parseBody } from './input/json.js';
 import { mergeInputs, QueryStringReader } from './input/query-string.js';
-import { DATASET, type Route } from './route.js';
+import { namesDataset, type Route } from './route.js';
 import { options } from './schemas/parts.js';
 
 const NO_OPTIONS = options({});
@@ -23,7 +23,7 @@ export class Dispatcher {
     const input = route.input ?? NO_OPTIONS;
     this.check = checker(input, route.misfit ?? 'invalid-request');
     this.queryString = new QueryStringReader(route.body === 'only-options' ? {} : input.shape, route.reserved);
-    this.namesDataset = route.path.startsWith(DATASET);
+    this.namesDataset = namesDataset(route);
   }
 
   serve(exchange: Exchange): void {

@@ -22,7 +22,7 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** As OpenAPI writes it. */
   readonly path: string;
-  readonly tag: 'Datasets' | 'Points' | 'Queries' | 'Service';
+  readonly tag: 'Datasets' | 'Points' | 'Queries' | 'Maps' | 'Service';
   readonly summary: string;
   readonly description?: string;
   readonly access: Access;
@@ -47,6 +47,11 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   readonly outcomes: Readonly<Record<number, ResponseSpec>>;
   /** Answers through the exchange. What it throws or rejects with becomes a problem. */
   handle(exchange: Exchange, input: z.infer<Input>): void | Promise<void>;
+}
+
+/** Whether a route is of one dataset, and so takes and tells its version. */
+export function namesDataset({ path }: Route): boolean {
+  return path.includes('{name}');
 }
 
 /** Types the handler's input from the schema. */

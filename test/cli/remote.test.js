@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import t from 'tap';
 import { Progress } from '../../dist/cli/remote/progress.js';
 import { formatTable } from '../../dist/cli/remote/table.js';
 import { datasetName } from '../../dist/cli/upload-flags.js';
+import { rectangle } from '../index/geometry/outlines.js';
 import { runCommand, startProcess } from './process.js';
 
 const ZIPS = 'node_modules/vega-datasets/data/zipcodes.csv';
@@ -107,4 +109,16 @@ t.test('a file names its dataset', async (t) => {
   );
   t.strictSame(names, ['Ventes-ete-2024', 'v1.2', 'hidden', 'flights-200k']);
   t.throws(() => datasetName('-', {}), /--name/);
+});
+
+t.test('a viewport, and a region from a file, in queries and deletes', async (t) => {
+  const region = JSON.stringify({ type: 'Polygon', coordinates: [rectangle(20, -20, 40, 0)] });
+  const folder = t.testdir({ 'africa.geojson': region, 'notes.txt': 'none' });
+  const africa = `--within @${join(folder, 'africa.geojson')}`;
+  await orthant('load - --name sea', 'lat,lon,bbox\n-17,178,1\n-17,-178,2\n-17,30,3\n-17,31,4\n');
+  t.equal(await printed('count sea --bbox -190,-20,-170,0'), '2\n');
+  t.equal(await printed(`report sea ${africa} bbox=4 --fields lon --format ndjson`), '{"lon":31}\n');
+  t.match(await orthant(`delete sea --within @${join(folder, 'notes.txt')}`), { code: 1, stderr: /is not JSON/ });
+  t.equal(await printed(`delete sea ${africa} bbox=3`), 'sea: 1 deleted, 3 left\n');
+  t.equal(await printed('delete sea --bbox 170,-20,-170,0'), 'sea: 2 deleted, 1 left\n');
 });

@@ -23,7 +23,7 @@ export function assertFits({ $ref }, value) {
 function operationOf(method, url) {
   const [path] = url.split('?');
   for (const [template, operations] of Object.entries(document.paths)) {
-    const pattern = new RegExp(`^${template.replace('{name}', '[^/]*').replace('{key}', '.+')}/?$`);
+    const pattern = new RegExp(`^${template.replace('{key}', '.+').replace(/{\w+}/g, '[^/]*')}/?$`);
     if (pattern.test(path) && operations[method.toLowerCase()]) return operations[method.toLowerCase()];
   }
   return undefined;
@@ -35,7 +35,7 @@ export function assertDocumented(method, url, { status, headers, body }) {
   const response = status >= 400 ? document.components.responses.refused : operationOf(method, url)?.responses[status];
   assert.ok(response, `${method} ${url}: ${status} is not documented`);
   if (response.headers) assert.match(headers['orthant-version'], /^\d+$/);
-  if (status === 204) return;
+  if (status === 204 || status === 304) return;
   const media = response.content[headers['content-type'].split(';')[0]];
   assert.ok(media, `${method} ${url}: ${headers['content-type']} is not documented`);
   if (media.schema) assertFits(media.schema, body);

@@ -35,7 +35,10 @@ t.test('the router and the document hold the same routes of the API', async (t) 
     const [, indent, piece, methods] = /^(.*?)[├└]── (.*?)(?: \((.*)\))?$/.exec(line) ?? [];
     if (piece === undefined) continue;
     trail.splice(indent.length / 4, trail.length, piece);
-    const path = trail.join('').replace(':name', '{name}').replace('*', '{key}');
+    const path = trail
+      .join('')
+      .replace(/:(\w+)/g, '{$1}')
+      .replace('*', '{key}');
     const isPage = !path.startsWith('/v1/') && !(path in document.paths);
     for (const method of isPage ? [] : (methods?.split(', ') ?? [])) routed.push(`${method} ${path}`);
   }
@@ -61,7 +64,7 @@ t.test('every example request is answered', async (t) => {
   await api.ok('PUT', 'zips', document.components.schemas.Settings.examples[0]);
   await api.ok('PUT', 'zips/points', 'zip_code,latitude,longitude,city,state\n00501,40.9,-74,Holtsville,NY\n');
   for (const { method, path, requestBody } of operations.filter(({ requestBody }) => requestBody)) {
-    const url = path.replace('{name}', path.endsWith('points') ? 'other' : 'zips');
+    const url = path.replace('{name}', path.endsWith('points') ? 'other' : 'zips').replace(/{[zxy]}/g, '0');
     for (const [type, { example }] of Object.entries(requestBody.content)) {
       if (example) await api.ok(method, url, example, { 'content-type': type });
     }

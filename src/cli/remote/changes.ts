@@ -7,7 +7,7 @@ import { fieldsOrNone, structureOptions } from '../upload-flags.js';
 import { list } from '../values.js';
 import { connect, type RemoteFlags, remoteCommand } from './connect.js';
 import { printable } from './table.js';
-import { addSelection, readSelection, repeated, type SelectionFlags, toQuery } from './terms.js';
+import { addSelection, readSelection, repeated, type SelectionFlags, toBody, toQuery } from './terms.js';
 import { warnOfLists } from './warnings.js';
 
 interface ConsentFlags extends RemoteFlags {
@@ -58,7 +58,8 @@ export function deleteCommand(): Command {
 
 async function deletePoints(name: string, terms: string[], flags: DeleteFlags, command: Command): Promise<void> {
   const query = toQuery(terms, flags);
-  if ([query.size > 0, flags.key, flags.all].filter(Boolean).length !== 1) {
+  const body = toBody(flags);
+  if ([query.size + Object.keys(body).length > 0, flags.key, flags.all].filter(Boolean).length !== 1) {
     command.error('error: say what to delete, by one of: a box such as x=1..5, --key, --all.');
   }
   // This is what x=$LOW..$HIGH comes to when neither is set.
@@ -68,7 +69,7 @@ async function deletePoints(name: string, terms: string[], flags: DeleteFlags, c
 
   const dataset = connect(flags).dataset(name);
   await warnOfLists(name, query, flags);
-  const request = flags.key ? { keys: flags.key } : await matching(dataset, query);
+  const request = flags.key ? { keys: flags.key } : flags.all ? { box: {} } : await matching(dataset, query, body);
   await confirm(flags, async () => {
     const { count } = await dataset.count();
     const doomed = flags.key ? `up to ${flags.key.length}` : (await dataset.count(request)).count;
@@ -78,10 +79,13 @@ async function deletePoints(name: string, terms: string[], flags: DeleteFlags, c
   console.log(flags.json ? JSON.stringify(answer) : `${name}: ${answer.deleted} deleted, ${answer.count} left`);
 }
 
-async function matching(dataset: DatasetClient, query: URLSearchParams): Promise<DeleteRequest> {
-  if (query.size === 0) return { box: {} };
+async function matching(
+  dataset: DatasetClient,
+  query: URLSearchParams,
+  body: Record<string, unknown>,
+): Promise<DeleteRequest> {
   // The reader leaves what was not given undefined, which a delete may not hold.
-  return JSON.parse(JSON.stringify(await readSelection(query, await dataset.describe())));
+  return JSON.parse(JSON.stringify(await readSelection(query, await dataset.describe(), body)));
 }
 
 export function dropCommand(): Command {

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { type Call, Transport } from '../../client/transport.js';
 import type { Explain } from '../../http/schemas/index.js';
 import { clientOptions, type RemoteFlags, remoteCommand } from './connect.js';
-import { addSelection, type SelectionFlags, toQuery } from './terms.js';
+import { addSelection, type SelectionFlags, toBody, toQuery } from './terms.js';
 import { printWarnings, warnOfLists } from './warnings.js';
 
 /** Flags that stand for the query option of the same name. */
@@ -36,7 +36,12 @@ export function queryCommand(op: string, description: string, run: (question: Qu
       const query = toQuery(terms, flags);
       await warnOfLists(dataset, query, flags);
       for (const option of OPTIONS) if (flags[option] !== undefined) query.append(option, `${flags[option]}`);
-      const body = JSON.stringify({ sort: flags.sort, cursor: flags.cursor, maxDistance: flags.maxDistance });
+      const body = JSON.stringify({
+        ...toBody(flags),
+        sort: flags.sort,
+        cursor: flags.cursor,
+        maxDistance: flags.maxDistance,
+      });
       const sending = body === '{}' ? ({ method: 'GET' } as const) : ({ method: 'POST', body } as const);
       const transport = new Transport(flags.url, clientOptions(flags));
       return run({ transport, call: { ...sending, dataset, path: `/${op}`, query }, flags });

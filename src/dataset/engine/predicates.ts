@@ -4,7 +4,7 @@ import { nextDown, nextUp } from '../../index/floats.js';
 import { CROSSING, INSIDE, OUTSIDE, type Relation } from '../../index/types.js';
 import { MAX_MEMBERS } from '../../kernels/contract.js';
 import { codeFrom, type Encoding } from '../columns/encoding.js';
-import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
+import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ROOT, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Segment } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
 import type { Figure } from '../selection/within.js';
@@ -48,8 +48,15 @@ export function codeIntervals(encoding: Encoding, { intervals, missing }: Condit
 export function bindCondition(segment: Segment, condition: Condition): CodePredicate | boolean {
   const column = segment.column(condition.field.position);
   if (!column) return condition.missing;
-  const intervals = codeIntervals(column.encoding, condition);
+  const all = codeIntervals(column.encoding, condition);
+  const intervals = all.length > 2 && column.encoding.kind === 'float' ? occupied(all, column) : all;
   return intervals.length > 0 && new CodePredicate(condition.field, column, intervals);
+}
+
+/** Without the intervals beyond the column's least and greatest value, as most turns of a longitude are. */
+function occupied(intervals: readonly number[], { zones }: CodedColumn): number[] {
+  const [least, greatest] = [zones[ZONE_WIDTH * ROOT + LEAST], zones[ZONE_WIDTH * ROOT + GREATEST]];
+  return intervals.filter((_, i) => intervals[i | 1] >= least && intervals[i & ~1] <= greatest);
 }
 
 export class CodePredicate implements Predicate {

@@ -49,8 +49,8 @@ function* answer(read: Read, query: Query, selectFor: (read: Read, query: Query)
 export function* confirmDoubts(read: Read, doubts: readonly Doubt[]): Steps<string[]> {
   const messages: string[] = [];
   for (const { field, message } of doubts) {
-    const in1970 = new Matches(read, criteriaOf([numberCondition(field, 0, 365 * DAY_MILLIS - 1)]));
-    if (!(yield* in1970.reduce(EXISTS))) messages.push(message);
+    const in1970 = field && new Matches(read, criteriaOf([numberCondition(field, 0, 365 * DAY_MILLIS - 1)]));
+    if (!in1970 || !(yield* in1970.reduce(EXISTS))) messages.push(message);
   }
   return messages;
 }

@@ -8,6 +8,7 @@ import { group } from './group.js';
 import { histogram } from './histogram.js';
 import { nearest } from './nearest.js';
 import { report } from './report.js';
+import { tile } from './tile.js';
 import { top } from './top.js';
 
 // biome-ignore format: a line a query
@@ -20,6 +21,7 @@ const QUERIES: { readonly [O in Op]: QueryDefinition<O> } = {
   top,
   histogram,
   nearest,
+  tile,
 };
 
 export function planQuery(query: Query, scope: Scope): QueryPlan<Answer> {

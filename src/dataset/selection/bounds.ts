@@ -20,9 +20,10 @@ export interface Period {
   readonly last: number;
 }
 
-/** A number that was read as milliseconds, and so as a time early in 1970, but looks like another way to write a date. */
+/** Something in a selection that looks like a slip. It draws a warning in a read, and stops a delete. */
 export interface Doubt {
-  readonly field: QueryField;
+  /** Set for a number that was read as a time early in 1970. A value of this field in that year clears the doubt. */
+  readonly field?: QueryField;
   readonly message: string;
 }
 
@@ -51,6 +52,10 @@ export class BoundReader {
 
   /** Without a clock, as for a logged write, `now` is no date. */
   constructor(private readonly clock: (() => number) | undefined) {}
+
+  warn(message: string): void {
+    this.doubts = [...this.doubts, { message }];
+  }
 
   /** The closed interval of the values of a number, date or boolean field that equal this one. */
   numbers(value: Scalar, field: QueryField): [low: number, high: number] {

@@ -3,9 +3,10 @@ import type { Limits } from '../../limits.js';
 import { Problem } from '../../problem.js';
 import { type FieldBox, MAX_BOXES, type Selection } from '../query.js';
 import type { Schema } from '../schema.js';
+import { type Area, areaCriteria, readBbox } from './area.js';
 import { BoundReader } from './bounds.js';
 import { both, type Condition, numberCondition, readCondition } from './conditions.js';
-import { type Fields, fieldsOf } from './fields.js';
+import { type Fields, fieldsOf, type QueryField } from './fields.js';
 import { type Figure, readWithin } from './within.js';
 
 export interface Criteria {
@@ -40,6 +41,9 @@ const PARTS: Parts = {
     }
     into.any = boxes.map((box) => withConditions([], readBox(box, scope)));
   },
+  bbox(bbox, into, { fields }) {
+    Object.assign(into, withArea(into, readBbox(bbox), fields.place('"bbox"')));
+  },
   within(within, into, { fields, limits, reader }) {
     const figure = readWithin(fields, within, limits, reader);
     const { min, max } = figure.shape.bounds;
@@ -70,6 +74,16 @@ export function readSelection(selection: Selection, scope: Scope): Criteria {
 
 export function criteriaOf(conditions: readonly Condition[]): Criteria {
   return { conditions, figures: NONE, any: undefined };
+}
+
+/** `axes` are the latitude and the longitude. */
+export function withArea(criteria: Criteria, area: Area, axes: readonly QueryField[]): Criteria {
+  const { conditions, figures } = areaCriteria(area, axes);
+  return {
+    ...criteria,
+    conditions: withConditions(criteria.conditions, conditions),
+    figures: [...criteria.figures, ...figures],
+  };
 }
 
 function readBox(box: FieldBox, { fields, reader }: Scope): Condition[] {

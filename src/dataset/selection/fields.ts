@@ -1,6 +1,6 @@
 /** Finds the fields that a query names, through lookups that are made once for each schema. */
 import { Problem, quote } from '../../problem.js';
-import { geoFields, listNames, looseName, requireName } from '../names.js';
+import { listNames, looseName, requireName, usualGeoFields } from '../names.js';
 import type { LatLon } from '../query.js';
 import type { Schema } from '../schema.js';
 import type { FieldType } from '../table.js';
@@ -20,6 +20,7 @@ export class Fields {
   private readonly names: readonly string[];
   private readonly exact = new Map<string, QueryField>();
   private readonly loose = new Map<string, QueryField>();
+  private pair: LatLon<string> | undefined = undefined;
 
   constructor(schema: Schema) {
     this.all = schema.fields.map(({ name, type }, position) => ({
@@ -69,7 +70,7 @@ export class Fields {
 
   /** The latitude and longitude: those given, else the pair with the usual names, dimensions first. */
   geo(given: LatLon<string> | undefined, place: string): QueryField[] {
-    const pair = given ?? geoFields(this.dimensions.map((field) => field.name)) ?? geoFields(this.names);
+    const pair = given ?? this.usualPair();
     if (!pair) {
       throw new Problem(
         'invalid-request',
@@ -81,6 +82,22 @@ export class Fields {
     const dated = axes.find((field) => field.type === 'date');
     if (dated) throw wrongType(dated, place, 'Name number fields that hold degrees.');
     return axes;
+  }
+
+  /** As `geo`, for a part of a query that has no way to name them. */
+  place(place: string): QueryField[] {
+    const pair = this.usualPair();
+    if (pair) return this.geo(pair, place);
+    const cause = `No latitude and longitude go by their usual names, such as lat and lon, and ${place} needs them.`;
+    throw new Problem('invalid-request', `${cause} The fields are: ${listNames(this.names)}.`);
+  }
+
+  private usualPair(): LatLon<string> | undefined {
+    this.pair ??= usualGeoFields(
+      this.dimensions.map((field) => field.name),
+      this.names,
+    );
+    return this.pair;
   }
 }
 

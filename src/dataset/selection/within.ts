@@ -8,6 +8,7 @@ import type { LatLon, Position, Within } from '../query.js';
 import { readDate, readNumber, requireNumeric, showScalar } from '../scalars.js';
 import type { BoundReader } from './bounds.js';
 import type { Fields, QueryField } from './fields.js';
+import { type Outline, polygonsOf, regionShape } from './region.js';
 
 /** A shape, and the fields that are its coordinates. Costs are in about nanoseconds. */
 export interface Figure {
@@ -48,6 +49,16 @@ export function readWithin(fields: Fields, within: Within, limits: Limits, reade
       const axes = fields.geo(within.fields, 'a geo shape');
       return evenFigure(geoCircle(lat, lon, checkRadius(readMetres(within.radius, '"within.radius"'))), axes, GEO_COST);
     }
+    case 'Polygon':
+    case 'MultiPolygon':
+    case 'Feature':
+    case 'FeatureCollection': {
+      const polygons = polygonsOf(within);
+      const vertices = polygons.flat().reduce((sum, ring) => sum + ring.length, 0);
+      checkVertices(vertices, limits);
+      const shape = regionShape(polygons, (message) => reader.warn(message));
+      return outlineFigure(shape, fields.geo(within.fields, 'a GeoJSON region'), vertices);
+    }
   }
 }
 
@@ -79,29 +90,34 @@ export function checkPlace(center: LatLon<number>, place: string): LatLon<number
   );
 }
 
-function evenFigure(shape: Shape, axes: QueryField[], cost: number): Figure {
+export function evenFigure(shape: Shape, axes: QueryField[], cost: number): Figure {
   return { shape, axes, worstCost: cost, costOf: (tests: number): number => tests * cost };
 }
 
-/** A test opens few of an ordinary outline's chains, and may open all of a spiky one's, so they are counted. */
 function polygonFigure(axes: QueryField[], vertices: readonly (readonly [number, number])[], limits: Limits): Figure {
   if (vertices.length < 3) {
     throw new Problem('invalid-request', `The polygon has ${vertices.length} vertices. Give it at least 3.`);
   }
-  if (vertices.length > limits.vertices) {
-    throw new Problem(
-      'limit-exceeded',
-      `The polygon has ${vertices.length} vertices, and the limit is ${limits.vertices}. ` +
-        'Simplify it, or raise --max-vertices.',
-    );
-  }
-  const shape = new Polygon(vertices);
+  checkVertices(vertices.length, limits);
+  return outlineFigure(new Polygon(vertices), axes, vertices.length);
+}
+
+function checkVertices(vertices: number, limits: Limits): void {
+  if (vertices <= limits.vertices) return;
+  throw new Problem(
+    'limit-exceeded',
+    `The polygon has ${vertices} vertices, and the limit is ${limits.vertices}. Simplify it, or raise --max-vertices.`,
+  );
+}
+
+/** A test opens few of an ordinary outline's chains, and may open all of a spiky one's, so they are counted. */
+function outlineFigure(shape: Outline, axes: QueryField[], vertices: number): Figure {
   function costOf(tests: number): number {
     const chains = shape.chainsVisited;
     shape.chainsVisited = 0;
     return (tests + chains) * CHAIN_COST;
   }
-  return { shape, axes, worstCost: 2 * vertices.length * CHAIN_COST, costOf };
+  return { shape, axes, worstCost: 2 * vertices * CHAIN_COST, costOf };
 }
 
 function checkRadius(radius: number): number {

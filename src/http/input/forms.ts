@@ -58,6 +58,7 @@ export function formOf(name: string, schema: z.core.$ZodType): OptionForm {
     const form = formOf(name, schema.unwrap());
     return { ...form, read: (text, names) => (text === '' ? null : form.read(text, names)) };
   }
+  if (schema instanceof z.ZodArray && schema.element instanceof z.ZodNumber) return { read: readNumbers };
   if (schema instanceof z.ZodArray) return name === 'by' ? GROUP_BY : { read: readList, list: true };
   if (schema instanceof z.ZodBoolean) return { read: readFlag };
   return { read: schema instanceof z.ZodNumber ? numberOrText : (text) => text };
@@ -68,6 +69,10 @@ export function readOption(name: string, form: OptionForm, text: string, names: 
   if (value !== undefined) return value;
   const advice = `Write ${form.syntax}, as in ${name}=${form.example}.`;
   throw new Problem('invalid-request', `Option ${quote(name)} cannot be read from ${quote(text)}. ${advice}`);
+}
+
+function readNumbers(text: string): unknown[] {
+  return readList(text, []).map(numberOrText);
 }
 
 function numberOrText(text: string): number | string {

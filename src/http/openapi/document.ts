@@ -1,9 +1,10 @@
 /** The OpenAPI 3.1 document, made from the routes and their schemas. */
 import { z } from 'zod';
+import { MAX_ZOOM } from '../../dataset/query.js';
 import { VERSION } from '../../version.js';
 import { formOf } from '../input/forms.js';
 import { PROBLEM_TYPE } from '../problems.js';
-import { DATASET, type ResponseSpec, type Route } from '../route.js';
+import { namesDataset, type ResponseSpec, type Route } from '../route.js';
 import { DatasetName } from '../schemas/datasets.js';
 import { ProblemDetails } from '../schemas/service.js';
 import { componentName, componentSchemas, content, type JsonSchema } from './components.js';
@@ -26,6 +27,10 @@ const UPLOAD_BODY = {
   },
 };
 
+function tileIndex(name: string, description: string): object {
+  return { name, in: 'path', required: true, description, schema: { type: 'integer', minimum: 0 } };
+}
+
 function sharedParameters(): Record<string, object> {
   const { $schema, ...name } = z.toJSONSchema(DatasetName);
   return {
@@ -38,6 +43,9 @@ function sharedParameters(): Record<string, object> {
         'A value of the key field, percent-encoded. For `.` and `..`, which clients fold away, use `report` and `delete`.',
       schema: { type: 'string', examples: ['00501'] },
     },
+    z: tileIndex('z', `The zoom, from 0 to ${MAX_ZOOM}.`),
+    x: tileIndex('x', 'The column of the tile, from the west.'),
+    y: tileIndex('y', 'The row of the tile, from the north.'),
     minVersion: {
       name: 'Orthant-Min-Version',
       in: 'header',
@@ -97,7 +105,7 @@ function response({ description, schema, files = [], headers }: ResponseSpec, ve
 }
 
 function operation(route: Route, schemas: Record<string, JsonSchema>): object {
-  const versioned = route.path.startsWith(DATASET);
+  const versioned = namesDataset(route);
   const inQueryString = route.body === undefined || route.body === 'upload';
   const parameters = [
     ...[...route.path.matchAll(/{(\w+)}/g)].map(([, name]) => shared('parameters', name)),

@@ -1,4 +1,4 @@
-/** Every route of the API: those of datasets, points and queries, then those about the service itself. */
+/** Every route of the API: those of datasets, points, queries and maps, then those about the service itself. */
 import { structures } from '../../index/index.js';
 import { Problem } from '../../problem.js';
 import { openApiDocument } from '../openapi/document.js';
@@ -6,8 +6,10 @@ import { type Route, route } from '../route.js';
 import { MAX_DIMENSIONS } from '../schemas/datasets.js';
 import { Health, StructureList } from '../schemas/service.js';
 import { datasetRoutes } from './datasets.js';
+import { ogcRoutes } from './ogc.js';
 import { pointRoutes } from './points.js';
 import { queryingRoutes } from './queries.js';
+import { tileRoutes } from './tiles.js';
 
 const about = { method: 'GET', tag: 'Service' } as const;
 const OK: Health = { status: 'ok' };
@@ -18,6 +20,8 @@ export const routes: readonly Route[] = [
   ...datasetRoutes,
   ...pointRoutes,
   ...queryingRoutes,
+  ...tileRoutes,
+  ...ogcRoutes,
   route({
     ...about,
     id: 'listStructures',

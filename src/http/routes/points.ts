@@ -1,6 +1,7 @@
 /** Points: upload, get, delete. */
 import type { UploadRequest } from '../../catalog/types.js';
 import { defaultDimensions } from '../../dataset/names.js';
+import type { Table } from '../../dataset/table.js';
 import { overridesOf, type Upload } from '../../formats/types.js';
 import { pointJson, pointsJson } from '../../formats/write/points.js';
 import { Problem, quote } from '../../problem.js';
@@ -63,7 +64,7 @@ const uploading = {
 } as const;
 
 /** The rest of the path. The router ignores a last slash, but in a key it counts. */
-function keyOf({ request }: Exchange): string {
+export function keyOf({ request }: Exchange): string {
   const key = (request.params as { '*': string })['*'];
   return pathOf(request.url).endsWith('/') ? `${key}/` : key;
 }
@@ -71,6 +72,13 @@ function keyOf({ request }: Exchange): string {
 function noSuchPoint(exchange: Exchange): Problem {
   const cause = `Dataset ${quote(exchange.name)} has no point with the key ${quote(keyOf(exchange))}.`;
   return new Problem('point-not-found', `${cause} Give a value of its key field, escaped as in any URL.`);
+}
+
+/** The point that the path names, as a table of one row. */
+export function findPoint(exchange: Exchange): Table {
+  const table = exchange.dataset().point(keyOf(exchange));
+  if (table) return table;
+  throw noSuchPoint(exchange);
 }
 
 export const pointRoutes: readonly Route[] = [
@@ -114,11 +122,7 @@ export const pointRoutes: readonly Route[] = [
     summary: 'Get a point by its key',
     access: 'read',
     outcomes: { 200: { description: 'The point.', schema: Point } },
-    handle(exchange) {
-      const table = exchange.dataset().point(keyOf(exchange));
-      if (!table) throw noSuchPoint(exchange);
-      exchange.send(200, JSON_TYPE, pointJson(table, 0));
-    },
+    handle: (exchange) => exchange.send(200, JSON_TYPE, pointJson(findPoint(exchange), 0)),
   }),
   route({
     id: 'deletePoint',

@@ -1,6 +1,6 @@
 /** Queries, each by GET and by POST; batches; and the comparison of structures. */
 import type { z } from 'zod';
-import type { Query } from '../../dataset/query.js';
+import type { Answer, Op, Query, QueryAnswers, QueryOf } from '../../dataset/query.js';
 import { exportTypes } from '../../formats/write/export.js';
 import { sendAnswer, sendBatch } from '../answer-json.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
@@ -21,6 +21,11 @@ function ask(exchange: Exchange, op: Query['op'], options: object): void | Promi
   return answer.then((late) => sendAnswer(exchange, late));
 }
 
+/** For a route that writes the answer in a form of its own. */
+export async function answer<O extends Op>(exchange: Exchange, query: QueryOf<O>): Promise<Answer & QueryAnswers[O]> {
+  return (await exchange.dataset().query(query as Query, exchange)) as Answer & QueryAnswers[O];
+}
+
 function report(exchange: Exchange, { format, ...options }: schemas.ReportRequest): void | Promise<void> {
   const chosen = format ?? acceptedFormat(exchange.incoming.headers.accept);
   exchange.header('vary', 'Accept');
@@ -39,10 +44,10 @@ const RESERVED: Partial<Record<Query['op'], readonly string[]>> = {
 };
 
 /** The compiler holds each schema to the dataset layer's query of that name. */
-function queryRoutes<Op extends Query['op']>(
-  op: Op,
+function queryRoutes<O extends Op>(
+  op: O,
   summary: string,
-  input: z.ZodObject & z.ZodType<Omit<Extract<Query, { op: Op }>, 'op'>>,
+  input: z.ZodObject & z.ZodType<Omit<Extract<Query, { op: O }>, 'op'>>,
   schema: z.ZodType,
   more?: Partial<Route>,
 ): Route[] {

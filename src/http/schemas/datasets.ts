@@ -60,7 +60,8 @@ export const UploadOptions = options({
 });
 
 export const DeleteRequest = options({ keys: z.array(Scalar).optional(), ...selection }).meta({
-  description: 'Either `keys`, or `box`, `any` and `within`, alone or together. An empty box deletes every point.',
+  description:
+    'Either `keys`, or `box`, `any`, `bbox` and `within`, alone or together. An empty box deletes every point.',
   examples: [{ keys: ['00501', '00544'] }],
 });
 

@@ -12,6 +12,7 @@ export {
   UploadAnswer,
   UploadOptions,
 } from './datasets.js';
+export { OgcItemsRequest, OgcRequest, TileJson, TileRequest } from './maps.js';
 export * from './queries.js';
 export { Bounds, Box, Range, Scalar, Within } from './selection.js';
 export * from './service.js';

@@ -1,6 +1,7 @@
 /** The ways to choose points: a box, any of several boxes, and a shape. */
 import { z } from 'zod';
 import { MAX_BOXES, MAX_SET } from '../../dataset/query.js';
+import { geoJson } from './geojson.js';
 import { byField, numberOrDate, options } from './parts.js';
 
 export const Scalar = z
@@ -47,6 +48,8 @@ export const geoFields = options({ lat: z.string(), lon: z.string() }).describe(
   'The fields that hold latitude and longitude, where they do not have a usual name.',
 );
 
+const regionFields = { fields: geoFields.optional() };
+
 export const Within = z
   .discriminatedUnion('type', [
     options({ type: z.literal('ball'), center: byField(numberOrDate), radius: z.number().min(0) }),
@@ -66,15 +69,24 @@ export const Within = z
         .describe('Metres, or a length with its unit.'),
       fields: geoFields.optional(),
     }).describe('A circle on the Earth.'),
+    geoJson.polygon.extend(regionFields),
+    geoJson.multiPolygon.extend(regionFields),
+    geoJson.feature.extend(regionFields),
+    geoJson.featureCollection.extend(regionFields),
   ])
   .meta({
-    description: 'A shape that points must also lie in. Its boundary counts as inside.',
+    description:
+      'A shape that points must also lie in. Its boundary counts as inside. GeoJSON stands for the union of its polygons.',
     examples: [{ type: 'geo', center: { lat: 40.7, lon: -74 }, radius: '50mi' }],
   });
 
 export const selection = {
   box: Box.optional(),
   any: z.array(Box).max(MAX_BOXES).describe('Boxes, of which a point must also lie in at least one.').optional(),
+  bbox: z
+    .array(z.number())
+    .describe('West, south, east and north, in degrees. West above east crosses the antimeridian.')
+    .optional(),
   within: Within.optional(),
 };
 

@@ -1,0 +1,68 @@
+/** A rectangle of the globe as criteria: a `bbox`, or a tile. */
+import { nextDown } from '../../index/floats.js';
+import { type LongitudeRange, longitudeRanges } from '../../index/geometry/longitudes.js';
+import { CROSSING, INSIDE, type Relation, type Shape } from '../../index/types.js';
+import { Problem } from '../../problem.js';
+import { type Condition, numberCondition } from './conditions.js';
+import type { QueryField } from './fields.js';
+import { interval, NUMBERS, unite } from './intervals.js';
+import { evenFigure, type Figure } from './within.js';
+
+/** Within this, longitudes are held to intervals, which the kernels filter. Hardly any data goes beyond. */
+const NEAR = 720;
+const FAR_COST = 30;
+
+/** South and north are included, and so is west. */
+export interface Area {
+  readonly west: number;
+  readonly south: number;
+  readonly east: number;
+  readonly north: number;
+  readonly withoutEast?: boolean;
+}
+
+export function readBbox(bbox: readonly number[]): Area {
+  const [west, south, east, north] = bbox;
+  if (bbox.length !== 4 || !bbox.every(Number.isFinite)) {
+    throw new Problem('invalid-box', `"bbox" is ${bbox.join()}. Give four numbers: west, south, east and north.`);
+  }
+  if (south <= north) return { west, south, east, north };
+  const advice = 'The order is west, south, east, north.';
+  throw new Problem('invalid-box', `"bbox" has its south, ${south}, above its north, ${north}. ${advice}`);
+}
+
+export function areaCriteria(
+  area: Area,
+  [lat, lon]: readonly QueryField[],
+): { conditions: Condition[]; figures: Figure[] } {
+  const latitudes = numberCondition(lat, area.south, area.north);
+  if (area.east - area.west >= 360) return { conditions: [latitudes, numberCondition(lon)], figures: [] };
+  const near = longitudeRanges([area.west, area.east], -NEAR, NEAR).map(
+    ([west, east]): LongitudeRange => [west, area.withoutEast ? nextDown(east) : east],
+  );
+  const far = [
+    [-Infinity, nextDown(-NEAR)],
+    [-nextDown(-NEAR), Infinity],
+  ];
+  const intervals = unite(
+    NUMBERS,
+    [...near, ...far].map(([low, high]) => interval(NUMBERS, low, high)),
+  );
+  return {
+    conditions: [latitudes, { field: lon, intervals, missing: false }],
+    figures: [evenFigure(farLongitudes(near), [lon], FAR_COST)],
+  };
+}
+
+/** Judges the longitudes beyond `NEAR`, and lets all others through. Where there are none, it is asked once. */
+function farLongitudes(near: readonly LongitudeRange[]): Shape {
+  return {
+    bounds: { min: [-Infinity], max: [Infinity] },
+    contains(point: ArrayLike<number>): boolean {
+      const rest = point[0] % 360;
+      return Math.abs(point[0]) <= NEAR || near.some(([west, east]) => rest >= west && rest <= east);
+    },
+    relate: (min: ArrayLike<number>, max: ArrayLike<number>): Relation =>
+      min[0] >= -NEAR && max[0] <= NEAR ? INSIDE : CROSSING,
+  };
+}
