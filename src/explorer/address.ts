@@ -37,7 +37,7 @@ export class Address {
     this.write();
   }
 
-  /** What the plot shows, across and up. */
+  /** What the plot or the map shows, across and up. */
   get view(): Extent[] | undefined {
     const [left, right, bottom, top] = this.numbers('view') ?? [];
     if (!(left < right && bottom < top)) return undefined;
@@ -55,6 +55,7 @@ export class Address {
   bind(selection: CurrentSelection, fields: readonly string[]): void {
     const named = [...this.state.keys()].flatMap((name) => SELECTING.exec(name)?.[1] ?? []);
     selection.set(named.filter((field) => fields.includes(field)).map((field) => [field, this.condition(field)]));
+    selection.bbox = this.numbers('bbox');
     selection.onChange(() => this.record(selection), this.signal);
   }
 
@@ -81,7 +82,7 @@ export class Address {
       if (condition.low) state.set(`from.${field}`, condition.low);
       if (condition.high) state.set(`to.${field}`, condition.high);
     }
-    this.write();
+    this.set('bbox', selection.bbox?.join());
   }
 
   private write(): void {

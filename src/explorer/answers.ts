@@ -1,8 +1,10 @@
 /** What the selection holds: its count and the work that took, aggregates, and the curl line. */
 import type { AggregateAnswer, CountAnswer, Description } from '../client/index.js';
+import { findName } from '../dataset/names.js';
 import { byId, table } from './dom.js';
 import { counted, type Field, formatCell, formatMicros, formatNumber, timeUnit } from './format.js';
 import type { Scene } from './scene.js';
+import type { CurrentSelection } from './selection.js';
 import { coalesce, curlLine, notify } from './session.js';
 
 const OPS = ['min', 'mean', 'max', 'sum'] as const;
@@ -12,8 +14,7 @@ export function showAnswers({ dataset, description, selection, signal }: Scene):
   let failed = false;
   const refresh = coalesce(async () => {
     const request = selection.toRequest();
-    const terms = selection.toQueryString();
-    byId('curl').textContent = curlLine(`${dataset.name}/count${terms && `?${terms}`}`);
+    byId('curl').textContent = countLine(selection, description);
     try {
       const { results } = await dataset.batch(
         [
@@ -36,6 +37,18 @@ export function showAnswers({ dataset, description, selection, signal }: Scene):
   selection.onChange(refresh, signal);
   refresh();
   byId('copy-curl').onclick = copyCurl;
+}
+
+/** In a query string, `bbox` would mean a field of that name, so there it goes in the body. */
+function countLine({ terms, bbox }: CurrentSelection, { name, fields }: Description): string {
+  const inBody =
+    bbox &&
+    findName(
+      fields.map((field) => field.name),
+      'bbox',
+    ) >= 0;
+  const query = [...(bbox && !inBody ? [`bbox=${bbox}`] : []), ...terms].join('&');
+  return curlLine(`${name}/count${query && `?${query}`}`, inBody ? `-d '${JSON.stringify({ bbox })}' ` : '');
 }
 
 function showCount({ count, explain }: CountAnswer, description: Description): void {

@@ -108,6 +108,7 @@ export class Axis {
   /** The text of an end of the extent, to suggest what can be typed. */
   hint(end: 0 | 1): string {
     const value = this.extent[end];
+    if (this.field.min === null) return '';
     if (this.timeUnit) return new Date(value * this.timeUnit).toISOString().slice(0, 10);
     return `${Number.isInteger(value) ? value : Number(value.toPrecision(5))}`;
   }

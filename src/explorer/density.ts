@@ -1,8 +1,8 @@
 /** Fetches and paints what is in view: counts in cells, or the points themselves once they are few. */
 import type { Axis, Extent, Scale } from './axis.js';
 import { fitBins } from './bins.js';
-import { byId, element } from './dom.js';
-import { counted, formatNumber } from './format.js';
+import { element } from './dom.js';
+import { colour, DOT_COLOUR } from './legend.js';
 import type { Scene } from './scene.js';
 
 const MOST_POINTS = 3000;
@@ -23,12 +23,7 @@ interface Cells {
 
 export type Density = { readonly count: number } & ({ readonly points: readonly number[][] } | Cells);
 
-/** The darkest colours of the ramp would vanish on the plot's background. */
-function colour(share: number): string {
-  return d3.interpolateInferno(0.3 + 0.7 * share);
-}
-
-const palette = Array.from({ length: 256 }, (_, step) => d3.rgb(colour(step / 255)));
+const palette = Array.from({ length: 256 }, (_, step) => d3.rgb(colour(step / 255, 'cell')));
 
 /** The selection's other fields filter the plot; its own two only draw the rectangle. */
 export async function fetchDensity(
@@ -82,18 +77,10 @@ export function paint(canvas: HTMLCanvasElement, density: Density, [x, y]: Viewp
     context.drawImage(density.image, left, top, right - left, bottom - top);
     return;
   }
-  context.fillStyle = `${colour(0.75)}cc`;
+  context.fillStyle = `${DOT_COLOUR}cc`;
   for (const [across, up] of density.points) {
     context.beginPath();
     context.arc(x(across), y(up), density.count > 300 ? 2 : 3.5, 0, 2 * Math.PI);
     context.fill();
   }
-}
-
-export function showLegend(density: Density): void {
-  byId('in-view').textContent = `${counted(density.count, 'point')} in view`;
-  const ramp = element('i');
-  ramp.style.background = `linear-gradient(to right, ${d3.quantize(colour, 8).join(',')})`;
-  const cells = 'image' in density && ['1', ramp, `${formatNumber(density.most)} a cell`];
-  byId('legend').replaceChildren(...(cells || ['Each dot is one point']));
 }

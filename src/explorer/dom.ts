@@ -22,7 +22,7 @@ export function fillSelect(select: HTMLSelectElement, names: readonly string[], 
 
 /** `numeric` says which columns align to the right. */
 export function table(
-  header: readonly string[],
+  header: readonly Child[],
   rows: readonly Child[][],
   numeric: readonly boolean[] = [],
 ): HTMLElement {

@@ -1,16 +1,18 @@
 /** The density plot: axes, pan and zoom, and the rectangle that sets two ranges of the box. */
 import type { Axis, Extent, Scale } from './axis.js';
-import { type Density, fetchDensity, paint, showLegend } from './density.js';
+import { type Density, fetchDensity, paint } from './density.js';
 import { byId, element } from './dom.js';
 import { keepShape, wholeExtent } from './framing.js';
+import { showInView, showLegend } from './legend.js';
 import type { Scene } from './scene.js';
 import { coalesce } from './session.js';
+import { bindTools, drawsBox, type Zoomable } from './tools.js';
 
 const MARGIN = { left: 52, right: 10, top: 10, bottom: 26 };
 
 type Corners = [[number, number], [number, number]];
 
-export class Plot {
+export class Plot implements Zoomable {
   private readonly scene: Scene;
   private readonly axes: readonly [Axis, Axis];
   private readonly frame = byId('plot');
@@ -36,12 +38,21 @@ export class Plot {
     this.svg.attr('aria-label', `Density of ${axes[1].name} against ${axes[0].name}`);
     this.frame.replaceChildren(this.canvas, this.svg.node() as Node);
     this.listenToGestures();
-    this.listenToButtons();
+    bindTools(this, false);
     this.followSelection();
 
     const observer = new ResizeObserver(() => this.show(this.extents));
     observer.observe(this.frame);
     scene.signal.addEventListener('abort', () => observer.disconnect());
+  }
+
+  zoomBy(factor: number): void {
+    this.zoom.scaleBy(this.area, factor);
+  }
+
+  showAll(): void {
+    this.show(this.axes.map(wholeExtent));
+    this.scene.address.view = this.extents;
   }
 
   private get extents(): Extent[] {
@@ -51,7 +62,7 @@ export class Plot {
   /** Each gesture either moves the view or draws the rectangle, never both. */
   private movesView(event: MouseEvent | TouchEvent): boolean {
     const pinch = 'touches' in event && event.touches.length > 1;
-    return event.type === 'wheel' || pinch || event.shiftKey || this.frame.classList.contains('panning');
+    return event.type === 'wheel' || pinch || !drawsBox(event);
   }
 
   private listenToGestures(): void {
@@ -69,22 +80,6 @@ export class Plot {
       this.refresh();
     });
     this.area.call(this.zoom.filter((event: MouseEvent) => this.movesView(event) && !event.button));
-  }
-
-  private listenToButtons(): void {
-    const setMode = (panning: boolean): void => {
-      this.frame.classList.toggle('panning', panning);
-      byId('pan-mode').ariaPressed = `${panning}`;
-      byId('select-mode').ariaPressed = `${!panning}`;
-    };
-    byId('select-mode').onclick = () => setMode(false);
-    byId('pan-mode').onclick = () => setMode(true);
-    byId('zoom-in').onclick = () => this.zoom.scaleBy(this.area, 2);
-    byId('zoom-out').onclick = () => this.zoom.scaleBy(this.area, 0.5);
-    byId('zoom-all').onclick = () => {
-      this.show(this.axes.map(wholeExtent));
-      this.scene.address.view = this.extents;
-    };
   }
 
   /** A change to the plot's own two fields only moves the rectangle; any other changes what is plotted. */
@@ -143,7 +138,8 @@ export class Plot {
   private async load(): Promise<void> {
     this.density = await fetchDensity(this.scene, { axes: this.axes, scales: this.scales });
     paint(this.canvas, this.density, this.scales);
-    showLegend(this.density);
+    showInView(this.density.count);
+    showLegend('most' in this.density ? this.density.most : undefined, 'cell');
   }
 
   private choose(corners: Corners | null): void {

@@ -12,7 +12,7 @@ export type Condition = TextRange | { readonly values: readonly string[] };
 export type Conditions = readonly (readonly [field: string, condition: Condition | undefined])[];
 
 /** Names that a query string would take for something else. */
-const NEEDS_PREFIX = /^(within|explain|limit|cursor|fields|format|ops)$|^box\.|\.(eq|gte?|lte?|wrap)$/;
+const NEEDS_PREFIX = /^(within|explain|limit|cursor|fields|format|ops|bbox|any)$|^box\.|\.(eq|gte?|lte?|wrap)$/;
 
 function isOpen(condition: Condition): boolean {
   return 'values' in condition ? condition.values.length === 0 : condition.low === '' && condition.high === '';
@@ -24,26 +24,39 @@ function escapeTerm(text: string): string {
 }
 
 function toRange(condition: Condition): Range {
-  return 'values' in condition ? condition.values[0] : [condition.low || null, condition.high || null];
+  return 'values' in condition ? { in: [...condition.values] } : [condition.low || null, condition.high || null];
 }
 
 function toTerm(field: string, condition: Condition): string {
   const name = escapeTerm(NEEDS_PREFIX.test(field) ? `box.${field}` : field);
   if (!('values' in condition)) return `${name}=${escapeTerm(condition.low)}..${escapeTerm(condition.high)}`;
   const { values } = condition;
-  return `${name}${values[0].includes('..') ? '.eq' : ''}=${escapeTerm(values[0])}`;
+  if (values.length === 1) return `${name}${values[0].includes('..') ? '.eq' : ''}=${escapeTerm(values[0])}`;
+  const items = values.map(escapeTerm);
+  return `${name}.in=${items.join(values.some((value) => value.includes(',')) ? `&${name}.in=` : ',')}`;
 }
 
 export class CurrentSelection {
   private readonly byField = new Map<string, Condition>();
   private readonly changes = new EventTarget();
+  private area: number[] | undefined;
+
+  /** The rectangle on the map: west, south, east, north. */
+  get bbox(): number[] | undefined {
+    return this.area;
+  }
+
+  set bbox(sides: number[] | undefined) {
+    this.area = sides;
+    this.set([]);
+  }
 
   get conditions(): [field: string, condition: Condition][] {
     return [...this.byField];
   }
 
   get isEmpty(): boolean {
-    return this.byField.size === 0;
+    return this.byField.size === 0 && !this.area;
   }
 
   range(field: string): TextRange | undefined {
@@ -67,7 +80,7 @@ export class CurrentSelection {
 
   clear(): void {
     this.byField.clear();
-    this.set([]);
+    this.bbox = undefined;
   }
 
   onChange(listener: () => void, signal: AbortSignal): void {
@@ -75,12 +88,13 @@ export class CurrentSelection {
   }
 
   /** As a request has it, without the fields of `except`. */
-  toRequest(except: readonly string[] = []): { box: Box } {
+  toRequest(except: readonly string[] = []): { box: Box; bbox?: number[] } {
     const kept = this.conditions.filter(([field]) => !except.includes(field));
-    return { box: Object.fromEntries(kept.map(([field, condition]) => [field, toRange(condition)])) };
+    return { box: Object.fromEntries(kept.map(([field, condition]) => [field, toRange(condition)])), bbox: this.area };
   }
 
-  toQueryString(): string {
-    return this.conditions.map(([field, condition]) => toTerm(field, condition)).join('&');
+  /** The conditions, as parameters of a query string. */
+  get terms(): string[] {
+    return this.conditions.map(([field, condition]) => toTerm(field, condition));
   }
 }

@@ -11,6 +11,11 @@ export function hasToken(): boolean {
   return sessionStorage.getItem(TOKEN) !== null;
 }
 
+/** The header, for requests that do not go through the client. */
+export function authorization(): Record<string, string> {
+  return hasToken() ? { authorization: `Bearer ${sessionStorage.getItem(TOKEN)}` } : {};
+}
+
 export function connect(send?: typeof fetch): Orthant {
   return new Orthant(serviceUrl, { token: sessionStorage.getItem(TOKEN) ?? undefined, fetch: send });
 }

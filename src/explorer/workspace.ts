@@ -1,10 +1,10 @@
 /** One dataset on the page: chooses the plotted fields, and sets each part going. */
 import type { DatasetClient, Description } from '../client/index.js';
-import { geoFields } from '../dataset/names.js';
+import { placeFields } from '../dataset/names.js';
 import { formatBytes } from '../problem.js';
 import { Address } from './address.js';
 import { showAnswers } from './answers.js';
-import { Axis, isOrdered } from './axis.js';
+import { Axis, type Extent, isOrdered } from './axis.js';
 import { byId, element, fillSelect } from './dom.js';
 import { counted, type Field } from './format.js';
 import { usualExtent } from './framing.js';
@@ -63,12 +63,23 @@ function showSummary({ count, structure, dimensions, bytes }: Description): void
   byId('summary').textContent = `${counted(count, 'point')} · ${index} · ${formatBytes(bytes.points + bytes.index)}`;
 }
 
-/** A map where there is one, else the first dimensions, else any two fields, the key last. */
-function firstPair({ dimensions, key }: Description, names: readonly string[]): string[] {
-  const indexed = dimensions.filter((name) => names.includes(name));
-  const geo = geoFields(indexed);
-  if (geo) return [geo.lon, geo.lat];
-  return [...new Set([...indexed, ...names.filter((name) => name !== key), ...names])].slice(0, 2);
+/** The places where there are some, else the first dimensions, else any two fields, the key last. */
+function firstPair(description: Description, names: readonly string[]): string[] {
+  const { dimensions, key } = description;
+  const place = placeFields(description);
+  const wanted = [...(place ? [place.lon, place.lat] : []), ...dimensions, ...names.filter((name) => name !== key)];
+  return [...new Set([...wanted.filter((name) => names.includes(name)), ...names])].slice(0, 2);
+}
+
+/** A map needs the longitude across, the latitude up, values that are degrees, and WebGL. */
+function fitsMap(description: Description, [across, up]: readonly Axis[], extents: readonly Extent[]): boolean {
+  const place = placeFields(description);
+  if (place?.lon !== across.name || place.lat !== up.name) return false;
+  const [lon, lat] = extents.map(([low, high]) => Math.abs(low + high) / 2);
+  if (lon > 720 || lat > 90) return false;
+  const context = element('canvas').getContext('webgl2');
+  context?.getExtension('WEBGL_lose_context')?.loseContext();
+  return context !== null;
 }
 
 async function showPair(scene: Scene, fields: readonly Field[]): Promise<void> {
@@ -76,14 +87,17 @@ async function showPair(scene: Scene, fields: readonly Field[]): Promise<void> {
   byId('legend').replaceChildren();
   if (fields.length < 2) {
     byId('plot').replaceChildren(element('p', {}, 'A plot needs two number or date fields that have values.'));
-    return showRanges(scene, []);
+    return showRanges(scene, [], false);
   }
-  byId('plot').replaceChildren();
-  showRanges(
-    scene,
-    fields.map(({ name }) => name),
-  );
-  const all = scene.description.fields;
-  const axes = [new Axis(fields[0], all), new Axis(fields[1], all)] as const;
-  new Plot(scene, axes, scene.address.view ?? (await Promise.all(axes.map((axis) => usualExtent(scene, axis)))));
+  for (const id of ['plot', 'ranges']) byId(id).replaceChildren();
+  const { description, address, signal } = scene;
+  const axes = [new Axis(fields[0], description.fields), new Axis(fields[1], description.fields)] as const;
+  const extents = address.view ?? (await Promise.all(axes.map((axis) => usualExtent(scene, axis))));
+  signal.throwIfAborted();
+  const onMap = fitsMap(description, axes, extents);
+  showRanges(scene, [axes[0].name, axes[1].name], onMap).catch(showError);
+  if (onMap) {
+    const { showMap } = await import('./map/map.js');
+    if (!signal.aborted) showMap(scene, axes, extents);
+  } else new Plot(scene, axes, extents);
 }

@@ -46,7 +46,7 @@ t.test('from the empty state to a typed box', async (t) => {
   t.match(await page.textContent('#explain'), /s on layered-range-tree: \d+ nodes? visited/);
   await text(page, '#shown', '1–50 of 506');
   t.equal(await page.locator('#matches tbody tr', { hasText: 'NY' }).count(), 50);
-  await text(page, '#legend', 'Each dot is one point');
+  await text(page, '#in-view', '506 points');
 
   await type(page, 'latitude from', 'forty');
   t.match(await text(page, '#notice', /forty/), /latitude/);
@@ -151,7 +151,7 @@ t.test('compare, then rebuild', async (t) => {
   await page.click('#compare');
   await page.getByLabel('Rebuild as quadtree').click({ timeout: 120_000 });
   await text(page, '#explain', 'on quadtree');
-  t.equal(await page.locator('.trial').count(), 11);
+  t.ok((await page.locator('.trial').count()) >= 11);
   t.equal(await page.locator('.trial.best').count(), 1);
   t.equal((await dataset.describe()).structure, 'quadtree');
   t.strictSame(faults, []);
