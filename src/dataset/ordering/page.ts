@@ -176,13 +176,14 @@ function* walk(matches: SegmentMatches, key: SegmentKey, range: KeyRange, filler
   const firstAbove = (bound: number): number => firstWhere(length, (i) => key.keyOf(byUpload[i]) > bound);
   const start = range.after ? firstAbove(range.after[0]) : 0;
   const end = range.ceiling < Infinity ? firstAbove(range.ceiling) : length;
-  for (
-    let at = start, stretch = expected + (count < length ? expected >> 2 : 0);
-    at < end && !filler.done;
-    at += stretch, stretch *= 2
-  ) {
-    if (at - start > allowance) return { ...range, after: [key.keyOf(byUpload[at - 1])] };
-    yield* matches.collectAmong(byUpload.subarray(at, Math.min(at + stretch, end)), filler);
+  let stretch = expected + (count < length ? expected >> 2 : 0);
+  for (let at = start; at < end && !filler.done; stretch *= 2) {
+    // In the write buffer a point has the same key as those that it replaced, so a stretch takes all slots of its last.
+    const last = key.keyOf(byUpload[Math.min(at + stretch, end) - 1]);
+    const next = firstAbove(last);
+    yield* matches.collectAmong(byUpload.subarray(at, next), filler);
+    at = next;
+    if (at - start > allowance && at < end && !filler.done) return { ...range, after: [last] };
   }
   return undefined;
 }

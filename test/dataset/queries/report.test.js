@@ -32,6 +32,15 @@ t.test('a cursor holds its place when its point is gone and the segments are new
   t.strictSame(ask(await viewOf([1, 2]), { op: 'report', cursor: next }), { count: 2, points: [], next: null });
 });
 
+t.test('a point that was replaced many times in the write buffer keeps its place', async (t) => {
+  const ids = [...Array(500).fill(0), ...Array.from({ length: 300 }, (_, i) => i + 1)];
+  // The buffer holds them in reverse, so its last slot is the latest of those with the key 0.
+  const view = await makeView(TYPES, pointsOf(ids), { homeOf: () => 'buffer', sequenceOf: (row) => ids[row] + 1 });
+  const [buffer] = view.segments;
+  for (let slot = 300; slot < 799; slot++) buffer.delete(slot);
+  t.same(idsOf(ask(view, { op: 'report', limit: 3 })), [0, 1, 2]);
+});
+
 t.test('a sorted cursor holds its place when its value is gone', async (t) => {
   const types = { id: 'number', name: 'string' };
   const viewOf = (names) =>
