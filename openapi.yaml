@@ -1406,7 +1406,8 @@ paths:
         - name: by
           in: query
           required: true
-          description: What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
+          description:
+            What the points of a group have in common. Written `FIELD` or `FIELD:WIDTH` or `FIELD:INTERVAL` or
             `FIELD:INTERVAL:TIME_ZONE`.
           schema:
             type: array
@@ -1995,7 +1996,8 @@ paths:
       tags:
         - Maps
       summary: Get a vector tile of the matches
-      description: Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
+      description:
+        Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
         matches in one cell of a 64 by 64 grid, at their centroid.
       parameters:
         - $ref: "#/components/parameters/name"
@@ -2061,7 +2063,8 @@ paths:
       tags:
         - Maps
       summary: Get a vector tile of the matches
-      description: Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
+      description:
+        Web Mercator, extent 4096, with the layer `points`. Every feature has `count`. A cluster stands for the
         matches in one cell of a 64 by 64 grid, at their centroid.
       parameters:
         - $ref: "#/components/parameters/name"
@@ -2511,7 +2514,8 @@ components:
     box:
       name: box
       in: query
-      description: "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
+      description:
+        "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
         `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. Write `box.limit` for a field that has the name of an
         option. `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
@@ -4053,7 +4057,8 @@ components:
           maxItems: 2
         - $ref: "#/components/schemas/Scalar"
         - $ref: "#/components/schemas/Bounds"
-      description: A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
+      description:
+        A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
         never a set.
     RebuildRequest:
       type: object
@@ -4903,7 +4908,8 @@ components:
             - type
             - features
           additionalProperties: {}
-      description: A shape that points must also lie in. Its boundary counts as inside. GeoJSON stands for the union of its
+      description:
+        A shape that points must also lie in. Its boundary counts as inside. GeoJSON stands for the union of its
         polygons.
       examples:
         - type: geo
