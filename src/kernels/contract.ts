@@ -1,6 +1,7 @@
 /**
- * The loops that filter a vector: up to `VECTOR_SIZE` codes of one column, copied into the kernels' own memory, and a
- * mask with a bit for each. A kernel takes the `width` of a code in bytes, and the number of 32-bit `words` in the mask.
+ * The loops that filter and read a vector: up to `VECTOR_SIZE` codes of one column, copied into the kernels' own memory,
+ * and a mask with a bit for each. A kernel takes the `width` of a code in bytes and the number of 32-bit `words` in the
+ * mask, or else the `length` of `values`, past which it may overwrite a few entries.
  * That memory is shared by all queries of a thread, so none keeps anything in it across a pause.
  */
 export const VECTOR_SIZE = 16_384;
@@ -18,6 +19,12 @@ export interface KernelMemory {
   readonly slots: Uint32Array;
   readonly members: Int32Array;
   readonly counts: Uint32Array;
+  readonly values: Float64Array;
+  /** A count, a sum, the least and the greatest. */
+  readonly tally: Float64Array;
+  /** The cell of a histogram, or the group, of each value. */
+  readonly cells: Int32Array;
+  readonly doubts: Uint32Array;
 }
 
 export interface Kernels {
@@ -32,6 +39,17 @@ export interface Kernels {
   closeUp(words: number): number;
   /** Adds the kept codes, of one or two bytes, to their `counts`. */
   countCodes(width: number, words: number): void;
+  /** Copies the kept codes to the front of `values`. */
+  widenKept(width: number, words: number): void;
+  /** Turns each code in `values` into (base + code × step) / scale, and the code `missing` into NaN. */
+  decodeValues(length: number, base: number, step: number, scale: number, missing: number): void;
+  /** Sets `tally` from the values that are not NaN. Those at even and at odd places are summed apart. */
+  tallyValues(length: number): void;
+  /**
+   * Appends each value's bin, of `count`, to its number in `cells`, by the ticks that ../index/queries/bins.ts describes.
+   * A value whose tick is not clear gets bin 0, and its place is listed in `doubts`. Returns how many are.
+   */
+  placeValues(length: number, origin: number, scale: number, count: number): number;
 }
 
 export interface Processor {

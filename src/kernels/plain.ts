@@ -1,5 +1,6 @@
 /** The kernels in plain JavaScript, for runtimes without WebAssembly SIMD. */
 import { lowestBit, popcount } from '../index/arrays.js';
+import { isClear, TICK_BITS } from '../index/queries/bins.js';
 import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
 
 export function plainProcessor(): Processor {
@@ -8,14 +9,18 @@ export function plainProcessor(): Processor {
   const slots = new Uint32Array(VECTOR_SIZE);
   const members = new Int32Array(MAX_MEMBERS / 32);
   const counts = new Uint32Array(MAX_COUNTED);
+  const values = new Float64Array(VECTOR_SIZE);
+  const tally = new Float64Array(4);
+  const cells = new Int32Array(VECTOR_SIZE);
+  const doubts = new Uint32Array(VECTOR_SIZE);
 
   const kernels: Kernels = {
     keepRange(width: number, words: number, low: number, high: number, flip: number): void {
-      const values = codes[width];
+      const lanes = codes[width];
       for (let word = 0; word < words; word++) {
         let bits = 0;
         for (let lane = 0; lane < 32; lane++) {
-          const code = values[32 * word + lane];
+          const code = lanes[32 * word + lane];
           bits |= (+(code >= low) & +(code <= high)) << lane;
         }
         mask[word] &= bits ^ flip;
@@ -23,11 +28,11 @@ export function plainProcessor(): Processor {
     },
 
     keepMembers(width: number, words: number): void {
-      const values = codes[width];
+      const lanes = codes[width];
       for (let word = 0; word < words; word++) {
         let bits = 0;
         for (let lane = 0; lane < 32; lane++) {
-          const code = values[32 * word + lane] % MAX_MEMBERS;
+          const code = lanes[32 * word + lane] % MAX_MEMBERS;
           bits |= ((members[code >>> 5] >>> code) & 1) << lane;
         }
         mask[word] &= bits;
@@ -59,11 +64,47 @@ export function plainProcessor(): Processor {
     },
 
     countCodes(width: number, words: number): void {
-      const values = codes[width];
+      const lanes = codes[width];
       for (let word = 0; word < words; word++) {
-        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) counts[values[32 * word + lowestBit(bits)]]++;
+        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) counts[lanes[32 * word + lowestBit(bits)]]++;
       }
     },
+
+    widenKept(width: number, words: number): void {
+      const lanes = codes[width];
+      for (let word = 0, length = 0; word < words; word++) {
+        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) values[length++] = lanes[32 * word + lowestBit(bits)];
+      }
+    },
+
+    decodeValues(length: number, base: number, step: number, scale: number, missing: number): void {
+      for (let i = 0; i < length; i++)
+        values[i] = values[i] === missing ? Number.NaN : (base + values[i] * step) / scale;
+    },
+
+    tallyValues(length: number): void {
+      const sums = [0, 0];
+      let [count, least, greatest] = [0, Infinity, -Infinity];
+      for (let i = 0; i < length; i++) {
+        const value = values[i];
+        if (Number.isNaN(value)) continue;
+        count++;
+        sums[i & 1] += value;
+        if (value < least) least = value;
+        if (value > greatest) greatest = value;
+      }
+      tally.set([count, sums[0] + sums[1], least, greatest]);
+    },
+
+    placeValues(length: number, origin: number, scale: number, count: number): number {
+      let doubted = 0;
+      for (let i = 0; i < length; i++) {
+        const tick = Math.floor((values[i] - origin) * scale) | 0;
+        cells[i] = Math.imul(cells[i], count) + (isClear(tick) ? tick >> TICK_BITS : 0);
+        if (!isClear(tick)) doubts[doubted++] = i;
+      }
+      return doubted;
+    },
   };
-  return { simd: false, memory: { codes, mask, slots, members, counts }, kernels };
+  return { simd: false, memory: { codes, mask, slots, members, counts, values, tally, cells, doubts }, kernels };
 }

@@ -1,8 +1,8 @@
-/** Loads the kernels that the build compiles from assembly/simd.ts. */
+/** Loads the kernels that the build compiles from assembly/. */
 import { readFileSync } from 'node:fs';
 import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
 
-type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS';
+type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS' | 'VALUES' | 'TALLY' | 'CELLS' | 'DOUBTS';
 type Exports = Kernels & Record<Region, { readonly value: number }> & { readonly memory: { buffer: ArrayBuffer } };
 
 /** What is used of WebAssembly, whose types come only with the DOM's. */
@@ -33,6 +33,10 @@ function processorOf(kernels: Exports): Processor {
     slots: new Uint32Array(buffer, kernels.SLOTS.value, VECTOR_SIZE),
     members: new Int32Array(buffer, kernels.MEMBERS.value, MAX_MEMBERS / 32),
     counts: new Uint32Array(buffer, kernels.COUNTS.value, MAX_COUNTED),
+    values: new Float64Array(buffer, kernels.VALUES.value, VECTOR_SIZE),
+    tally: new Float64Array(buffer, kernels.TALLY.value, 4),
+    cells: new Int32Array(buffer, kernels.CELLS.value, VECTOR_SIZE),
+    doubts: new Uint32Array(buffer, kernels.DOUBTS.value, VECTOR_SIZE),
   };
   return { simd: true, memory, kernels };
 }

@@ -46,6 +46,11 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
         [...memory.slots.subarray(0, kernels.closeUp(words))],
         inRange.map((i) => 3 * i),
       );
+      kernels.widenKept(width, words);
+      assert.deepEqual(
+        [...memory.values.subarray(0, inRange.length)],
+        inRange.map((i) => codes[i]),
+      );
       if (width === 8) continue;
 
       memory.members.set(memory.members.map(word));
@@ -60,6 +65,35 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
       memory.counts.fill(0);
       kernels.countCodes(width, words);
       assert.deepEqual(memory.counts, counts);
+    }
+  });
+
+  t.test(`${name}, on values`, async () => {
+    const random = seeded(Number(process.env.SEED ?? 1));
+    for (let round = 0; round < 200; round++) {
+      const length = round % 50 === 0 ? VECTOR_SIZE : random.int(70);
+      const [base, step, scale, missing] = [-random.int(500), 1 + random.int(3), random.pick([1, 4]), 300];
+      const codes = Array.from({ length }, () => (random() < 0.2 ? missing : random.int(missing)));
+      memory.values.set(codes);
+      kernels.decodeValues(length, base, step, scale, missing);
+      const values = codes.map((code) => (code === missing ? Number.NaN : (base + code * step) / scale));
+      assert.deepEqual([...memory.values.subarray(0, length)], values);
+
+      const present = values.filter((value) => !Number.isNaN(value));
+      kernels.tallyValues(length);
+      const sum = present.reduce((a, b) => a + b, 0);
+      assert.deepEqual([...memory.tally], [present.length, sum, Math.min(...present), Math.max(...present)]);
+
+      // Ten bins of 100 from -500. A value on an edge is the only kind in doubt here.
+      memory.values.set(present);
+      memory.cells.fill(3);
+      const doubted = kernels.placeValues(present.length, -500, 4096 / 100, 10);
+      const onEdge = (i) => present[i] % 100 === 0;
+      assert.deepEqual([...memory.doubts.subarray(0, doubted)], [...present.keys()].filter(onEdge));
+      assert.deepEqual(
+        [...memory.cells.subarray(0, present.length)],
+        present.map((value, i) => 30 + (onEdge(i) ? 0 : Math.floor((value + 500) / 100))),
+      );
     }
   });
 }

@@ -46,8 +46,12 @@ export function numberOf(encoding: Encoding, code: number): number {
 /** Applies `numberOf` to the codes in array[from, to). */
 export function decodeAll(encoding: Encoding, array: Float64Array, from: number, to: number): void {
   const { missing } = encoding;
-  if (encoding.kind !== 'linear') for (let i = from; i < to; i++) array[i] = numberOf(encoding, array[i]);
-  else {
+  if (encoding.kind === 'numbers') {
+    const { dictionary } = encoding;
+    for (let i = from; i < to; i++) array[i] = array[i] === missing ? Number.NaN : dictionary[array[i] | 0];
+  } else if (encoding.kind !== 'linear') {
+    for (let i = from; i < to; i++) if (array[i] === missing) array[i] = Number.NaN;
+  } else {
     const { base, step, scale } = encoding;
     if (scale === 1)
       for (let i = from; i < to; i++) array[i] = array[i] === missing ? Number.NaN : base + array[i] * step;
@@ -70,9 +74,13 @@ export function codeFrom(encoding: Encoding, value: number | Uint8Array): number
   return firstWhere(encoding.missing, (code) => numberOf(encoding, code) >= (value as number));
 }
 
-/** Copies the codes at slots[from, to) to the same places in `into`. */
-export function readCodes(codes: Codes, slots: Uint32Array, from: number, to: number, into: Codes): void {
-  for (let i = from; i < to; i++) into[i] = codes[slots[i]];
+/** Copies the codes at slots[from, to) to the same places in `into`. A loop that sees one width runs twice as fast. */
+export function copyCodes(codes: Codes, slots: Uint32Array, from: number, to: number, into: Codes): void {
+  const width = codes.BYTES_PER_ELEMENT;
+  if (width === 8 || width !== into.BYTES_PER_ELEMENT) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
+  else if (width === 4) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
+  else if (width === 2) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
+  else for (let i = from; i < to; i++) into[i] = codes[slots[i]];
 }
 
 export function dictionaryBytes(encoding: Encoding): number {

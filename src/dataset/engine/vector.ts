@@ -11,7 +11,8 @@ import {
   type Processor,
   VECTOR_SIZE,
 } from '../../kernels/contract.js';
-import { decodeAll, type Encoded, readCodes } from '../columns/encoding.js';
+import { copyCodes, type Encoded } from '../columns/encoding.js';
+import { Values } from './values.js';
 
 /** Fetching a code by its slot costs as much as copying this many bytes of a run. */
 const FETCH_BYTES = 24;
@@ -37,8 +38,8 @@ export class Vector {
   /** The slots that are left. */
   count = 0;
   readonly simd: boolean;
-  /** Room for a number a slot. It is where codes and values go unless another place is given. */
-  readonly values = new Float64Array(VECTOR_SIZE);
+  /** Room for a number a slot, where codes and values are read to. */
+  readonly values: Values;
   private readonly kernels: Kernels;
   private readonly memory: KernelMemory;
   /** Undefined once the slots are listed. */
@@ -48,7 +49,9 @@ export class Vector {
 
   private readonly weights = new Float64Array(MAX_COUNTED);
 
-  constructor({ simd, kernels, memory }: Processor) {
+  constructor(processor: Processor) {
+    const { simd, kernels, memory } = processor;
+    this.values = new Values(processor);
     this.simd = simd;
     this.kernels = kernels;
     this.memory = memory;
@@ -107,25 +110,28 @@ export class Vector {
   }
 
   /** The codes of the slots that are left, in the order of `slots`. */
-  codesOf({ codes }: Encoded, into: Float64Array = this.values): Float64Array {
-    readCodes(codes, this.slots(), 0, this.count, into);
-    return into;
+  codesOf({ codes }: Encoded): Float64Array {
+    this.load(codes);
+    this.kernels.widenKept(codes.BYTES_PER_ELEMENT, this.words);
+    return this.values.array;
   }
 
-  /** Likewise, their values. */
-  valuesOf(column: Encoded, into: Float64Array = this.values): Float64Array {
-    decodeAll(column.encoding, this.codesOf(column, into), 0, this.count);
-    return into;
+  /** Likewise, their values. To outlast the next read, they need an array to go `into`. */
+  valuesOf(column: Encoded, into?: Float64Array): Float64Array {
+    this.codesOf(column);
+    const values = this.values.decode(column.encoding, this.count);
+    into?.set(values.subarray(0, this.count));
+    return into ?? values;
   }
 
   /** The codes of the slots that are left, in any order. Where a column has few, a kernel counts them. */
   weightedCodes(column: Encoded): WeightedCodes {
     const { missing } = column.encoding;
-    if (missing >= MAX_COUNTED || this.count < missing) {
+    if (missing >= MAX_COUNTED || this.count < 2 * missing) {
       return { codes: this.codesOf(column), weights: undefined, length: this.count };
     }
-    const { values, weights } = this;
-    const { counts } = this.memory;
+    const { weights } = this;
+    const { counts, values } = this.memory;
     this.load(column.codes);
     this.kernels.countCodes(column.codes.BYTES_PER_ELEMENT, this.words);
     let length = 0;
@@ -219,7 +225,7 @@ export class Vector {
       }
       return;
     }
-    readCodes(codes, this.slots(), 0, count, into);
+    copyCodes(codes, this.slots(), 0, count, into);
     this.words = wordsOf(0, count);
     this.memory.mask.fill(-1, 0, this.words);
     if (count > 0) this.memory.mask[this.words - 1] = -1 >>> -count;

@@ -2,7 +2,7 @@
 import { Tally } from '../../index/tally.js';
 import { type WaveletMatrix, WaveletRanges } from '../../index/wavelet-matrix.js';
 import { VECTOR_SIZE } from '../../kernels/contract.js';
-import { decodeAll, numberOf } from '../columns/encoding.js';
+import { numberOf } from '../columns/encoding.js';
 import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, SUM, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Span } from '../engine/collector.js';
 import type { Read } from '../engine/read.js';
@@ -74,30 +74,15 @@ export class FieldAccumulator {
   }
 
   collect(vector: Vector): void {
-    const { tally } = this;
-    const { codes: values, weights, length } = vector.weightedCodes(this.column);
-    decodeAll(this.column.encoding, values, 0, length);
-    let { min, max } = tally;
-    let count = 0;
-    // Summing a vector apart, and then the vectors, keeps the rounding error small.
-    let sum = 0;
-    let kept = 0;
-    for (let i = 0; i < length; i++) {
-      const value = values[i];
-      if (Number.isNaN(value)) continue;
-      const weight = weights === undefined ? 1 : weights[i];
-      count += weight;
-      sum += weight * value;
-      if (value < min) min = value;
-      if (value > max) max = value;
-      if (weights !== undefined) weights[kept] = weight;
-      values[kept++] = value;
-    }
-    tally.count += count;
-    tally.sum += sum;
-    tally.min = min;
-    tally.max = max;
-    if (!this.summarizes) this.keep(values.slice(0, kept), weights?.slice(0, kept));
+    const { tally, column } = this;
+    const { weights, length } = vector.weightedCodes(column);
+    const values = vector.values.decode(column.encoding, length);
+    const before = tally.count;
+    if (!weights) vector.values.addTo(tally, length);
+    else for (let i = 0; i < length; i++) addWeighted(tally, values[i], weights[i]);
+    if (this.summarizes) return;
+    const kept = tally.count - before === vector.count ? length : dropMissing(values, weights, length);
+    this.keep(values.slice(0, kept), weights?.slice(0, kept));
   }
 
   finish(): FieldPartial {
@@ -131,4 +116,23 @@ export class FieldAccumulator {
     this.tally.count -= length;
     if (this.matrix) this.keep(values.subarray(0, length), new Float64Array(length).fill(-1));
   }
+}
+
+function addWeighted(tally: Tally, value: number, weight: number): void {
+  if (Number.isNaN(value)) return;
+  tally.count += weight;
+  tally.sum += weight * value;
+  tally.min = Math.min(tally.min, value);
+  tally.max = Math.max(tally.max, value);
+}
+
+/** Moves the values that are not NaN to the front, with their weights, and returns how many they are. */
+function dropMissing(values: Float64Array, weights: Float64Array | undefined, length: number): number {
+  let kept = 0;
+  for (let i = 0; i < length; i++) {
+    if (Number.isNaN(values[i])) continue;
+    if (weights) weights[kept] = weights[i];
+    values[kept++] = values[i];
+  }
+  return kept;
 }

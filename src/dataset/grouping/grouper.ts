@@ -1,7 +1,7 @@
 /** Sorts the matches of one segment into groups, and counts them. */
 import { identity, resized } from '../../index/arrays.js';
 import { sortItems } from '../../index/queries/top-k.js';
-import { MAX_MEMBERS, VECTOR_SIZE } from '../../kernels/contract.js';
+import { MAX_MEMBERS } from '../../kernels/contract.js';
 import { Problem } from '../../problem.js';
 import { decode, numberOf, type Value } from '../columns/encoding.js';
 import { NUMBERING_BYTES, Numbering } from '../columns/numbering.js';
@@ -29,9 +29,6 @@ const GROUP_BYTES = 200;
 /** A node that spreads over groups is split while it has this many slots, if its field is a dimension. */
 const SPLIT_SLOTS = 1024;
 
-/** The group of each slot of the vector in hand. */
-const groupIds = new Int32Array(VECTOR_SIZE);
-
 export function checkGroupCount(count: number, { limits }: Read): void {
   if (count <= limits.groups) return;
   throw new Problem(
@@ -39,6 +36,16 @@ export function checkGroupCount(count: number, { limits }: Read): void {
     `The matches fall into more than ${limits.groups} groups, the limit. Narrow the box, group by a width or an ` +
       'interval, or raise --max-groups.',
   );
+}
+
+/** Fills `ids` until it meets a code that has no group yet, and returns where it stopped. It calls nothing, for speed. */
+function lookUp(byCode: Int32Array, codes: Float64Array, from: number, to: number, ids: Int32Array): number {
+  for (let i = from; i < to; i++) {
+    const id = byCode[codes[i] | 0];
+    if (id === 0) return i;
+    ids[i] = id - 1;
+  }
+  return to;
 }
 
 /** One entry of `by`. It refines the groups of the entries before it, which are the parents of its own. */
@@ -60,13 +67,12 @@ class Level {
   /** Puts its own groups in the place of the parents in `ids`. */
   refine(codes: Float64Array, length: number, ids: Int32Array): void {
     const { byCode, groups } = this;
-    for (let i = 0; i < length; i++) {
-      const code = codes[i];
-      if (byCode === undefined) ids[i] = groups.idOf(this.keyOf(code), ids[i]);
-      else {
-        if (byCode[code | 0] === 0) byCode[code | 0] = groups.idOf(this.keyOf(code)) + 1;
-        ids[i] = byCode[code | 0] - 1;
-      }
+    if (byCode === undefined) {
+      for (let i = 0; i < length; i++) ids[i] = groups.idOf(this.keyOf(codes[i]), ids[i]);
+      return;
+    }
+    for (let i = lookUp(byCode, codes, 0, length, ids); i < length; i = lookUp(byCode, codes, i, length, ids)) {
+      byCode[codes[i]] = groups.idOf(this.keyOf(codes[i])) + 1;
     }
   }
 
@@ -97,7 +103,7 @@ export class Grouper implements Collector {
   private readonly levels: readonly Level[];
   private readonly groups: Numbering;
   private readonly present: readonly GroupedField[];
-  private counts: Float64Array = new Float64Array(0);
+  private counts: Uint32Array = new Uint32Array(0);
 
   /** A field is undefined if the segment has no column for it. */
   constructor(
@@ -137,14 +143,16 @@ export class Grouper implements Collector {
     const { column } = levels[0];
     const weighted = levels.length === 1 && present.length === 0 && column ? vector.weightedCodes(column) : undefined;
     const length = weighted?.length ?? vector.count;
-    const weights = weighted?.weights;
-    groupIds.fill(0, 0, length);
+    const groupIds = vector.values.cells.fill(0, 0, length);
     for (const level of levels) {
-      level.refine(weighted?.codes ?? (level.column ? vector.codesOf(level.column) : vector.values), length, groupIds);
+      level.refine(
+        weighted?.codes ?? (level.column ? vector.codesOf(level.column) : vector.values.array),
+        length,
+        groupIds,
+      );
     }
     this.makeRoom();
-    const { counts } = this;
-    for (let i = 0; i < length; i++) counts[groupIds[i]] += weights === undefined ? 1 : weights[i];
+    vector.values.countCells(this.counts, length, weighted?.weights);
     for (const field of present) field.collect(vector, groupIds);
   }
 

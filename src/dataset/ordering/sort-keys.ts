@@ -111,7 +111,7 @@ abstract class ComputedKey {
 
   keysOf(vector: Vector): Float64Array {
     const slots = vector.slots();
-    const keys = vector.values;
+    const keys = vector.values.array;
     for (let i = 0; i < vector.count; i++) keys[i] = this.keyOf(slots[i]);
     return keys;
   }

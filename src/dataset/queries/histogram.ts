@@ -1,8 +1,6 @@
 /** `histogram`: counts of the matches in equal bins of one or two fields. The edges alone decide a point's bin. */
-import { identity } from '../../index/arrays.js';
 import { Bins as BinFinder } from '../../index/queries/bins.js';
-import { VECTOR_SIZE } from '../../kernels/contract.js';
-import { decodeAll, numberOf } from '../columns/encoding.js';
+import { numberOf } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Collector, Span } from '../engine/collector.js';
 import type { Matches } from '../engine/matches.js';
@@ -20,10 +18,6 @@ import { NUMBER_BYTES } from './points.js';
 /** Splitting a span pays only while it has about this many slots for each bin that it touches. */
 const SLOTS_PER_BIN = 96;
 
-const POSITIONS = identity(VECTOR_SIZE);
-/** The cell of each slot of the vector in hand. */
-const found = new Int32Array(VECTOR_SIZE);
-
 /** Every point that it is given must lie within the edges. */
 class Binner implements Collector {
   readonly cost: number;
@@ -33,7 +27,7 @@ class Binner implements Collector {
   constructor(
     private readonly axes: readonly BinFinder[],
     private readonly columns: readonly CodedColumn[],
-    private readonly cells: Float64Array,
+    private readonly cells: Uint32Array,
     /** Only along the dimensions do the halves of a span lie further apart than chance. */
     private readonly onDimensions: boolean,
   ) {
@@ -59,18 +53,17 @@ class Binner implements Collector {
   }
 
   collect(vector: Vector): void {
-    const { axes, columns, cells } = this;
-    if (axes.length === 1) {
-      const { codes: values, weights, length } = vector.weightedCodes(columns[0]);
-      decodeAll(columns[0].encoding, values, 0, length);
-      axes[0].place(values, POSITIONS, length, found.fill(0, 0, length));
-      for (let i = 0; i < length; i++) cells[found[i]] += weights === undefined ? 1 : weights[i];
-      return;
+    const { axes, columns } = this;
+    const { values } = vector;
+    const weighted = axes.length === 1 ? vector.weightedCodes(columns[0]) : undefined;
+    const length = weighted?.length ?? vector.count;
+    values.cells.fill(0, 0, length);
+    for (const [axis, bins] of axes.entries()) {
+      if (!weighted) vector.codesOf(columns[axis]);
+      values.decode(columns[axis].encoding, length);
+      values.place(bins, length);
     }
-    const { count } = vector;
-    found.fill(0, 0, count);
-    for (const [axis, bins] of axes.entries()) bins.place(vector.valuesOf(columns[axis]), POSITIONS, count, found);
-    for (let i = 0; i < count; i++) cells[found[i]]++;
+    values.countCells(this.cells, length, weighted?.weights);
   }
 }
 
@@ -126,15 +119,15 @@ function countCells(
   requests: readonly BinsRequest[],
   edges: Float64Array[],
   bounds: readonly Condition[],
-): Steps<Float64Array> {
+): Steps<Uint32Array> {
   const size = requests.reduce((product, { count }) => product * count, 1);
   all.read.holdAnswer(8 * size);
   const axes = edges.map((axis) => new BinFinder({ dimension: 0, edges: axis }, 1));
   const onDimensions = requests.every(({ field }) => field.dimension >= 0);
-  return all.reduce<Float64Array>({
-    empty: new Float64Array(size),
-    *search(matches: SegmentMatches): Steps<Float64Array> {
-      const cells = new Float64Array(size);
+  return all.reduce<Uint32Array>({
+    empty: new Uint32Array(size),
+    *search(matches: SegmentMatches): Steps<Uint32Array> {
+      const cells = new Uint32Array(size);
       // Where a column is lacking, the bounds let no point through.
       const columns = requests.map(({ field }) => matches.segment.column(field.position) as CodedColumn);
       yield* matches.collect(new Binner(axes, columns, cells, onDimensions), bounds);

@@ -3,7 +3,7 @@ import { alike } from '../../index/arrays.js';
 import { estimateBytes, unpackIndex } from '../../index/index.js';
 import { definitionOf } from '../../index/registry.js';
 import type { StructureIndex } from '../../index/structure-index.js';
-import { decodeAll, type Encoded, readCodes } from '../columns/encoding.js';
+import { copyCodes, decodeAll, type Encoded } from '../columns/encoding.js';
 import { type Texts, totalLength } from '../columns/texts.js';
 import { type CodedColumn, withZones } from '../columns/zone-map.js';
 import type { Host } from '../contract.js';
@@ -149,7 +149,7 @@ class SegmentBuild {
         encoding.kind === 'float' && dimensions.includes(field) && structure && !structure.definition.multiOrder;
       const arranged = isStored ? structure.coordinates[dimensions.indexOf(field)] : alike(codes, length);
       if (!isStored)
-        yield* inPieces(length, 2 * STEP_VALUES, (from, to) => readCodes(codes, order, from, to, arranged));
+        yield* inPieces(length, 2 * STEP_VALUES, (from, to) => copyCodes(codes, order, from, to, arranged));
       columns.set(field, yield* withZones({ codes: arranged, encoding }));
       yield;
     }
@@ -161,7 +161,7 @@ class SegmentBuild {
   private *sortedSlots(field: number, slots: Uint32Array): Steps<Uint32Array> {
     const sorted = this.encoded.get(field)?.sorted;
     if (!sorted) return slots;
-    yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => readCodes(slots, sorted, from, to, sorted));
+    yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => copyCodes(slots, sorted, from, to, sorted));
     return sorted;
   }
 }

@@ -1,6 +1,6 @@
 /** A segment as a build leaves it: every field in codes, in the order of its index. */
 import { firstWhere } from '../../index/arrays.js';
-import { codeFrom, decodeAll, dictionaryBytes, numberOf, readCodes } from '../columns/encoding.js';
+import { codeFrom, copyCodes, decodeAll, dictionaryBytes, numberOf } from '../columns/encoding.js';
 import { findText, type Texts } from '../columns/texts.js';
 import { type CodedColumn, GREATEST, LEAST, ROOT, ZONE_WIDTH, ZoneTree } from '../columns/zone-map.js';
 import type { NumericColumn, TextColumn } from '../table.js';
@@ -102,7 +102,7 @@ export class EncodedSegment implements Segment {
       into.fill(Number.NaN, 0, slots.length);
       return;
     }
-    readCodes(column.codes, slots, 0, slots.length, into);
+    copyCodes(column.codes, slots, 0, slots.length, into);
     decodeAll(column.encoding, into, 0, slots.length);
   }
 
@@ -114,7 +114,7 @@ export class EncodedSegment implements Segment {
       return NO_BYTES;
     }
     const { dictionary, missing } = column.encoding;
-    readCodes(column.codes, slots, 0, slots.length, starts);
+    copyCodes(column.codes, slots, 0, slots.length, starts);
     for (let i = 0; i < slots.length; i++) {
       const code = starts[i];
       starts[i] = code === missing ? 0 : dictionary.starts[code];

@@ -5,19 +5,19 @@
 import { IndexError } from '../errors.js';
 import type { Axis } from '../types.js';
 
-const TICK_BITS = 12;
+export const TICK_BITS = 12;
 const TICKS = 1 << TICK_BITS;
 
 /** Whether a tick is neither the first nor the last of its bin. */
-const isClear = (tick: number): boolean => ((tick + 1) & (TICKS - 2)) !== 0;
+export const isClear = (tick: number): boolean => ((tick + 1) & (TICKS - 2)) !== 0;
 
 export class Bins {
   readonly dimension: number;
   readonly edges: Float64Array;
   readonly count: number;
   /** A value's tick is `((value - origin) * scale) | 0`. With uneven edges the scale is 0, so no tick is clear. */
-  private readonly origin: number;
-  private readonly scale: number;
+  readonly origin: number;
+  readonly scale: number;
   /** Bins a unit. */
   private readonly density: number;
 

@@ -1,14 +1,5 @@
-/**
- * The kernels of ../contract.ts, in AssemblyScript with 128-bit SIMD. The sizes here are the ones that it states.
- * A word of the mask stands for 32 codes. Those of a word that is already zero are not read.
- */
-const VECTOR_SIZE = 16_384;
-
-export const CODES = memory.data(8 * VECTOR_SIZE, 16);
-export const MASK = memory.data(VECTOR_SIZE / 8, 16);
-export const SLOTS = memory.data(4 * VECTOR_SIZE, 16);
-export const MEMBERS = memory.data(65_536 / 8, 16);
-export const COUNTS = memory.data(4 * 4096, 16);
+/** The kernels of ../contract.ts that narrow a mask and list what it keeps. A word of the mask stands for 32 codes. */
+import { CODES, MASK, MEMBERS, SLOTS } from './memory';
 
 export function keepRange(width: i32, words: i32, low: f64, high: f64, flip: i32): void {
   if (width === 1) keepBytes(words, i8x16.splat(i32(low) as i8), i8x16.splat(i32(high - low) as i8), flip);
@@ -129,30 +120,4 @@ export function closeUp(words: i32): i32 {
     }
   }
   return i32((out - SLOTS) / 4);
-}
-
-export function countCodes(width: i32, words: i32): void {
-  if (width === 1) countEach<u8>(words);
-  else countEach<u16>(words);
-}
-
-function countEach<Code>(words: i32): void {
-  const step = sizeof<Code>();
-  for (let word = MASK, at = CODES; word < MASK + 4 * words; word += 4, at += 32 * step) {
-    let bits = load<i32>(word);
-    if (bits !== -1) {
-      for (; bits !== 0; bits &= bits - 1) countOne(load<Code>(at + step * ctz(bits)) as u32);
-      continue;
-    }
-    for (let lane = at; lane < at + 32 * step; lane += 4 * step) {
-      countOne(load<Code>(lane) as u32);
-      countOne(load<Code>(lane + step) as u32);
-      countOne(load<Code>(lane + 2 * step) as u32);
-      countOne(load<Code>(lane + 3 * step) as u32);
-    }
-  }
-}
-
-function countOne(code: u32): void {
-  store<u32>(COUNTS + 4 * code, load<u32>(COUNTS + 4 * code) + 1);
 }

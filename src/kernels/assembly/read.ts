@@ -1,0 +1,121 @@
+/** The kernels of ../contract.ts that count, decode, sum and bin the codes that a mask keeps. */
+import { CELLS, CODES, COUNTS, DOUBTS, MASK, TALLY, VALUES } from './memory';
+
+const TICK_BITS = 12;
+/** A float64 of this size has no fraction, and its low 32 bits are the integer that was added to it. */
+const WHOLE = 6_755_399_441_055_744.0;
+
+export function countCodes(width: i32, words: i32): void {
+  if (width === 1) countEach<u8>(words);
+  else countEach<u16>(words);
+}
+
+function countEach<Code>(words: i32): void {
+  const step = sizeof<Code>();
+  for (let word = MASK, at = CODES; word < MASK + 4 * words; word += 4, at += 32 * step) {
+    let bits = load<i32>(word);
+    if (bits !== -1) {
+      for (; bits !== 0; bits &= bits - 1) countOne(load<Code>(at + step * ctz(bits)) as u32);
+      continue;
+    }
+    for (let lane = at; lane < at + 32 * step; lane += 4 * step) {
+      countOne(load<Code>(lane) as u32);
+      countOne(load<Code>(lane + step) as u32);
+      countOne(load<Code>(lane + 2 * step) as u32);
+      countOne(load<Code>(lane + 3 * step) as u32);
+    }
+  }
+}
+
+function countOne(code: u32): void {
+  store<u32>(COUNTS + 4 * code, load<u32>(COUNTS + 4 * code) + 1);
+}
+
+export function widenKept(width: i32, words: i32): void {
+  if (width === 1) widenEach<u8>(words);
+  else if (width === 2) widenEach<u16>(words);
+  else if (width === 4) widenEach<u32>(words);
+  else widenEach<f64>(words);
+}
+
+function widenEach<Code>(words: i32): void {
+  const step = sizeof<Code>();
+  let out = VALUES;
+  for (let word = MASK, at = CODES; word < MASK + 4 * words; word += 4, at += 32 * step) {
+    let bits = load<i32>(word);
+    if (bits !== -1) {
+      for (; bits !== 0; bits &= bits - 1, out += 8) store<f64>(out, load<Code>(at + step * ctz(bits)) as f64);
+      continue;
+    }
+    for (let lane = at; lane < at + 32 * step; lane += 4 * step, out += 32) {
+      v128.store(out, twoCodes<Code>(lane));
+      v128.store(out, twoCodes<Code>(lane + 2 * step), 16);
+    }
+  }
+}
+
+function twoCodes<Code>(at: usize): v128 {
+  if (sizeof<Code>() === 8) return v128.load(at);
+  if (sizeof<Code>() === 4) return f64x2.convert_low_i32x4_u(v128.load64_zero(at));
+  if (sizeof<Code>() === 2) return f64x2.convert_low_i32x4_s(v128.load16x4_u(at));
+  return f64x2.convert_low_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(at)));
+}
+
+export function decodeValues(length: i32, base: f64, step: f64, scale: f64, missing: f64): void {
+  const bases = f64x2.splat(base);
+  const steps = f64x2.splat(step);
+  const scales = f64x2.splat(scale);
+  const missings = f64x2.splat(missing);
+  const divides = scale !== 1;
+  for (let at = VALUES; at < VALUES + 8 * length; at += 16) {
+    const codes = v128.load(at);
+    let values = f64x2.add(bases, f64x2.mul(codes, steps));
+    if (divides) values = f64x2.div(values, scales);
+    // A float64 with every bit set is NaN.
+    v128.store(at, v128.or(values, f64x2.eq(codes, missings)));
+  }
+}
+
+export function tallyValues(length: i32): void {
+  store<f64>(VALUES + 8 * length, f64.NaN);
+  let counts = i64x2.splat(0);
+  let sums = f64x2.splat(0);
+  let least = f64x2.splat(f64.POSITIVE_INFINITY);
+  let greatest = f64x2.splat(f64.NEGATIVE_INFINITY);
+  for (let at = VALUES; at < VALUES + 8 * length; at += 16) {
+    const values = v128.load(at);
+    const present = f64x2.eq(values, values);
+    counts = i64x2.sub(counts, present);
+    sums = f64x2.add(sums, v128.and(values, present));
+    // These keep their first operand when the second is NaN.
+    least = f64x2.pmin(least, values);
+    greatest = f64x2.pmax(greatest, values);
+  }
+  store<f64>(TALLY, f64(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1)));
+  store<f64>(TALLY, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1), 8);
+  store<f64>(TALLY, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 16);
+  store<f64>(TALLY, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 24);
+}
+
+export function placeValues(length: i32, origin: f64, scale: f64, count: i32): i32 {
+  const origins = f64x2.splat(origin);
+  const scales = f64x2.splat(scale);
+  const wholes = f64x2.splat(WHOLE);
+  const counts = i32x4.splat(count);
+  const ones = i32x4.splat(1);
+  const inner = i32x4.splat((1 << TICK_BITS) - 2);
+  let doubted = 0;
+  for (let i = 0; i < length; i += 4) {
+    const at = VALUES + 8 * i;
+    const front = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at), origins), scales)), wholes);
+    const back = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at, 16), origins), scales)), wholes);
+    const ticks = v128.shuffle<i32>(front, back, 0, 2, 4, 6);
+    const unclear = i32x4.eq(v128.and(i32x4.add(ticks, ones), inner), i32x4.splat(0));
+    const bins = v128.andnot(i32x4.shr_s(ticks, TICK_BITS), unclear);
+    v128.store(CELLS + 4 * i, i32x4.add(i32x4.mul(v128.load(CELLS + 4 * i), counts), bins));
+    for (let lanes = i32x4.bitmask(unclear); lanes !== 0; lanes &= lanes - 1) {
+      if (i + ctz(lanes) < length) store<i32>(DOUBTS + 4 * doubted++, i + ctz(lanes));
+    }
+  }
+  return doubted;
+}
