@@ -22,6 +22,8 @@ export interface KernelMemory {
   readonly values: Float64Array;
   /** A count, a sum, the least and the greatest. */
   readonly tally: Float64Array;
+  /** For each of `MAX_COUNTED` codes: a count, a sum, the least, and the greatest with its sign turned. */
+  readonly tallies: Float64Array;
   /** The cell of a histogram, or the group, of each value. */
   readonly cells: Int32Array;
   readonly doubts: Uint32Array;
@@ -45,6 +47,8 @@ export interface Kernels {
   decodeValues(length: number, base: number, step: number, scale: number, missing: number): void;
   /** Sets `tally` from the values that are not NaN. Those at even and at odd places are summed apart. */
   tallyValues(length: number): void;
+  /** Adds each of `values` that is not NaN to the `tallies` of its kept code, of one or two bytes. */
+  tallyByCode(width: number, words: number): void;
   /**
    * Appends each value's bin, of `count`, to its number in `cells`, by the ticks that ../index/queries/bins.ts describes.
    * A value whose tick is not clear gets bin 0, and its place is listed in `doubts`. Returns how many are.

@@ -11,6 +11,7 @@ export function plainProcessor(): Processor {
   const counts = new Uint32Array(MAX_COUNTED);
   const values = new Float64Array(VECTOR_SIZE);
   const tally = new Float64Array(4);
+  const tallies = new Float64Array(4 * MAX_COUNTED);
   const cells = new Int32Array(VECTOR_SIZE);
   const doubts = new Uint32Array(VECTOR_SIZE);
 
@@ -96,6 +97,21 @@ export function plainProcessor(): Processor {
       tally.set([count, sums[0] + sums[1], least, greatest]);
     },
 
+    tallyByCode(width: number, words: number): void {
+      const lanes = codes[width];
+      for (let word = 0, i = 0; word < words; word++) {
+        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) {
+          const value = values[i++];
+          if (Number.isNaN(value)) continue;
+          const at = 4 * lanes[32 * word + lowestBit(bits)];
+          tallies[at]++;
+          tallies[at + 1] += value;
+          if (value < tallies[at + 2]) tallies[at + 2] = value;
+          if (-value < tallies[at + 3]) tallies[at + 3] = -value;
+        }
+      }
+    },
+
     placeValues(length: number, origin: number, scale: number, count: number): number {
       let doubted = 0;
       for (let i = 0; i < length; i++) {
@@ -106,5 +122,9 @@ export function plainProcessor(): Processor {
       return doubted;
     },
   };
-  return { simd: false, memory: { codes, mask, slots, members, counts, values, tally, cells, doubts }, kernels };
+  return {
+    simd: false,
+    memory: { codes, mask, slots, members, counts, values, tally, tallies, cells, doubts },
+    kernels,
+  };
 }

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
 
-type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS' | 'VALUES' | 'TALLY' | 'CELLS' | 'DOUBTS';
+type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS' | 'VALUES' | 'TALLY' | 'TALLIES' | 'CELLS' | 'DOUBTS';
 type Exports = Kernels & Record<Region, { readonly value: number }> & { readonly memory: { buffer: ArrayBuffer } };
 
 /** What is used of WebAssembly, whose types come only with the DOM's. */
@@ -35,6 +35,7 @@ function processorOf(kernels: Exports): Processor {
     counts: new Uint32Array(buffer, kernels.COUNTS.value, MAX_COUNTED),
     values: new Float64Array(buffer, kernels.VALUES.value, VECTOR_SIZE),
     tally: new Float64Array(buffer, kernels.TALLY.value, 4),
+    tallies: new Float64Array(buffer, kernels.TALLIES.value, 4 * MAX_COUNTED),
     cells: new Int32Array(buffer, kernels.CELLS.value, VECTOR_SIZE),
     doubts: new Uint32Array(buffer, kernels.DOUBTS.value, VECTOR_SIZE),
   };

@@ -65,6 +65,18 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
       memory.counts.fill(0);
       kernels.countCodes(width, words);
       assert.deepEqual(memory.counts, counts);
+
+      const tallies = new Float64Array(4 * MAX_COUNTED).map((_, at) => (at % 4 < 2 ? 0 : Infinity));
+      memory.tallies.set(tallies);
+      for (const [place, i] of kept().entries()) {
+        const value = random() < 0.2 ? Number.NaN : random() - 0.5;
+        memory.values[place] = value;
+        if (Number.isNaN(value)) continue;
+        const [count, sum, least, turned] = tallies.subarray(4 * codes[i]);
+        tallies.set([count + 1, sum + value, Math.min(least, value), Math.min(turned, -value)], 4 * codes[i]);
+      }
+      kernels.tallyByCode(width, words);
+      assert.deepEqual(memory.tallies, tallies);
     }
   });
 

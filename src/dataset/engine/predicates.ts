@@ -23,7 +23,7 @@ export interface Predicate {
 }
 
 /** The slots are ordered by the dimensions. Other fields seldom differ from zone to zone, so only large ones are tried. */
-export const GRAIN = { leaf: BLOCK_SIZE, dimension: 2 * BLOCK_SIZE, other: 8192 };
+export const GRAIN = { leaf: BLOCK_SIZE, dimension: 2 * BLOCK_SIZE, filtered: 8 * BLOCK_SIZE, other: 8192 };
 /** Up to this many intervals are filtered by a pass for each. */
 const FEW_INTERVALS = 4;
 const NO_GAPS: readonly number[] = [];

@@ -37,6 +37,8 @@ export class SegmentSearch {
   /** By field, the slots that were scanned for want of a wavelet matrix. */
   readonly missed = new Map<number, number>();
   private readonly predicates: readonly Predicate[];
+  /** The bits of those that are not on a dimension. */
+  private readonly unordered: number;
   private readonly tree: ZoneTree;
   private readonly vector: Vector;
   /** By pending bits, so that a vector is put only to the predicates that all its slots need. */
@@ -57,6 +59,7 @@ export class SegmentSearch {
     if (all.length > MAX_PREDICATES) all.push(new AllPredicate(all.splice(MAX_PREDICATES - 1)));
     this.predicates = all;
     this.unknown = (1 << all.length) - 1;
+    this.unordered = all.reduce((bits, { grain }, i) => bits | (Number(grain === GRAIN.other) << i), 0);
     this.tree = view.segment.tree;
     this.vector = meter.tuning.vector;
     const cost = all.reduce((sum, predicate) => sum + predicate.cost, collector.cost);
@@ -191,9 +194,11 @@ export class SegmentSearch {
 
   private grainOf(pending: number): number {
     let grain = GRAIN.other;
-    for (let rest = pending; rest !== 0; rest &= rest - 1)
+    for (let rest = pending; rest !== 0; rest &= rest - 1) {
       grain = Math.min(grain, this.predicates[lowestBit(rest)].grain);
-    return grain;
+    }
+    // Halves that will be scanned whatever their zones say save less.
+    return grain === GRAIN.dimension && (pending & this.unordered) !== 0 ? GRAIN.filtered : grain;
   }
 
   /** The one predicate that is pending, if it is a condition that a wavelet matrix could count. */

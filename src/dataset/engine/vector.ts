@@ -3,14 +3,7 @@
  * mask, whose codes are copied to the kernels in bulk, and become a list once few are left or a query wants them singly.
  * There is one vector to a thread, so nothing is kept in it across a pause.
  */
-import {
-  type Codes,
-  type KernelMemory,
-  type Kernels,
-  MAX_COUNTED,
-  type Processor,
-  VECTOR_SIZE,
-} from '../../kernels/contract.js';
+import { type Codes, type KernelMemory, type Kernels, MAX_COUNTED, type Processor } from '../../kernels/contract.js';
 import { copyCodes, type Encoded } from '../columns/encoding.js';
 import { Values } from './values.js';
 
@@ -124,12 +117,15 @@ export class Vector {
     return into ?? values;
   }
 
+  /** Whether a column has so few codes that it pays to sort the slots by them. */
+  hasFewCodes({ encoding: { missing } }: Encoded): boolean {
+    return missing < MAX_COUNTED && this.count >= 2 * missing;
+  }
+
   /** The codes of the slots that are left, in any order. Where a column has few, a kernel counts them. */
   weightedCodes(column: Encoded): WeightedCodes {
+    if (!this.hasFewCodes(column)) return { codes: this.codesOf(column), weights: undefined, length: this.count };
     const { missing } = column.encoding;
-    if (missing >= MAX_COUNTED || this.count < 2 * missing) {
-      return { codes: this.codesOf(column), weights: undefined, length: this.count };
-    }
     const { weights } = this;
     const { counts, values } = this.memory;
     this.load(column.codes);
@@ -142,6 +138,19 @@ export class Vector {
       counts[code] = 0;
     }
     return { codes: values, weights, length };
+  }
+
+  /** The kernels' `tallies` of a column's values, by the codes of another, which must have few. */
+  talliesBy({ codes, encoding }: Encoded, column: Encoded): Float64Array {
+    const { tallies } = this.memory;
+    for (let at = 0; at <= 4 * encoding.missing; at += 4) {
+      tallies[at] = tallies[at + 1] = 0;
+      tallies[at + 2] = tallies[at + 3] = Infinity;
+    }
+    this.valuesOf(column);
+    this.load(codes);
+    this.kernels.tallyByCode(codes.BYTES_PER_ELEMENT, this.words);
+    return tallies;
   }
 
   /** Keeps the slots whose code is from the first bound to the last, but for the `gaps`, which are closed intervals. */

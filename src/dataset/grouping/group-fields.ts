@@ -34,14 +34,20 @@ export class GroupedField {
   }
 
   addZone(node: number, group: number): void {
-    const { summaries } = this;
     const { zones, encoding } = this.column;
-    const [from, at] = [ZONE_WIDTH * node, ZONE_WIDTH * group];
-    if (zones[from + PRESENT] === 0) return;
-    summaries[at + PRESENT] += zones[from + PRESENT];
-    summaries[at + SUM] += zones[from + SUM];
-    summaries[at + LEAST] = Math.min(summaries[at + LEAST], numberOf(encoding, zones[from + LEAST]));
-    summaries[at + GREATEST] = Math.max(summaries[at + GREATEST], numberOf(encoding, zones[from + GREATEST]));
+    const at = ZONE_WIDTH * node;
+    if (zones[at + PRESENT] === 0) return;
+    const least = numberOf(encoding, zones[at + LEAST]);
+    this.add(group, zones[at + PRESENT], zones[at + SUM], least, numberOf(encoding, zones[at + GREATEST]));
+  }
+
+  /** Takes a vector whose groups go by a column with few codes: `groups[i]` is the group of `codes[i]`. */
+  collectByCode(vector: Vector, by: CodedColumn, codes: Float64Array, groups: Int32Array): void {
+    const tallies = vector.talliesBy(by, this.column);
+    for (let i = 0; i < codes.length; i++) {
+      const at = 4 * codes[i];
+      this.add(groups[i], tallies[at], tallies[at + 1], tallies[at + 2], -tallies[at + 3]);
+    }
   }
 
   collect(vector: Vector, groups: Int32Array): void {
@@ -96,5 +102,14 @@ export class GroupedField {
       encoding,
       runs,
     );
+  }
+
+  private add(group: number, count: number, sum: number, least: number, greatest: number): void {
+    const { summaries } = this;
+    const at = ZONE_WIDTH * group;
+    summaries[at + PRESENT] += count;
+    summaries[at + SUM] += sum;
+    if (least < summaries[at + LEAST]) summaries[at + LEAST] = least;
+    if (greatest > summaries[at + GREATEST]) summaries[at + GREATEST] = greatest;
   }
 }

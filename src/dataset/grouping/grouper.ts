@@ -103,6 +103,7 @@ export class Grouper implements Collector {
   private readonly levels: readonly Level[];
   private readonly groups: Numbering;
   private readonly present: readonly GroupedField[];
+  private readonly keepsValues: boolean;
   private counts: Uint32Array = new Uint32Array(0);
 
   /** A field is undefined if the segment has no column for it. */
@@ -115,8 +116,9 @@ export class Grouper implements Collector {
     this.levels = keys.map((key, i) => new Level(key, segment.column(key.field.position), i === 0));
     this.groups = this.levels[keys.length - 1].groups;
     this.present = fields.filter((field) => field !== undefined);
-    const isCounted = keys.length === 1 && fields.length === 0 && this.levels[0].column?.codes.BYTES_PER_ELEMENT === 1;
-    this.cost = isCounted ? 1 : 10 * keys.length + 5 * fields.length;
+    this.keepsValues = this.present.some(({ keepsValues }) => keepsValues);
+    const byCode = keys.length === 1 && !this.keepsValues && this.levels[0].column?.codes.BYTES_PER_ELEMENT === 1;
+    this.cost = byCode ? 1 + 3 * fields.length : 10 * keys.length + 5 * fields.length;
   }
 
   takeSpan(span: Span): boolean {
@@ -141,19 +143,16 @@ export class Grouper implements Collector {
   collect(vector: Vector): void {
     const { levels, present } = this;
     const { column } = levels[0];
-    const weighted = levels.length === 1 && present.length === 0 && column ? vector.weightedCodes(column) : undefined;
-    const length = weighted?.length ?? vector.count;
-    const groupIds = vector.values.cells.fill(0, 0, length);
-    for (const level of levels) {
-      level.refine(
-        weighted?.codes ?? (level.column ? vector.codesOf(level.column) : vector.values.array),
-        length,
-        groupIds,
-      );
+    if (column && levels.length === 1 && !this.keepsValues && vector.hasFewCodes(column)) {
+      this.collectByCode(vector, column);
+      return;
     }
+    const { count, values } = vector;
+    const ids = values.cells.fill(0, 0, count);
+    for (const level of levels) level.refine(level.column ? vector.codesOf(level.column) : values.array, count, ids);
     this.makeRoom();
-    vector.values.countCells(this.counts, length, weighted?.weights);
-    for (const field of present) field.collect(vector, groupIds);
+    values.countCells(this.counts, count, undefined);
+    for (const field of present) field.collect(vector, ids);
   }
 
   /** The groups in the order of their keys. */
@@ -180,6 +179,18 @@ export class Grouper implements Collector {
     return groups;
   }
 
+  /** The kernels count and summarise by code, so only the codes that occur are sorted into groups. */
+  private collectByCode(vector: Vector, column: CodedColumn): void {
+    const { codes, weights, length } = vector.weightedCodes(column);
+    const ids = vector.values.cells.fill(0, 0, length);
+    this.levels[0].refine(codes, length, ids);
+    this.makeRoom();
+    vector.values.countCells(this.counts, length, weights);
+    if (this.present.length === 0) return;
+    const occurring = codes.slice(0, length);
+    for (const field of this.present) field.collectByCode(vector, column, occurring, ids);
+  }
+
   private ancestor(group: number, depth: number): number {
     let id = group;
     for (let level = this.levels.length - 1; level > depth; level--) id = this.levels[level].groups.parents[id];
@@ -187,7 +198,7 @@ export class Grouper implements Collector {
   }
 
   private summarizes({ deleted }: Span): boolean {
-    return this.present.every(({ keepsValues }) => deleted === 0 && !keepsValues);
+    return this.present.length === 0 || (deleted === 0 && !this.keepsValues);
   }
 
   private makeRoom(): void {

@@ -8,5 +8,6 @@ export const MEMBERS = memory.data(65_536 / 8, 16);
 export const COUNTS = memory.data(4 * 4096, 16);
 export const VALUES = memory.data(8 * VECTOR_SIZE + 16, 16);
 export const TALLY = memory.data(8 * 4, 16);
+export const TALLIES = memory.data(8 * 4 * 4096, 16);
 export const CELLS = memory.data(4 * VECTOR_SIZE, 16);
 export const DOUBTS = memory.data(4 * VECTOR_SIZE, 16);

@@ -1,5 +1,5 @@
 /** The kernels of ../contract.ts that count, decode, sum and bin the codes that a mask keeps. */
-import { CELLS, CODES, COUNTS, DOUBTS, MASK, TALLY, VALUES } from './memory';
+import { CELLS, CODES, COUNTS, DOUBTS, MASK, TALLIES, TALLY, VALUES } from './memory';
 
 const TICK_BITS = 12;
 /** A float64 of this size has no fraction, and its low 32 bits are the integer that was added to it. */
@@ -95,6 +95,27 @@ export function tallyValues(length: i32): void {
   store<f64>(TALLY, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1), 8);
   store<f64>(TALLY, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 16);
   store<f64>(TALLY, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 24);
+}
+
+export function tallyByCode(width: i32, words: i32): void {
+  if (width === 1) tallyEach<u8>(words);
+  else tallyEach<u16>(words);
+}
+
+function tallyEach<Code>(words: i32): void {
+  const step = sizeof<Code>();
+  const one = f64x2.splat(1);
+  const signs = f64x2(0, -0.0);
+  let from = VALUES;
+  for (let word = MASK, at = CODES; word < MASK + 4 * words; word += 4, at += 32 * step) {
+    for (let bits = load<i32>(word); bits !== 0; bits &= bits - 1, from += 8) {
+      const twice = v128.load64_splat(from);
+      const tally = TALLIES + 32 * (load<Code>(at + step * ctz(bits)) as u32);
+      const added = v128.and(v128.shuffle<f64>(one, twice, 0, 2), f64x2.eq(twice, twice));
+      v128.store(tally, f64x2.add(v128.load(tally), added));
+      v128.store(tally, f64x2.pmin(v128.load(tally, 16), v128.xor(twice, signs)), 16);
+    }
+  }
 }
 
 export function placeValues(length: i32, origin: f64, scale: f64, count: i32): i32 {

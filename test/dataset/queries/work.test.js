@@ -32,7 +32,7 @@ t.test('explain gives the index’s own counts, and says what answered', async (
   const filtered = (tuning) => ask(VIEW, { op: 'count', box: { ...BOX, w: [0, 0.5] }, explain: true }, tuning).explain;
   t.same(filtered().used, ['zone-map', 'simd-scan'], 'the kernels are the default path');
   t.same(filtered(TUNINGS['without WebAssembly']).used, ['zone-map', 'scan']);
-  t.ok(filtered().pointsTested >= count && filtered().pointsTested < 1.5 * count);
+  t.ok(filtered().pointsTested >= count && filtered().pointsTested < 0.8 * N, 'no point is tested twice');
 });
 
 t.test('the index spares a query most of its matches', async (t) => {
