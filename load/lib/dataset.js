@@ -11,6 +11,9 @@ const host = {
   limits: DEFAULT_LIMITS,
   available: () => Infinity,
   reserve: () => ({ release() {} }),
+  overdraw: () => ({ release() {} }),
+  inBackground() {},
+  whenMemoryAllows: (work) => work(),
   resized() {},
   run: (job, input, signal) => workers.run(job, input, { signal }),
   warn(error) {
