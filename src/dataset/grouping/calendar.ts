@@ -89,25 +89,35 @@ const INTERVAL_RULES: Record<Interval, number | ((day: number) => number)> = {
   year: (day) => monthsStart(day, 12),
 };
 
-/** An hour that the clocks show twice is two hours, and a day on which they change is one day. */
+/**
+ * An hour that the clocks show twice is two hours, and a day on which they change is one day. A later time never has an
+ * earlier start: a day that has begun goes on, even if the clocks are then put back across midnight.
+ */
 export function intervalStarts(interval: Interval, timeZone = 'UTC'): (time: number) => number {
   const zone = timeZone === 'UTC' ? undefined : zoneNamed(timeZone);
   const rule = INTERVAL_RULES[interval];
-  const localOf = (time: number): number => (zone ? time + zone.offsetAt(time) : time);
   if (typeof rule === 'number') {
     return (time: number): number => {
-      const local = localOf(time);
-      return time - (local - rule * Math.floor(local / rule));
+      const offset = zone?.offsetAt(time) ?? 0;
+      const start = rule * Math.floor((time + offset) / rule) - offset;
+      if (!zone || zone.offsetAt(start) === offset) return start + 0;
+      // The clocks were moved into the middle of this hour, which begins there.
+      return start + firstWhere(time - start, (i) => zone.offsetAt(start + i) === offset);
     };
   }
   const starts = new Map<number, number>();
-  return (time: number): number => {
-    const day = Math.floor(localOf(time) / DAY_MILLIS);
+  const startFor = (day: number): number => {
     let start = starts.get(day);
     if (start === undefined) {
       start = (zone ? zone.instantOf(rule(day)) : rule(day)) + 0;
       starts.set(day, start);
     }
     return start;
+  };
+  if (!zone) return (time: number): number => startFor(Math.floor(time / DAY_MILLIS));
+  return (time: number): number => {
+    const day = Math.floor((time + zone.offsetAt(time)) / DAY_MILLIS);
+    const next = startFor(day + 1);
+    return next <= time ? next : startFor(day);
   };
 }

@@ -1,6 +1,7 @@
 /** Reads the `by` of a group query. */
 import { Problem, quote } from '../../problem.js';
 import { type GroupBy, MAX_GROUP_KEYS } from '../query.js';
+import { MAX_DATE, MIN_DATE } from '../scalars.js';
 import { type Fields, type QueryField, wrongType } from '../selection/fields.js';
 import { intervalStarts } from './calendar.js';
 import { decimalSteps } from './decimal.js';
@@ -45,15 +46,18 @@ function multiplesOf(width: number, field: QueryField): (value: number) => numbe
   if (field.type === 'date' && !Number.isInteger(width)) {
     throw new Problem('invalid-request', `${place}. Give whole milliseconds, or an "interval".`);
   }
+  if (field.type === 'date' && width > MAX_DATE - MIN_DATE) {
+    throw new Problem('invalid-request', `${place}, which in milliseconds is more than 10,000 years. Narrow it.`);
+  }
   const edge = decimalSteps(0, width, 1);
   return (value: number): number => {
     // Division may be off by one beside an edge, so the edges have the last word.
     const guess = Math.floor(value / width);
     if (!(Math.abs(guess) < 2 ** 50))
       throw new Problem('invalid-request', `${place}, too fine for the value ${value}. Widen it.`);
-    const low = edge(guess);
-    if (low > value) return edge(guess - 1);
-    const high = edge(guess + 1);
-    return high <= value ? high : low;
+    const [guessed, next] = [edge(guess), edge(guess + 1)];
+    const low = guessed > value ? edge(guess - 1) : next <= value ? next : guessed;
+    if (low > -Infinity) return low;
+    throw new Problem('invalid-request', `${place}, so the bin of ${value} would begin below -1.8e308. Narrow it.`);
   };
 }

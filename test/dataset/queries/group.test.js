@@ -43,6 +43,9 @@ t.test('intervals begin by the clocks of their zone', async (t) => {
     ['hour', 'America/New_York', '2024-11-03T06:30:00Z', '2024-11-03T06:00:00.000Z'],
     ['day', 'America/Sao_Paulo', '2018-11-04T12:00:00Z', '2018-11-04T03:00:00.000Z'],
     ['day', 'America/Havana', '2023-11-05T12:00:00Z', '2023-11-05T04:00:00.000Z'],
+    // They go from 02:00 to 02:30; and from 00:01 back to 23:01.
+    ['hour', 'Australia/Lord_Howe', '2024-10-05T15:45:00Z', '2024-10-05T15:30:00.000Z'],
+    ['day', 'America/St_Johns', '2006-10-29T03:00:00Z', '2006-10-29T02:30:00.000Z'],
   ];
   for (const [interval, timeZone, time, start] of cases) {
     t.same(await groupsOf('date', [time], { interval, timeZone }), [[start, 1]], `${interval} in ${timeZone}`);
@@ -101,6 +104,8 @@ t.test('faulty groups are refused', async (t) => {
   refused({ by: [{ field: 'name', width: 1 }] }, 'invalid-request', /with a width/);
   refused({ by: [{ field: 'n', width: 0 }] }, 'invalid-request', /above 0/);
   refused({ by: [{ field: 'n', width: 1e-300 }] }, 'invalid-request', /too fine/);
+  refused({ by: [{ field: 'at', width: 1e20 }] }, 'invalid-request', /10,000 years/);
+  await t.rejects(groupsOf('number', [-1.5e308], { width: 1e308 }), { code: 'invalid-request', message: /below/ });
   refused({ by: [{ field: 'n', interval: 'day' }] }, 'invalid-request', /Name a date field/);
   refused(
     { by: [{ field: 'at', interval: 'day', timeZone: 'Mars/Olympus' }] },
