@@ -15,7 +15,7 @@ export async function warnOfLists(dataset: string, query: URLSearchParams, flags
   const transport = new Transport(flags.url, clientOptions(flags));
   for (const [name, value] of query) {
     const plain = !OPERATORS.some((operator) => name.endsWith(`.${operator}`)) && !name.endsWith(']');
-    if (!plain || !value.includes(',') || value.includes('..')) continue;
+    if (!plain || name === 'within' || !value.includes(',') || value.includes('..')) continue;
     // With this prefix, the name cannot be taken for an option's.
     const alone = new URLSearchParams([[name.replace(/^(box\.)?/, 'box.'), value]]);
     const matchesNothing = await transport
