@@ -17,6 +17,7 @@ import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
 import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
 import { Body, UploadParser } from './upload-parser.js';
 import { stopping, WorkerPool } from './workers/pool.js';
+import { RangeRelay } from './workers/range-relay.js';
 
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
 const WORKER_IDLE_MILLIS = 5000;
@@ -47,6 +48,7 @@ class DatasetCatalog implements Catalog {
     const { store, limits, logger, snapshotBytes = SNAPSHOT_BYTES } = options;
     const affordable = Math.max(2, Math.floor(options.maxMemory / BUDGET_PER_CORE));
     const cores = Math.min(availableParallelism(), 8, affordable);
+    const threads = options.workers ?? cores;
     const pool = (script: string, threads: number, jobsPerThread: number): WorkerPool =>
       new WorkerPool({
         script: new URL(script, import.meta.url),
@@ -58,8 +60,8 @@ class DatasetCatalog implements Catalog {
     const builders = pool('./workers/build-worker.js', options.workers ?? cores + 1, 1);
     const budget = new MemoryBudget(options.maxMemory);
     this.context = { store, limits, logger, budget, builders, snapshotBytes, taken: new Set(), phase: 'loading' };
-    this.parsers = pool('./workers/parse-worker.js', cores, UPLOADS_PER_THREAD);
-    this.uploads = new UploadParser(budget, this.parsers);
+    this.parsers = pool('./workers/parse-worker.js', threads, UPLOADS_PER_THREAD);
+    this.uploads = new UploadParser(budget, this.parsers, new RangeRelay(builders, budget, threads));
     this.patterns = options.datasets?.length ? options.datasets : ['*'];
     this.held = namePattern(this.patterns);
   }

@@ -9,6 +9,7 @@ import type { MemoryBudget } from './budget.js';
 import { notePassing } from './garbage.js';
 import type { BodyMessage, ParseInput, ParserMessage } from './workers/parse-worker.js';
 import type { WorkerPool } from './workers/pool.js';
+import type { RangeRelay } from './workers/range-relay.js';
 
 /** A body goes to its worker in blocks of about this size. One that ends within its first block is small. */
 const BLOCK_BYTES = 256 * 1024;
@@ -95,9 +96,11 @@ function joined(chunks: readonly Uint8Array[]): Buffer<ArrayBuffer> {
 export class UploadParser {
   private readonly budget: MemoryBudget;
   private readonly pool: WorkerPool;
+  private readonly relay: RangeRelay;
 
-  constructor(budget: MemoryBudget, pool: WorkerPool) {
+  constructor(budget: MemoryBudget, pool: WorkerPool, relay: RangeRelay) {
     this.budget = budget;
+    this.relay = relay;
     this.pool = pool;
   }
 
@@ -127,7 +130,8 @@ export class UploadParser {
     await this.budget.whenMemoryAllows(() => allowance.cover(inFlight));
 
     const { port1: port, port2 } = new MessageChannel();
-    const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)) };
+    const { readers, close } = this.relay.open();
+    const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)), readers };
     // The worker hears only that it must stop; the reason is known here.
     let cause: unknown;
     let isOver = false;
@@ -150,12 +154,13 @@ export class UploadParser {
       port.postMessage('abort' satisfies BodyMessage);
     });
     try {
-      return await this.pool.run<Upload>('parse', input, { transfer: [port2] });
+      return await this.pool.run<Upload>('parse', input, { transfer: readers ? [port2, readers.port] : [port2] });
     } catch (error) {
       throw cause ?? error;
     } finally {
       isOver = true;
       port.close();
+      await close();
     }
   }
 }

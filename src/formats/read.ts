@@ -10,10 +10,12 @@ import {
   isMultipart,
   PLAIN_TEXT_FORMATS,
 } from './detect.js';
+import type { RangeReaders } from './range-contract.js';
 import { mostCells } from './text/cell-bound.js';
 import { CsvReader } from './text/csv.js';
-import { detectUtf16, Utf8Decoder } from './text/encoding.js';
+import { detectUtf16 } from './text/encoding.js';
 import { JsonReader } from './text/json.js';
+import { readText } from './text/read-text.js';
 import type { ReadOptions, ReserveMemory, Upload, UploadFormat } from './types.js';
 import { UploadContext } from './upload-context.js';
 
@@ -42,9 +44,10 @@ export async function readUpload(
   body: AsyncIterable<Uint8Array>,
   options: ReadOptions,
   reserve: ReserveMemory,
+  readers?: RangeReaders,
 ): Promise<Upload> {
   if ((options.contentLength ?? 0) > options.limits.uploadBytes) throw uploadTooLarge(options.limits.uploadBytes);
-  const context = new UploadContext(options, reserve);
+  const context = new UploadContext(options, reserve, readers);
   const chunks = new ByteStream(body, context);
   const head = await chunks.head();
   const wrapped = head.length > 0 && (isGzip(head) || namedCompression(options) || isMultipart(options, head));
@@ -115,10 +118,7 @@ async function readFile(chunks: ByteStream, head: Buffer, context: UploadContext
     }
     default: {
       const reader = format === 'csv' || format === 'tsv' ? new CsvReader(context) : new JsonReader(context);
-      const decoder = new Utf8Decoder(context, utf16, reader);
-      await chunks.drain((chunk) => decoder.push(chunk));
-      decoder.end();
-      return reader.finish();
+      return readText(chunks, utf16, reader, context);
     }
   }
 }

@@ -1,5 +1,6 @@
 /** What every reader of one upload shares: its options, its memory account and its warnings. */
 import { formatBytes, Problem } from '../problem.js';
+import type { RangeReaders } from './range-contract.js';
 import type { ReadOptions, ReserveMemory } from './types.js';
 
 const MAX_WARNINGS = 50;
@@ -8,6 +9,8 @@ const RESERVE_STEP = 4096;
 
 export class UploadContext {
   readonly options: ReadOptions;
+  /** Absent if this thread reads all of the upload. */
+  readonly readers: RangeReaders | undefined;
   /** True once a table with rows has turned out to have the dataset's key or dimensions, or coordinates for a new one. */
   hasFittingTable = false;
   private readonly reserve: ReserveMemory;
@@ -16,7 +19,8 @@ export class UploadContext {
   private held = 0;
   private reserved = 0;
 
-  constructor(options: ReadOptions, reserve: ReserveMemory) {
+  constructor(options: ReadOptions, reserve: ReserveMemory, readers?: RangeReaders) {
+    this.readers = readers;
     this.options = options;
     this.reserve = reserve;
   }

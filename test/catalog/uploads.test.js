@@ -79,3 +79,21 @@ t.test('a builder is readied during a long upload, and then does the build', asy
   });
   t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, build: 1, encode: 4 });
 });
+
+t.test('threads share a long upload, unless there is to be only one', async (t) => {
+  const text = Buffer.from(csv(350_000));
+  async function* body(tail = '') {
+    for (let at = 0; at < text.length; at += 2 ** 16) yield text.subarray(at, at + 2 ** 16);
+    yield Buffer.from(tail);
+  }
+  for (const workers of [1, 3]) {
+    const catalog = await open(t, { workers });
+    const upload = (tail) => catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body(tail) });
+    await t.rejects(upload('1,oops\n'), { message: /^Line 350002, field "y"/ });
+    t.equal(catalog.stats().memory.reserved, 0);
+    t.equal(
+      catalog.stats().jobs.some(({ job }) => job === 'range'),
+      workers > 1,
+    );
+  }
+});

@@ -35,9 +35,9 @@ export function plainUpload({ table, warnings }) {
 }
 
 /** `body` is a string, bytes, or an async iterable of chunks. */
-export async function upload(body, { chunkSize, claim = () => {}, ...settings } = {}) {
+export async function upload(body, { chunkSize, claim = () => {}, readers, ...settings } = {}) {
   const chunks = body[Symbol.asyncIterator] ? body : chunksOf(body, chunkSize);
-  return plainUpload(await readUpload(chunks, readOptions(settings), claim));
+  return plainUpload(await readUpload(chunks, readOptions(settings), claim, readers));
 }
 
 export function assertWarnings(warnings, patterns) {

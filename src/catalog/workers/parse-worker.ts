@@ -1,9 +1,11 @@
 /** The entry point of a worker that parses uploads, several at a time, as their bytes arrive. */
 import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
+import type { RangeJob, RangeOutput, RangeReaders } from '../../formats/range-contract.js';
 import { readUpload } from '../../formats/read.js';
 import type { ReadOptions, ReserveMemory, Upload } from '../../formats/types.js';
 import { Problem } from '../../problem.js';
+import { buffersIn } from './messages.js';
 import { serveJobs } from './serve-jobs.js';
 
 export interface ParseInput {
@@ -11,6 +13,18 @@ export interface ParseInput {
   readonly port: MessagePort;
   /** Shared. Cell 0 is 0 while a claim is being decided, and then the KiB granted in all, or -1 for a refusal. */
   readonly grant: Int32Array;
+  /** Absent if no other thread is to read any of it. The port takes a `RangeRequest`, and gives a `RangeReply`. */
+  readonly readers?: Omit<RangeReaders, 'read'> & { readonly port: MessagePort };
+}
+
+export interface RangeRequest {
+  readonly id: number;
+  readonly job: RangeJob;
+}
+
+export interface RangeReply {
+  readonly id: number;
+  readonly output: RangeOutput | undefined;
 }
 
 /** A block of the body, or its end, or word that the upload was given up. */
@@ -40,6 +54,26 @@ function claimThrough({ port, grant }: ParseInput): ReserveMemory {
   };
 }
 
+function readersThrough({ readers }: ParseInput): RangeReaders | undefined {
+  if (!readers) return undefined;
+  const { port, ...figures } = readers;
+  const waiting = new Map<number, (output: RangeOutput | undefined) => void>();
+  let nextId = 0;
+  port.on('message', ({ id, output }: RangeReply) => {
+    waiting.get(id)?.(output);
+    waiting.delete(id);
+  });
+  return {
+    ...figures,
+    read: (job) =>
+      new Promise((resolve) => {
+        waiting.set(nextId, resolve);
+        port.postMessage({ id: nextId++, job } satisfies RangeRequest, buffersIn(job.input));
+      }),
+  };
+}
+
 serveJobs({
-  parse: (input: ParseInput): Promise<Upload> => readUpload(blocksFrom(input.port), input.options, claimThrough(input)),
+  parse: (input: ParseInput): Promise<Upload> =>
+    readUpload(blocksFrom(input.port), input.options, claimThrough(input), readersThrough(input)),
 });

@@ -70,6 +70,11 @@ export class WorkerPool {
     return this.waiting.length;
   }
 
+  /** True if a job would start at once, on a thread of its own. */
+  get hasFreeThread(): boolean {
+    return this.busy < this.options.threads;
+  }
+
   async run<Output>(job: string, input: unknown, options: RunOptions = {}): Promise<Output> {
     if (this.closed) throw stopping();
     const { signal } = options;

@@ -11,16 +11,17 @@ export class FieldWriter {
   readonly #cells: CellBuffer;
   readonly #context: UploadContext;
   readonly #notes = new Set<string>();
-  #row = 0;
+  #row: number;
   /** At most the bytes that the value in hand will take. */
   #size = 0;
 
-  constructor(cells: CellBuffer, context: UploadContext) {
+  constructor(cells: CellBuffer, context: UploadContext, firstRow = 0) {
+    this.#row = firstRow;
     this.#cells = cells;
     this.#context = context;
   }
 
-  /** Rows written so far. */
+  /** The rows of the field so far. */
   get length(): number {
     return this.#row;
   }
@@ -48,6 +49,11 @@ export class FieldWriter {
     else cells.setDecimal(row, value.text);
     this.#row++;
     this.#size = 0;
+  }
+
+  /** Adds the value of an earlier row again. */
+  repeat(earlier: number): void {
+    this.#cells.repeat(this.#row++, earlier);
   }
 
   #addNested(value: object): void {

@@ -9,38 +9,50 @@ import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
-import type { ColumnDecoder, CompressionCodec, DataPage, PageHeader } from 'hyparquet/src/types.js';
+import type { ColumnDecoder, CompressionCodec, PageHeader } from 'hyparquet/src/types.js';
 import { compressors } from 'hyparquet-compressors';
 import { Problem } from '../../problem.js';
 import type { UploadContext } from '../upload-context.js';
 import { brotli, gzip, zstd } from './codecs.js';
-import { checkRuns } from './parquet-runs.js';
+import { readerOf, readLevels, readRuns } from './parquet-runs.js';
 
 const CODECS: Compressors = { ...compressors, GZIP: gzip, BROTLI: brotli, ZSTD: zstd };
 const SETTINGS = { parsers: DEFAULT_PARSERS, utf8: false };
 
 export interface ColumnChunk {
   readonly meta: ColumnMetaData;
+  readonly bytes: Uint8Array;
   /** From the root to the leaf. */
   readonly path: SchemaTree[];
   /** What the library is told of the leaf; without annotations it converts nothing. */
   readonly element: SchemaElement;
 }
 
+export interface Page {
+  /** Of its entries, each a value or a null or an empty list. */
+  readonly count: number;
+  /** Levels that say nothing are empty. */
+  readonly definitionLevels: Uint32Array;
+  readonly repetitionLevels: Uint32Array;
+  /** With `codes`, the column's dictionary. */
+  readonly values: ArrayLike<unknown>;
+  readonly codes?: Uint32Array;
+}
+
+/** An entry's code and its two levels. */
+const CODED_BYTES = 12;
+
 /** What a decoded value costs on the heap, with its levels. Bytes are a view object each. */
-export function valueBytes({ type }: ColumnMetaData): number {
+function valueBytes({ type }: ColumnMetaData): number {
   return type.endsWith('BYTE_ARRAY') ? 136 : 56;
 }
 
-/** Yields each page's values and levels, and calls `expand` with its size beforehand. Levels that say nothing may be empty. */
+/** Yields each page, and calls `expand` with its size beforehand. */
 export function* pagesOf(
-  file: Uint8Array,
-  { meta, path, element }: ColumnChunk,
+  { meta, bytes, path, element }: ColumnChunk,
   context: UploadContext,
   expand: (bytes: number) => void,
-): Generator<DataPage> {
-  const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
-  const bytes = file.subarray(start, start + Number(meta.total_compressed_size));
+): Generator<Page> {
   const reader = readerOf(bytes);
   const decoder = { ...meta, pathInSchema: meta.path_in_schema, schemaPath: path, element, ...SETTINGS };
   let dictionary: DecodedArray | undefined;
@@ -53,7 +65,7 @@ export function* pagesOf(
     reader.offset += stored.length;
     if (count === 0) continue;
     expand(header.uncompressed_page_size);
-    const cost = header.uncompressed_page_size + count * valueBytes(meta);
+    const cost = header.uncompressed_page_size + count * (isCoded(header) ? CODED_BYTES : valueBytes(meta));
     context.hold(cost);
     const body = bodyOf(header, stored, meta.codec);
     if (header.type === 'DICTIONARY_PAGE') {
@@ -61,36 +73,42 @@ export function* pagesOf(
       dictionaryBytes += cost;
     } else {
       left -= count;
-      yield decodePage(header, stored, body, decoder, dictionary);
+      yield decodePage(header, count, stored, body, decoder, dictionary);
       context.release(cost);
     }
   }
   context.release(dictionaryBytes);
 }
 
-function readerOf(bytes: Uint8Array): { view: DataView; offset: number } {
-  return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+function encodingOf(header: PageHeader): string | undefined {
+  return (header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2)?.encoding;
+}
+
+function isCoded(header: PageHeader): boolean {
+  return header.type !== 'DICTIONARY_PAGE' && encodingOf(header)?.endsWith('_DICTIONARY') === true;
 }
 
 function decodePage(
   header: PageHeader,
+  count: number,
   stored: Uint8Array,
   body: Uint8Array,
   decoder: ColumnDecoder,
-  dictionary: DecodedArray | undefined,
-): DataPage {
-  const encoded = checkRuns(header, decoder.schemaPath, stored, body);
+  dictionary: DecodedArray = [],
+): Page {
+  const { present, encoded, ...levels } = readLevels(header, count, decoder.schemaPath, stored, body);
+  if (isCoded(header))
+    return { count, ...levels, values: dictionary, codes: readRuns(encoded.subarray(1), encoded[0], present) };
+  if (encodingOf(header) === 'RLE') {
+    if (decoder.type !== 'BOOLEAN') throw new Error('a page has runs of values that are no booleans');
+    return { count, ...levels, values: [false, true], codes: readRuns(encoded.subarray(4), 1, present) };
+  }
   const first = header.type === 'DATA_PAGE' ? header.data_page_header : undefined;
-  const page = first
+  const { dataPage: values } = first
     ? readDataPage(body, first, decoder)
     : readDataPageV2(stored, header, { ...decoder, compressors: { [decoder.codec]: () => body } });
-  const encoding = (first ?? header.data_page_header_v2)?.encoding;
-  const { dataPage: values } = page;
-  if (encoding === 'DELTA_BINARY_PACKED' && values instanceof Int32Array) restoreTopBit(values, encoded);
-  if (!encoding?.endsWith('_DICTIONARY')) return { ...page, dataPage: convert(values, decoder) };
-  const entries: unknown[] = new Array(values.length);
-  for (let i = 0; i < values.length; i++) entries[i] = dictionary?.[values[i]];
-  return { ...page, dataPage: entries };
+  if (encodingOf(header) === 'DELTA_BINARY_PACKED' && values instanceof Int32Array) restoreTopBit(values, encoded);
+  return { count, ...levels, values: convert(values, decoder) };
 }
 
 /**

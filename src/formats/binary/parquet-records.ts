@@ -4,31 +4,28 @@
  */
 import type { SchemaTree } from 'hyparquet';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import type { DataPage } from 'hyparquet/src/types.js';
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
+import type { Page } from './parquet-pages.js';
 import type { ColumnValue } from './values.js';
 
 /** Steps through one leaf's entries: a value, or a null or an empty list at some level above it. */
 export class LeafCursor {
-  readonly #pages: Iterator<DataPage>;
+  readonly #pages: Iterator<Page>;
   readonly #convert: (physical: unknown) => ColumnValue;
-  #page: DataPage = { definitionLevels: [], repetitionLevels: [], dataPage: [] };
-  #entries = 0;
+  #page: Page = { count: 0, definitionLevels: new Uint32Array(0), repetitionLevels: new Uint32Array(0), values: [] };
   #entry = 0;
   #value = 0;
 
-  constructor(pages: Iterator<DataPage>, convert: (physical: unknown) => ColumnValue) {
+  constructor(pages: Iterator<Page>, convert: (physical: unknown) => ColumnValue) {
     this.#pages = pages;
     this.#convert = convert;
   }
 
   get isDone(): boolean {
-    while (this.#entry === this.#entries) {
+    while (this.#entry === this.#page.count) {
       const next = this.#pages.next();
       if (next.done) return true;
       this.#page = next.value;
-      const { definitionLevels, repetitionLevels, dataPage } = next.value;
-      this.#entries = definitionLevels?.length || repetitionLevels.length || dataPage.length;
       this.#entry = 0;
       this.#value = 0;
     }
@@ -39,7 +36,7 @@ export class LeafCursor {
   get definition(): number {
     if (this.isDone) throw new Error('a column lacks some of its values');
     const levels = this.#page.definitionLevels;
-    return levels?.length ? levels[this.#entry] : Number.POSITIVE_INFINITY;
+    return levels.length ? levels[this.#entry] : Number.POSITIVE_INFINITY;
   }
 
   /** Which of the repeated fields above it the next entry goes on with; 0 if it begins a row. */
@@ -51,7 +48,9 @@ export class LeafCursor {
   take(level: number): ColumnValue {
     if (this.definition < level) throw new Error('the parts of a nested column disagree');
     this.#entry++;
-    return this.#convert(this.#page.dataPage[this.#value++]);
+    const { values, codes } = this.#page;
+    const at = this.#value++;
+    return this.#convert(values[codes ? codes[at] : at]);
   }
 
   /** Passes an entry that must lack the field at this definition level. */

@@ -1,66 +1,143 @@
-/** Parquet in, a column at a time. Each is decoded page by page. */
-
+/** Parquet in: the footer, and then the row groups, which other threads may share. */
 import { isUtf8 } from 'node:buffer';
 import { type FileMetaData, parquetMetadata, parquetSchema, type SchemaTree } from 'hyparquet';
-import type { DataPage } from 'hyparquet/src/types.js';
 import { FIELD_TYPES } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
+import { type FileRange, readRanges } from '../ranges.js';
 import type { TableBuilder } from '../table/builder.js';
-import type { CellBuffer } from '../table/cells.js';
-import type { Upload } from '../types.js';
-import { PARQUET_TYPES_KEY } from '../types.js';
+import { BLOCK_ROWS, CELL_BYTES, type CellBuffer } from '../table/cells.js';
+import { PARQUET_TYPES_KEY, type Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
-import { FieldWriter } from './field-writer.js';
 import { crsName, parseGeoMetadata, parseObject } from './geo-metadata.js';
-import { type ColumnChunk, pagesOf } from './parquet-pages.js';
-import { LeafCursor, recordReader } from './parquet-records.js';
-import { type Converter, converterOf } from './parquet-values.js';
+import { chunkOf, GroupReader, isInVariant, leafPaths, type ParquetRange, type RowGroup } from './parquet-groups.js';
+import { pagesOf } from './parquet-pages.js';
 import { readColumnar } from './read-columns.js';
 import { bufferOf } from './values.js';
 
 /** How many times larger the footer is as objects. */
 const FOOTER_GROWTH = 40;
-
-/** A column of the file's schema that has values, with its part of each row group. */
-interface Leaf {
-  readonly path: SchemaTree[];
-  readonly chunks: readonly ColumnChunk[];
-}
-
-interface ParquetFile {
-  readonly bytes: Uint8Array;
-  readonly context: UploadContext;
-  readonly expand: (bytes: number) => void;
-}
+/** About the most that a row takes in the page that is being decoded. */
+const PAGE_ROW_BYTES = 64;
 
 export function readParquet(bytes: Uint8Array, context: UploadContext): Promise<Upload> {
   return readOrRefuse('Parquet', () => {
     const metadata = readFooter(bytes, context);
-    const length = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+    const root = parquetSchema(metadata);
+    const leaves = root.children.flatMap((column) => leafPaths([root, column]));
+    const groups = rowGroupsOf(bytes, metadata, leaves);
+    const length = rowsIn(groups);
     // Some writers leave the file's own count at 0.
     if (metadata.num_rows !== 0n && length !== Number(metadata.num_rows))
       throw new Error('its row groups do not add up to its count of rows');
-    const root = parquetSchema(metadata);
-    let leafCount = 0;
-    const leaves = root.children.map((column) =>
-      leafPaths([root, column]).map((path) => leafOf(path, leafCount++, metadata)),
-    );
-    if (metadata.row_groups.some(({ columns }) => columns.length !== leafCount)) {
-      throw new Error('a row group has columns that the schema lacks');
-    }
+    markText(leaves, groups, context);
+
     const names = root.children.map(({ element }) => element.name);
-    const fill = (table: TableBuilder, rows: number, into: UploadContext): void => {
-      const file = { bytes, context: into, expand: expansionLimit(into.options.limits) };
+    const fill = async (table: TableBuilder, rows: number, into: UploadContext): Promise<void> => {
       const fields = names.map((name) => table.addField(name));
       markFields(fields, root, metadata);
-      root.children.forEach((column, position) => {
-        const isDone = readColumn(file, column, leaves[position], new FieldWriter(fields[position], into), rows);
-        if (rows === length && !isDone) throw new Error(`column ${quote(names[position])} has a wrong count of rows`);
+      const expand = expansionLimit(into.options.limits);
+      const reader = new GroupReader(root, table, into, expand);
+      const rangeOf = (some: readonly RowGroup[]): FileRange => ({
+        bytes: bytesToRead(some),
+        input: (): ParquetRange => ({
+          format: 'parquet',
+          schema: metadata.schema,
+          names: fields.map(({ name }) => name),
+          groups: some.map(copyOf),
+        }),
+        adopt({ part, extent }) {
+          expand(extent);
+          table.append(reader.length, part);
+          reader.length += part.length;
+          return true;
+        },
+        readHere() {
+          for (const group of some) reader.read(group);
+        },
       });
+      if (rows === length) return readRanges(batches(groups, into.readers?.rangeBytes ?? 0).map(rangeOf), into);
+      for (let i = 0; reader.length < rows; i++)
+        reader.read(groups[i], Math.min(groups[i].length, rows - reader.length));
     };
     return readColumnar(names, length, fill, context);
   });
+}
+
+function rowGroupsOf(file: Uint8Array, metadata: FileMetaData, leaves: readonly SchemaTree[][]): RowGroup[] {
+  return metadata.row_groups.map(({ columns, num_rows: rows }) => {
+    if (columns.length > leaves.length) throw new Error('a row group has columns that the schema lacks');
+    if (!(rows >= 0n)) throw new Error('a row group has a wrong count of rows');
+    const chunks = leaves.map((path, position) => {
+      const { element, path: names } = path[path.length - 1];
+      const meta = columns[position]?.meta_data;
+      if (!meta || meta.type !== element.type || columns[position].file_path)
+        throw new Error(`a row group lacks the column ${quote(names.join('.'))}`);
+      const start = Number(meta.dictionary_page_offset || meta.data_page_offset);
+      return { meta, bytes: file.subarray(start, start + Number(meta.total_compressed_size)) };
+    });
+    return { length: Number(rows), chunks };
+  });
+}
+
+function rowsIn(groups: readonly RowGroup[]): number {
+  return groups.reduce((sum, group) => sum + group.length, 0);
+}
+
+/** Of its pages, as they are stored and as they are decompressed. */
+function pageBytes({ chunks }: RowGroup): number {
+  return chunks.reduce(
+    (sum, { meta, bytes }) => sum + bytes.length + Math.max(0, Number(meta.total_uncompressed_size) || 0),
+    0,
+  );
+}
+
+/** Neighbouring groups, so that none is too small to be worth sending. */
+function batches(groups: readonly RowGroup[], leastBytes: number): RowGroup[][] {
+  const found: RowGroup[][] = [];
+  let size = leastBytes;
+  for (const group of groups) {
+    if (size >= leastBytes) {
+      found.push([]);
+      size = 0;
+    }
+    found[found.length - 1].push(group);
+    size += pageBytes(group);
+  }
+  return found;
+}
+
+function bytesToRead(groups: readonly RowGroup[]): number {
+  const perRow = CELL_BYTES * groups[0].chunks.length + PAGE_ROW_BYTES;
+  return (rowsIn(groups) + BLOCK_ROWS) * perRow + 4 * groups.reduce((sum, group) => sum + pageBytes(group), 0);
+}
+
+/** With arrays that can be given away. Statistics are left out, since they may lie in the file's own bytes. */
+function copyOf({ length, chunks }: RowGroup): RowGroup {
+  const copies = chunks.map(({ meta, bytes }) => ({
+    meta: { ...meta, statistics: undefined, key_value_metadata: undefined },
+    bytes: new Uint8Array(bytes),
+  }));
+  return { length, chunks: copies };
+}
+
+/** Hive and Impala do not mark their strings, so unmarked bytes are marked as text here if all of them can be. */
+function markText(leaves: readonly SchemaTree[][], groups: readonly RowGroup[], context: UploadContext): void {
+  const isText = (value: unknown): boolean => !(value instanceof Uint8Array) || isUtf8(value);
+  for (const [position, path] of leaves.entries()) {
+    const { element } = path[path.length - 1];
+    if (element.type !== 'BYTE_ARRAY' || element.logical_type || element.converted_type || isInVariant(path)) continue;
+    const expand = expansionLimit(context.options.limits);
+    let text = true;
+    let checked: unknown;
+    for (const group of groups) {
+      for (const { values } of pagesOf(chunkOf(group, position, path), context, expand)) {
+        text &&= values === checked || Array.prototype.every.call(values, isText);
+        checked = values;
+      }
+    }
+    if (text) element.converted_type = 'UTF8';
+  }
 }
 
 /** Passes on what the footer says of the columns: which is the geometry, and in an export of ours, their types. */
@@ -93,67 +170,4 @@ function readFooter(data: Uint8Array, context: UploadContext): FileMetaData {
   const metadata = parquetMetadata(data);
   if (metadata.row_groups[0]?.columns.some((chunk) => chunk.crypto_metadata)) throw encrypted;
   return metadata;
-}
-
-function leafPaths(path: SchemaTree[]): SchemaTree[][] {
-  const { children } = path[path.length - 1];
-  return children.length === 0 ? [path] : children.flatMap((child) => leafPaths([...path, child]));
-}
-
-/** Chunks are matched by position, since columns may share a name. */
-function leafOf(path: SchemaTree[], position: number, metadata: FileMetaData): Leaf {
-  const { element, path: names } = path[path.length - 1];
-  // The library reads a variant's parts itself. Of any other leaf it is told nothing that would make it convert.
-  const inVariant = path.some((node) => node.element.logical_type?.type === 'VARIANT');
-  const told = inVariant ? element : { name: element.name, type_length: element.type_length };
-  const chunks = metadata.row_groups.map(({ columns }): ColumnChunk => {
-    const meta = columns[position]?.meta_data;
-    if (meta && meta.type === element.type && !columns[position].file_path) return { meta, path, element: told };
-    throw new Error(`a row group lacks the column ${quote(names.join('.'))}`);
-  });
-  return { path, chunks };
-}
-
-function converterFor(source: ParquetFile, leaf: Leaf, writer: FieldWriter): Converter {
-  const { element } = leaf.path[leaf.path.length - 1];
-  if (leaf.chunks[0]?.element === element) return (value) => value;
-  const isBare = element.type === 'BYTE_ARRAY' && !element.logical_type && !element.converted_type;
-  return converterOf(isBare && holdsText(source, leaf) ? { ...element, converted_type: 'UTF8' } : element, writer.note);
-}
-
-/** Hive and Impala do not mark their strings, so unmarked bytes are text if all of them can be. */
-function holdsText(file: ParquetFile, leaf: Leaf): boolean {
-  let text = true;
-  for (const { dataPage } of leafPages({ ...file, expand: expansionLimit(file.context.options.limits) }, leaf)) {
-    text &&= Array.prototype.every.call(dataPage, (value) => !(value instanceof Uint8Array) || isUtf8(value));
-  }
-  return text;
-}
-
-function* leafPages({ bytes, context, expand }: ParquetFile, { chunks }: Leaf): Generator<DataPage> {
-  for (const chunk of chunks) yield* pagesOf(bytes, chunk, context, expand);
-}
-
-/** Writes so many rows, and says whether the column ends there. */
-function readColumn(
-  file: ParquetFile,
-  column: SchemaTree,
-  leaves: readonly Leaf[],
-  writer: FieldWriter,
-  rows: number,
-): boolean {
-  const cursors = new Map(
-    leaves.map((leaf) => {
-      const convert = converterFor(file, leaf, writer);
-      const cursor = new LeafCursor(leafPages(file, leaf), (physical) => {
-        // The library gives undefined for a value that its page or dictionary does not have.
-        if (physical === undefined) throw new Error('a page lacks some of its values');
-        return convert(physical as never);
-      });
-      return [leaf.path[leaf.path.length - 1], cursor];
-    }),
-  );
-  const read = recordReader(column, cursors, (count) => writer.grow(count));
-  for (let row = 0; row < rows; row++) writer.add(read());
-  return [...cursors.values()].every((cursor) => cursor.isDone);
 }

@@ -5,7 +5,7 @@ import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 
 /** Adds the fields to a table, and so many of the file's rows. */
-type FillTable = (table: TableBuilder, rows: number, context: UploadContext) => void;
+type FillTable = (table: TableBuilder, rows: number, context: UploadContext) => void | Promise<void>;
 
 export async function readColumnar(
   names: readonly string[],
@@ -13,13 +13,13 @@ export async function readColumnar(
   fill: FillTable,
   context: UploadContext,
 ): Promise<Upload> {
-  const filled = (rows: number, into: UploadContext): TableBuilder => {
+  const filled = async (rows: number, into: UploadContext): Promise<TableBuilder> => {
     const table = new TableBuilder(into, { source: 'typed', unit: 'Row' });
-    fill(table, rows, into);
+    await fill(table, rows, into);
     return table;
   };
   if (length > FIRST_ROWS && mayBeRefused(names, context.options)) {
-    await context.trial((trial) => refuseEarly(filled(FIRST_ROWS, trial), FIRST_ROWS, context.options));
+    await context.trial(async (trial) => refuseEarly(await filled(FIRST_ROWS, trial), FIRST_ROWS, context.options));
   }
-  return filled(length, context).finish(length);
+  return (await filled(length, context)).finish(length);
 }

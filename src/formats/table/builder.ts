@@ -1,9 +1,11 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
 
 import { DEFAULT_KEY, defaultDimensions, findName, type GeoFields, geoFields, looseName } from '../../dataset/names.js';
+import { firstWhere } from '../../index/arrays.js';
 import { Problem, quote } from '../../problem.js';
 import { findCoordinates } from '../coordinates/find.js';
 import { checkGlobe } from '../coordinates/globe.js';
+import type { TablePart } from '../range-contract.js';
 import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { readAngles } from './angles.js';
@@ -78,8 +80,7 @@ export class TableBuilder implements DraftTable {
 
   numberOf(row: number): number {
     const { runs } = this;
-    let run = runs.length - 3;
-    while (runs[run] > row) run -= 3;
+    const run = 3 * (firstWhere(runs.length / 3, (i) => runs[3 * i] > row) - 1);
     return runs[run + 1] + (row - runs[run]) * runs[run + 2];
   }
 
@@ -99,6 +100,24 @@ export class TableBuilder implements DraftTable {
 
   clearRow(row: number): void {
     for (const cells of this.fields) cells.clear(row);
+  }
+
+  /** The first `length` rows, for another table's `append`. */
+  part(length: number): TablePart {
+    if (this.unnamed.length > 0) throw new Error('A field without a name is called after its place in the whole table');
+    const fields = this.fields.map(({ name, declaredType, allBlocks }) => ({ name, declaredType, blocks: allBlocks }));
+    return { length, fields, runs: this.runs };
+  }
+
+  /** Sets the rows from `row` on. `firstNumber` is the line or row of the file at which the part begins. */
+  append(row: number, { length, fields, runs }: TablePart, firstNumber = row + 1): void {
+    for (const { name, declaredType, blocks } of fields) {
+      const cells = this.field(name);
+      cells.declaredType ??= declaredType;
+      cells.setBlocks(row, blocks, length);
+    }
+    this.context.hold(8 * runs.length);
+    for (let i = 0; i < runs.length; i += 3) this.runs.push(row + runs[i], firstNumber - 1 + runs[i + 1], runs[i + 2]);
   }
 
   /** Makes the table of the first `length` rows. */

@@ -1,5 +1,6 @@
 import type { Column, FieldType } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
+import type { SentBlock } from '../range-contract.js';
 import type { UploadContext } from '../upload-context.js';
 import { numeral, spellNumeral } from './numeral.js';
 import { anyDateText, scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
@@ -27,7 +28,7 @@ const MAX_VALUE_BYTES = 2 ** 27 - 1;
 const BLOCK_BITS = 14;
 export const BLOCK_ROWS = 1 << BLOCK_BITS;
 const IN_BLOCK = BLOCK_ROWS - 1;
-const CELL_BYTES = 12;
+export const CELL_BYTES = 12;
 
 export interface CellBlock {
   tags: Int32Array;
@@ -144,7 +145,7 @@ export class CellBuffer {
   setBytes(row: number, kind: number, bytes: Uint8Array, start: number, end: number): void {
     const block = this.reserve(row, kind, end - start);
     const { text } = block;
-    if (end - start > 48) text.set(bytes.subarray(start, end), block.used);
+    if (end - start > 48) text.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), block.used);
     else for (let from = start, to = block.used; from < end; from++, to++) text[to] = bytes[from];
     block.used += end - start;
   }
@@ -158,6 +159,37 @@ export class CellBuffer {
   copy(row: number, from: CellBuffer, fromRow = row): void {
     if (from.kind(fromRow) < TEXT) this.put(row, from.tag(fromRow), from.value(fromRow));
     else this.setBytes(row, from.kind(fromRow), from.bytes(fromRow), 0, from.detail(fromRow));
+  }
+
+  /** Sets a cell to an earlier one. Within a block, the two share their bytes. */
+  repeat(row: number, earlier: number): void {
+    const { tags, values } = this.blocks[earlier >> BLOCK_BITS];
+    const tag = tags[earlier & IN_BLOCK];
+    if ((tag & 15) < TEXT || earlier >> BLOCK_BITS === row >> BLOCK_BITS)
+      this.put(row, tag, values[earlier & IN_BLOCK]);
+    else {
+      const start = values[earlier & IN_BLOCK];
+      this.setBytes(row, tag & 15, this.block(earlier).text, start, start + (tag >> 4));
+    }
+  }
+
+  /** All the cells, for another buffer's `setBlocks`. */
+  get allBlocks(): readonly SentBlock[] {
+    return this.blocks;
+  }
+
+  /** Copies another buffer's first `length` cells to the rows from `firstRow`. */
+  setBlocks(firstRow: number, blocks: readonly SentBlock[], length: number): void {
+    for (const [index, block] of blocks.entries()) {
+      const first = index * BLOCK_ROWS;
+      const count = Math.min(block.tags.length, length - first);
+      for (let from = 0; from < count; ) {
+        const row = firstRow + first + from;
+        const to = Math.min(count, from + BLOCK_ROWS - (row & IN_BLOCK));
+        this.setRun(row, block, from, to);
+        from = to;
+      }
+    }
   }
 
   clear(row: number): void {
@@ -231,6 +263,26 @@ export class CellBuffer {
   discard(): void {
     for (const block of this.blocks) this.context.release(block.tags.length * CELL_BYTES + block.text.length);
     this.blocks = [];
+  }
+
+  /** Copies a block's cells [from, to) to rows that lie in one block here. */
+  private setRun(row: number, { tags, values, text, used }: SentBlock, from: number, to: number): void {
+    const block = this.writable(row + to - from - 1);
+    const shift = (row & IN_BLOCK) - from;
+    block.tags.set(tags.subarray(from, to), from + shift);
+    block.values.set(values.subarray(from, to), from + shift);
+    if (used === 0) return;
+    let [start, end] = [used, 0];
+    for (let i = from; i < to; i++) {
+      if ((tags[i] & 15) < TEXT) continue;
+      start = Math.min(start, values[i]);
+      end = Math.max(end, values[i] + (tags[i] >> 4));
+    }
+    if (end === 0) return;
+    if (block.used + end - start > block.text.length) this.growText(block, row, end - start);
+    block.text.set(text.subarray(start, end), block.used);
+    for (let i = from; i < to; i++) if ((tags[i] & 15) >= TEXT) block.values[i + shift] += block.used - start;
+    block.used += end - start;
   }
 
   private tag(row: number): number {

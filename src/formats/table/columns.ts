@@ -6,7 +6,7 @@ import type { GeoFields } from '../../dataset/names.js';
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
-import { BOOLEAN, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
+import { BOOLEAN, DATE, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
 import { type DateOrder, dateReader, findDateOrder } from './dates.js';
 import {
   asString,
@@ -29,6 +29,7 @@ import {
 } from './infer.js';
 import { type DecimalMark, findDecimalMark, numberReader } from './numbers.js';
 import { jsonColumn, stringColumn } from './text-columns.js';
+import { isDateInRange } from './timestamp.js';
 
 type ValueFormat = DecimalMark | DateOrder;
 
@@ -164,6 +165,10 @@ function convert(draft: ColumnDraft, type: NumericType, form: ValueFormat | unde
     cells.copyValues(values);
     return reading;
   }
+  if (type === 'date' && draft.kinds === 1 << DATE) {
+    cells.copyValues(values);
+    if (areWholeDates(values)) return reading;
+  }
   const read = readerFor(draft, type, form, notes);
   for (let row = 0; row < length; row++) {
     const value = cells.kind(row) === MISSING ? Number.NaN : read(row);
@@ -175,6 +180,15 @@ function convert(draft: ColumnDraft, type: NumericType, form: ValueFormat | unde
     }
   }
   return reading;
+}
+
+/** True if none needs rounding or refusing. */
+function areWholeDates(millis: Float64Array): boolean {
+  for (let row = 0; row < millis.length; row++) {
+    const value = millis[row];
+    if (!(Number.isInteger(value) && isDateInRange(value)) && !Number.isNaN(value)) return false;
+  }
+  return true;
 }
 
 /** Decides a column whose values all read two ways, given the forms that other columns prove. */

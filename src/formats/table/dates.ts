@@ -155,6 +155,7 @@ export interface OrderEvidence {
 
 export function findDateOrder(draft: ColumnDraft): OrderEvidence {
   const { cells, length } = draft;
+  if ((draft.kinds & ((1 << TEXT) | (1 << STRING))) === 0) return {};
   const wanted = wantsDates(draft);
   let doubt: number | undefined;
   for (let row = 0; row < length; row++) {

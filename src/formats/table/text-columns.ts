@@ -1,13 +1,26 @@
 /** Cells become a string or json column, each with the text that the file gave it. */
 import { isAscii, isUtf8 } from 'node:buffer';
+import { copyBytes } from '../../dataset/columns/texts.js';
 import type { TextColumn } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
-import { BLOCK_ROWS, BOOLEAN, DECIMAL, MISSING, NESTED, NUMBER, NUMERAL, STRING, TEXT } from './cells.js';
+import {
+  BLOCK_ROWS,
+  BOOLEAN,
+  type CellBlock,
+  DECIMAL,
+  MISSING,
+  NESTED,
+  NUMBER,
+  NUMERAL,
+  STRING,
+  TEXT,
+} from './cells.js';
 import { type ColumnDraft, refuseCell } from './draft.js';
 
 export function stringColumn(draft: ColumnDraft): TextColumn {
   const { cells, length } = draft;
-  for (let row = 0; row < length; row++) {
+  const hasValues = (draft.kinds & ((1 << TEXT) - 1)) !== 0;
+  for (let row = 0; hasValues && row < length; row++) {
     const kind = cells.kind(row);
     if (kind !== MISSING && kind < TEXT) cells.setString(row, cells.text(row));
   }
@@ -83,22 +96,31 @@ function pack({ cells, length, context }: ColumnDraft, type: TextColumn['type'])
   context.hold(4 * (length + 1));
   const offsets = new Uint32Array(length + 1);
   let total = 0;
-  for (let row = 0; row < length; row++) {
-    if (cells.kind(row) !== MISSING) total += cells.detail(row);
-    offsets[row + 1] = total;
+  for (let first = 0; first < length; first += BLOCK_ROWS) {
+    const { tags } = cells.block(first);
+    for (let i = 0; i < Math.min(BLOCK_ROWS, length - first); i++) {
+      if (i < tags.length && (tags[i] & 15) !== MISSING) total += tags[i] >> 4;
+      offsets[first + i + 1] = total;
+    }
   }
   if (total >= 2 ** 32) {
     throw new Problem('too-large', `Field ${quote(cells.name)} holds over 4 GiB of text. Upload the file in parts.`);
   }
   context.hold(total);
   const bytes = new Uint8Array(total);
-  for (let row = 0; row < length; ) {
-    const first = row++;
-    if (offsets[row] === offsets[first]) continue;
-    const shift = cells.value(first) - offsets[first];
-    const follows = (): boolean => offsets[row + 1] === offsets[row] || cells.value(row) === offsets[row] + shift;
-    while (row < length && row % BLOCK_ROWS !== 0 && follows()) row++;
-    cells.block(first).text.copy(bytes, offsets[first], offsets[first] + shift, offsets[row] + shift);
+  for (let first = 0; first < length; first += BLOCK_ROWS) {
+    packBlock(cells.block(first), offsets.subarray(first, first + BLOCK_ROWS + 1), bytes);
   }
   return { name: cells.name, type, offsets, bytes };
+}
+
+function packBlock({ values, text }: Readonly<CellBlock>, offsets: Uint32Array, bytes: Uint8Array): void {
+  const count = offsets.length - 1;
+  for (let row = 0; row < count; ) {
+    const first = row++;
+    if (offsets[row] === offsets[first]) continue;
+    const shift = values[first] - offsets[first];
+    while (row < count && (offsets[row + 1] === offsets[row] || values[row] === offsets[row] + shift)) row++;
+    copyBytes(text, offsets[first] + shift, offsets[row] + shift, bytes, offsets[first]);
+  }
 }

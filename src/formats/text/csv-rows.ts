@@ -1,12 +1,14 @@
 /** Streams the rows below a CSV header into a table. Plain numbers go from bytes to values with no string between. */
 
 import { Problem, quote } from '../../problem.js';
+import { asBuffer } from '../byte-stream.js';
+import type { RangeOutput } from '../range-contract.js';
 import { TableBuilder } from '../table/builder.js';
 import { type CellBuffer, MISSING, STRING, TEXT } from '../table/cells.js';
 import { FIRST_ROWS, refuseEarly } from '../table/early-refusal.js';
 import { trimFooter } from '../table/footer.js';
 import type { TableLayout } from '../table/layout.js';
-import { scanNumeral } from '../table/numeral.js';
+import { SPARE_BYTES, scanNumeral } from '../table/numeral.js';
 import type { Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { CR, type CsvDialect, CsvScanner, LF, QuoteError } from './csv-scanner.js';
@@ -18,14 +20,26 @@ const EQUALS = 61;
 /** What a spreadsheet would take for the start of a formula, and an export guards with an apostrophe. */
 const GUARDED = /^' *[=+\-@\t\r\n＝＋－＠]/;
 
+export interface CsvRange {
+  readonly format: 'csv';
+  /** Whole lines, and SPARE_BYTES after them. */
+  readonly bytes: Uint8Array;
+  readonly dialect: CsvDialect;
+  readonly layout: TableLayout;
+  /** What has been noted of earlier rows, and so is no reason to give up. */
+  readonly warned: readonly string[];
+  readonly hasShortRow: boolean;
+}
+
 export class CsvRows {
+  length = 0;
   private readonly context: UploadContext;
   private readonly table: TableBuilder;
   private readonly dialect: CsvDialect;
+  private readonly layout: TableLayout;
   private readonly delimiter: number;
   private readonly header: readonly string[];
   private line: number;
-  private length = 0;
   /** The first row with fewer cells than the header, and whether the text ends in the middle of it. */
   private short: { row: number; cells: number; isCut: boolean } | undefined;
   private readonly warned = new Set<string>();
@@ -36,8 +50,32 @@ export class CsvRows {
     this.table = new TableBuilder(context, { source: 'text', unit: 'Line', delimiter });
     this.delimiter = delimiter.charCodeAt(0);
     this.header = layout.names.length > 0 && layout.header ? layout.header.cells.slice(0, layout.names.length) : [];
+    this.layout = layout;
     this.line = line;
     for (const name of layout.names) this.table.addField(name);
+  }
+
+  /** Undefined unless the range ends with a row. */
+  static readRange(range: CsvRange, context: UploadContext): RangeOutput | undefined {
+    const rows = new CsvRows(context, range.dialect, range.layout, 1);
+    for (const topic of range.warned) rows.warned.add(topic);
+    const bytes = asBuffer(range.bytes);
+    const end = bytes.length - SPARE_BYTES;
+    bytes[end] = LF;
+    if (rows.read(bytes, 0, end, false) < end || (rows.short && !range.hasShortRow)) return undefined;
+    return { part: rows.table.part(rows.length), extent: rows.line - 1 };
+  }
+
+  rangeOf(bytes: Uint8Array): CsvRange {
+    const layout = { ...this.layout, names: this.table.fields.map(({ name }) => name) };
+    const warned = [...this.warned];
+    return { format: 'csv', bytes, dialect: this.dialect, layout, warned, hasShortRow: this.short !== undefined };
+  }
+
+  adopt({ part, extent }: RangeOutput): void {
+    this.table.append(this.length, part, this.line);
+    this.length += part.length;
+    this.line += extent;
   }
 
   /** Reads the complete rows in bytes[start, end), and returns where they end. */

@@ -1,6 +1,8 @@
 /** Reads CSV and its kin: holds the text back until its delimiter and header are known, then streams its rows. */
 import { isUtf8 } from 'node:buffer';
 import { Problem, quote } from '../../problem.js';
+import type { RangeInput, RangeOutput } from '../range-contract.js';
+import { FIRST_ROWS } from '../table/early-refusal.js';
 import { typeOfText } from '../table/infer.js';
 import { findLayout } from '../table/layout.js';
 import { notUtf8 } from '../table/text-columns.js';
@@ -10,12 +12,13 @@ import { type CsvSample, sampleCsv } from './csv-head.js';
 import { CsvRows } from './csv-rows.js';
 import { CR, CsvScanner, LF } from './csv-scanner.js';
 import { INCOMPLETE, ParseBuffer } from './parse-buffer.js';
+import type { TextReader } from './read-text.js';
 
 /** The first rows are looked for in this much text, and in more if they are long. */
 const SAMPLE_BYTES = 2 ** 16;
 const FEWEST_ROWS = 10;
 
-export class CsvReader {
+export class CsvReader implements TextReader {
   private readonly context: UploadContext;
   private readonly window: ParseBuffer;
   private line = 1;
@@ -29,6 +32,21 @@ export class CsvReader {
 
   push(chunk: Uint8Array): void {
     this.window.push(chunk);
+  }
+
+  /** The first rows may show that the file is to be refused. */
+  get isSplittable(): boolean {
+    return this.rows !== undefined && this.rows.length >= FIRST_ROWS;
+  }
+
+  rangeOf(bytes: Uint8Array): RangeInput {
+    return (this.rows as CsvRows).rangeOf(bytes);
+  }
+
+  adopt(output: RangeOutput): boolean {
+    if (this.window.flush().length > 0) return false;
+    (this.rows as CsvRows).adopt(output);
+    return true;
   }
 
   finish(): Upload {

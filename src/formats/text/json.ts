@@ -3,7 +3,10 @@
  * a record or a bracket each; a step that meets the window's end is taken again when more bytes have come.
  */
 import { quote } from '../../problem.js';
+import { asBuffer } from '../byte-stream.js';
+import type { RangeOutput } from '../range-contract.js';
 import { TableBuilder } from '../table/builder.js';
+import { SPARE_BYTES } from '../table/numeral.js';
 import { ID_IS_COPY, type Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { type CollectionMarks, Features, readSpatialReference } from './geojson.js';
@@ -13,6 +16,7 @@ import { CLOSE_ARRAY, CLOSE_OBJECT, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from 
 import { type JsonShape, shapeOfItem, shapeOfTop, type Wrapper } from './json-shape.js';
 import { readColumns, readLabelled } from './json-tables.js';
 import { INCOMPLETE, ParseBuffer } from './parse-buffer.js';
+import type { TextReader } from './read-text.js';
 
 /** Where the next step starts: between top-level values, at or after a list's item, at or after a wrapper's member. */
 type ParserState = 'top' | 'item' | 'after-item' | 'member' | 'after-member';
@@ -42,7 +46,35 @@ interface JsonRows {
   readonly features: Features | undefined;
 }
 
-export class JsonReader {
+export interface NdjsonRange {
+  readonly format: 'ndjson';
+  /** Whole lines, and SPARE_BYTES after them. */
+  readonly bytes: Uint8Array;
+}
+
+/** True if these bytes, which follow a record, do no more than end its line. */
+function endsLine(rest: Buffer): boolean {
+  return rest.length < 64 && /^[ \t]*\r?\n$/.test(rest.toString('latin1'));
+}
+
+/** Undefined unless the range holds nothing but whole objects. */
+export function readNdjsonRange(range: NdjsonRange, context: UploadContext): RangeOutput | undefined {
+  const table = new TableBuilder(context, { source: 'json', unit: 'Line' });
+  const records = new JsonRecords(context, table);
+  const bytes = asBuffer(range.bytes);
+  const end = bytes.length - SPARE_BYTES;
+  const scanner = new JsonScanner(context, bytes, end, true, 1);
+  let [length, done, extent] = [0, 0, 0];
+  while (scanner.peek() === OPEN_OBJECT) {
+    table.numberRow(length, scanner.line);
+    records.readObject(scanner, length++);
+    done = scanner.at;
+    extent = scanner.line;
+  }
+  return length > 0 && endsLine(bytes.subarray(done, end)) ? { part: table.part(length), extent } : undefined;
+}
+
+export class JsonReader implements TextReader {
   private readonly context: UploadContext;
   private readonly window: ParseBuffer;
   private state: ParserState = 'top';
@@ -63,6 +95,23 @@ export class JsonReader {
 
   push(chunk: Uint8Array): void {
     this.window.push(chunk);
+  }
+
+  get isSplittable(): boolean {
+    return this.rows?.kind === 'point' && !this.hasLists;
+  }
+
+  rangeOf(bytes: Uint8Array): NdjsonRange {
+    return { format: 'ndjson', bytes };
+  }
+
+  /** The line end after the last record stays in the window, where it then stands for that of the range. */
+  adopt({ part, extent }: RangeOutput): boolean {
+    if (!endsLine(this.window.flush()) || !this.isSplittable) return false;
+    (this.rows as JsonRows).table.append(this.length, part, this.line + 1);
+    this.length += part.length;
+    this.line += extent;
+    return true;
   }
 
   finish(): Upload {

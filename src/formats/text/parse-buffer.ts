@@ -46,6 +46,12 @@ export class ParseBuffer {
     }
   }
 
+  /** Parses the records that are complete, and returns the bytes after them. */
+  flush(): Buffer {
+    if (this.end > 0) this.advance();
+    return this.bytes.subarray(0, this.end);
+  }
+
   close(): void {
     if (this.bytes.length === 0) this.grow(SPARE_BYTES);
     this.parse(this.bytes, this.end, true);
