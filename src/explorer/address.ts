@@ -3,7 +3,7 @@
  * #flights?x=distance&y=delay&view=0,2500,-40,120&from.delay=15&in.origin=SFO
  * It is in the fragment, which no request carries.
  */
-import type { Extent } from './axis.js';
+import type { Extent } from './bins.js';
 import type { Condition, CurrentSelection } from './selection.js';
 
 /** Browsers refuse to rewrite the URL as often as a drag would. */

@@ -1,11 +1,10 @@
 /** A number or date field as the axis of a chart. Dates are milliseconds here. */
 import type { Bins, Point } from '../client/index.js';
 import { geoFields } from '../dataset/names.js';
-import type { Binning } from './bins.js';
+import type { Binning, Extent } from './bins.js';
 import { type Field, formatCell, timeUnit } from './format.js';
 import type { TextRange } from './selection.js';
 
-export type Extent = [low: number, high: number];
 export type Scale = d3.ScaleLinear<number, number>;
 
 const DAY = 86_400_000;

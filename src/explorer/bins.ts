@@ -2,7 +2,8 @@
  * Bins that suit the values. Where a field moves in steps, such as whole minutes, a bin narrower than a step stays
  * empty, and one of a step and a half holds one value or two. Both would show as stripes that are not in the data.
  */
-import type { Extent } from './axis.js';
+
+export type Extent = [low: number, high: number];
 
 export interface Binning {
   readonly extent: Extent;

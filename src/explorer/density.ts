@@ -1,5 +1,6 @@
 /** Fetches and paints what is in view: counts in cells, or the points themselves once they are few. */
-import type { Axis, Extent, Scale } from './axis.js';
+import type { Axis, Scale } from './axis.js';
+import type { Extent } from './bins.js';
 import { fitBins } from './bins.js';
 import { element } from './dom.js';
 import { colour, DOT_COLOUR } from './legend.js';

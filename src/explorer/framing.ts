@@ -1,6 +1,7 @@
 /** Chooses the part of an axis that a chart shows. */
 import { geoFields } from '../dataset/names.js';
-import { type Axis, type Extent, widen } from './axis.js';
+import { type Axis, widen } from './axis.js';
+import type { Extent } from './bins.js';
 import type { Scene } from './scene.js';
 
 const BINS = 2000;

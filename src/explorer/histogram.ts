@@ -2,7 +2,8 @@
  * One field's histogram under the rest of the selection. Brushing it sets that field's range. It spans the usual
  * values; those beyond are gathered in a bar that stands apart at that end.
  */
-import type { Axis, Extent } from './axis.js';
+import type { Axis } from './axis.js';
+import type { Extent } from './bins.js';
 import { type Binning, fitBins } from './bins.js';
 import { counted } from './format.js';
 import { usualExtent } from './framing.js';

@@ -1,5 +1,6 @@
 /** The density plot: axes, pan and zoom, and the rectangle that sets two ranges of the box. */
-import type { Axis, Extent, Scale } from './axis.js';
+import type { Axis, Scale } from './axis.js';
+import type { Extent } from './bins.js';
 import { type Density, fetchDensity, paint } from './density.js';
 import { byId, element } from './dom.js';
 import { keepShape, wholeExtent } from './framing.js';

@@ -2,9 +2,10 @@
  * What a search left untested once it had used up its allowance. A search cannot pause, so a caller that must not be
  * held up gives it a backlog, takes the answer for the rest of the points, and tests these at its own pace.
  */
+
+import type { Order } from './order.js';
 import type { PointStore } from './point-store.js';
 import { RowList } from './row-list.js';
-import type { Order } from './structure.js';
 
 export class Backlog {
   /** Runs of rows, as a start and an end each. They may take in rows that have been removed. */

@@ -7,8 +7,8 @@
  */
 import { bitAt, bitWords, copyRange, countBits, flipBit, gather } from './arrays.js';
 import { joinCells, loadCell, storeRange } from './cells.js';
+import { CHUNK, type Order } from './order.js';
 import type { PointStore } from './point-store.js';
-import { CHUNK, type Order } from './structure.js';
 import { STALE, TALLY_WIDTH, Tally } from './tally.js';
 import type { IndexSize } from './types.js';
 

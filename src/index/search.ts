@@ -7,10 +7,10 @@
  */
 import type { Backlog } from './backlog.js';
 import { IndexError, WorkLimitError } from './errors.js';
+import { CHUNK, type Order } from './order.js';
 import type { PointStore } from './point-store.js';
 import { keepPassing } from './sieve.js';
 import { isSimple } from './stretch.js';
-import { CHUNK, type Order } from './structure.js';
 import { CROSSING, type Filter, INSIDE, type Meter, OUTSIDE, type Region } from './types.js';
 
 /** Dimensions from this one on share a bit. */

@@ -4,13 +4,21 @@
  * They take four points a turn, because V8 checks each array again on every turn, which costs as much as a test.
  */
 import { bitAt } from './arrays.js';
-import type { Search } from './search.js';
+import type { PointStore } from './point-store.js';
+
+/** What the loops need of a search: its box, its points, and a way to count the points that they test. */
+export interface BoxSearch {
+  readonly min: Float64Array;
+  readonly max: Float64Array;
+  readonly points: PointStore;
+  charge(points: number): void;
+}
 
 /** 1 or 0. */
 export const passes = (value: number, low: number, high: number): number => +(value >= low) & +(value <= high);
 
 /** Writes the slots in [start, end) that pass to `out`, and returns how many there are. */
-export function pickRange(search: Search, dimension: number, start: number, end: number, out: Uint32Array): number {
+export function pickRange(search: BoxSearch, dimension: number, start: number, end: number, out: Uint32Array): number {
   const values = search.points.coordinates[dimension];
   const low = search.min[dimension];
   const high = search.max[dimension];
@@ -35,7 +43,7 @@ export function pickRange(search: Search, dimension: number, start: number, end:
 }
 
 /** Closes up the slots in `out[0, end)` that pass, and returns how many there are. */
-export function keepPassing(search: Search, dimension: number, out: Uint32Array, end: number): number {
+export function keepPassing(search: BoxSearch, dimension: number, out: Uint32Array, end: number): number {
   const values = search.points.coordinates[dimension];
   const low = search.min[dimension];
   const high = search.max[dimension];

@@ -4,8 +4,7 @@
  * cache misses overlap; like those in sieve.ts, it does not branch on the outcome.
  */
 import type { RowList } from './row-list.js';
-import type { Search } from './search.js';
-import { passes } from './sieve.js';
+import { type BoxSearch, passes } from './sieve.js';
 
 /** Whether pending bits name one or two dimensions, each with a bit of its own, and nothing else. */
 export function isSimple(pending: number): boolean {
@@ -13,7 +12,7 @@ export function isSimple(pending: number): boolean {
   return pending < 1 << 28 && (rest & (rest - 1)) === 0;
 }
 
-export function countStretch(search: Search, start: number, end: number, pending: number): number {
+export function countStretch(search: BoxSearch, start: number, end: number, pending: number): number {
   const { min, max } = search;
   const { coordinates } = search.points;
   const first = 31 - Math.clz32(pending & -pending);
@@ -38,7 +37,7 @@ export function countStretch(search: Search, start: number, end: number, pending
 }
 
 /** For a stretch that a single side of the box cuts: the low or the high one of the pending dimension. */
-export function countSide(search: Search, start: number, end: number, pending: number, isLow: boolean): number {
+export function countSide(search: BoxSearch, start: number, end: number, pending: number, isLow: boolean): number {
   const dimension = 31 - Math.clz32(pending);
   const values = search.points.coordinates[dimension];
   const sign = isLow ? 1 : -1;
@@ -55,7 +54,7 @@ export function countSide(search: Search, start: number, end: number, pending: n
 }
 
 /** False, with nothing done, if the list has no room for every candidate or the store keeps no rows. */
-export function reportStretch(search: Search, start: number, end: number, pending: number, list: RowList): boolean {
+export function reportStretch(search: BoxSearch, start: number, end: number, pending: number, list: RowList): boolean {
   const { min, max } = search;
   const { coordinates, rows } = search.points;
   if (rows === undefined || !list.fits(end - start)) return false;

@@ -1,6 +1,7 @@
 /** Places on a map: MapLibre over the service's tiles. This module and the library load only when one is shown. */
 import type { LngLatBoundsLike, Map as MapLibre, VectorTileSource } from 'maplibre-gl';
-import type { Axis, Extent } from '../axis.js';
+import type { Axis } from '../axis.js';
+import type { Extent } from '../bins.js';
 import { byId, element } from '../dom.js';
 import { wholeExtent } from '../framing.js';
 import { showInView, showLegend } from '../legend.js';

@@ -4,8 +4,9 @@
  */
 import type { Extent } from '../extent.js';
 import { nextDown } from '../floats.js';
+import type { Order } from '../order.js';
 import type { Search, Sink } from '../search.js';
-import type { Order, Structure } from '../structure.js';
+import type { Structure } from '../structure.js';
 import { type Filter, INSIDE, OUTSIDE } from '../types.js';
 import { Heap } from './heap.js';
 import type { HistogramSink } from './histogram.js';

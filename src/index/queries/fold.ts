@@ -2,8 +2,9 @@
  * Folds a caller's semigroup over canonical subsets. A node's value is computed when first needed and remembered
  * under the node's stamp, so a write costs the next query only the nodes above it.
  */
+
+import type { Order } from '../order.js';
 import type { Search, Sink } from '../search.js';
-import type { Order } from '../structure.js';
 import type { Semigroup } from '../types.js';
 
 /** The value of no points. It is not `undefined`, which a semigroup may use as a value. */

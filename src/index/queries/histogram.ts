@@ -1,9 +1,9 @@
 /** Counts by bin. A cell that falls within one bin is added whole, without visiting its points. */
 import { IndexError } from '../errors.js';
+import { CHUNK, type Order } from '../order.js';
 import type { PointStore } from '../point-store.js';
 import type { Search, Sink } from '../search.js';
 import { keepPassing, pickRange } from '../sieve.js';
-import { CHUNK, type Order } from '../structure.js';
 import type { Axis } from '../types.js';
 import { Bins } from './bins.js';
 

@@ -1,7 +1,8 @@
 /** Finds the slot of a row by where its point is, which needs no table of rows. */
 import { WorkLimitError } from '../errors.js';
+import type { Order } from '../order.js';
 import { Search, type Sink } from '../search.js';
-import type { Order, Structure } from '../structure.js';
+import type { Structure } from '../structure.js';
 import type { Box } from '../types.js';
 
 /** Among many equal points, a table is the better way. */

@@ -2,8 +2,9 @@
  * Best-first search, for top and nearest. Points are ranked by a key and then by row, lowest first. Spans wait in a
  * heap under the best rank that any of their points could have, and are opened only while that could still place.
  */
+
+import { CHUNK, type Order } from '../order.js';
 import { type Frontier, NO_MATCH, type Search } from '../search.js';
-import { CHUNK, type Order } from '../structure.js';
 import { Tally } from '../tally.js';
 import type { Proximity, Ranking } from '../types.js';
 import { Heap } from './heap.js';

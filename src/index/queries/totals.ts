@@ -1,8 +1,9 @@
 /** The sinks of count, exists, report and aggregate. */
+
+import type { Order } from '../order.js';
 import type { RowList } from '../row-list.js';
 import type { Search, Sink } from '../search.js';
 import { countStretch, reportStretch } from '../stretch.js';
-import type { Order } from '../structure.js';
 import type { Tally } from '../tally.js';
 
 export class CountSink implements Sink {

@@ -4,8 +4,8 @@
  */
 import { resized } from '../arrays.js';
 import { loadCell } from '../cells.js';
+import type { Order } from '../order.js';
 import type { PointStore } from '../point-store.js';
-import type { Order } from '../structure.js';
 import { STALE, TALLY_WIDTH, Tally } from '../tally.js';
 import type { IndexSize } from '../types.js';
 

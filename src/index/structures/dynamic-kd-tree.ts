@@ -6,9 +6,10 @@
 import { gather, identity, resized } from '../arrays.js';
 import { blockCount } from '../block-order.js';
 import { joinCells, storeRange } from '../cells.js';
+import { CHUNK } from '../order.js';
 import { HEADROOM, PointStore } from '../point-store.js';
 import type { Search } from '../search.js';
-import { type Balance, CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import type { Balance, Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { KdNodes, type KdNodesState, ROOT } from './dynamic-kd-nodes.js';
 import { arrangeKd, type KdLayout, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';

@@ -4,6 +4,7 @@
  * Each node has the tight cell of its points, by which shapes and best-first queries prune.
  */
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
+import { CHUNK } from '../order.js';
 import { PointStore } from '../point-store.js';
 import { prefetchRuns } from '../prefetch.js';
 import type { AggregateSink } from '../queries/totals.js';
@@ -11,7 +12,7 @@ import type { RowList } from '../row-list.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../search.js';
 import { keepLive, keepPassing, pickRange } from '../sieve.js';
 import { countSide, countStretch, isSimple, reportStretch } from '../stretch.js';
-import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
 import { CUT_WIDTH, type KdShape, Outline } from './kd-outline.js';

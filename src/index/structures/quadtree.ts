@@ -7,9 +7,10 @@
 import { identity, resized } from '../arrays.js';
 import { type BlockOptions, BlockOrder, type BlockOrderState } from '../block-order.js';
 import { extentOf, lowerCut, type Ruler, rulerOver, stepOf, upperCut } from '../extent.js';
+import { CHUNK } from '../order.js';
 import { PointStore } from '../point-store.js';
 import { type Search, settled } from '../search.js';
-import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
 
 const BLOCKS: BlockOptions = { blockSize: 64, summaries: true, cells: true };

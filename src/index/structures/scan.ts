@@ -1,9 +1,10 @@
 /** No index at all: every query tests every point. A batch of counts shares one pass over the columns. */
 import { type BlockOptions, BlockOrder, type BlockOrderState } from '../block-order.js';
+import { CHUNK } from '../order.js';
 import { PointStore } from '../point-store.js';
 import { CountSink } from '../queries/totals.js';
 import type { Search } from '../search.js';
-import { CHUNK, type Structure, type StructureDefinition } from '../structure.js';
+import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, Region } from '../types.js';
 
 const BLOCKS: BlockOptions = { blockSize: CHUNK, summaries: false, cells: false };

@@ -8,8 +8,8 @@
  */
 import { bitWords, popcount } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
+import type { Order } from '../../order.js';
 import type { PointStore } from '../../point-store.js';
-import type { Order } from '../../structure.js';
 import type { IndexSize } from '../../types.js';
 import { LEAF_SHIFT, PLAIN, shiftFor } from './slices.js';
 

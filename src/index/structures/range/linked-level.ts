@@ -4,9 +4,9 @@
  * position; `end` packs the length, the first child and the last.
  */
 import { bitAt, copyRange } from '../../arrays.js';
+import type { Order } from '../../order.js';
 import type { PointStore } from '../../point-store.js';
 import type { Search } from '../../search.js';
-import type { Order } from '../../structure.js';
 import type { Tally } from '../../tally.js';
 import type { IndexSize } from '../../types.js';
 import { BLOCK, BLOCK_SHIFT, LevelTallies, type LevelTalliesState, type TalliedLevel } from './level-tallies.js';

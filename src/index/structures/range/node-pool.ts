@@ -4,8 +4,8 @@
  * A write only marks tallies stale; the next query to need one recomputes it from below.
  */
 import { resized } from '../../arrays.js';
+import { CHUNK, type Order } from '../../order.js';
 import type { PointStore } from '../../point-store.js';
-import { CHUNK, type Order } from '../../structure.js';
 import { STALE, TALLY_WIDTH, Tally } from '../../tally.js';
 
 export const NONE = -1;
