@@ -78,16 +78,23 @@ export const histogram: QueryDefinition<'histogram'> = (query, scope) => {
     *answer(matches: Matches) {
       const edges = yield* findEdges(matches, requests, bounds);
       const cells = yield* countCells(matches, requests, edges, bounds);
-      const shown = edges.map((axis, i) => (requests[i].isDate ? Array.from(axis, formatDate) : Array.from(axis)));
-      if (requests.length === 1) return { edges: shown, counts: Array.from(cells) };
+      const shown = edges.map((axis, i) => (requests[i].isDate ? Array.from(axis, formatDate) : listOf(axis)));
+      if (requests.length === 1) return { edges: shown, counts: listOf(cells) };
       const [{ count: rows }, { count: width }] = requests;
       return {
         edges: shown,
-        counts: Array.from({ length: rows }, (_, i) => Array.from(cells.subarray(i * width, (i + 1) * width))),
+        counts: Array.from({ length: rows }, (_, i) => listOf(cells.subarray(i * width, (i + 1) * width))),
       };
     },
   };
 };
+
+/** `Array.from` would make an object of each number, at several times the memory. */
+function listOf(numbers: Float64Array | Uint32Array): number[] {
+  const list = new Array<number>(numbers.length);
+  for (let i = 0; i < numbers.length; i++) list[i] = numbers[i];
+  return list;
+}
 
 /** Ends that were left out take a round of their own. */
 function* findEdges(
