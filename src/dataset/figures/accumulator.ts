@@ -9,7 +9,7 @@ import type { Read } from '../engine/read.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
 import type { Vector } from '../engine/vector.js';
 import type { Needs } from './figures.js';
-import { type FieldPartial, partialOf, type ValueRun } from './partial.js';
+import { type FieldPartial, heldRun, partialOf, type ValueRun, type WeightedValues } from './partial.js';
 
 /** A shorter span is read sooner than it is taken down a wavelet matrix. */
 const WAVELET_SLOTS = 256;
@@ -82,7 +82,8 @@ export class FieldAccumulator {
     else for (let i = 0; i < length; i++) addWeighted(tally, values[i], weights[i]);
     if (this.summarizes) return;
     const kept = tally.count - before === vector.count ? length : dropMissing(values, weights, length);
-    this.keep(values.slice(0, kept), weights?.slice(0, kept));
+    if (this.needs.ranks) this.hold(values.slice(0, kept), weights?.slice(0, kept));
+    else this.remember(vector, kept);
   }
 
   finish(): FieldPartial {
@@ -94,10 +95,25 @@ export class FieldAccumulator {
     return partialOf(tally, encoding, this.runs, [{ encoding, ranges: new WaveletRanges(matrix, this.ranges) }]);
   }
 
-  private keep(values: Float64Array, weights: Float64Array | undefined): void {
-    // Selection works on a copy.
-    this.read.holdScratch((this.needs.ranks ? 2 : 1) * (values.byteLength + (weights?.byteLength ?? 0)));
-    this.runs.push({ encoding: this.column.encoding, values, weights });
+  /** For a quantile, whose selection works on a copy. */
+  private hold(values: Float64Array, weights: Float64Array | undefined): void {
+    this.read.holdScratch(2 * (values.byteLength + (weights?.byteLength ?? 0)));
+    this.runs.push(heldRun(this.column.encoding, { values, weights }));
+  }
+
+  /** For figures that only pass over the values: about a bit a slot is kept, and they are read again in each pass. */
+  private remember(vector: Vector, length: number): void {
+    const { column } = this;
+    const saved = vector.save();
+    this.read.holdScratch(('slots' in saved ? saved.slots : saved.mask).byteLength);
+    const read = (): WeightedValues => {
+      vector.restore(saved);
+      const { weights, length: found } = vector.weightedCodes(column);
+      const values = vector.values.decode(column.encoding, found);
+      if (found > length) dropMissing(values, weights, found);
+      return { values: values.subarray(0, length), weights };
+    };
+    this.runs.push({ encoding: column.encoding, length, read });
   }
 
   private takeBack(start: number, end: number, deleted: number): void {
@@ -114,7 +130,7 @@ export class FieldAccumulator {
     }
     meter.test(deleted, 10);
     this.tally.count -= length;
-    if (this.matrix) this.keep(values.subarray(0, length), new Float64Array(length).fill(-1));
+    if (this.matrix) this.hold(values.subarray(0, length), new Float64Array(length).fill(-1));
   }
 }
 

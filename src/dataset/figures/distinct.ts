@@ -34,14 +34,14 @@ export function* countDistinct({ runs }: FieldPartial, read: Read): Steps<number
 }
 
 function* numberAll(runs: readonly ValueRun[], read: Read): Steps<Numbering> {
-  const values = runs.reduce((total, run) => total + run.values.length, 0);
+  const values = runs.reduce((total, run) => total + run.length, 0);
   const codes = [...new Set(runs.map(({ encoding }) => encoding))].reduce((total, { missing }) => total + missing, 0);
   const most = Math.min(values, codes);
   read.holdScratch(NUMBERING_BYTES * most);
   const numbering = new Numbering(most);
   for (const run of runs) {
-    for (let i = 0; i < run.values.length; i++) numbering.idOf(run.values[i]);
-    read.meter.charge(30 * run.values.length);
+    for (const value of run.read().values) numbering.idOf(value);
+    read.meter.charge(30 * run.length);
     if (read.meter.due()) yield;
   }
   return numbering;

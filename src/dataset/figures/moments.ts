@@ -28,7 +28,8 @@ function* reproducibleSum(
   const room = 2 ** (Math.ceil(Math.log2(count)) + 1);
   const grids = [0, 1, 2].map((fold) => 1.5 * room * (room * 2 ** -52) ** fold);
   const sums = [0, 0, 0];
-  for (const { values, weights } of runs) {
+  for (const run of runs) {
+    const { values, weights } = run.read();
     for (let i = 0; i < values.length; i++) {
       let rest = term(values[i]);
       for (let fold = 0; fold < 3; fold++) {
@@ -110,7 +111,8 @@ function upperHalf(value: number): number {
 /** Worked out to twice the precision and rounded once. One too near zero for float64 is 0. */
 export function* product({ runs }: FieldPartial, meter: WorkMeter): Steps<number | Overflow> {
   const total = new Wide(1);
-  for (const { values, weights } of runs) {
+  for (const run of runs) {
+    const { values, weights } = run.read();
     for (let i = 0; i < values.length; i++) {
       const power = new Wide(values[i]);
       for (let exponent = weights?.[i] ?? 1; exponent > 0; exponent >>>= 1) {

@@ -4,11 +4,21 @@ import type { WaveletRanges } from '../../index/wavelet-matrix.js';
 import { decode, type Encoding, type Value } from '../columns/encoding.js';
 
 /** Up to a vector of values, none missing, in any order. A text is its code. */
-export interface ValueRun {
-  readonly encoding: Encoding;
+export interface WeightedValues {
   readonly values: Float64Array;
   /** How many points have each value, if not one. A negative weight takes back a deleted point of `ranges`. */
   readonly weights: Float64Array | undefined;
+}
+
+/** Values that are held, or else are read from their segment each time. Those last only until the next pause or read. */
+export interface ValueRun {
+  readonly encoding: Encoding;
+  readonly length: number;
+  read(): WeightedValues;
+}
+
+export function heldRun(encoding: Encoding, held: WeightedValues): ValueRun {
+  return { encoding, length: held.values.length, read: () => held };
 }
 
 /** Values that stay in a wavelet matrix. */

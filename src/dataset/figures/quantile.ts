@@ -6,7 +6,7 @@ import { firstWhere } from '../../index/arrays.js';
 import { numberOf } from '../columns/encoding.js';
 import type { WorkMeter } from '../engine/work.js';
 import type { Steps } from '../steps.js';
-import type { FieldPartial, ValueRanges, ValueRun } from './partial.js';
+import type { FieldPartial, ValueRanges, WeightedValues } from './partial.js';
 
 /** Interpolates linearly between the two nearest values. There must be at least one. */
 export function* percentile(partial: FieldPartial, percent: number, meter: WorkMeter): Steps<number> {
@@ -29,7 +29,7 @@ function* select(
   let [low, high] = [-Infinity, Infinity];
   let through = count;
   let passed = 0;
-  let candidates = runs.filter(({ values }) => values.length > 0).map((run) => new Candidates(run));
+  let candidates = runs.filter(({ length }) => length > 0).map((run) => new Candidates(run.read()));
   for (;;) {
     const pivot = pivotIn(ranges, low, high) ?? candidates[candidates.length >> 1]?.pivot();
     if (pivot === undefined) return { value: low, through };
@@ -82,7 +82,7 @@ function pivotIn(sources: readonly ValueRanges[], low: number, high: number): nu
   return undefined;
 }
 
-/** What is left of a run. It is copied when it first loses values, since other figures need them all. */
+/** What is left of a run, which must be held. It is copied when it first loses values, since other figures need them all. */
 class Candidates {
   length: number;
   /** From `weigh`: the weight of the values that are at most the pivot. */
@@ -91,7 +91,7 @@ class Candidates {
   private weights: Float64Array | undefined;
   private isCopy = false;
 
-  constructor({ values, weights }: ValueRun) {
+  constructor({ values, weights }: WeightedValues) {
     this.length = values.length;
     this.values = values;
     this.weights = weights;

@@ -5,7 +5,7 @@ import { numberOf } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, PRESENT, SUM, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Read } from '../engine/read.js';
 import type { Vector } from '../engine/vector.js';
-import { type FieldPartial, partialOf, type ValueRun } from '../figures/partial.js';
+import { type FieldPartial, heldRun, partialOf, type ValueRun } from '../figures/partial.js';
 import type { Steps } from '../steps.js';
 
 export class GroupedField {
@@ -91,11 +91,8 @@ export class GroupedField {
     const runs: ValueRun[] = [];
     const end = this.keepsValues ? this.ends[group] : 0;
     for (let start = this.keepsValues ? end - count : 0; start < end; start += VECTOR_SIZE) {
-      runs.push({
-        encoding,
-        values: this.values.subarray(start, Math.min(start + VECTOR_SIZE, end)),
-        weights: undefined,
-      });
+      const values = this.values.subarray(start, Math.min(start + VECTOR_SIZE, end));
+      runs.push(heldRun(encoding, { values, weights: undefined }));
     }
     return partialOf(
       { count, sum: summaries[at + SUM], min: summaries[at + LEAST], max: summaries[at + GREATEST] },
