@@ -1,6 +1,5 @@
 /** Sorts the matches of one segment into groups, and counts them. */
-import { identity, resized } from '../../index/arrays.js';
-import { sortItems } from '../../index/queries/top-k.js';
+import { resized } from '../../index/arrays.js';
 import { MAX_MEMBERS } from '../../kernels/contract.js';
 import { Problem } from '../../problem.js';
 import { decode, numberOf, type Value } from '../columns/encoding.js';
@@ -9,6 +8,7 @@ import { type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../colum
 import type { Collector, Span } from '../engine/collector.js';
 import type { Read } from '../engine/read.js';
 import type { Vector } from '../engine/vector.js';
+import { mergeSort } from '../ordering/merge-sort.js';
 import type { Segment } from '../segments/segment.js';
 import { inPieces, type Steps } from '../steps.js';
 import type { GroupedField } from './group-fields.js';
@@ -28,6 +28,8 @@ export interface PartialGroup {
 const GROUP_BYTES = 200;
 /** A node that spreads over groups is split while it has this many slots, if its field is a dimension. */
 const SPLIT_SLOTS = 1024;
+/** Finding a value's bin may take a look at a time zone, or arithmetic on long decimals. */
+const BIN_COST = 400;
 
 export function checkGroupCount(count: number, { limits }: Read): void {
   if (count <= limits.groups) return;
@@ -62,6 +64,11 @@ class Level {
   ) {
     const missing = column?.encoding.missing ?? Infinity;
     this.byCode = isFirst && missing < MAX_MEMBERS ? new Int32Array(missing + 1) : undefined;
+  }
+
+  /** The work that a slot takes. */
+  get cost(): number {
+    return this.byCode || !this.key.binOf ? 10 : BIN_COST;
   }
 
   /** Puts its own groups in the place of the parents in `ids`. */
@@ -118,7 +125,7 @@ export class Grouper implements Collector {
     this.present = fields.filter((field) => field !== undefined);
     this.keepsValues = this.present.some(({ keepsValues }) => keepsValues);
     const byCode = keys.length === 1 && !this.keepsValues && this.levels[0].column?.codes.BYTES_PER_ELEMENT === 1;
-    this.cost = byCode ? 1 + 3 * fields.length : 10 * keys.length + 5 * fields.length;
+    this.cost = byCode ? 1 + 3 * fields.length : this.levels.reduce((sum, { cost }) => sum + cost, 5 * fields.length);
   }
 
   takeSpan(span: Span): boolean {
@@ -162,13 +169,7 @@ export class Grouper implements Collector {
     read.holdScratch(GROUP_BYTES * size);
     for (const field of this.present) yield* field.finish(size);
 
-    const keysOf = levels.map(
-      (level, depth) =>
-        (id: number): number =>
-          level.groups.keys[this.ancestor(id, depth)],
-    );
-    const ids = identity(size);
-    sortItems(ids, Float64Array.from(ids, keysOf[0]), keysOf, 1);
+    const ids = yield* mergeSort(size, (a, b) => this.compare(a, b), read.meter);
     const groups: PartialGroup[] = [];
     yield* inPieces(size, 2048, (from, to) => {
       for (const id of ids.subarray(from, to)) {
@@ -189,6 +190,16 @@ export class Grouper implements Collector {
     if (this.present.length === 0) return;
     const occurring = codes.slice(0, length);
     for (const field of this.present) field.collectByCode(vector, column, occurring, ids);
+  }
+
+  private compare(a: number, b: number): number {
+    for (let depth = 0; depth < this.levels.length; depth++) {
+      const { keys } = this.levels[depth].groups;
+      const first = keys[this.ancestor(a, depth)];
+      const second = keys[this.ancestor(b, depth)];
+      if (first !== second) return first < second ? -1 : 1;
+    }
+    return 0;
   }
 
   private ancestor(group: number, depth: number): number {

@@ -10,6 +10,7 @@ import { type FieldPartial, mergePartials, NO_VALUES } from '../figures/partial.
 import { GroupedField } from '../grouping/group-fields.js';
 import { type GroupKey, readGroupKeys } from '../grouping/group-keys.js';
 import { checkGroupCount, Grouper, type PartialGroup } from '../grouping/grouper.js';
+import { mergeSort } from '../ordering/merge-sort.js';
 import { compareValues } from '../ordering/sort-keys.js';
 import { type AggregateOp, DEFAULT_LIMIT, type Group } from '../query.js';
 import type { Fields } from '../selection/fields.js';
@@ -150,7 +151,7 @@ function* firstGroups(
       read.meter.charge(100);
       if (read.meter.due()) yield;
     }
-    keys.push(sortKeysOf(values, sign));
+    keys.push(yield* sortKeysOf(values, sign, read));
   }
   const tieKeys = keys.slice(1).map(
     (column) =>
@@ -165,13 +166,20 @@ function* firstGroups(
 }
 
 /** Texts are given their ranks. No value comes last. */
-function sortKeysOf(values: readonly (Value | null)[], sign: number): Float64Array {
-  const texts = [...new Set(values.filter((value) => typeof value === 'string'))].sort();
-  const ranks = new Map(texts.map((text, rank) => [text, rank]));
-  return Float64Array.from(values, (value) => {
-    if (value === null) return Infinity;
-    return sign * (typeof value === 'string' ? (ranks.get(value) as number) : value);
+function* sortKeysOf(values: readonly (Value | null)[], sign: number, { meter }: Read): Steps<Float64Array> {
+  const isText = typeof values.find((value) => value !== null) === 'string';
+  const order = isText && (yield* mergeSort(values.length, (a, b) => compareValues(values[a], values[b], 1), meter));
+  const keys = new Float64Array(values.length);
+  let rank = 0;
+  yield* inPieces(values.length, 8192, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const position = order ? order[i] : i;
+      const value = values[position];
+      if (order && i > 0 && value !== values[order[i - 1]]) rank++;
+      keys[position] = value === null ? Infinity : sign * (typeof value === 'string' ? rank : value);
+    }
   });
+  return keys;
 }
 
 function answerGroup({ key: values, count }: PartialGroup, keys: readonly GroupKey[], read: Read): Group {

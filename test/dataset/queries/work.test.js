@@ -84,6 +84,26 @@ t.test('short work is answered at once, and long work pauses', async (t) => {
   t.ok(finish(answerBatch(readOf(VIEW), Array(10_000).fill({ op: 'count' }))).pauses > 10);
 });
 
+t.test('sorting many groups pauses', async (t) => {
+  const rows = ROWS.slice(0, 30_000).map(({ x, w }) => ({ x, name: `${w}` }));
+  const view = await makeView({ x: 'number', name: 'string' }, rows);
+  const [byCount, byName] = ['count', '-name'].map((key) =>
+    finish(answerQuery(readOf(view), { op: 'group', by: ['name'], sort: [key], limit: 3 })),
+  );
+  const names = rows.map(({ name }) => name).sort();
+  t.same(
+    [byCount, byName].map(({ answer }) => answer.groups.map(({ key }) => key.name)),
+    [names.slice(0, 3), names.slice(-3).reverse()],
+  );
+  t.ok(byCount.pauses > 60 && byName.pauses > byCount.pauses + 40);
+});
+
+t.test('a standard deviation or a product holds far less than its values', async (t) => {
+  const read = readOf(VIEW);
+  finish(answerQuery(read, { op: 'aggregate', box: BOX, fields: ['w'], ops: ['stddev', 'product'] }));
+  t.ok(read.scratchBytes < N / 2);
+});
+
 t.test('queries that take turns do not disturb one another', async (t) => {
   const view = await makeView(TYPES, ROWS.slice(0, 2000), { homeOf: (row) => (row % 9 ? 0 : 'buffer') });
   const queries = [0.1, 0.3, 0.5].flatMap((low) => {
@@ -91,6 +111,7 @@ t.test('queries that take turns do not disturb one another', async (t) => {
     return [
       { op: 'report', box, limit: 300 },
       { op: 'aggregate', box, ops: ['stddev'] },
+      { op: 'aggregate', box, ops: ['stddev', 'distinct'] },
       { op: 'top', box, by: 'row' },
     ];
   });
