@@ -20,7 +20,7 @@ export interface Collector {
   readonly done?: boolean;
   /** Takes the slots that are left in the vector, of which there is at least one. */
   collect(vector: Vector): void;
-  /** Takes a span without reading its points, or returns false. */
+  /** Takes a span whole, or returns false. If it reads points to do so, it charges the meter for them. */
   takeSpan?(span: Span): boolean;
   /** Whether the halves of a span that it has refused are worth offering. */
   splits?(span: Span): boolean;

@@ -2,16 +2,18 @@
  * `tile`: the matches in one tile of a web map, as points if they are few and else as a cluster for each cell of a grid.
  * A span that lies within one cell gives its count and its sums from the zone maps, and is not read.
  */
+import { identity } from '../../index/arrays.js';
 import { nextUp } from '../../index/floats.js';
 import { GRID, TileGrid, westOfDateLine } from '../../index/geometry/tile-grid.js';
 import { VECTOR_SIZE } from '../../kernels/contract.js';
 import { Problem } from '../../problem.js';
-import { numberOf } from '../columns/encoding.js';
-import { type CodedColumn, GREATEST, LEAST, SUM, ZONE_WIDTH } from '../columns/zone-map.js';
+import { decodeAll, numberOf } from '../columns/encoding.js';
+import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, SUM, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Collector, Span } from '../engine/collector.js';
 import { Matches, type Reducer } from '../engine/matches.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
 import type { Vector } from '../engine/vector.js';
+import type { WorkMeter } from '../engine/work.js';
 import { Page } from '../ordering/page.js';
 import { DEFAULT_TILE_LIMIT, MAX_ZOOM, type QueryOf, TILE_EXTENT, type Tile } from '../query.js';
 import { gatherNumbers } from '../segments/gather.js';
@@ -28,11 +30,12 @@ const CELL_WIDTH = 3;
 /** Splitting a span pays only while it has about this many slots for each cell that it touches. */
 const SLOTS_PER_CELL = 32;
 
-const latitudes = new Float64Array(VECTOR_SIZE);
+const POSITIONS = identity(VECTOR_SIZE);
+const decoded = [new Float64Array(VECTOR_SIZE), new Float64Array(VECTOR_SIZE)];
 
 /** Every point that it is given must lie in the tile. */
 class Clusterer implements Collector {
-  readonly cost = 8;
+  readonly cost = 5;
   readonly cells: Cells = new Float64Array(CELL_WIDTH * GRID * GRID);
   /** From `takeSpan`: the cells that the span reaches into. */
   private touched = 0;
@@ -41,6 +44,7 @@ class Clusterer implements Collector {
     private readonly grid: TileGrid,
     private readonly lat: CodedColumn,
     private readonly lon: CodedColumn,
+    private readonly meter: WorkMeter,
   ) {}
 
   takeSpan({ node, start, end, deleted }: Span): boolean {
@@ -51,11 +55,16 @@ class Clusterer implements Collector {
     const row = grid.rowOf(numberOf(lat.encoding, lat.zones[at + GREATEST]));
     const rows = grid.rowOf(numberOf(lat.encoding, lat.zones[at + LEAST])) - row + 1;
     const column = grid.columnOf(westOfDateLine(least));
-    // Ends that are half the globe apart may be in one column, on two turns.
-    const columns = greatest - least < 180 ? Math.abs(grid.columnOf(westOfDateLine(greatest)) - column) + 1 : GRID;
-    this.touched = rows * columns;
+    const columns = grid.columnOf(westOfDateLine(greatest)) - column + 1;
+    // Ends that are half the globe apart, or in the wrong order, are on two turns.
+    this.touched = rows * (greatest - least < 180 && columns > 0 ? columns : GRID);
     // A zone's sums still hold its deleted points, and that of longitudes far beyond ±180 has lost the digits that matter.
-    if (this.touched > 1 || deleted > 0 || Math.abs(least) > 1e6) return false;
+    if (this.touched >= GRID || deleted > 0 || Math.abs(least) > 1e6) return false;
+    if (this.touched > 1) {
+      if (rows > 2 || columns > 2 || end - start > BLOCK_SIZE) return false;
+      this.quarter(start, end, row, column);
+      return true;
+    }
     const cell = CELL_WIDTH * (row * GRID + column);
     cells[cell] += end - start;
     cells[cell + 1] += lat.zones[at + SUM];
@@ -63,23 +72,69 @@ class Clusterer implements Collector {
     return true;
   }
 
-  splits({ start, end }: Span): boolean {
-    return end - start > this.touched * SLOTS_PER_CELL;
-  }
-
-  collect(vector: Vector): void {
+  /** Shares a block out among two by two cells. Its points are in no order, so a branch on each would often be missed. */
+  private quarter(start: number, end: number, row: number, column: number): void {
     const { grid, cells } = this;
-    const { count } = vector;
-    const lats = vector.valuesOf(this.lat, latitudes);
-    const lons = vector.valuesOf(this.lon);
-    for (let i = 0; i < count; i++) {
+    const lats = blockOf(this.lat, start, end, decoded[0]);
+    const lons = blockOf(this.lon, start, end, decoded[1]);
+    const south = grid.southOf(row);
+    const east = grid.westOf(column + 1);
+    for (let i = 0; i < lats.length; i++) {
       const lon = westOfDateLine(lons[i]);
-      const cell = CELL_WIDTH * (grid.rowOf(lats[i]) * GRID + grid.columnOf(lon));
+      const cell = CELL_WIDTH * ((row + +(lats[i] <= south)) * GRID + column + +(lon >= east));
       cells[cell]++;
       cells[cell + 1] += lats[i];
       cells[cell + 2] += lon;
     }
+    this.meter.test(lats.length, this.cost);
   }
+
+  splits({ start, end }: Span): boolean {
+    return end - start > this.touched * SLOTS_PER_CELL;
+  }
+
+  /** Slots that follow each other are mostly in one cell, so each run of them is summed before it is placed. */
+  collect(vector: Vector): void {
+    const { grid, cells } = this;
+    const { count } = vector;
+    const [lats, latAt] = coordinates(this.lat, vector, decoded[0]);
+    const [lons, lonAt] = coordinates(this.lon, vector, decoded[1]);
+    for (let first = 0, next = 1; first < count; first = next++) {
+      let latSum = lats[latAt[first]];
+      let lonSum = westOfDateLine(lons[lonAt[first]]);
+      const row = grid.rowOf(latSum);
+      const column = grid.columnOf(lonSum);
+      const north = grid.southOf(row - 1);
+      const south = grid.southOf(row);
+      const west = grid.westOf(column);
+      const east = west + grid.width;
+      for (; next < count; next++) {
+        const lat = lats[latAt[next]];
+        const lon = westOfDateLine(lons[lonAt[next]]);
+        if (!(lat > south && lat <= north && lon >= west && lon < east)) break;
+        latSum += lat;
+        lonSum += lon;
+      }
+      const cell = CELL_WIDTH * (row * GRID + column);
+      cells[cell] += next - first;
+      cells[cell + 1] += latSum;
+      cells[cell + 2] += lonSum;
+    }
+  }
+}
+
+/** Some values, and where among them each of the vector's is. A column of floats is read in place. */
+function coordinates(column: CodedColumn, vector: Vector, scratch: Float64Array): [Float64Array, Uint32Array] {
+  const { codes, encoding } = column;
+  if (encoding.kind === 'float' && codes instanceof Float64Array) return [codes, vector.slots()];
+  return [vector.valuesOf(column, scratch), POSITIONS];
+}
+
+function blockOf({ codes, encoding }: CodedColumn, start: number, end: number, scratch: Float64Array): Float64Array {
+  if (encoding.kind === 'float' && codes instanceof Float64Array) return codes.subarray(start, end);
+  scratch.set(codes.subarray(start, end));
+  decodeAll(encoding, scratch, 0, end - start);
+  return scratch.subarray(0, end - start);
 }
 
 function clustering(grid: TileGrid, axes: readonly QueryField[]): Reducer<Cells> {
@@ -88,7 +143,7 @@ function clustering(grid: TileGrid, axes: readonly QueryField[]): Reducer<Cells>
     *search(matches: SegmentMatches): Steps<Cells> {
       // Where a column is lacking, the tile's bounds let no point through.
       const [lat, lon] = axes.map(({ position }) => matches.segment.column(position) as CodedColumn);
-      const clusterer = new Clusterer(grid, lat, lon);
+      const clusterer = new Clusterer(grid, lat, lon, matches.meter);
       yield* matches.collect(clusterer);
       return clusterer.cells;
     },

@@ -22,10 +22,11 @@ export class TileGrid {
   readonly east: number;
   readonly north: number;
   readonly south: number;
+  /** Of a column, in degrees. It is exact, and so are its multiples. */
+  readonly width: number;
   /** Tiles along a side of the world. */
   private readonly tiles: number;
   private readonly y: number;
-  private readonly columnsPerDegree: number;
   /** The latitude at which each row ends. */
   private readonly bottoms = new Float64Array(GRID);
   /** For each step down from `top`, a row that is at or above that of each of its latitudes. */
@@ -43,7 +44,7 @@ export class TileGrid {
     this.top = latitudeAt(y);
     this.north = y === 0 ? Infinity : this.top;
     this.south = y === tiles - 1 ? -Infinity : latitudeAt(y + 1);
-    this.columnsPerDegree = (GRID * tiles) / 360;
+    this.width = 360 / (GRID * tiles);
     this.bucketsPerDegree = BUCKETS / (this.top - latitudeAt(y + 1));
     for (let row = 0; row < GRID; row++) {
       this.bottoms[row] = row < GRID - 1 ? latitudeAt(y + (row + 1) / GRID) : -Infinity;
@@ -51,7 +52,7 @@ export class TileGrid {
     }
   }
 
-  /** For a latitude in the tile. It takes no logarithm, since it is asked of every point. */
+  /** For a latitude in the tile. It is asked of many points, so it takes no logarithm. */
   rowOf(lat: number): number {
     let row = this.firstRows[this.bucketOf(lat)];
     while (lat <= this.bottoms[row]) row++;
@@ -60,8 +61,17 @@ export class TileGrid {
 
   /** For a longitude in the tile, from -180 on. */
   columnOf(lon: number): number {
-    const column = ((lon - this.west) * this.columnsPerDegree) | 0;
-    return column < GRID ? column : GRID - 1;
+    const column = ((lon - this.west) / this.width) | 0;
+    // The difference may have been rounded up to an edge.
+    return lon < this.westOf(column) ? column - 1 : column;
+  }
+
+  westOf(column: number): number {
+    return this.west + column * this.width;
+  }
+
+  southOf(row: number): number {
+    return row < 0 ? Infinity : this.bottoms[row];
   }
 
   /** A place in whole units from the tile's north-west corner, `extent` to a side. It is kept within that cell. */
@@ -71,7 +81,7 @@ export class TileGrid {
     const within = (at: number, index: number): number =>
       Math.min(Math.max(Math.round(at), index * side), (index + 1) * side - 1);
     return [
-      within((lon - this.west) * this.columnsPerDegree * side, cell % GRID),
+      within(((lon - this.west) / this.width) * side, cell % GRID),
       within((down * this.tiles - this.y) * extent, Math.floor(cell / GRID)),
     ];
   }

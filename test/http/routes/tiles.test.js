@@ -91,6 +91,17 @@ t.test('a point on an edge or at a pole is in exactly one tile', async (t) => {
   }
 });
 
+t.test('a cell holds its west edge, and decimals cluster as floats do', async () => {
+  const edges = Array.from({ length: 64 }, (_, i) => ({ lat: 1, lon: 5.625 * i - 180 }));
+  const decimals = crowds(3000, 0).flatMap(({ lat, lon }) =>
+    lat && lon ? { lat: +lat.toFixed(4), lon: +lon.toFixed(4) } : [],
+  );
+  for (const points of [edges, decimals]) {
+    await api.ok('PUT', 'grid/points', points);
+    assertClusters(await tile('0/0/0?limit=0', 'grid'), points, [0, 0, 0]);
+  }
+});
+
 t.test('up to the limit, points come with their key and fields', async (t) => {
   const one = { id: 'é', lat: 0, lon: 90, at: '2024-03-01', ok: true, tags: { a: [1] }, big: 1e30 };
   await api.ok('PUT', 'b/points?key=id', [
