@@ -1,14 +1,12 @@
 /** A page: the first few matches in some order, from some place in it on. Reports, exports, top and nearest are pages. */
-import { firstWhere } from '../../index/arrays.js';
 import type { Value } from '../columns/encoding.js';
-import type { Collector } from '../engine/collector.js';
 import type { Matches, Reducer } from '../engine/matches.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
-import type { Vector } from '../engine/vector.js';
 import type { PointList } from '../segments/gather.js';
 import { STEP_VALUES, type Steps } from '../steps.js';
 import { type KeyRange, Ranker } from './ranker.js';
 import { compareValues, type SegmentKey, type SortKey, UPLOAD_ORDER } from './sort-keys.js';
+import { Filler, fillInUploadOrder } from './upload-order.js';
 
 /** A point's place in an order: its value for each key, and last its sequence number. */
 export type Place = readonly (Value | null)[];
@@ -27,9 +25,6 @@ interface Hits {
   readonly sources: Uint16Array;
   readonly slots: Uint32Array;
 }
-
-/** Testing a slot out of order costs as much as ranking this many matches. */
-const WALK_COST = 3;
 
 export class Page implements Reducer<Hits> {
   readonly empty: Hits = { sources: new Uint16Array(0), slots: new Uint32Array(0) };
@@ -95,20 +90,17 @@ export class Page implements Reducer<Hits> {
     const keys = this.keys.map((key) => key.bind(matches.segment));
     this.bound[source] = keys;
     const through = before.slots.length === size ? this.placeOf(size - 1, before)[0] : this.request.through;
-    let range: KeyRange = {
+    const range: KeyRange = {
       after: after?.map((value, level) => keys[level].keyFor(value)),
       ceiling: through === undefined ? Infinity : keys[0].keyFor(through),
     };
 
     const filler = new Filler(Math.min(size, matches.segment.length));
-    const rest = keys.length === 1 ? yield* walk(matches, keys[0], range, filler) : range;
+    const rest = keys.length === 1 ? yield* fillInUploadOrder(matches, keys[0], range, filler) : range;
     if (rest) {
-      range = rest;
-      const ranker = new Ranker(keys, this.keys[0].cost, range, size - filler.length, matches.count);
+      const ranker = new Ranker(keys, this.keys[0].cost, rest, size - filler.length, matches.count);
       yield* matches.collect(ranker);
-      const { items } = ranker.best.sorted();
-      matches.meter.charge(100 * items.length);
-      filler.add(items, items.length);
+      filler.addRanked(ranker, matches);
     }
     return { sources: new Uint16Array(filler.length).fill(source), slots: filler.slots.subarray(0, filler.length) };
   }
@@ -135,55 +127,4 @@ export class Page implements Reducer<Hits> {
     }
     return order;
   }
-}
-
-/** Keeps slots as they come, until it is full. */
-class Filler implements Collector {
-  readonly cost = 1;
-  readonly slots: Uint32Array;
-  length = 0;
-
-  constructor(size: number) {
-    this.slots = new Uint32Array(size);
-  }
-
-  get done(): boolean {
-    return this.length === this.slots.length;
-  }
-
-  collect(vector: Vector): void {
-    this.add(vector.slots(), vector.count);
-  }
-
-  add(slots: Uint32Array, count: number): void {
-    const taken = slots.subarray(0, Math.min(count, this.slots.length - this.length));
-    this.slots.set(taken, this.length);
-    this.length += taken.length;
-  }
-}
-
-/**
- * Where matches are dense, going through the slots in upload order fills a page soon. The walk stops once it has cost
- * what ranking every match would, and returns the part of the range that is then still to be searched, if any.
- */
-function* walk(matches: SegmentMatches, key: SegmentKey, range: KeyRange, filler: Filler): Steps<KeyRange | undefined> {
-  const { count = 0, segment } = matches;
-  const expected = Math.ceil((filler.slots.length * segment.length) / count);
-  const allowance = 2 * count > segment.length ? Infinity : count / WALK_COST;
-  if (count === 0 || expected > allowance) return range;
-
-  const { byUpload, length } = segment;
-  const firstAbove = (bound: number): number => firstWhere(length, (i) => key.keyOf(byUpload[i]) > bound);
-  const start = range.after ? firstAbove(range.after[0]) : 0;
-  const end = range.ceiling < Infinity ? firstAbove(range.ceiling) : length;
-  let stretch = expected + (count < length ? expected >> 2 : 0);
-  for (let at = start; at < end && !filler.done; stretch *= 2) {
-    // In the write buffer a point has the same key as those that it replaced, so a stretch takes all slots of its last.
-    const last = key.keyOf(byUpload[Math.min(at + stretch, end) - 1]);
-    const next = firstAbove(last);
-    yield* matches.collectAmong(byUpload.subarray(at, next), filler);
-    at = next;
-    if (at - start > allowance && at < end && !filler.done) return { ...range, after: [last] };
-  }
-  return undefined;
 }

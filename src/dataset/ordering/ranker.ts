@@ -8,7 +8,7 @@ import type { SegmentIndex } from '../segments/segment.js';
 import type { SegmentKey } from './sort-keys.js';
 
 /** So few matches are sooner listed by the structure than searched for best first. */
-const FEW = 4096;
+export const FEW = 4096;
 const listing = new Uint32Array(FEW);
 
 /** A stretch of an order, in one segment's keys. */

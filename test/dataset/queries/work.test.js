@@ -170,3 +170,26 @@ t.test('queries of a batch with the same selection share one search', async (t) 
   for (const { explain } of rest)
     t.ok(explain.used.includes('shared-selection') && explain.pointsTested <= first.count);
 });
+
+t.test('pages in upload order are right wherever in that order the matches lie', async (t) => {
+  const boxes = {
+    'evenly spread': { x: [0.2, 0.5], y: [0.2, 0.6] },
+    'all late': { row: [N - 6000, N] },
+    'all early': { row: [0, 6000] },
+  };
+  for (const [name, box] of Object.entries(boxes)) {
+    const rows = [];
+    for (let cursor; cursor !== null; ) {
+      const { points, next } = ask(VIEW, { op: 'report', box, limit: 700, cursor, fields: ['row'] });
+      rows.push(...points.map(({ row }) => row));
+      cursor = next;
+    }
+    const holds = (point) =>
+      Object.entries(box).every(([field, [low, high]]) => point[field] >= low && point[field] <= high);
+    t.same(
+      rows,
+      ROWS.filter(holds).map(({ row }) => row),
+      name,
+    );
+  }
+});
