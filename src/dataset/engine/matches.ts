@@ -27,8 +27,8 @@ export class Matches {
 
   /** True if telling the matches takes more than a box on the dimensions. */
   get filtered(): boolean {
-    const { conditions, figures, any } = this.criteria;
-    return figures.length > 0 || any !== undefined || conditions.some(({ field }) => field.dimension < 0);
+    const { conditions, shapes, any } = this.criteria;
+    return shapes.length > 0 || any !== undefined || conditions.some(({ field }) => field.dimension < 0);
   }
 
   /** Has each segment searched once, however often it is reduced. */

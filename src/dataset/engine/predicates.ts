@@ -7,7 +7,7 @@ import { codeFrom, type Encoding } from '../columns/encoding.js';
 import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ROOT, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Segment } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
-import type { Figure } from '../selection/within.js';
+import type { FieldShape } from '../selection/within.js';
 import { Space } from './space.js';
 import type { Vector } from './vector.js';
 import type { WorkMeter } from './work.js';
@@ -145,32 +145,32 @@ export class ShapePredicate implements Predicate {
   readonly cost: number;
   private readonly space: Space;
 
-  /** The segment must have a column for each of the figure's fields. */
+  /** The segment must have a column for each of the shape's fields. */
   constructor(
     segment: Segment,
-    private readonly figure: Figure,
+    private readonly shape: FieldShape,
     private readonly meter: WorkMeter,
   ) {
-    this.grain = figure.axes.some(({ dimension }) => dimension >= 0) ? GRAIN.leaf : GRAIN.other;
-    this.cost = figure.worstCost;
-    this.space = new Space(segment, figure.axes);
+    this.grain = shape.axes.some(({ dimension }) => dimension >= 0) ? GRAIN.leaf : GRAIN.other;
+    this.cost = shape.worstCost;
+    this.space = new Space(segment, shape.axes);
   }
 
   relate(node: number, start: number, end: number): Relation {
-    const { space, figure } = this;
-    let relation = space.loadCell(node) ? figure.shape.relate(space.min, space.max) : OUTSIDE;
+    const { space, shape } = this;
+    let relation = space.loadCell(node) ? shape.geometry.relate(space.min, space.max) : OUTSIDE;
     const convex = relation === CROSSING ? space.convexCell(start, end) : undefined;
-    if (convex) relation = figure.shape.relateConvex?.(convex) ?? CROSSING;
-    this.meter.charge(figure.costOf(1));
+    if (convex) relation = shape.geometry.relateConvex?.(convex) ?? CROSSING;
+    this.meter.charge(shape.costOf(1));
     return relation;
   }
 
   filter(vector: Vector): void {
-    const { space, figure } = this;
+    const { space, shape } = this;
     const { count } = vector;
     const slots = vector.slots();
-    vector.keepWhere((position) => figure.shape.contains(space.pointAt(slots[position])));
-    this.meter.charge(figure.costOf(count));
+    vector.keepWhere((position) => shape.geometry.contains(space.pointAt(slots[position])));
+    this.meter.charge(shape.costOf(count));
   }
 }
 

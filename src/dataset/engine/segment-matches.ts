@@ -63,8 +63,8 @@ export class SegmentMatches {
     readonly meter: WorkMeter,
   ) {
     this.segment = view.segment;
-    const { conditions, figures, any } = criteria;
-    if (conditions.length + figures.length === 0 && !any) this.count = liveCount(view);
+    const { conditions, shapes, any } = criteria;
+    if (conditions.length + shapes.length === 0 && !any) this.count = liveCount(view);
   }
 
   /** Gives the collector each match that also meets the `extra` conditions. */
@@ -128,10 +128,10 @@ export class SegmentMatches {
   }
 
   private *predicates(extra: readonly Condition[]): Steps<Predicate[] | undefined> {
-    const { conditions, figures, any } = this.criteria;
+    const { conditions, shapes, any } = this.criteria;
     const predicates = this.bind(withConditions(conditions, extra));
     if (!predicates) return undefined;
-    for (const figure of figures) predicates.push(new ShapePredicate(this.segment, figure, this.meter));
+    for (const shape of shapes) predicates.push(new ShapePredicate(this.segment, shape, this.meter));
     if (!any) return predicates;
     this.union ??= yield* this.unite(any);
     return [...predicates, new BitsPredicate(this.union)];
@@ -169,8 +169,8 @@ export class SegmentMatches {
 
   /** The criteria as a box of the index, if they are one. */
   private boxIn({ dimensions }: SegmentIndex): Box | undefined {
-    const { conditions, figures, any } = this.criteria;
-    if (conditions.length === 0 || figures.length > 0 || any) return undefined;
+    const { conditions, shapes, any } = this.criteria;
+    if (conditions.length === 0 || shapes.length > 0 || any) return undefined;
     const min = dimensions.map(() => -Infinity);
     const max = dimensions.map(() => Infinity);
     for (const condition of conditions) {

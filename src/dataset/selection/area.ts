@@ -6,7 +6,7 @@ import { Problem } from '../../problem.js';
 import { type Condition, numberCondition } from './conditions.js';
 import type { QueryField } from './fields.js';
 import { interval, NUMBERS, unite } from './intervals.js';
-import { evenFigure, type Figure } from './within.js';
+import { type FieldShape, withFixedCost } from './within.js';
 
 /** Within this, longitudes are held to intervals, which the kernels filter. Hardly any data goes beyond. */
 const NEAR = 720;
@@ -34,9 +34,9 @@ export function readBbox(bbox: readonly number[]): Area {
 export function areaCriteria(
   area: Area,
   [lat, lon]: readonly QueryField[],
-): { conditions: Condition[]; figures: Figure[] } {
+): { conditions: Condition[]; shapes: FieldShape[] } {
   const latitudes = numberCondition(lat, area.south, area.north);
-  if (area.east - area.west >= 360) return { conditions: [latitudes, numberCondition(lon)], figures: [] };
+  if (area.east - area.west >= 360) return { conditions: [latitudes, numberCondition(lon)], shapes: [] };
   const near = longitudeRanges([area.west, area.east], -NEAR, NEAR).map(
     ([west, east]): LongitudeRange => [west, area.withoutEast ? nextDown(east) : east],
   );
@@ -50,7 +50,7 @@ export function areaCriteria(
   );
   return {
     conditions: [latitudes, { field: lon, intervals, missing: false }],
-    figures: [evenFigure(farLongitudes(near), [lon], FAR_COST)],
+    shapes: [withFixedCost(farLongitudes(near), [lon], FAR_COST)],
   };
 }
 

@@ -7,13 +7,13 @@ import { type Area, areaCriteria, readBbox } from './area.js';
 import { BoundReader } from './bounds.js';
 import { both, type Condition, numberCondition, readCondition } from './conditions.js';
 import { type Fields, fieldsOf, type QueryField } from './fields.js';
-import { type Figure, readWithin } from './within.js';
+import { type FieldShape, readWithin } from './within.js';
 
 export interface Criteria {
   /** All must hold. There is at most one a field. */
   conditions: readonly Condition[];
   /** All must hold the point. Each of their fields has a condition too, which keeps missing values out. */
-  figures: readonly Figure[];
+  shapes: readonly FieldShape[];
   /** All conditions of at least one of these must hold. */
   any: readonly (readonly Condition[])[] | undefined;
 }
@@ -45,12 +45,12 @@ const PARTS: Parts = {
     Object.assign(into, withArea(into, readBbox(bbox), fields.place('"bbox"')));
   },
   within(within, into, { fields, limits, reader }) {
-    const figure = readWithin(fields, within, limits, reader);
-    const { min, max } = figure.shape.bounds;
-    into.figures = [...into.figures, figure];
+    const shape = readWithin(fields, within, limits, reader);
+    const { min, max } = shape.geometry.bounds;
+    into.shapes = [...into.shapes, shape];
     into.conditions = withConditions(
       into.conditions,
-      figure.axes.map((field, axis) => numberCondition(field, min[axis], max[axis])),
+      shape.axes.map((field, axis) => numberCondition(field, min[axis], max[axis])),
     );
   },
 };
@@ -73,16 +73,16 @@ export function readSelection(selection: Selection, scope: Scope): Criteria {
 }
 
 export function criteriaOf(conditions: readonly Condition[]): Criteria {
-  return { conditions, figures: NONE, any: undefined };
+  return { conditions, shapes: NONE, any: undefined };
 }
 
 /** `axes` are the latitude and the longitude. */
 export function withArea(criteria: Criteria, area: Area, axes: readonly QueryField[]): Criteria {
-  const { conditions, figures } = areaCriteria(area, axes);
+  const { conditions, shapes } = areaCriteria(area, axes);
   return {
     ...criteria,
     conditions: withConditions(criteria.conditions, conditions),
-    figures: [...criteria.figures, ...figures],
+    shapes: [...criteria.shapes, ...shapes],
   };
 }
 

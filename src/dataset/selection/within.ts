@@ -11,8 +11,8 @@ import type { Fields, QueryField } from './fields.js';
 import { type Outline, polygonsOf, regionShape } from './region.js';
 
 /** A shape, and the fields that are its coordinates. Costs are in about nanoseconds. */
-export interface Figure {
-  readonly shape: Shape;
+export interface FieldShape {
+  readonly geometry: Shape;
   readonly axes: readonly QueryField[];
   /** The most that one test of a point or a cell can cost. */
   readonly worstCost: number;
@@ -32,22 +32,26 @@ const METRES_IN = new Map([
 export const GEO_COST = 100;
 const CHAIN_COST = 20;
 
-export function readWithin(fields: Fields, within: Within, limits: Limits, reader: BoundReader): Figure {
+export function readWithin(fields: Fields, within: Within, limits: Limits, reader: BoundReader): FieldShape {
   switch (within.type) {
     case 'ball': {
       const { axes, point } = readPosition(fields, within.center, '"within.center"', reader);
-      return evenFigure(ball(point, checkRadius(within.radius)), axes, 10 + 5 * axes.length);
+      return withFixedCost(ball(point, checkRadius(within.radius)), axes, 10 + 5 * axes.length);
     }
     case 'halfspace': {
       const axes = fields.axes(Object.keys(within.normal), '"within.normal"');
-      return evenFigure(halfspace(Object.values(within.normal), within.max), axes, 10 + 5 * axes.length);
+      return withFixedCost(halfspace(Object.values(within.normal), within.max), axes, 10 + 5 * axes.length);
     }
     case 'polygon':
-      return polygonFigure(fields.axes(within.fields, '"within.fields"'), within.vertices, limits);
+      return polygonShape(fields.axes(within.fields, '"within.fields"'), within.vertices, limits);
     case 'geo': {
       const { lat, lon } = checkPlace(within.center, '"within.center"');
       const axes = fields.geo(within.fields, 'a geo shape');
-      return evenFigure(geoCircle(lat, lon, checkRadius(readMetres(within.radius, '"within.radius"'))), axes, GEO_COST);
+      return withFixedCost(
+        geoCircle(lat, lon, checkRadius(readMetres(within.radius, '"within.radius"'))),
+        axes,
+        GEO_COST,
+      );
     }
     case 'Polygon':
     case 'MultiPolygon':
@@ -57,7 +61,7 @@ export function readWithin(fields: Fields, within: Within, limits: Limits, reade
       const vertices = polygons.flat().reduce((sum, ring) => sum + ring.length, 0);
       checkVertices(vertices, limits);
       const shape = regionShape(polygons, (message) => reader.warn(message));
-      return outlineFigure(shape, fields.geo(within.fields, 'a GeoJSON region'), vertices);
+      return withChainCost(shape, fields.geo(within.fields, 'a GeoJSON region'), vertices);
     }
   }
 }
@@ -90,16 +94,20 @@ export function checkPlace(center: LatLon<number>, place: string): LatLon<number
   );
 }
 
-export function evenFigure(shape: Shape, axes: QueryField[], cost: number): Figure {
-  return { shape, axes, worstCost: cost, costOf: (tests: number): number => tests * cost };
+export function withFixedCost(shape: Shape, axes: QueryField[], cost: number): FieldShape {
+  return { geometry: shape, axes, worstCost: cost, costOf: (tests: number): number => tests * cost };
 }
 
-function polygonFigure(axes: QueryField[], vertices: readonly (readonly [number, number])[], limits: Limits): Figure {
+function polygonShape(
+  axes: QueryField[],
+  vertices: readonly (readonly [number, number])[],
+  limits: Limits,
+): FieldShape {
   if (vertices.length < 3) {
     throw new Problem('invalid-request', `The polygon has ${vertices.length} vertices. Give it at least 3.`);
   }
   checkVertices(vertices.length, limits);
-  return outlineFigure(new Polygon(vertices), axes, vertices.length);
+  return withChainCost(new Polygon(vertices), axes, vertices.length);
 }
 
 function checkVertices(vertices: number, limits: Limits): void {
@@ -111,13 +119,13 @@ function checkVertices(vertices: number, limits: Limits): void {
 }
 
 /** A test opens few of an ordinary outline's chains, and may open all of a spiky one's, so they are counted. */
-function outlineFigure(shape: Outline, axes: QueryField[], vertices: number): Figure {
+function withChainCost(shape: Outline, axes: QueryField[], vertices: number): FieldShape {
   function costOf(tests: number): number {
     const chains = shape.chainsVisited;
     shape.chainsVisited = 0;
     return (tests + chains) * CHAIN_COST;
   }
-  return { shape, axes, worstCost: 2 * vertices * CHAIN_COST, costOf };
+  return { geometry: shape, axes, worstCost: 2 * vertices * CHAIN_COST, costOf };
 }
 
 function checkRadius(radius: number): number {
