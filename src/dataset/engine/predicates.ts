@@ -8,6 +8,7 @@ import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ROOT, ZONE_WIDT
 import type { Segment } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
 import type { FieldShape } from '../selection/within.js';
+import type { Steps } from '../steps.js';
 import { Space } from './space.js';
 import type { Vector } from './vector.js';
 import type { WorkMeter } from './work.js';
@@ -26,14 +27,17 @@ export interface Predicate {
 export const GRAIN = { leaf: BLOCK_SIZE, dimension: 2 * BLOCK_SIZE, filtered: 8 * BLOCK_SIZE, other: 8192 };
 /** Up to this many intervals are filtered by a pass for each. */
 const FEW_INTERVALS = 4;
+/** The bounds of a set that are looked up between pauses. */
+const STEP_BOUNDS = 512;
 const NO_GAPS: readonly number[] = [];
 
 /** A condition's values as closed intervals of codes. */
-export function codeIntervals(encoding: Encoding, { intervals, missing }: Condition): readonly number[] {
+export function* codeIntervals(encoding: Encoding, { intervals, missing }: Condition): Steps<readonly number[]> {
   if (missing) return [encoding.missing, encoding.missing];
   if (encoding.kind === 'float') return intervals as readonly number[];
   const codes: number[] = [];
   for (let i = 0; i < intervals.length; i += 2) {
+    if (i > 0 && i % STEP_BOUNDS === 0) yield;
     const end = intervals[i + 1];
     const low = codeFrom(encoding, intervals[i]);
     const high = codeFrom(encoding, typeof end === 'number' ? nextUp(end) : end) - 1;
@@ -45,18 +49,11 @@ export function codeIntervals(encoding: Encoding, { intervals, missing }: Condit
 }
 
 /** True or false if the segment has no column for the field, or no code that meets the condition. */
-export function bindCondition(segment: Segment, condition: Condition): CodePredicate | boolean {
+export function* bindCondition(segment: Segment, condition: Condition): Steps<CodePredicate | boolean> {
   const column = segment.column(condition.field.position);
   if (!column) return condition.missing;
-  const all = codeIntervals(column.encoding, condition);
-  const intervals = all.length > 2 && column.encoding.kind === 'float' ? occupied(all, column) : all;
+  const intervals = yield* codeIntervals(column.encoding, condition);
   return intervals.length > 0 && new CodePredicate(condition.field, column, intervals);
-}
-
-/** Without the intervals beyond the column's least and greatest value, as most turns of a longitude are. */
-function occupied(intervals: readonly number[], { zones }: CodedColumn): number[] {
-  const [least, greatest] = [zones[ZONE_WIDTH * ROOT + LEAST], zones[ZONE_WIDTH * ROOT + GREATEST]];
-  return intervals.filter((_, i) => intervals[i | 1] >= least && intervals[i & ~1] <= greatest);
 }
 
 export class CodePredicate implements Predicate {

@@ -6,7 +6,7 @@ import { ROOT } from '../columns/zone-map.js';
 import { liveCount, type Segment, type SegmentIndex, type SegmentView } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
 import { type Criteria, withConditions } from '../selection/criteria.js';
-import type { Steps } from '../steps.js';
+import { runToEnd, type Steps } from '../steps.js';
 import type { View } from '../view.js';
 import type { Collector, Span } from './collector.js';
 import { BitsPredicate, bindCondition, codeIntervals, type Predicate, ShapePredicate } from './predicates.js';
@@ -18,6 +18,8 @@ const NO_CONDITIONS: readonly Condition[] = [];
 const WHOLE = [ROOT];
 /** Scanning for a count is so quick that it takes this many scans of a segment to earn a wavelet matrix. */
 const SCANS_TO_EARN = 16;
+/** A set of so many values is looked up in the segment once, however many searches and pages a read takes. */
+const LARGE_SET = 512;
 
 /** Keeps what a search finds, as spans and masked vectors, for other collectors. */
 class Recording implements Collector {
@@ -55,6 +57,7 @@ export class SegmentMatches {
   private recording: Recording | undefined = undefined;
   /** The slots that meet the conditions and are in `any`. */
   private union: Uint32Array | undefined = undefined;
+  private sets: WeakMap<Condition, Predicate | boolean> | undefined = undefined;
 
   constructor(
     private readonly dataset: View,
@@ -72,7 +75,7 @@ export class SegmentMatches {
     const backlog = extra.length === 0 ? this.askIndex(collector) : undefined;
     if (backlog) {
       if (backlog.runs.length === 0 && !backlog.rows) return;
-      const search = this.searchFor(collector, this.bind(this.criteria.conditions));
+      const search = this.searchFor(collector, yield* this.bind(this.criteria.conditions));
       if (search) yield* search.runs(backlog.runs);
       if (search && backlog.rows) yield* search.slots(backlog.rows);
     } else if (this.shared) yield* this.replay(collector, extra);
@@ -105,7 +108,7 @@ export class SegmentMatches {
       yield* this.search(recording, NO_CONDITIONS);
       this.recording = recording;
     }
-    const search = this.searchFor(collector, this.bind(extra));
+    const search = this.searchFor(collector, yield* this.bind(extra));
     if (!search) return;
     yield* search.nodes(this.recording.nodes);
     yield* search.saved(this.recording.vectors);
@@ -116,11 +119,15 @@ export class SegmentMatches {
   }
 
   /** Undefined if nothing can match. */
-  private bind(conditions: readonly Condition[]): Predicate[] | undefined {
+  private *bind(conditions: readonly Condition[]): Steps<Predicate[] | undefined> {
     const predicates: Predicate[] = [];
     for (const condition of conditions) {
-      const predicate = bindCondition(this.segment, condition);
-      this.meter.charge(100 * condition.intervals.length);
+      const predicate = this.sets?.get(condition) ?? (yield* bindCondition(this.segment, condition));
+      if (condition.intervals.length < 2 * LARGE_SET) this.meter.charge(100 * condition.intervals.length);
+      else {
+        this.sets ??= new WeakMap();
+        this.sets.set(condition, predicate);
+      }
       if (predicate === false) return undefined;
       if (predicate !== true) predicates.push(predicate);
     }
@@ -129,7 +136,7 @@ export class SegmentMatches {
 
   private *predicates(extra: readonly Condition[]): Steps<Predicate[] | undefined> {
     const { conditions, shapes, any } = this.criteria;
-    const predicates = this.bind(withConditions(conditions, extra));
+    const predicates = yield* this.bind(withConditions(conditions, extra));
     if (!predicates) return undefined;
     for (const shape of shapes) predicates.push(new ShapePredicate(this.segment, shape, this.meter));
     if (!any) return predicates;
@@ -144,7 +151,7 @@ export class SegmentMatches {
       ({ field, intervals }) => field.dimension >= 0 && intervals.length === 2,
     );
     for (const box of boxes) {
-      const search = this.searchFor(marker, this.bind(withConditions(box, onDimensions)));
+      const search = this.searchFor(marker, yield* this.bind(withConditions(box, onDimensions)));
       if (search) yield* search.nodes(WHOLE);
       if (this.meter.due()) yield;
     }
@@ -179,7 +186,7 @@ export class SegmentMatches {
       let ends = condition.intervals as readonly number[];
       if (typeof ends[0] !== 'number') {
         const column = this.segment.column(condition.field.position);
-        ends = column ? codeIntervals(column.encoding, condition) : [];
+        ends = column ? runToEnd(codeIntervals(column.encoding, condition)) : [];
       }
       if (ends.length === 0) return undefined;
       min[dimension] = ends[0];

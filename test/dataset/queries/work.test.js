@@ -98,6 +98,13 @@ t.test('sorting many groups pauses', async (t) => {
   t.ok(byCount.pauses > 60 && byName.pauses > byCount.pauses + 40);
 });
 
+t.test('a large set is looked up in steps, and once for all searches of a read', async (t) => {
+  const box = { row: { notIn: Array.from({ length: 20_000 }, (_, i) => 3 * i) } };
+  const [count, page] = ['count', 'report'].map((op) => finish(answerQuery(readOf(VIEW), { op, box })));
+  t.same([count.answer.count, page.answer.count], [N - 20_000, N - 20_000]);
+  t.ok(count.pauses > 70 && page.pauses < count.pauses + 10);
+});
+
 t.test('a standard deviation or a product holds far less than its values', async (t) => {
   const read = readOf(VIEW);
   finish(answerQuery(read, { op: 'aggregate', box: BOX, fields: ['w'], ops: ['stddev', 'product'] }));
