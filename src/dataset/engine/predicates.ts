@@ -4,7 +4,7 @@ import { nextDown, nextUp } from '../../index/floats.js';
 import { CROSSING, INSIDE, OUTSIDE, type Relation } from '../../index/types.js';
 import { MAX_MEMBERS } from '../../kernels/contract.js';
 import { codeFrom, type Encoding } from '../columns/encoding.js';
-import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ROOT, ZONE_WIDTH } from '../columns/zone-map.js';
+import { BLOCK_SIZE, type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Segment } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
 import type { FieldShape } from '../selection/within.js';
