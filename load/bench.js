@@ -1,11 +1,12 @@
 // The index module beside kdbush and flatbush, in one process. `npm run bench -- --help` lists the parts.
+// The default kd-tree runs, unless STRUCTURE=name chooses another.
 import { runBuild, runDeletes, runScale, runTable } from './index/costs.js';
 import { runSpecialCases } from './index/special-cases.js';
 import { runCities, runDimensions, runThin, runTies, runUniform } from './index/workloads.js';
 import { runParts } from './lib/results.js';
 
 await runParts({
-  uniform: { about: '1M uniform 2-D points; our best structure against the faster peer', run: runUniform },
+  uniform: { about: '1M uniform 2-D points, beside the faster peer', run: runUniform },
   build: { about: 'build time and bytes, 1M uniform 2-D points, no measures', run: runBuild },
   cities: { about: "the world's towns, with boxes centred on them", run: runCities },
   thin: { about: 'thin slabs and tiny boxes on 1M uniform points', run: runThin },

@@ -13,11 +13,12 @@ import { until } from '../test/storage/follower.js';
 import { ok, send } from '../test/storage/requests.js';
 import { seeded } from './lib/data.js';
 import { runParts } from './lib/results.js';
-import { millisOf, quantile } from './lib/timing.js';
+import { inTurns, median, millisOf, quantile } from './lib/timing.js';
 
 const SECONDS = Number(process.env.SECONDS_EACH ?? 3);
 const POINTS = Number(process.env.POINTS ?? 1_000_000);
 const CONNECTIONS = 64;
+const ROUNDS = 3;
 const random = seeded(1);
 const point = () => ({ x: random(), y: random(), value: random() });
 
@@ -68,27 +69,19 @@ function spread(times) {
 async function writes(results, servers) {
   const [local, first, second] = await Promise.all([servers.local(), servers.replica(), servers.replica()]);
   for (const server of [local, first, second]) await writeRate([[server, 'warm']], 1);
-  const onDisk = await writeRate([[local, 'a']]);
-  const unit = 'writes/s';
-  for (const [title, targets] of [
-    ['writes through one of two replicas', [[first, 'a']]],
-    [
-      'writes through both, a dataset each',
-      [
-        [first, 'b'],
-        [second, 'c'],
-      ],
-    ],
-    [
-      'writes through both, one dataset',
-      [
-        [first, 'd'],
-        [second, 'd'],
-      ],
-    ],
-  ]) {
-    const rate = await writeRate(targets);
-    results.add(title, { values: { nats: rate, local: onDisk }, unit, value: rate / onDisk });
+  const turn =
+    (...targets) =>
+    () =>
+      writeRate(targets, Math.ceil(SECONDS / ROUNDS));
+  const contenders = {
+    local: turn([local, 'a']),
+    'writes through one of two replicas': turn([first, 'a']),
+    'writes through both, a dataset each': turn([first, 'b'], [second, 'c']),
+    'writes through both, one dataset': turn([first, 'd'], [second, 'd']),
+  };
+  const { local: onDisk, ...rates } = await inTurns(contenders, ROUNDS);
+  for (const [title, nats] of Object.entries(rates)) {
+    results.addRatio(title, { nats, local: onDisk }, ['nats', 'local'], 'writes/s');
   }
 }
 
@@ -124,27 +117,41 @@ async function catchUp(results, servers) {
   const csv = `x,y,value\n${Array.from({ length: POINTS }, () => Object.values(point()).map((v) => v.toFixed(6))).join('\n')}`;
   const [local, first, second] = await Promise.all([servers.local(), servers.replica(), servers.replica()]);
   const emptyStart = await millisOf(async () => (await servers.replica()).stop('SIGKILL'));
-  const compare = (title, nats, local, unit = 'ms') =>
-    results.add(title, { values: { nats, local }, unit, value: nats / local });
-  const holdsAll = async (server) => (await send(server, 'GET', 'a/count')).body.count === POINTS;
+  const compare = (title, values, unit = 'ms') => results.addRatio(title, values, ['nats', 'local'], unit);
+  const holdsAll = async (server, name) => (await send(server, 'GET', `${name}/count`)).body.count === POINTS;
 
-  const uploadLocal = await millisOf(() => ok(local, 'PUT', 'a/points', csv));
-  const uploadNats = await millisOf(() => ok(first, 'PUT', 'a/points', csv));
-  const arrival = await millisOf(() => until(() => holdsAll(second)));
-  compare('upload', uploadNats, uploadLocal);
-  results.add('then until the other replica has it', { values: { nats: arrival }, unit: 'ms' });
-  await settled([first, second]);
-  const stored = (await servers.nats.state('OBJ_orthant_objects')).bytes;
-  compare(
-    'stored, one copy',
-    stored / POINTS,
-    statSync(join(servers.dataDir, 'dataset-a/data.orthant')).size / POINTS,
-    'bytes a point',
-  );
+  const arrivals = [];
+  const upload = (server, round) => millisOf(() => ok(server, 'PUT', `d${round}/points`, csv));
+  const uploads = {
+    async nats(round) {
+      const millis = await upload(first, round);
+      arrivals.push(await millisOf(() => until(() => holdsAll(second, `d${round}`))));
+      await settled([first, second]);
+      return millis;
+    },
+    local: (round) => upload(local, round),
+  };
+  compare('upload', await inTurns(uploads, ROUNDS));
+  results.add('then until the other replica has it', { values: { nats: median(arrivals) }, unit: 'ms' });
+  const stored = {
+    nats: (await servers.nats.state('OBJ_orthant_objects')).bytes / ROUNDS / POINTS,
+    local: statSync(join(servers.dataDir, 'dataset-d0/data.orthant')).size / POINTS,
+  };
+  compare('stored, one copy', stored, 'bytes a point');
 
+  for (let round = 1; round < ROUNDS; round++)
+    for (const server of [local, first]) await ok(server, 'DELETE', `d${round}`);
   await local.stop();
-  const start = (launch) => millisOf(async () => assert.ok(await holdsAll(await launch())));
-  compare('start until ready', await start(servers.replica), await start(servers.local));
+  const start = (launch) => async () => {
+    let server;
+    const millis = await millisOf(async () => {
+      server = await launch();
+      assert.ok(await holdsAll(server, 'd0'));
+    });
+    await server.stop();
+    return millis;
+  };
+  compare('start until ready', await inTurns({ nats: start(servers.replica), local: start(servers.local) }, ROUNDS));
   results.add('start until ready, with no data', { values: { nats: emptyStart }, unit: 'ms' });
 }
 
@@ -153,11 +160,10 @@ async function failover(results, servers) {
   await ok(replica, 'POST', 'a/points', point());
   await sleep(1000);
   await (await servers.nats.leader('orthant_log')).stop();
-  let refused = 0;
   const pause = await millisOf(async () => {
-    for (; (await send(replica, 'POST', 'a/points', point())).status >= 300; refused++) await sleep(50);
+    while ((await send(replica, 'POST', 'a/points', point())).status >= 300) await sleep(50);
   });
-  results.add("pause in writes once the stream's leader is killed", { values: { nats: pause }, unit: 'ms', refused });
+  results.add("pause in writes once the stream's leader is killed", { values: { nats: pause }, unit: 'ms' });
 }
 
 await runParts({

@@ -7,7 +7,7 @@
 import assert from 'node:assert/strict';
 import { pointsJson } from '../dist/formats/write/points.js';
 import { runParts } from './lib/results.js';
-import { median } from './lib/timing.js';
+import { inTurns } from './lib/timing.js';
 
 const POINTS = 1000;
 const PAGES = 64;
@@ -53,17 +53,19 @@ function microsPerPage(write, pages) {
 }
 
 function compare(pages) {
-  const rounds = Array.from({ length: ROUNDS }, () => [microsPerPage(ours, pages), microsPerPage(peer, pages)]);
-  const [mine, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-  return { pointsJson: mine, 'JSON.stringify': theirs };
+  const contenders = {
+    pointsJson: () => microsPerPage(ours, pages),
+    'JSON.stringify': () => microsPerPage(peer, pages),
+  };
+  return inTurns(contenders, ROUNDS);
 }
 
-function writePages(results) {
+async function writePages(results) {
   for (const [name, shape] of Object.entries(SHAPES)) {
     const pages = Array.from({ length: PAGES }, (_, page) => makePage(shape, page * POINTS));
     for (const page of pages) assert.ok(ours(page).equals(peer(page)), `${name}: the two pages differ`);
-    results.addSpeedup(`${name}, fresh`, compare(pages), ['JSON.stringify']);
-    results.addSpeedup(`${name}, same page`, compare(pages.map(() => pages[0])), ['JSON.stringify']);
+    results.addSpeedup(`${name}, fresh`, await compare(pages), ['JSON.stringify']);
+    results.addSpeedup(`${name}, same page`, await compare(pages.map(() => pages[0])), ['JSON.stringify']);
   }
 }
 

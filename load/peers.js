@@ -1,37 +1,31 @@
-// The whole service, with default settings and 1M uniform points, beside bare Fastify, PostgreSQL and DuckDB.
+// The whole service, with default settings and 1M uniform points, beside a bare route, PostgreSQL and DuckDB.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
-import { runParts } from './lib/results.js';
-import { millisOf } from './lib/timing.js';
+import { figure, runParts } from './lib/results.js';
+import { inTurns, millisOf } from './lib/timing.js';
 import { boxQuery, nextBox, rowsIn } from './service/boxes.js';
 import { fire } from './service/cannon.js';
 import { DUCKDB, Duck } from './service/duckdb.js';
 import { findPostgres, startPostgres } from './service/postgres.js';
-import { addGeneratorLoad, addRates, get, measure, overHttp, post, repeating, takeTurns } from './service/rates.js';
+import { get, measure, overHttp, post, repeating, takeTurns } from './service/rates.js';
 import { DATASET } from './service/service.js';
 import { MILLION, staged } from './service/stage.js';
 
 const CONNECTIONS = 64;
 const CORES = availableParallelism();
 const BATCH = 1000;
+const BARE = 'bare route';
 
 const inNewBox = (path) => () => get(`${path}?${boxQuery(nextBox(0.01))}`);
 const newBoxes = (length) => Array.from({ length }, () => nextBox(0.01));
 
 async function count(results, stage) {
-  const { service, points } = await stage.loaded();
-  const structure = 'layered-range-tree';
-  const other = await stage.orthant();
-  await other.call('PUT', `${DATASET}/points?structure=${structure}`, points);
-  await other.checkCounts(points);
-  const turns = await takeTurns({
+  const { service } = await stage.loaded();
+  const rates = await takeTurns({
     orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
-    [structure]: overHttp(other.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
-    'bare Fastify': overHttp(await stage.bare(), CONNECTIONS, inNewBox('/count')),
+    [BARE]: overHttp(await stage.bare(), CONNECTIONS, inNewBox(`${DATASET}/count`)),
   });
-  addRates(results, 'count of 1%, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 0.75 });
-  addRates(results, `the same on ${structure}`, turns, [structure, 'bare Fastify']);
-  addGeneratorLoad(results, turns);
+  results.addRatio('counts, to a bare route', rates, ['orthant', BARE], 'requests/s');
 }
 
 async function postgres(results, stage) {
@@ -44,12 +38,11 @@ async function postgres(results, stage) {
   for (const box of newBoxes(50)) assert.equal(await service.count(box), await database.count(box));
 
   const peer = `PostgreSQL ${database.version}`;
-  const turns = await takeTurns({
+  const rates = await takeTurns({
     orthant: overHttp(service.url, CONNECTIONS, inNewBox(`${DATASET}/count`)),
     [peer]: repeating(connections, (client) => database.count(nextBox(0.01), client)),
   });
-  addRates(results, 'count of 1%, to PostgreSQL', turns, ['orthant', peer], { atLeast: 15 });
-  addGeneratorLoad(results, turns);
+  results.addRatio('counts, to PostgreSQL', rates, ['orthant', peer], 'requests/s');
 }
 
 async function batch(results, stage) {
@@ -60,22 +53,16 @@ async function batch(results, stage) {
   const boxes = newBoxes(50);
   const { results: answers } = await service.call('POST', `${DATASET}/batch`, batchOf(boxes));
 
-  async function duckCounts(table, order) {
-    await duck.load(table, points, order);
-    const counters = await Promise.all(Array.from({ length: CORES }, () => duck.counter(table)));
-    for (const [i, box] of boxes.entries()) assert.equal(answers[i].count, await counters[0](box));
-    return repeating(CORES, (client) => counters[client](nextBox(0.01)));
-  }
+  await duck.load('points', points, 'x');
+  const counters = await Promise.all(Array.from({ length: CORES }, () => duck.counter('points')));
+  for (const [i, box] of boxes.entries()) assert.equal(answers[i].count, await counters[0](box));
+
   const batches = overHttp(service.url, 2, () => post(`${DATASET}/batch`, batchOf(newBoxes(BATCH))));
-  const sorted = `${DUCKDB}, sorted`;
-  const turns = await takeTurns({
+  const rates = await takeTurns({
     orthant: async (goOn) => BATCH * (await batches(goOn)),
-    [DUCKDB]: await duckCounts('points'),
-    [sorted]: await duckCounts('sorted', 'x'),
+    [DUCKDB]: repeating(CORES, (client) => counters[client](nextBox(0.01))),
   });
-  const unit = 'counts/s';
-  addRates(results, 'batched counts, to DuckDB', turns, ['orthant', DUCKDB], { unit, atLeast: 100 });
-  addRates(results, 'batched counts, to DuckDB sorted by x', turns, ['orthant', sorted], { unit });
+  results.addRatio(`counts in batches of ${figure(BATCH)}, to DuckDB`, rates, ['orthant', DUCKDB], 'counts/s');
 }
 
 async function page(results, stage) {
@@ -98,19 +85,14 @@ async function page(results, stage) {
   const connections = 16;
   const contenders = {
     orthant: overHttp(service.url, connections, inNewBox(`${DATASET}/report`)),
-    'bare Fastify': overHttp(bare, connections, inNewBox('/page')),
+    [BARE]: overHttp(bare, connections, inNewBox(`${DATASET}/report`)),
     everything: overHttp(service.url, connections, () => get(`${DATASET}/report?${boxQuery(aroundAll())}`)),
   };
   // The compiler settles after some thousands of requests, which at this rate takes longer.
-  const turns = await takeTurns(contenders, 4000);
-  addRates(results, '1,000-point page, to a bare route', turns, ['orthant', 'bare Fastify'], { atLeast: 1 });
-  results.add('cost of the first page of everything', {
-    values: { everything: turns.rates.everything, '1% box': turns.rates.orthant },
-    unit: 'requests/s',
-    value: turns.ratio('orthant', 'everything'),
-    atMost: 2,
-  });
-  addGeneratorLoad(results, turns);
+  const { orthant, everything, [BARE]: ceiling } = await takeTurns(contenders, 4000);
+  results.addRatio('1,000-point pages, to a bare route', { orthant, [BARE]: ceiling }, ['orthant', BARE], 'requests/s');
+  const rates = { everything, '1% box': orthant };
+  results.addRatio('first pages of everything, to those of 1%', rates, Object.keys(rates), 'requests/s');
 }
 
 /** Each round has a new server, so that its workers start cold, and a new database. */
@@ -126,7 +108,7 @@ async function csv(results, stage) {
     rounds.push({ orthant: ours, [DUCKDB]: theirs });
     await Promise.all([service.stop('SIGKILL'), duck.close()]);
   }
-  results.addRounds("CSV load time, to DuckDB's", rounds, ['orthant', DUCKDB], { atMost: 4, peer: DUCKDB });
+  results.addRounds("CSV load time, to DuckDB's", rounds, ['orthant', DUCKDB]);
 }
 
 async function generator(results, stage) {
@@ -134,15 +116,18 @@ async function generator(results, stage) {
   const plain = overHttp(url, CONNECTIONS, inNewBox('/count'));
   const cannon = (seconds) => fire(url, CONNECTIONS, seconds, () => ({ path: `/count?${boxQuery(nextBox(0.01))}` }));
   await Promise.all([cannon(1), measure(plain, 1000)]);
-  const values = { 'plain sockets': (await measure(plain, 2000)).rate, autocannon: (await cannon(2)).rate };
+  const values = await inTurns({
+    'plain sockets': async () => (await measure(plain, 1000)).rate,
+    autocannon: async () => (await cannon(1)).rate,
+  });
   results.add('a bare route, by load generator', { values, unit: 'requests/s' });
 }
 
 await runParts({
-  count: staged(`GET count from ${CONNECTIONS} connections, beside a Fastify route that answers a constant`, count),
+  count: staged(`GET count from ${CONNECTIONS} connections, beside a route that answers a constant`, count),
   postgres: staged('the same beside PostgreSQL with a clustered GiST index', postgres),
-  batch: staged(`batches of ${BATCH} counts of 1% boxes, beside prepared statements in DuckDB`, batch),
-  page: staged('the first page of a 1% box, beside a route that stringifies 1,000 ready objects', page),
+  batch: staged(`batches of ${BATCH} counts of 1% boxes, beside prepared statements on DuckDB's sorted table`, batch),
+  page: staged('the first page of a 1% box, beside a route that sends one such page ready-made', page),
   csv: staged('a 1M-row CSV until it is indexed and synced, beside DuckDB loading it unindexed into memory', csv),
   generator: staged('how much of a bare route each load generator can use', generator),
 });

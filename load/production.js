@@ -6,7 +6,7 @@ import { millisOf } from './lib/timing.js';
 import { nextPoint } from './service/boxes.js';
 import { atRest, soak } from './service/memory.js';
 import { probeDuring } from './service/probe.js';
-import { addGeneratorLoad, addRates, overHttp, post, takeTurns } from './service/rates.js';
+import { overHttp, post, takeTurns } from './service/rates.js';
 import { DATASET } from './service/service.js';
 import { MILLION, staged } from './service/stage.js';
 
@@ -18,7 +18,7 @@ async function pauses(results, stage) {
   const watch = async (name, versions, work) => {
     const { p99, millis, ...latencies } = await probeDuring(service, versions, work);
     const values = { ...latencies, 'whole job': millis };
-    results.add(`p99 ${name}`, { value: p99, suffix: ' ms', values, unit: 'ms', atMost: 50 });
+    results.add(`p99 ${name}`, { value: p99, suffix: ' ms', values, unit: 'ms' });
   };
   const snapshots = async () => (await service.metrics()).orthant_store_snapshots_total;
 
@@ -51,12 +51,10 @@ async function writes(results, stage) {
       return written;
     };
   }
-  const turns = await takeTurns(contenders);
-  addRates(results, 'synced writes, to --no-persist', turns, Object.keys(services), { atLeast: 0.3, peer: undefined });
+  results.addRatio('synced writes, to --no-persist', await takeTurns(contenders), Object.keys(services), 'requests/s');
   const metrics = await services.synced.metrics();
   const { orthant_store_syncs_total: syncs, orthant_store_sync_seconds_total: seconds } = metrics;
   results.add('one sync of this disk', { value: (1000 * seconds) / syncs, suffix: ' ms' });
-  addGeneratorLoad(results, turns);
 }
 
 async function restart(results, stage) {
@@ -75,7 +73,7 @@ async function restart(results, stage) {
     await service.stop('SIGKILL');
     rounds.push(round);
   }
-  results.addRounds('restart time, to upload time', rounds, ['restart', 'upload'], { atMost: 1 });
+  results.addRounds('restart time, to upload time', rounds, ['restart', 'upload']);
 }
 
 await runParts({

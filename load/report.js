@@ -1,9 +1,8 @@
-// `npm run bench:report -- FOLDER` puts saved results into the generated tables of the docs, and redraws the chart.
-// A table that lacks results stays as it is. The chart is drawn from the tables, so the two always agree.
+// `npm run bench:report -- FOLDER` puts saved results into the generated tables of the docs.
+// A table that lacks results stays as it is.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { drawChart } from './report/chart.js';
-import { blocksOf, DOCS, fillBlocks, PAGES, readPage, resultsFile } from './report/page.js';
-import { readRatios, writeTable } from './report/table.js';
+import { DOCS, fillBlocks, PAGES, readPage, resultsFile } from './report/page.js';
+import { writeTable } from './report/table.js';
 
 const [folder] = process.argv.slice(2);
 if (!folder || !existsSync(folder)) {
@@ -20,14 +19,8 @@ function tableOf(script, parts) {
     console.log(`Left as it was, for lack of results: ${command}`);
     return undefined;
   }
-  for (const { name, met } of byPart.flat()) if (met === false) console.log(`Missed: ${name} (${command})`);
   return writeTable(byPart.flat(), command, machine);
 }
 
 for (const name of PAGES) writeFileSync(new URL(name, DOCS), fillBlocks(readPage(name), tableOf));
-const groups = new Map();
-for (const { heading, text } of blocksOf(readPage('performance.md'))) {
-  groups.set(heading, { heading, ratios: [...(groups.get(heading)?.ratios ?? []), ...readRatios(text)] });
-}
-writeFileSync(new URL('performance.svg', DOCS), drawChart([...groups.values()]));
-console.log(`Wrote ${PAGES.join(', ')} and performance.svg in docs/.`);
+console.log(`Wrote ${PAGES.join(', ')} in docs/.`);

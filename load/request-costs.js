@@ -6,33 +6,40 @@ import { BUCKETS, RequestMetrics } from '../dist/http/request-metrics.js';
 import { BatchRequest } from '../dist/http/schemas/index.js';
 import { seeded } from './lib/data.js';
 import { runParts } from './lib/results.js';
-import { timeRuns } from './lib/timing.js';
+import { inTurns, millisOf } from './lib/timing.js';
 
 const ROUTE = '/v1/datasets/{name}/count';
+const ROUNDS = 15;
 
-function microsEach(times, work) {
-  const { millis } = timeRuns(() => {
-    for (let i = 0; i < times; i++) work();
-  }, 5);
-  return (millis * 1000) / times;
+/** Microseconds a call, by name. Each runs `times` a round, and the first rounds, in which it is compiled, do not count. */
+async function microsEach(times, works) {
+  const timer = (work) => async () => {
+    const millis = await millisOf(() => {
+      for (let i = 0; i < times; i++) work();
+    });
+    return (millis * 1000) / times;
+  };
+  const contenders = Object.fromEntries(Object.entries(works).map(([name, work]) => [name, timer(work)]));
+  await inTurns(contenders, 3);
+  return inTurns(contenders, ROUNDS);
 }
 
-function metrics(results) {
+async function metrics(results) {
   const ours = new RequestMetrics();
   const total = new Counter({ name: 'total', help: 'Requests', labelNames: ['route', 'method', 'status'] });
   const buckets = BUCKETS.slice(0, -1);
   const seconds = new Histogram({ name: 'seconds', help: 'Latency', labelNames: ['route', 'method'], buckets });
-  const values = {
-    ours: microsEach(100_000, () => ours.observe(ROUTE, 'GET', 200, 0.0002)),
-    'prom-client': microsEach(100_000, () => {
+  const values = await microsEach(100_000, {
+    ours: () => ours.observe(ROUTE, 'GET', 200, 0.0002),
+    'prom-client'() {
       total.inc({ route: ROUTE, method: 'GET', status: 200 });
       seconds.observe({ route: ROUTE, method: 'GET' }, 0.0002);
-    }),
-  };
+    },
+  });
   results.addSpeedup('record one request', values, ['prom-client']);
 }
 
-function batch(results) {
+async function batch(results) {
   const next = seeded(1);
   const queries = Array.from({ length: 10_000 }, () => ({
     op: 'count',
@@ -41,11 +48,11 @@ function batch(results) {
   const bytes = Buffer.from(JSON.stringify({ queries }));
   const body = parseBody(bytes, 32);
   const check = checker(BatchRequest, 'invalid-request');
-  const each = (work) => microsEach(4, work) / queries.length;
-  const parsing = { ours: each(() => parseBody(bytes, 32)), 'JSON.parse': each(() => JSON.parse(`${bytes}`)) };
-  results.addSpeedup('parse a count, with limits', parsing, ['JSON.parse']);
-  const checking = { compiled: each(() => check(body)), 'zod parse': each(() => BatchRequest.parse(body)) };
-  results.addSpeedup('check a count', checking, ['zod parse']);
+  // parseBody checks limits and then calls JSON.parse, so it cannot be the faster of the two.
+  const parsing = await microsEach(4, { ours: () => parseBody(bytes, 32), 'JSON.parse': () => JSON.parse(`${bytes}`) });
+  results.addSpeedup('parse the batch, with limits', parsing, ['JSON.parse']);
+  const checking = await microsEach(4, { compiled: () => check(body), 'zod parse': () => BatchRequest.parse(body) });
+  results.addSpeedup('check the batch', checking, ['zod parse']);
 }
 
 await runParts({

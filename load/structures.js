@@ -25,7 +25,7 @@ function rewrite(table, rows) {
 }
 
 const results = new Results();
-runTable(results);
+await runTable(results);
 runSpecialCases(results);
 if (results.rows.length === 0) throw new Error(`STRUCTURES names no structure: ${process.env.STRUCTURES}`);
 const byTable = UNITS.map((unit) => results.rows.filter((row) => row.unit === unit));

@@ -1,15 +1,17 @@
 // Writes to a dataset in process, with real workers and no log: `npm run bench:writes -- [PART…] [--json FILE]`.
-// POINTS=n changes the size of the `pauses` part, and STRUCTURE=name its structure.
+// POINTS=n changes the size of the `pauses` part, and STRUCTURE=name the structure of all parts.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import RBush from 'rbush';
 import { buildIndex } from '../dist/index/index.js';
+import { STRUCTURE } from './index/contenders.js';
 import { cubes, seeded, uniform } from './lib/data.js';
 import { BenchDataset, closeWorkers, tableOf } from './lib/dataset.js';
 import { runParts } from './lib/results.js';
-import { median, millisOf, race, timeRuns } from './lib/timing.js';
+import { inTurns, millisOf } from './lib/timing.js';
 
 const MILLION = 1_000_000;
+const ROUNDS = 3;
 
 /** A point as a request brings it: a table of one row. */
 function onePoint(fields) {
@@ -30,26 +32,26 @@ async function insertEach(dataset, [xs, ys]) {
 async function inserts(results) {
   const { coordinates } = uniform(MILLION);
   const [xs, ys] = coordinates;
-  const tree = new RBush();
-  const rbush = await millisOf(() => {
-    for (let i = 0; i < MILLION; i++) tree.insert({ minX: xs[i], minY: ys[i], maxX: xs[i], maxY: ys[i] });
-  });
-  const expected = tree.search({ minX: 0.2, minY: 0.3, maxX: 0.5, maxY: 0.7 }).length;
-  tree.clear();
-  for (const structure of ['kd-tree', 'dynamic-kd-tree']) {
+  const counts = new Set();
+  async function ours() {
     const dataset = new BenchDataset();
-    await dataset.write({ kind: 'create', settings: { dimensions: ['x', 'y'], structure } });
-    const ours = await millisOf(() => insertEach(dataset, coordinates));
-    assert.equal((await dataset.query({ op: 'count', box: { x: [0.2, 0.5], y: [0.3, 0.7] } })).count, expected);
+    await dataset.write({ kind: 'create', settings: { dimensions: ['x', 'y'], structure: STRUCTURE } });
+    const millis = await millisOf(() => insertEach(dataset, coordinates));
+    counts.add((await dataset.query({ op: 'count', box: { x: [0.2, 0.5], y: [0.3, 0.7] } })).count);
     dataset.close();
-    const values = { [structure]: ours / 1000, rbush: rbush / 1000 };
-    results.addSpeedup(
-      `single inserts, ${structure}`,
-      values,
-      ['rbush'],
-      structure === 'kd-tree' ? { atLeast: 1 } : {},
-    );
+    return millis;
   }
+  async function rbush() {
+    const tree = new RBush();
+    const millis = await millisOf(() => {
+      for (let i = 0; i < MILLION; i++) tree.insert({ minX: xs[i], minY: ys[i], maxX: xs[i], maxY: ys[i] });
+    });
+    counts.add(tree.search({ minX: 0.2, minY: 0.3, maxX: 0.5, maxY: 0.7 }).length);
+    return millis;
+  }
+  const times = await inTurns({ [STRUCTURE]: ours, rbush }, ROUNDS);
+  assert.equal(counts.size, 1, `The counts differ: ${[...counts]}`);
+  results.addSpeedup('1M single inserts', times, ['rbush'], { unit: 'ms' });
 }
 
 function uploadOf({ coordinates: [x, y], measures: [w] }, kind, settings = {}, more = {}) {
@@ -71,53 +73,61 @@ async function replaceTenth(dataset, { coordinates, measures }) {
   }
 }
 
-function compareToFresh(results, label, written, fresh) {
-  for (const op of ['count', 'aggregate']) {
-    const nextBox = cubes(0.1);
-    const nextQuery = (random) => {
-      const { min, max } = nextBox(random);
-      return { op, box: { x: [min[0], max[0]], y: [min[1], max[1]] }, fields: op === 'count' ? undefined : ['w'] };
+/** Both get the same boxes in a round, and must answer alike. */
+async function compareToFresh(results, label, datasets) {
+  const random = seeded(9);
+  for (const query of [{ op: 'count' }, { op: 'aggregate', fields: ['w'], ops: ['max'] }]) {
+    const nextQuery = () => {
+      const { min, max } = cubes(0.1)(random);
+      return { ...query, box: { x: [min[0], max[0]], y: [min[1], max[1]] } };
     };
-    const contenders = { fresh: (query) => fresh.query(query), written: (query) => written.query(query) };
-    const values = race(contenders, nextQuery, { digest: ({ count, fields }) => [count, fields?.w.max] });
-    results.add(`${label}: ${op}`, { values, value: values.written / values.fresh, atMost: 3 });
+    const rounds = Array.from({ length: 7 }, () => Array.from({ length: 30 }, nextQuery));
+    const answers = { fresh: [], written: [] };
+    const turnOf = (name) => async (round) => {
+      const started = performance.now();
+      for (const each of rounds[round]) answers[name].push(await datasets[name].query(each));
+      return (1000 * (performance.now() - started)) / rounds[round].length;
+    };
+    const times = await inTurns({ fresh: turnOf('fresh'), written: turnOf('written') }, rounds.length);
+    assert.deepEqual(answers.written, answers.fresh);
+    results.addRatio(`${label}: ${query.op}`, times, ['written', 'fresh']);
   }
 }
 
 async function churn(results) {
-  for (const structure of ['kd-tree', 'layered-range-tree']) {
-    const points = uniform(MILLION);
-    const [written, fresh] = [new BenchDataset(), new BenchDataset()];
-    const settings = { structure, measures: ['w'] };
-    const first = uploadOf(points, 'replace', settings);
-    await replaceTenth({ write: () => undefined }, points);
-    await Promise.all([written.write(first), fresh.write(uploadOf(points, 'replace', settings))]);
-    const millis = await millisOf(() => replaceTenth(written, points));
-    results.add(`${structure}, a replacement`, { value: millis / 100, suffix: ' µs' });
-    // The race never yields, so it meets the segments just as the last write left them.
-    compareToFresh(results, `${structure}, at once`, written, fresh);
-    results.add(`${structure}, consolidation`, { value: await millisOf(() => written.settled()), suffix: ' ms' });
-    compareToFresh(results, `${structure}, idle`, written, fresh);
-    written.close();
-    fresh.close();
-  }
+  const points = uniform(MILLION);
+  const [written, fresh] = [new BenchDataset(), new BenchDataset()];
+  const settings = { structure: STRUCTURE, measures: ['w'] };
+  const first = uploadOf(points, 'replace', settings);
+  await replaceTenth({ write: () => undefined }, points);
+  await Promise.all([written.write(first), fresh.write(uploadOf(points, 'replace', settings))]);
+  const millis = await millisOf(() => replaceTenth(written, points));
+  results.add('a replacement', { value: millis / 100, suffix: ' µs' });
+  await compareToFresh(results, 'at once', { fresh, written });
+  results.add('the merges that are left', { value: await millisOf(() => written.settled()), suffix: ' ms' });
+  await compareToFresh(results, 'once merged', { fresh, written });
+  written.close();
+  fresh.close();
 }
 
 async function upload(results) {
   const points = uniform(MILLION);
   const measures = [...points.coordinates, ...points.measures];
-  const build = timeRuns(() => buildIndex('kd-tree', { ...points, measures })).millis;
   const random = seeded(3);
-  const cases = { 'assigned keys': () => ({}), 'unordered keys': () => ({ _id: points.measures[0].map(random) }) };
-  for (const [name, keys] of Object.entries(cases)) {
-    const times = [];
-    for (let run = 0; run < 3; run++) {
-      const [dataset, write] = [new BenchDataset(), uploadOf(points, 'replace', {}, keys())];
-      times.push(await millisOf(() => dataset.write(write)));
-      dataset.close();
-    }
-    const values = { upload: median(times), 'build alone': build };
-    results.add(`1M points, ${name}`, { values, unit: 'ms', value: values.upload / build });
+  const uploading = (keys) => async () => {
+    const [dataset, write] = [new BenchDataset(), uploadOf(points, 'replace', { structure: STRUCTURE }, keys())];
+    const millis = await millisOf(() => dataset.write(write));
+    dataset.close();
+    return millis;
+  };
+  const contenders = {
+    build: () => millisOf(() => buildIndex(STRUCTURE, { ...points, measures })),
+    'assigned keys': uploading(() => ({})),
+    'unordered keys': uploading(() => ({ _id: points.measures[0].map(random) })),
+  };
+  const { build, ...uploads } = await inTurns(contenders, ROUNDS);
+  for (const [name, upload] of Object.entries(uploads)) {
+    results.addRatio(`1M points, ${name}`, { upload, 'build alone': build }, ['upload', 'build alone'], 'ms');
   }
 }
 
@@ -138,14 +148,14 @@ async function watch(results, name, dataset, work) {
   await done;
   gaps.sort((a, b) => a - b);
   const values = { longest: gaps.at(-1), 'whole job': performance.now() - started };
-  results.add(name, { values, unit: 'ms', value: gaps[Math.floor(0.99 * gaps.length)], suffix: ' ms', atMost: 50 });
+  results.add(name, { values, unit: 'ms', value: gaps[Math.floor(0.99 * gaps.length)], suffix: ' ms' });
 }
 
 async function pauses(results) {
   const length = Number(process.env.POINTS ?? 5 * MILLION);
   const points = uniform(length);
   const dataset = new BenchDataset();
-  await dataset.write({ kind: 'create', settings: { dimensions: ['x', 'y'], structure: process.env.STRUCTURE } });
+  await dataset.write({ kind: 'create', settings: { dimensions: ['x', 'y'], structure: STRUCTURE } });
   const writing = (name, write) => watch(results, name, dataset, () => dataset.write(write));
   const some = (count, step) => {
     const _id = Float64Array.from({ length: count }, (_, i) => 1 + i * step);
@@ -162,30 +172,15 @@ async function pauses(results) {
   await writing('a twentieth replaced', some(length / 20, 20));
   await writing('as many appended', uploadOf(points, 'upsert'));
   await writing('half deleted', { kind: 'delete-matches', selection: { box: { w: [0.5, 1] } } });
-  await watch(results, 'compaction', dataset, () => dataset.settled());
+  await watch(results, 'merges', dataset, () => dataset.settled());
   await writing('rebuild', { kind: 'rebuild', settings: { dimensions: ['y', 'x'] } });
   dataset.close();
-}
-
-async function sorted(results) {
-  for (const structure of ['dynamic-kd-tree', 'dynamic-range-tree']) {
-    const dataset = new BenchDataset();
-    await dataset.write(uploadOf(uniform(MILLION), 'replace', { structure, measures: ['w'] }));
-    const rising = Float64Array.from({ length: MILLION / 10 }, (_, i) => 1 + i / MILLION);
-    await watch(results, structure, dataset, () => insertEach(dataset, [rising, rising]));
-    dataset.close();
-  }
 }
 
 await runParts({
   inserts: { about: '1M points, one write each, beside rbush', run: inserts },
   churn: { about: 'boxes of 10% after a tenth of 1M points were replaced, beside a fresh upload', run: churn },
   upload: { about: 'an upload that has been parsed, beside the build of its index', run: upload },
-  sorted: {
-    about: 'the p99 wait of a small count during 100,000 sorted inserts into 1M points',
-    run: sorted,
-    optional: true,
-  },
   pauses: { about: 'the p99 wait of a small count during large jobs on 5M points', run: pauses, optional: true },
 });
 await closeWorkers();

@@ -1,10 +1,12 @@
 // Our structures and the peers behind one face: each is built from points, and answers boxes.
-// The peers can only list matches, so their counts, aggregates and top rows are worked out from that list.
+// The peers can only visit matches, so their counts, aggregates and top rows are worked out from those.
 import Flatbush from 'flatbush';
 import KDBush from 'kdbush';
 import { buildIndex, structures } from '../../dist/index/index.js';
 
 export const PEERS = ['kdbush', 'flatbush'];
+/** The one that is held against the peers: the default, unless the STRUCTURE variable names another. */
+export const STRUCTURE = process.env.STRUCTURE ?? 'kd-tree';
 
 /** Those of our structures that exist and that the STRUCTURES variable, a comma-separated list, allows. */
 export function chosen(names = structures.map(({ name }) => name)) {
@@ -81,12 +83,29 @@ function peer(list, { coordinates, measures }) {
   };
 }
 
+/** A filter that keeps nothing spares flatbush its list. kdbush has no such way. */
+function countWith(flatbush) {
+  let count;
+  const tally = () => {
+    count++;
+    return false;
+  };
+  return ({ min, max }) => {
+    count = 0;
+    flatbush.search(min[0], min[1], max[0], max[1], tally);
+    return count;
+  };
+}
+
 export function peers(points) {
   const kdbush = buildKdbush(points);
   const flatbush = buildFlatbush(points);
   return {
     kdbush: peer(({ min, max }) => kdbush.range(min[0], min[1], max[0], max[1]), points),
-    flatbush: peer(({ min, max }) => flatbush.search(min[0], min[1], max[0], max[1]), points),
+    flatbush: {
+      ...peer(({ min, max }) => flatbush.search(min[0], min[1], max[0], max[1]), points),
+      ...(points.coordinates.length === 2 && { count: countWith(flatbush) }),
+    },
   };
 }
 
@@ -100,10 +119,7 @@ export function ours(index) {
   };
 }
 
-/** The peers and the named structures, over the same points. */
-export function lineUp(points, names) {
-  return {
-    ...peers(points),
-    ...Object.fromEntries(chosen(names).map((name) => [name, ours(buildIndex(name, points))])),
-  };
+/** Our structure and the peers, over the same points. */
+export function lineUp(points) {
+  return { [STRUCTURE]: ours(buildIndex(STRUCTURE, points)), ...peers(points) };
 }

@@ -1,47 +1,40 @@
 // What each structure costs: to build, to keep, to query, after deletes, and at ten times the points.
 import { buildIndex, closestTo, euclidean, everywhere } from '../../dist/index/index.js';
 import { column, cubes, seeded, uniform } from '../lib/data.js';
-import { median, race, timeRuns } from '../lib/timing.js';
-import { buildFlatbush, buildKdbush, chosen, ours, peers } from './contenders.js';
+import { inTurns, millisOf, race } from '../lib/timing.js';
+import { buildFlatbush, buildKdbush, chosen, ours, PEERS, peers, STRUCTURE } from './contenders.js';
 import { MILLION, percent, timeQuery } from './workloads.js';
 
-/** Bytes a point without measures, in two dimensions. */
-const MOST_BYTES = { 'kd-tree': 24, 'compact-range-tree': 40, 'layered-range-tree': 128 };
+const BUILD_ROUNDS = 3;
 
-function addBytes(results, name, index) {
-  const value = index.bytes / index.size;
-  results.add(`${name}, bytes a point`, { value, suffix: ' B', atMost: MOST_BYTES[name] });
-}
+/** An object of `make(name)` by name. */
+const byName = (names, make) => Object.fromEntries(names.map((name) => [name, make(name)]));
 
-export function runBuild(results) {
+export async function runBuild(results) {
   const points = { coordinates: uniform(MILLION).coordinates };
-  const builders = { kdbush: buildKdbush, flatbush: buildFlatbush, 'kd-tree': (given) => buildIndex('kd-tree', given) };
-  const entries = Object.entries(builders);
-  const rounds = Array.from({ length: 5 }, () => entries.map(([, build]) => timeRuns(() => build(points), 1).millis));
-  const values = Object.fromEntries(entries.map(([name], i) => [name, median(rounds.map((round) => round[i]))]));
-  results.add('kd-tree build against kdbush', {
-    values,
-    unit: 'ms',
-    value: values.kdbush / values['kd-tree'],
-    atLeast: 1.3,
+  const builders = {
+    [STRUCTURE]: (given) => buildIndex(STRUCTURE, given),
+    kdbush: buildKdbush,
+    flatbush: buildFlatbush,
+  };
+  const times = await inTurns(byName(Object.keys(builders), (name) => () => millisOf(() => builders[name](points))));
+  results.addSpeedup('build', times, PEERS, { unit: 'ms' });
+  const sizes = byName(Object.keys(builders), (name) => {
+    const index = builders[name](points);
+    return (index.bytes ?? index.data.byteLength) / MILLION;
   });
-  for (const name of chosen(Object.keys(MOST_BYTES))) addBytes(results, name, buildIndex(name, points));
+  results.addSpeedup('size', sizes, PEERS, { unit: 'bytes a point' });
 }
 
-export function runScale(results) {
-  const [small, large] = [MILLION, 10 * MILLION].map((length) => ({ coordinates: uniform(length).coordinates }));
-  for (const name of chosen(Object.keys(MOST_BYTES))) {
-    const before = timeRuns(() => buildIndex(name, small));
-    const after = timeRuns(() => buildIndex(name, large), 1);
-    const values = { '1M': before.millis, '10M': after.millis };
-    results.add(`${name}, build`, { values, unit: 'ms', value: after.millis / before.millis, atMost: 13 });
-    // The two hold different points, so there are no answers to compare.
-    const times = timeQuery({ '1M': ours(before.result), '10M': ours(after.result) }, 'count', cubes(0.01), {
-      checks: 0,
-    });
-    results.add(`${name}, count of 1%`, { values: times, value: times['10M'] / times['1M'], atMost: 3 });
-    addBytes(results, name, after.result);
-  }
+export async function runScale(results) {
+  const sizes = { '1M': MILLION, '10M': 10 * MILLION };
+  const points = byName(Object.keys(sizes), (size) => ({ coordinates: uniform(sizes[size]).coordinates }));
+  const built = {};
+  const build = (size) => () => millisOf(() => (built[size] = ours(buildIndex(STRUCTURE, points[size]))));
+  const builds = await inTurns(byName(Object.keys(sizes), build), BUILD_ROUNDS);
+  results.addRatio(`${STRUCTURE}, build`, builds, ['10M', '1M'], 'ms');
+  // The two hold different points, so there are no answers to compare.
+  results.addRatio(`${STRUCTURE}, count of 1%`, timeQuery(built, 'count', cubes(0.01), { checks: 0 }), ['10M', '1M']);
 }
 
 export function runDeletes(results) {
@@ -59,7 +52,7 @@ export function runDeletes(results) {
     }
     for (const query of ['count', 'aggregate']) {
       const values = timeQuery({ fresh: ours(fresh), 'after deletes': ours(worn) }, query, cubes(0.1), { millis: 600 });
-      results.add(`${name}, ${query}`, { values, value: values['after deletes'] / values.fresh, atMost: 3 });
+      results.addRatio(`${name}, ${query}`, values, ['after deletes', 'fresh']);
     }
   }
 }
@@ -73,35 +66,39 @@ const TABLE_QUERIES = [
   ['Top 10 of', 'top', 0.1],
 ];
 
-/** Times for the queries that the peers have no counterpart to, checked against `reference`. */
-function timeFurtherQueries(index, reference) {
-  const edges = column(257, (i) => i / 256);
-  const axes = [0, 1].map((dimension) => ({ dimension, edges }));
-  const queries = {
-    'Nearest 10': (on, { min }) => on.nearest(everywhere(2), closestTo(euclidean(min)), 10),
-    'Histogram 256 × 256': (on, box) => on.histogram(box, axes),
-  };
-  const entries = Object.entries(queries).map(([label, ask]) => {
-    const contenders = { reference: (box) => ask(reference, box), index: (box) => ask(index, box) };
-    return [label, race(contenders, cubes(label === 'Nearest 10' ? 0 : 0.9), { millis: 60, checks: 1 }).index];
-  });
-  return Object.fromEntries(entries);
-}
+const EDGES = column(257, (i) => i / 256);
+const AXES = [0, 1].map((dimension) => ({ dimension, edges: EDGES }));
+/** The peers have no counterpart to these, so a scan's answers check them. */
+const FURTHER_QUERIES = [
+  ['Nearest 10', (index, { min }) => index.nearest(everywhere(2), closestTo(euclidean(min)), 10), 0],
+  ['Histogram 256 × 256', (index, box) => index.histogram(box, AXES), 0.9],
+];
 
-export function runTable(results) {
+export async function runTable(results) {
   const points = uniform(MILLION);
-  const { flatbush } = peers(points);
-  const reference = buildIndex('kd-tree', points);
-  for (const name of chosen()) {
-    const bare = buildIndex(name, { coordinates: points.coordinates }).bytes / MILLION;
-    const { millis, result: index } = timeRuns(() => buildIndex(name, points), 1);
-    const costs = { 'Build, ms': millis, 'Bytes a point, no measure': bare, 'With one measure': index.bytes / MILLION };
+  const names = chosen();
+  const indexes = {};
+  const build = (name) => () => millisOf(() => (indexes[name] = buildIndex(name, points)));
+  const builds = await inTurns(byName(names, build), BUILD_ROUNDS);
+
+  const contenders = { flatbush: peers(points).flatbush, ...byName(names, (name) => ours(indexes[name])) };
+  const times = {};
+  for (const [heading, query, share] of TABLE_QUERIES) {
+    times[`${heading} ${percent(share)}`] = timeQuery(contenders, query, cubes(share), { millis: 100, checks: 2 });
+  }
+  const checked = { reference: buildIndex('scan', points), ...indexes };
+  for (const [heading, ask, share] of FURTHER_QUERIES) {
+    const runs = byName(Object.keys(checked), (name) => (box) => ask(checked[name], box));
+    times[heading] = race(runs, cubes(share), { millis: 100, checks: 1 });
+  }
+
+  for (const name of names) {
+    const costs = {
+      'Build, ms': builds[name],
+      'Bytes a point, no measure': buildIndex(name, { coordinates: points.coordinates }).bytes / MILLION,
+      'With one measure': indexes[name].bytes / MILLION,
+    };
     results.add(name, { values: costs, unit: 'cost' });
-    const contenders = { flatbush, index: ours(index) };
-    const times = TABLE_QUERIES.map(([heading, query, share]) => [
-      `${heading} ${percent(share)}`,
-      timeQuery(contenders, query, cubes(share), { millis: 60, checks: 2 }).index,
-    ]);
-    results.add(name, { values: { ...Object.fromEntries(times), ...timeFurtherQueries(index, reference) } });
+    results.add(name, { values: byName(Object.keys(times), (heading) => times[heading][name]) });
   }
 }

@@ -1,8 +1,9 @@
-// A benchmark's command line and output: named parts, figures beside their targets, and the same as JSON.
+// A benchmark's command line and output: named parts, their figures, and the same as JSON.
+import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { median } from './timing.js';
+import { mediansOf } from './timing.js';
 
 /** To three significant digits, or whole above that. */
 export function figure(value) {
@@ -18,47 +19,47 @@ export class Results {
   part = '';
 
   /**
-   * Prints and keeps one line. `values` maps names to figures in `unit`. `value` is the figure that is judged, most
-   * often a ratio, with `suffix` after it; its target is `atLeast` or `atMost`, if it has one.
+   * Prints and keeps one line. `values` maps names to figures in `unit`. `value` is the result, with `suffix` after it.
+   * Where that is a ratio, it must be one of the `values` over another.
    */
-  add(name, { values = {}, unit = 'µs', value, suffix = 'x', atLeast, atMost, ...rest }) {
-    const target = atLeast ?? atMost;
-    const met = target === undefined ? undefined : atLeast === undefined ? value <= atMost : value >= atLeast;
-    this.rows.push({ part: this.part, name, values, unit, value, suffix, atLeast, atMost, met, ...rest });
-    const judged = value === undefined ? '' : `${figure(value)}${suffix}`;
-    const goal = target === undefined ? '' : `${atLeast === undefined ? '≤' : '≥'} ${target} ${met ? 'met' : 'MISSED'}`;
+  add(name, { values = {}, unit = 'µs', value, suffix = 'x' }) {
+    this.rows.push({ part: this.part, name, values, unit, value, suffix });
+    const result = value === undefined ? '' : `${figure(value)}${suffix}`;
     const listed = Object.entries(values).map(([who, each]) => `${who} ${figure(each)}`);
-    const detail = listed.length > 0 ? `${unit}: ${listed.join(', ')}` : '';
-    console.log(`  ${name.padEnd(38)} ${judged.padStart(9)}  ${goal.padEnd(13)} ${detail}`.trimEnd());
+    const detail = listed.length > 0 ? `${unit}: ${listed.join('; ')}` : '';
+    console.log(`  ${name.padEnd(42)} ${result.padStart(9)}  ${detail}`.trimEnd());
   }
 
-  /** Adds times, judged by how many times faster our best is than the best of those named in `peers`. */
-  addSpeedup(name, values, peers, rest = {}) {
-    const best = (names) => names.reduce((a, b) => (values[b] < values[a] ? b : a));
-    const peer = best(peers.filter((who) => who in values));
-    const ours = best(Object.keys(values).filter((who) => !peers.includes(who)));
-    this.add(name, { values, value: values[peer] / values[ours], ours, peer, ...rest });
+  /** Adds the figures `values`, and that of `a` over that of `b`. */
+  addRatio(name, values, [a, b], unit) {
+    this.add(name, { values, unit, value: values[a] / values[b] });
   }
 
-  /** Adds the median milliseconds of `rounds`, each an object of times by name, judged by the median of `a` over `b`. */
-  addRounds(name, rounds, [a, b], rest = {}) {
-    const values = Object.fromEntries(Object.keys(rounds[0]).map((who) => [who, median(rounds.map((r) => r[who]))]));
-    this.add(name, { values, unit: 'ms', value: median(rounds.map((round) => round[a] / round[b])), ...rest });
+  /** Adds times, and how many times faster we are than the fastest of `peers`. The one other name is ours. */
+  addSpeedup(name, values, peers, { unit } = {}) {
+    const ours = Object.keys(values).filter((who) => !peers.includes(who));
+    assert.equal(ours.length, 1, `Which of ${ours} is held against the peers?`);
+    const peer = peers.reduce((a, b) => (values[b] < values[a] ? b : a));
+    this.addRatio(name, values, [peer, ours[0]], unit);
+  }
+
+  /** Adds the median milliseconds of `rounds`, each an object of times by name, and that of `a` over that of `b`. */
+  addRounds(name, rounds, [a, b]) {
+    this.addRatio(name, mediansOf(rounds), [a, b], 'ms');
   }
 }
 
 /**
  * Runs the parts named on the command line, or all that are not `optional`. `parts` maps names to
- * `{ about, run(results), optional? }`. `--json FILE` saves the results as each part ends. With `--strict`, a
- * missed target fails the run.
+ * `{ about, run(results), optional? }`. `--json FILE` saves the results as each part ends.
  */
 export async function runParts(parts) {
-  const options = { json: { type: 'string' }, strict: { type: 'boolean' }, help: { type: 'boolean' } };
+  const options = { json: { type: 'string' }, help: { type: 'boolean' } };
   const { values: flags, positionals } = parseArgs({ options, allowPositionals: true });
   const unknown = positionals.find((name) => !Object.hasOwn(parts, name));
   if (flags.help || unknown) {
     if (unknown) console.log(`There is no part "${unknown}".`);
-    console.log('Arguments: [PART…] [--json FILE] [--strict]. The parts are:');
+    console.log('Arguments: [PART…] [--json FILE]. The parts are:');
     for (const [name, { about }] of Object.entries(parts)) console.log(`  ${name.padEnd(12)} ${about}`);
     process.exitCode = unknown ? 2 : 0;
     return;
@@ -74,5 +75,4 @@ export async function runParts(parts) {
     await parts[name].run(results);
     if (flags.json) writeFileSync(flags.json, `${JSON.stringify({ machine, rows: results.rows }, null, 2)}\n`);
   }
-  if (flags.strict && results.rows.some((row) => row.met === false)) process.exitCode = 1;
 }

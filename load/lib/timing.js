@@ -1,4 +1,5 @@
-// Times contenders side by side in one process, on the same fresh queries, and checks that they answer alike.
+// Times contenders side by side. They take turns: one timed wholly after another would meet another machine, with
+// another heap and other code compiled, and the ratio would show that and not them.
 import assert from 'node:assert/strict';
 import { seeded } from './data.js';
 
@@ -23,17 +24,24 @@ export async function millisOf(work) {
   return performance.now() - started;
 }
 
-/** Runs `work` several times. Returns the median milliseconds and the last result. */
-export function timeRuns(work, runs = 3) {
-  let result;
-  const times = Array.from({ length: runs }, () => {
-    result = undefined;
-    globalThis.gc?.();
-    const started = performance.now();
-    result = work();
-    return performance.now() - started;
-  });
-  return { millis: median(times), result };
+/** By name, the median of `rounds`, each an object of figures by name. */
+export function mediansOf(rounds) {
+  return Object.fromEntries(Object.keys(rounds[0]).map((name) => [name, median(rounds.map((round) => round[name]))]));
+}
+
+/** The order of a round: each starts one further down the list than the last. */
+export function orderOf(list, round) {
+  return list.map((_, i) => list[(i + round) % list.length]);
+}
+
+/** `contenders` maps names to functions that take one measurement, given the round. Resolves to the medians by name. */
+export async function inTurns(contenders, rounds = ROUNDS) {
+  const names = Object.keys(contenders);
+  const figures = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const name of orderOf(names, round)) figures[name].push(await contenders[name](round));
+  }
+  return Object.fromEntries(names.map((name) => [name, median(figures[name])]));
 }
 
 /** Microseconds a query. */
@@ -85,11 +93,12 @@ export function race(contenders, nextQuery, options = {}) {
   const affordable = (micros) => Math.min(MOST_QUERIES, Math.ceil((millis * 1000) / ROUNDS / micros));
   const counts = entries.map(([, run]) => affordable(warmUp(run, draw, millis / 3)));
   if (sameCount) counts.fill(Math.min(...counts));
-  const rounds = Array.from({ length: ROUNDS }, () => {
+  const times = entries.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
     const queries = draw(Math.max(...counts));
-    return entries.map(([, run], i) => timeQueries(run, queries, counts[i]));
-  });
-  return Object.fromEntries(entries.map(([name], i) => [name, median(rounds.map((round) => round[i]))]));
+    for (const i of orderOf([...entries.keys()], round)) times[i].push(timeQueries(entries[i][1], queries, counts[i]));
+  }
+  return Object.fromEntries(entries.map(([name], i) => [name, median(times[i])]));
 }
 
 /** Options for `race` where answers are lists of rows in any order. */

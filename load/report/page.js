@@ -12,12 +12,9 @@ export const DOCS = new URL('../../docs/', import.meta.url);
 export const PAGES = ['performance.md', 'scaling.md'];
 const BLOCK = /<!-- results: (\S+) (.+?) -->\n(.*?)<!-- end -->/gs;
 
-/** Each block's `script`, `parts` and `text`, and the `heading` that it stands under. */
+/** Each block's `script`, `parts` and `text`. */
 export function blocksOf(page) {
-  return [...page.matchAll(BLOCK)].map(({ 1: script, 2: parts, 3: text, index }) => {
-    const heading = [...page.slice(0, index).matchAll(/^#+ (.+)$/gm)].at(-1)[1];
-    return { script, parts: parts.split(' '), text, heading };
-  });
+  return [...page.matchAll(BLOCK)].map(([, script, parts, text]) => ({ script, parts: parts.split(' '), text }));
 }
 
 /** `write(script, parts)` gives a block's new text, or undefined to leave it. */

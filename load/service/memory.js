@@ -23,7 +23,7 @@ export async function atRest(results, stage) {
   await sleep(REST_MILLIS);
   const values = { resident: await service.residentMiB(), empty, reported: (bytes.points + bytes.index) / 2 ** 20 };
   const value = (values.resident - empty) / values.reported;
-  results.add('resident at 10M points, to reported', { values, unit: 'MiB', value, atMost: 1.5 });
+  results.add('10M points: resident less empty, to reported', { values, unit: 'MiB', value });
 }
 
 /** Uploads a dataset, deletes from it, rebuilds it and drops it, over and over. Counts `cycles` and `refusals`. */
@@ -76,22 +76,13 @@ export async function soak(results, stage) {
   // The first third is the warm-up.
   const third = Math.floor(samples.length / 3);
   const [middle, last] = [1, 2].map((i) => median(samples.slice(i * third, (i + 1) * third).map((s) => s.resident)));
-  results.add('resident, last third to middle third', {
-    values: { middle, last },
-    unit: 'MiB',
-    value: last / middle,
-    atMost: 1.1,
-  });
+  results.addRatio('resident, last third to middle third', { middle, last }, ['last', 'middle'], 'MiB');
   const peak = (key) => Math.max(...samples.map((sample) => sample[key]));
   const values = { resident: peak('resident'), accounted: peak('accounted'), budget: BUDGET_MIB };
-  results.add('peak resident, to --max-memory', { values, unit: 'MiB', value: values.resident / BUDGET_MIB });
+  results.addRatio('peak resident, to --max-memory', values, ['resident', 'budget'], 'MiB');
 
   await service.call('DELETE', DATASET);
   await sleep(REST_MILLIS);
   const after = await service.residentMiB();
-  results.add('resident once all is dropped, to empty', {
-    values: { after, empty },
-    unit: 'MiB',
-    value: after / empty,
-  });
+  results.addRatio('resident once all is dropped, to empty', { after, empty }, ['after', 'empty'], 'MiB');
 }

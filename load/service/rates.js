@@ -7,7 +7,7 @@
  */
 import assert from 'node:assert/strict';
 import { connect } from 'node:net';
-import { median } from '../lib/timing.js';
+import { inTurns, median } from '../lib/timing.js';
 
 const ROUNDS = 7;
 const ROUND_MILLIS = 600;
@@ -32,11 +32,12 @@ function answerLength(length) {
 }
 
 /** Sends one request after another on one connection while `goOn()`. Resolves to how many were answered. */
-export function converse(url, nextRequest, goOn) {
+export function converse(url, nextRequest, goOn, onBytes) {
   return new Promise((resolve, reject) => {
     let answers = 0;
     let unread = 0;
     const callback = (length) => {
+      onBytes?.(received.subarray(0, length));
       unread = (unread || answerLength(length)) - length;
       if (unread > 0) return;
       answers++;
@@ -49,6 +50,27 @@ export function converse(url, nextRequest, goOn) {
     socket.on('error', reject).on('end', () => reject(new Error(`${url} closed the connection`)));
     socket.write(nextRequest(), 'latin1');
   });
+}
+
+/** Sends `requests` one at a time, once a first has opened the connection. Resolves to the time and their parsed answers. */
+export async function timeRequests(url, requests) {
+  const unsent = [get('/readyz'), ...requests];
+  const chunks = unsent.map(() => []);
+  let answered = 0;
+  let started;
+  const goOn = () => {
+    started ??= performance.now();
+    return ++answered < unsent.length;
+  };
+  await converse(
+    url,
+    () => unsent[answered],
+    goOn,
+    (bytes) => chunks[answered].push(Buffer.from(bytes)),
+  );
+  const millis = performance.now() - started;
+  const bodyOf = (text) => JSON.parse(text.slice(text.indexOf('\r\n\r\n')));
+  return { millis, answers: chunks.slice(1).map((each) => bodyOf(`${Buffer.concat(each)}`)) };
 }
 
 // A contender takes `goOn`, works until that returns false, and resolves to how much it did.
@@ -85,32 +107,18 @@ export async function measure(contender, millis) {
   };
 }
 
-/**
- * Warms the contenders up, then gives them short turns, in an order that reverses each round. Returns median `rates`
- * and generator `busy` shares by name, and `ratio(a, b)`: the median over the rounds, which a noisy spell moves least.
- */
+/** Warms the contenders up, then gives them short turns. Returns their median rates by name, and prints our own load. */
 export async function takeTurns(contenders, warmUpMillis = WARM_UP_MILLIS) {
   const names = Object.keys(contenders);
   for (const name of names) await measure(contenders[name], warmUpMillis);
-  const rounds = Array.from({ length: ROUNDS }, () => ({}));
-  for (const [i, round] of rounds.entries()) {
-    for (const name of i % 2 ? names.toReversed() : names) round[name] = await measure(contenders[name], ROUND_MILLIS);
-  }
-  const medians = (key) => Object.fromEntries(names.map((name) => [name, median(rounds.map((r) => r[name][key]))]));
-  return {
-    rates: medians('rate'),
-    busy: medians('busy'),
-    ratio: (a, b) => median(rounds.map((round) => round[a].rate / round[b].rate)),
+  const loads = Object.fromEntries(names.map((name) => [name, []]));
+  const turnOf = (name) => async () => {
+    const { rate, busy } = await measure(contenders[name], ROUND_MILLIS);
+    loads[name].push(busy);
+    return rate;
   };
-}
-
-/** Adds the rate of `ours` over that of `peer`, from the outcome of `takeTurns`. */
-export function addRates(results, name, { rates, ratio }, [ours, peer], rest) {
-  const values = { [ours]: rates[ours], [peer]: rates[peer] };
-  results.add(name, { values, unit: 'requests/s', value: ratio(ours, peer), ours, peer, ...rest });
-}
-
-export function addGeneratorLoad(results, { busy }) {
-  const values = Object.fromEntries(Object.entries(busy).map(([name, share]) => [name, 100 * share]));
-  results.add('load generator busy', { values, unit: '% of the time' });
+  const rates = await inTurns(Object.fromEntries(names.map((name) => [name, turnOf(name)])), ROUNDS);
+  const shares = names.map((name) => `${Math.round(100 * median(loads[name]))}% for ${name}`);
+  console.log(`  (The load generator was busy ${shares.join(', ')}.)`);
+  return rates;
 }

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { boxQuery, nextBox, rowsIn } from './boxes.js';
 
 export const DATASET = '/v1/datasets/points';
@@ -46,6 +47,15 @@ export class Service {
   async metrics() {
     const lines = (await this.call('GET', '/metrics')).split('\n').map((line) => line.split(' '));
     return Object.fromEntries(lines.map(([name, value]) => [name, Number(value)]));
+  }
+
+  /** Waits until it has been seen without background work for so long. Such work always has memory reserved. */
+  async idle(millis = 0) {
+    for (let since = performance.now(); ; await sleep(100)) {
+      const { orthant_workers_busy: busy, orthant_memory_reserved_bytes: reserved } = await this.metrics();
+      if (busy + reserved !== 0) since = performance.now();
+      else if (performance.now() - since >= millis) return;
+    }
   }
 
   async residentMiB() {

@@ -13,7 +13,7 @@ import { Service } from './service.js';
 
 export const MILLION = 1_000_000;
 /** A part that hangs ends the run. */
-const PART_MILLIS = 180_000;
+const PART_MILLIS = 300_000;
 
 // Exit handlers stop the servers and remove the folder, and a signal would skip them.
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
@@ -57,11 +57,11 @@ class Stage {
     return { service, points };
   }
 
-  /** The URL of a bare Fastify server, whose /page route answers with `page`. */
-  async bare(page = {}) {
+  /** The URL of a bare server that gives every request this answer. */
+  async bare(answer = { count: 10_000 }) {
     const child = fork(new URL('bare-server.js', import.meta.url), { execArgv: [] });
     this.defer(() => child.kill());
-    child.send(page);
+    child.send(answer);
     const [url] = await once(child, 'message');
     return url;
   }

@@ -1,34 +1,43 @@
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { drawChart } from '../../load/report/chart.js';
+import { Results } from '../../load/lib/results.js';
 import { blocksOf, fillBlocks, PAGES, readPage } from '../../load/report/page.js';
-import { readRatios, writeTable } from '../../load/report/table.js';
+import { writeTable } from '../../load/report/table.js';
 
 const machine = { cpu: 'Some CPU', cores: 2, memoryGiB: 8, node: 'v20.0.0' };
-const sides = { values: { us: 2, them: 3, other: 9 }, unit: 'µs', suffix: 'x', ours: 'us', peer: 'them' };
-const rows = [
-  { ...sides, name: 'fast & <small>', value: 1234.5, atLeast: 800, met: true },
-  { ...sides, name: 'slow', value: 0.5, atLeast: 0.75, met: false },
-  { ...sides, name: 'costly', value: 3, atMost: 4, met: true },
-  { ...sides, name: 'untargeted loss', value: 0.9 },
-  { ...sides, name: 'untargeted win', value: 7 },
-  { name: 'pause', values: {}, unit: 'ms', value: 12, suffix: ' ms', atMost: 50, met: true },
-];
 
-t.test('a table gives back the ratios that have a target or that a peer wins', async (t) => {
-  const table = writeTable(rows, 'npm run bench -- part', machine);
-  t.match(table, '| slow | 0.5x | ≥ 0.75x, **missed** | us: 2; them: 3 (µs); **the peer wins** |');
-  t.match(table, '`npm run bench -- part` on Some CPU, 2 cores, 8 GiB, Node v20.0.0.');
-  t.strictSame(readRatios(table), [
-    { name: 'fast & <small>', value: 1235, target: 800, isCost: false, missed: false, peerWins: false },
-    { name: 'slow', value: 0.5, target: 0.75, isCost: false, missed: true, peerWins: true },
-    { name: 'costly', value: 3, target: 4, isCost: true, missed: false, peerWins: true },
-    { name: 'untargeted loss', value: 0.9, target: undefined, isCost: false, missed: false, peerWins: true },
+function tableOf(t, add) {
+  t.capture(console, 'log');
+  const results = new Results();
+  add(results);
+  return writeTable(results.rows, 'npm run bench -- part', machine).trim().split('\n');
+}
+
+t.test('rows with the same contenders get a column each, and a ratio to the fastest peer', async (t) => {
+  const table = tableOf(t, (results) => {
+    results.addSpeedup('won', { us: 2, a: 9000, b: 2469 }, ['a', 'b']);
+    results.addSpeedup('lost', { us: 6, a: 3, b: 9 }, ['a', 'b']);
+    results.add('pause', { value: 12, suffix: ' ms' });
+    t.throws(() => results.addSpeedup('best of ours', { us: 1, too: 2, a: 3 }, ['a']), /Which of us,too/);
+  });
+  t.strictSame(table, [
+    '| Case | us, µs | a, µs | b, µs | Result |',
+    '| --- | --: | --: | --: | --: |',
+    '| won | 2 | 9,000 | 2,469 | 1,235x |',
+    '| lost | 6 | 3 | 9 | 0.5x |',
+    '| pause |  |  |  | 12 ms |',
+    '',
+    '`npm run bench -- part` on Some CPU, 2 cores, 8 GiB, Node v20.0.0.',
   ]);
-  const chart = drawChart([{ heading: 'All', ratios: readRatios(table) }]);
-  t.match(chart, 'fast &amp; &lt;small>');
-  t.match(chart, '≥ 0.75x missed, peer wins');
-  t.notMatch(chart, /NaN|undefined/);
+});
+
+t.test('other rows list their figures, and a ratio of rounds is that of the medians shown', async (t) => {
+  const rounds = [1, 2, 3].map((a, i) => ({ a, b: [4, 1, 9][i] }));
+  const table = tableOf(t, (results) => {
+    results.addRounds('rounds', rounds, ['a', 'b']);
+    results.add('size', { values: { c: 7 }, unit: 'MiB' });
+  });
+  t.strictSame(table.slice(2, 4), ['| rounds | 0.5x | a: 2; b: 4 (ms) |', '| size |  | c: 7 (MiB) |']);
 });
 
 t.test('only the blocks that have results are rewritten', async (t) => {
@@ -36,8 +45,8 @@ t.test('only the blocks that have results are rewritten', async (t) => {
   const page = `# One\n${block('a:b c d', '')}prose\n## Two\n${block('e f', 'old\n')}`;
   const filled = fillBlocks(page, (script, parts) => (script === 'a:b' ? `$& ${parts}` : undefined));
   t.strictSame(blocksOf(filled), [
-    { script: 'a:b', parts: ['c', 'd'], text: '$& c,d\n', heading: 'One' },
-    { script: 'e', parts: ['f'], text: 'old\n', heading: 'Two' },
+    { script: 'a:b', parts: ['c', 'd'], text: '$& c,d\n' },
+    { script: 'e', parts: ['f'], text: 'old\n' },
   ]);
 });
 
