@@ -1,4 +1,5 @@
 // The two datasets that applications' questions are put to, and the parts that those are drawn from.
+// `texts` and `integers` say how DuckDB's tuned table holds their fields.
 import { appendFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { cities, seeded } from '../lib/data.js';
@@ -9,13 +10,14 @@ const AIRPORTS =
 
 /** Three million US flights of 2001, from vega-datasets. A box is two to three months and half of the distances. */
 export const flights = {
-  name: 'flights',
   dimensions: ['date', 'distance'],
   file: () => fileURLToPath(new URL('../../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url)),
   category: 'origin',
   facet: 'destination',
   number: 'delay',
   categories: AIRPORTS,
+  texts: ['origin', 'destination'],
+  integers: { delay: 'SMALLINT', distance: 'SMALLINT' },
   bins: { min: -60, max: 180, count: 48 },
   box(random) {
     const start = Date.UTC(2001, 0, 1) + random.int(90 * DAY);
@@ -24,7 +26,7 @@ export const flights = {
     return { date, distance: [distance, distance + 700] };
   },
   range: (random) => ({ delay: [random.int(20), 60 + random.int(60)] }),
-  third: (random) => ({ destination: ['A', `${random.pick([...'LMNO'])}ZZ`] }),
+  third: (random) => ({ destination: ['ABE', random.pick(['LGA', 'MIA', 'MSP', 'ORD'])] }),
 };
 
 const LISTINGS = Number(process.env.POINTS ?? 4_000_000);
@@ -53,7 +55,6 @@ const drawTown = townDrawer();
 
 /** Made-up homes around the world's towns. A box is a viewport of 50 by 25 degrees around one of them. */
 export const listings = {
-  name: 'listings',
   dimensions: ['lat', 'lon'],
   file(stage) {
     const file = stage.newPath('listings.csv');
@@ -74,6 +75,8 @@ export const listings = {
   facet: 'beds',
   number: 'price',
   categories: TYPES.slice(0, 25),
+  texts: ['type'],
+  integers: { price: 'INTEGER', beds: 'TINYINT' },
   bins: { min: 0, max: 1_000_000, count: 50 },
   box(random) {
     const { lat, lon } = drawTown(random);

@@ -3,6 +3,8 @@
 const category = (data, random) => ({ [data.category]: random.pick(data.categories) });
 const inBox = (data, random, ...conditions) => Object.assign(data.box(random), ...conditions);
 
+export const plainBox = (data, random) => ({ op: 'count', box: data.box(random) });
+
 export const FILTERS = {
   'a box and a category': (data, random) => ({ op: 'count', box: inBox(data, random, category(data, random)) }),
   'a box and a number range': (data, random) => ({ op: 'count', box: inBox(data, random, data.range(random)) }),
@@ -51,7 +53,7 @@ export const GROUPS = {
     limit: 20,
   }),
   'a median': (data, random) => ({ op: 'aggregate', box: data.box(random), fields: [data.number], ops: ['median'] }),
-  // The benchmark follows the cursors of the pages before.
+  // Orthant gets the cursor of the ninth page, and DuckDB the last point of that page.
   'the tenth sorted page': (data, random) => ({
     op: 'report',
     box: data.box(random),
