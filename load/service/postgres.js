@@ -6,6 +6,7 @@ import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync, writeFileSync
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import pg from 'pg';
+import { writeCsv } from './stage.js';
 
 const DEBIAN = '/usr/lib/postgresql';
 /** All of it stays in memory, and no count pays for starting workers or compiling. */
@@ -106,5 +107,43 @@ export async function startPostgres(stage, programs, { file }, connections) {
       const { rows } = await clients[client].query({ name: 'count', text, values: [...x, ...y] });
       return Number(rows[0].count);
     },
+  };
+}
+
+/**
+ * Places in a table with a clustered GiST index. Returns its `name`, and two ways to count those in a GeoJSON geometry:
+ * the plain one, and the one that PostGIS's manual advises for a large outline, which first cuts it into small pieces.
+ */
+export async function startPostgis(stage, programs, lats, lons) {
+  const client = new pg.Client(await startCluster(stage, programs));
+  await client.connect();
+  stage.defer(() => client.end());
+  const file = stage.newPath('places.csv');
+  writeCsv(file, 'lat,lon', [lats, lons]);
+  // Geometries sort along a Hilbert curve, which clusters the table far sooner than CLUSTER does.
+  await client.query(`
+    CREATE EXTENSION postgis;
+    SET work_mem = '512MB';
+    CREATE TEMPORARY TABLE csv (lat float8, lon float8);
+    COPY csv FROM ${client.escapeLiteral(file)} (FORMAT csv, HEADER);
+    CREATE UNLOGGED TABLE places AS SELECT ST_Point(lon, lat, 4326) AS place FROM csv ORDER BY 1;
+    CREATE INDEX ON places USING gist (place)`);
+  await client.query('VACUUM ANALYZE places');
+  await client.query('CHECKPOINT');
+
+  const counter = (from) => async (geometry) =>
+    Number((await client.query(`SELECT count(*) FROM ${from}`, [geometry])).rows[0].count);
+  return {
+    name: `PostGIS ${(await client.query('SELECT postgis_lib_version() AS version')).rows[0].version}`,
+    /** PostGIS cannot cut an outline that touches itself, as a few of Natural Earth's do. */
+    async makeValid(geometry) {
+      const text =
+        'SELECT ST_AsGeoJSON(ST_CollectionExtract(ST_MakeValid(ST_GeomFromGeoJSON($1::text)), 3), 15) AS valid';
+      return (await client.query(text, [geometry])).rows[0].valid;
+    },
+    count: counter('places WHERE ST_Intersects(ST_GeomFromGeoJSON($1::text), place)'),
+    countSubdivided: counter(
+      'ST_Subdivide(ST_GeomFromGeoJSON($1::text)) AS part JOIN places ON ST_Intersects(part, place)',
+    ),
   };
 }

@@ -93,7 +93,7 @@ export function staged(about, run) {
 }
 
 /** Synced, so that writing it back does not share the disk with what is measured. */
-function writeCsv(file, header, columns) {
+export function writeCsv(file, header, columns) {
   const descriptor = openSync(file, 'w');
   const output = new Output();
   output.text(`${header}\n`);
