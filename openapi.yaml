@@ -48,6 +48,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: false
         content:
@@ -190,6 +191,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       responses:
         "204":
           description: It is gone, from memory and from storage.
@@ -210,6 +212,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: false
         content:
@@ -295,6 +298,12 @@ paths:
           schema:
             type: string
           example: leafSize:32
+        - name: expiry
+          in: query
+          description: Deletes points as they grow old. Null for no expiry. Written `FIELD:TIME`.
+          schema:
+            type: string
+          example: seen:10m
         - name: key
           in: query
           description: The field that identifies a point. By default _id, which counts from 1.
@@ -381,7 +390,220 @@ paths:
           description: The file to read in a zip archive.
           schema:
             type: string
+        - name: ifNewer
+          in: query
+          description:
+            A number or date field. A point with a known key applies only if its value there is greater than the stored
+            one.
+          schema:
+            type: string
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
+      requestBody:
+        required: true
+        description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - type: array
+                - type: object
+                  additionalProperties: true
+            example:
+              - zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+          text/csv:
+            schema:
+              type: string
+            example: |
+              zip_code,latitude,longitude
+              00501,40.922326,-72.637078
+          application/x-ndjson: {}
+          application/geo+json: {}
+          application/octet-stream: {}
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: string
+                  format: binary
+              required:
+                - file
+      responses:
+        "200":
+          description: The points are stored, and queries see them.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        "201":
+          description: The same, and the dataset was created.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/UploadAnswer"
+              example:
+                inserted: 42049
+                updated: 0
+                count: 42049
+                version: 1
+                warnings: []
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    patch:
+      operationId: patchPoints
+      tags:
+        - Points
+      summary: Change some fields of points
+      description: A known key keeps the fields that are not given, and null clears one. An unknown key is inserted.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - name: dimensions
+          in: query
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+          schema:
+            minItems: 1
+            maxItems: 16
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: measures
+          in: query
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - name: structure
+          in: query
+          description: One of the names that /v1/structures lists. kd-tree by default.
+          schema:
+            type: string
+        - name: options
+          in: query
+          description: Options of the structure, as /v1/structures lists them. Written `NAME:VALUE,NAME:VALUE`.
+          schema:
+            type: string
+          example: leafSize:32
+        - name: expiry
+          in: query
+          description: Deletes points as they grow old. Null for no expiry. Written `FIELD:TIME`.
+          schema:
+            type: string
+          example: seen:10m
+        - name: key
+          in: query
+          description: The field that identifies a point. By default _id, which counts from 1.
+          schema:
+            type: string
+        - name: types
+          in: query
+          description: Types of fields, where they should not be inferred. Written `FIELD:TYPE,FIELD:TYPE`.
+          schema:
+            type: string
+          example: zip_code:string
+        - name: format
+          in: query
+          description: By default it is told from the content type or the bytes.
+          schema:
+            type: string
+            enum:
+              - csv
+              - tsv
+              - json
+              - ndjson
+              - geojson
+              - arrow
+              - parquet
+              - xlsx
+              - gpx
+              - kml
+              - kmz
+              - shapefile
+        - name: encoding
+          in: query
+          description: The character encoding of a text file, such as windows-1252.
+          schema:
+            type: string
+        - name: delimiter
+          in: query
+          description: One character, or comma, semicolon, tab, bar or space.
+          schema:
+            type: string
+        - name: quote
+          in: query
+          description: What encloses a cell of delimited text. With none, quotes are text.
+          schema:
+            type: string
+            enum:
+              - double
+              - single
+              - none
+        - name: decimal
+          in: query
+          description: The decimal mark.
+          schema:
+            type: string
+            enum:
+              - "."
+              - ","
+        - name: dateOrder
+          in: query
+          description: How to read a date such as 03/04/2020, or 20/04/03.
+          schema:
+            type: string
+            enum:
+              - dmy
+              - mdy
+              - ymd
+        - name: skipRows
+          in: query
+          description: Rows to pass over before the header.
+          schema:
+            type: integer
+            minimum: 0
+        - name: header
+          in: query
+          description: Whether the first row of a table names its columns.
+          schema:
+            type: boolean
+        - name: sheet
+          in: query
+          description: The name of a sheet in a workbook, or its number from 1.
+          schema:
+            type: string
+        - name: member
+          in: query
+          description: The file to read in a zip archive.
+          schema:
+            type: string
+        - name: ifNewer
+          in: query
+          description:
+            A number or date field. A point with a known key applies only if its value there is greater than the stored
+            one.
+          schema:
+            type: string
+        - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: true
         description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
@@ -486,6 +708,12 @@ paths:
           schema:
             type: string
           example: leafSize:32
+        - name: expiry
+          in: query
+          description: Deletes points as they grow old. Null for no expiry. Written `FIELD:TIME`.
+          schema:
+            type: string
+          example: seen:10m
         - name: key
           in: query
           description: The field that identifies a point. By default _id, which counts from 1.
@@ -573,6 +801,7 @@ paths:
           schema:
             type: string
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: true
         description: A file of points, plain or gzipped. With no content type, its format is told from its bytes.
@@ -677,6 +906,12 @@ paths:
           schema:
             type: string
           example: leafSize:32
+        - name: expiry
+          in: query
+          description: Deletes points as they grow old. Null for no expiry. Written `FIELD:TIME`.
+          schema:
+            type: string
+          example: seen:10m
         - name: key
           in: query
           description: The field that identifies a point. By default _id, which counts from 1.
@@ -844,6 +1079,59 @@ paths:
           $ref: "#/components/responses/refused"
         5XX:
           $ref: "#/components/responses/failed"
+    patch:
+      operationId: patchPoint
+      tags:
+        - Points
+      summary: Change some fields of one point
+      description: The point keeps the fields that are not given, and null clears one. An unknown key is a 404.
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/key"
+        - name: ifNewer
+          in: query
+          description:
+            A number or date field. A point with a known key applies only if its value there is greater than the stored
+            one.
+          schema:
+            type: string
+        - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Point"
+            example:
+              latitude: 40.9
+      responses:
+        "200":
+          description: The point, as it now is.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+            Orthant-Skipped:
+              description: "With `ifNewer`: 1 if nothing was changed, else 0."
+              schema:
+                type: integer
+            Orthant-Warnings:
+              description: Whatever was guessed, as a JSON list.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Point"
+              example:
+                zip_code: "00501"
+                latitude: 40.922326
+                longitude: -72.637078
+                city: Holtsville
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
     delete:
       operationId: deletePoint
       tags:
@@ -853,6 +1141,7 @@ paths:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/key"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       responses:
         "204":
           description: It is gone.
@@ -872,6 +1161,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: false
         content:
@@ -1959,6 +2249,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/name"
         - $ref: "#/components/parameters/minVersion"
+        - $ref: "#/components/parameters/ifMatch"
       requestBody:
         required: false
         content:
@@ -2364,6 +2655,95 @@ paths:
           $ref: "#/components/responses/refused"
         5XX:
           $ref: "#/components/responses/failed"
+  /v1/datasets/{name}/watch:
+    get:
+      operationId: watchByQueryString
+      tags:
+        - Queries
+      summary: Watch points enter, change in and leave a selection
+      description: "Server-sent events: `ready` and `reset` with a WatchStatus, and `enter`, `update` and `leave` with a
+        WatchChange. A client that comes back with the header Last-Event-ID misses none, or gets `reset`."
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/box"
+        - name: any
+          in: query
+          description: Boxes, of which a point must also lie in at least one. Written `[BOX,BOX] in JSON`.
+          schema:
+            type: string
+          example: '[{"state":"NY"},{"latitude":[48,50]}]'
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+          schema:
+            type: array
+            items:
+              type: number
+          explode: false
+        - name: within
+          in: query
+          description: Written `geo:LAT,LON,RADIUS` or `ball:x:1,y:2,RADIUS` or `halfspace:x:1,y:1,MAX` or
+            `polygon:x,y,X1,Y1,X2,Y2,X3,Y3` or `JSON`.
+          schema:
+            type: string
+          example: geo:40.7,-74,50mi
+        - name: fields
+          in: query
+          description: The fields to give for each point, beside its key. All by default.
+          schema:
+            type: array
+            items:
+              type: string
+          explode: false
+        - $ref: "#/components/parameters/minVersion"
+      responses:
+        "200":
+          description: The events, for as long as the client stays.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            text/event-stream: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
+    post:
+      operationId: watch
+      tags:
+        - Queries
+      summary: Watch points enter, change in and leave a selection
+      description: "Server-sent events: `ready` and `reset` with a WatchStatus, and `enter`, `update` and `leave` with a
+        WatchChange. A client that comes back with the header Last-Event-ID misses none, or gets `reset`."
+      parameters:
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/minVersion"
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/WatchRequest"
+            example:
+              box:
+                latitude:
+                  - 40
+                  - 41
+                longitude:
+                  - -75
+                  - -73
+      responses:
+        "200":
+          description: The events, for as long as the client stays.
+          headers:
+            Orthant-Version:
+              $ref: "#/components/headers/version"
+          content:
+            text/event-stream: {}
+        4XX:
+          $ref: "#/components/responses/refused"
+        5XX:
+          $ref: "#/components/responses/failed"
   /v1/structures:
     get:
       operationId: listStructures
@@ -2511,6 +2891,12 @@ components:
       schema:
         type: integer
         minimum: 0
+    ifMatch:
+      name: If-Match
+      in: header
+      description: A version in quotes. The write answers 412, and changes nothing, unless the dataset is at it.
+      schema:
+        type: string
     box:
       name: box
       in: query
@@ -2995,6 +3381,8 @@ components:
             type:
               - number
               - string
+        expiry:
+          $ref: "#/components/schemas/Expiry"
         fields:
           type: array
           items:
@@ -3113,6 +3501,23 @@ components:
       examples:
         - box:
             zip_code: "00501"
+    Expiry:
+      type: object
+      properties:
+        field:
+          type: string
+          description: A date field. A point with no value there never expires.
+        after:
+          type: string
+          description: A number and one of the units ms, s, m, h and d.
+      required:
+        - field
+        - after
+      additionalProperties: false
+      description: A point is deleted within a second of its date plus this time.
+      examples:
+        - field: seen
+          after: 10m
     Explain:
       type: object
       properties:
@@ -3568,6 +3973,15 @@ components:
             - geojson
           description: JSON is the only encoding.
       additionalProperties: false
+    PatchPointOptions:
+      type: object
+      properties:
+        ifNewer:
+          type: string
+          description:
+            A number or date field. A point with a known key applies only if its value there is greater than the stored
+            one.
+      additionalProperties: false
     Point:
       type: object
       additionalProperties: {}
@@ -3659,6 +4073,7 @@ components:
             - method-not-allowed
             - request-timeout
             - conflict
+            - precondition-failed
             - too-large
             - unsupported-format
             - dataset-not-held
@@ -4085,6 +4500,11 @@ components:
             type:
               - number
               - string
+        expiry:
+          anyOf:
+            - $ref: "#/components/schemas/Expiry"
+            - type: "null"
+          description: Deletes points as they grow old. Null for no expiry.
       additionalProperties: false
       examples:
         - structure: layered-range-tree
@@ -4215,6 +4635,11 @@ components:
             type:
               - number
               - string
+        expiry:
+          anyOf:
+            - $ref: "#/components/schemas/Expiry"
+            - type: "null"
+          description: Deletes points as they grow old. Null for no expiry.
         key:
           type: string
           description: The field that identifies a point. By default _id, which counts from 1.
@@ -4464,6 +4889,105 @@ components:
           k: 1
           fields:
             - city
+    UpdateOptions:
+      type: object
+      properties:
+        dimensions:
+          minItems: 1
+          maxItems: 16
+          type: array
+          items:
+            type: string
+          description: The fields that the index orders by. By default latitude and longitude, or x, y and z.
+        measures:
+          type: array
+          items:
+            type: string
+          description: Number fields that the index summarises. By default the first 8, the key aside.
+        structure:
+          type: string
+          description: One of the names that /v1/structures lists. kd-tree by default.
+        options:
+          description: Options of the structure, as /v1/structures lists them.
+          type: object
+          additionalProperties:
+            type:
+              - number
+              - string
+        expiry:
+          anyOf:
+            - $ref: "#/components/schemas/Expiry"
+            - type: "null"
+          description: Deletes points as they grow old. Null for no expiry.
+        key:
+          type: string
+          description: The field that identifies a point. By default _id, which counts from 1.
+        types:
+          description: Types of fields, where they should not be inferred.
+          type: object
+          additionalProperties:
+            $ref: "#/components/schemas/FieldType"
+        format:
+          type: string
+          enum:
+            - csv
+            - tsv
+            - json
+            - ndjson
+            - geojson
+            - arrow
+            - parquet
+            - xlsx
+            - gpx
+            - kml
+            - kmz
+            - shapefile
+          description: By default it is told from the content type or the bytes.
+        encoding:
+          type: string
+          description: The character encoding of a text file, such as windows-1252.
+        delimiter:
+          type: string
+          description: One character, or comma, semicolon, tab, bar or space.
+        quote:
+          type: string
+          enum:
+            - double
+            - single
+            - none
+          description: What encloses a cell of delimited text. With none, quotes are text.
+        decimal:
+          type: string
+          enum:
+            - "."
+            - ","
+          description: The decimal mark.
+        dateOrder:
+          type: string
+          enum:
+            - dmy
+            - mdy
+            - ymd
+          description: How to read a date such as 03/04/2020, or 20/04/03.
+        skipRows:
+          type: integer
+          minimum: 0
+          description: Rows to pass over before the header.
+        header:
+          type: boolean
+          description: Whether the first row of a table names its columns.
+        sheet:
+          type: string
+          description: The name of a sheet in a workbook, or its number from 1.
+        member:
+          type: string
+          description: The file to read in a zip archive.
+        ifNewer:
+          type: string
+          description:
+            A number or date field. A point with a known key applies only if its value there is greater than the stored
+            one.
+      additionalProperties: false
     UploadAnswer:
       type: object
       properties:
@@ -4473,6 +4997,10 @@ components:
         updated:
           type: integer
           minimum: 0
+        skipped:
+          type: integer
+          minimum: 0
+          description: Points that were not newer. Only with `ifNewer`.
         count:
           type: integer
           minimum: 0
@@ -4523,6 +5051,11 @@ components:
             type:
               - number
               - string
+        expiry:
+          anyOf:
+            - $ref: "#/components/schemas/Expiry"
+            - type: "null"
+          description: Deletes points as they grow old. Null for no expiry.
         key:
           type: string
           description: The field that identifies a point. By default _id, which counts from 1.
@@ -4587,6 +5120,83 @@ components:
           type: string
           description: The file to read in a zip archive.
       additionalProperties: false
+    WatchChange:
+      type: object
+      properties:
+        point:
+          description: As the write left it; or if it was deleted, as it last was.
+          $ref: "#/components/schemas/Point"
+        count:
+          type: integer
+          minimum: 0
+          description: The matches, after this event.
+        version:
+          type: integer
+          minimum: 0
+      required:
+        - point
+        - count
+        - version
+      description: The data of the events `enter`, `update` and `leave`.
+      examples:
+        - point:
+            id: van
+            latitude: 40.7
+            longitude: -74
+          count: 13
+          version: 8
+    WatchRequest:
+      type: object
+      properties:
+        box:
+          $ref: "#/components/schemas/Box"
+        any:
+          maxItems: 1000
+          type: array
+          items:
+            $ref: "#/components/schemas/Box"
+          description: Boxes, of which a point must also lie in at least one.
+        bbox:
+          type: array
+          items:
+            type: number
+          description: West, south, east and north, in degrees. West above east crosses the antimeridian.
+        within:
+          $ref: "#/components/schemas/Within"
+        fields:
+          type: array
+          items:
+            type: string
+          description: The fields to give for each point, beside its key. All by default.
+      additionalProperties: false
+      examples:
+        - box:
+            latitude:
+              - 40
+              - 41
+            longitude:
+              - -75
+              - -73
+    WatchStatus:
+      type: object
+      properties:
+        count:
+          type: integer
+          minimum: 0
+        version:
+          type: integer
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+      required:
+        - count
+        - version
+      description: The data of the events `ready` and `reset`.
+      examples:
+        - count: 12
+          version: 7
     Within:
       oneOf:
         - type: object

@@ -19,6 +19,7 @@ export const PROBLEM_STATUS = {
   'method-not-allowed': 405,
   'request-timeout': 408,
   conflict: 409,
+  'precondition-failed': 412,
   'too-large': 413,
   'unsupported-format': 415,
   'dataset-not-held': 421,

@@ -13,9 +13,11 @@ import { MemoryBudget } from './budget.js';
 import { CommitQueue, type Committed } from './commit-queue.js';
 import type { CatalogContext } from './context.js';
 import { DatasetEntry, notFound } from './dataset-entry.js';
+import { checkPrecondition, type Precondition, pointNotFound } from './precondition.js';
 import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
 import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
 import { Body, UploadParser } from './upload-parser.js';
+import { withKey, writeOf } from './uploads.js';
 import { stopping, WorkerPool } from './workers/pool.js';
 import { RangeRelay } from './workers/range-relay.js';
 
@@ -70,6 +72,10 @@ class DatasetCatalog implements Catalog {
     return this.context.phase === 'serving' && this.loads === 0;
   }
 
+  get isShared(): boolean {
+    return this.context.store.kind === 'shared';
+  }
+
   async load(preload?: () => Promise<void>): Promise<void> {
     const { context } = this;
     await context.store.load(this.follower());
@@ -79,7 +85,10 @@ class DatasetCatalog implements Catalog {
       if (context.phase === 'indexing') await finishLoading(entry).catch(() => undefined);
     }
     if (context.phase === 'indexing') context.phase = 'serving';
-    for (const { snapshotter } of this.queues.values()) snapshotter.consider();
+    for (const { snapshotter, expirer } of this.queues.values()) {
+      snapshotter.consider();
+      expirer.consider();
+    }
     if (preload) await this.unready(preload);
   }
 
@@ -108,8 +117,7 @@ class DatasetCatalog implements Catalog {
   }
 
   reach(name: string, version: number): Promise<void> | undefined {
-    if (this.context.store.kind !== 'shared' || (this.queues.get(name)?.entry.version ?? 0) >= version)
-      return undefined;
+    if (!this.isShared || (this.queues.get(name)?.entry.version ?? 0) >= version) return undefined;
     return this.withQueue(name, async ({ entry }) => {
       if (await entry.reach(version, MIN_VERSION_MILLIS)) return;
       const detail = `This replica has ${quote(name)} at version ${entry.version}, not yet ${version}. Try again, or ask another.`;
@@ -117,19 +125,31 @@ class DatasetCatalog implements Catalog {
     });
   }
 
-  async create(name: string, settings: Settings): Promise<{ created: boolean; description: Description }> {
-    const { created } = await this.write(name, { kind: 'create', settings });
+  async create(
+    name: string,
+    settings: Settings,
+    precondition?: Precondition,
+  ): Promise<{ created: boolean; description: Description }> {
+    const { created } = await this.write(name, { kind: 'create', settings }, precondition);
     return { created, description: await this.get(name).describe() };
   }
 
-  async upload(name: string, { mode, settings, body: source, ...read }: UploadRequest): Promise<UploadResult> {
+  async upload(name: string, request: UploadRequest): Promise<UploadResult> {
+    const { mode, settings, ifNewer, precondition, body: source, ...read } = request;
     this.checkServing();
     this.checkHeld(name);
     const entry = (): DatasetEntry | undefined => this.queues.get(name)?.entry;
     const problem = entry()?.problem;
     if (problem) throw problem;
-    let schema = entry()?.dataset?.schema;
+    const key = precondition?.key;
+    if (precondition?.versions) {
+      // So that a large body is not read in vain.
+      await this.catchUp(name, precondition);
+      checkPrecondition({ name, dataset: entry()?.dataset }, { versions: precondition.versions });
+    }
+    let schema = key === undefined ? entry()?.dataset?.schema : this.get(name).schema;
     let target = uploadTarget(schema, mode, settings);
+    const patches = mode !== 'patch' ? undefined : key === undefined ? 'points' : 'point';
 
     const body = new Body(source);
     const first = await body.nextBlock();
@@ -141,9 +161,12 @@ class DatasetCatalog implements Catalog {
         target,
         limits: this.context.limits,
         isStored: true,
+        patches,
       });
       try {
-        const result = await this.write(name, { kind: mode, settings, table: upload.table });
+        const table = key === undefined ? upload.table : withKey(upload.table, this.get(name).schema, key);
+        if (!table) throw pointNotFound(name, key as Scalar);
+        const result = await this.write(name, writeOf({ mode, settings, ifNewer }, table), precondition);
         return { ...result, warnings: [...upload.warnings, ...result.warnings] };
       } catch (error) {
         // Another write gave a field its type meanwhile. A short body is simply read again, to that type.
@@ -172,25 +195,30 @@ class DatasetCatalog implements Catalog {
     }
   }
 
-  async delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult> {
-    if (!('keys' in what)) return this.write(name, await this.get(name).planDelete(what));
+  async delete(
+    name: string,
+    what: { readonly keys: readonly Scalar[] } | Selection,
+    precondition?: Precondition,
+  ): Promise<WriteResult> {
+    if (!('keys' in what)) return this.write(name, await this.get(name).planDelete(what), precondition);
     // A key that is not there changes nothing. A replica cannot be sure of that without the log.
-    if (what.keys.length === 1 && this.context.store.kind !== 'shared') {
+    if (what.keys.length === 1 && !precondition && !this.isShared) {
       const dataset = this.get(name);
       const absent = dataset.point(what.keys[0]) === undefined;
       const { count, version } = dataset;
       if (absent) return { inserted: 0, updated: 0, deleted: 0, count, version, warnings: [] };
     }
-    return this.write(name, { kind: 'delete-keys', keys: what.keys });
+    return this.write(name, { kind: 'delete-keys', keys: what.keys }, precondition);
   }
 
-  async rebuild(name: string, settings: IndexSettings): Promise<Description> {
-    await this.write(name, { kind: 'rebuild', settings });
+  async rebuild(name: string, settings: IndexSettings, precondition?: Precondition): Promise<Description> {
+    await this.write(name, { kind: 'rebuild', settings }, precondition);
     return this.get(name).describe();
   }
 
-  drop(name: string): Promise<number> {
-    return this.withQueue(name, (queue) => queue.drop());
+  async drop(name: string, precondition?: Precondition): Promise<number> {
+    if (precondition) await this.catchUp(name, precondition);
+    return this.withQueue(name, (queue) => queue.drop(precondition));
   }
 
   reserve(bytes: number, purpose: string, advice?: (available: number) => string): Reservation {
@@ -229,8 +257,21 @@ class DatasetCatalog implements Catalog {
     if (builders.size === 0) builders.run('rehearse', undefined).catch(() => undefined);
   }
 
-  private write(name: string, write: Write): Promise<Committed> {
-    return this.withQueue(name, (queue) => queue.write(write));
+  private write(name: string, write: Write, precondition?: Precondition): Promise<Committed> {
+    const attempt = (): Promise<Committed> => this.withQueue(name, (queue) => queue.write(write, precondition));
+    if (!precondition || !this.isShared) return attempt();
+    if (precondition.versions) return this.catchUp(name, precondition).then(attempt);
+    return attempt().catch(async (error: unknown) => {
+      if (!(error instanceof Problem && error.code === 'point-not-found')) throw error;
+      // Another replica may just have added the key. Only a write's place in the log shows that this one has seen all.
+      await this.write(name, { kind: 'delete-keys', keys: [] });
+      return attempt();
+    });
+  }
+
+  /** Gives a replica a moment to reach the version that a client has seen elsewhere. */
+  private async catchUp(name: string, { versions }: Precondition): Promise<void> {
+    if (versions && versions !== 'any') await this.reach(name, Math.max(...versions))?.catch(() => undefined);
   }
 
   /** Lends out a name's queue, and forgets it afterwards if it stands for nothing. */

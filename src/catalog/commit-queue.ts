@@ -9,12 +9,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PreparedWrite } from '../dataset/contract.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isLight, planWrite } from '../dataset/plan.js';
+import type { Table } from '../dataset/table.js';
 import type { Write, WriteResult } from '../dataset/write.js';
 import { Lock } from '../lock.js';
 import { Problem, quote } from '../problem.js';
 import { encodeWrites } from '../storage/codec.js';
 import type { AppendOutcome, Payload } from '../storage/store.js';
 import { type DatasetEntry, notFound, type PendingRebuild } from './dataset-entry.js';
+import { Expirer } from './expirer.js';
+import { checkPrecondition, type Precondition } from './precondition.js';
 import { applyLogged } from './replay.js';
 import { Snapshotter } from './snapshotter.js';
 
@@ -26,10 +29,13 @@ const CONTENTION_MILLIS = 20_000;
 
 export interface Committed extends WriteResult {
   readonly created: boolean;
+  /** The point that the precondition names. */
+  readonly point?: Table;
 }
 
 interface PendingWrite {
   readonly write: Write;
+  readonly precondition: Precondition | undefined;
   resolve(result: Committed): void;
   reject(error: unknown): void;
 }
@@ -39,7 +45,7 @@ interface StagedWrite extends PendingWrite {
 }
 
 function groups(write: Write): boolean {
-  return (write.kind === 'upsert' || write.kind === 'delete-keys') && isLight(write);
+  return write.kind !== 'create' && isLight(write);
 }
 
 function weight(write: Write): number {
@@ -49,6 +55,7 @@ function weight(write: Write): number {
 export class CommitQueue {
   readonly entry: DatasetEntry;
   readonly snapshotter: Snapshotter;
+  readonly expirer: Expirer;
   /** Keeps rebuilds and replacements apart, without holding up other writes. */
   private readonly reshaping = new Lock();
   private readonly waiting: PendingWrite[] = [];
@@ -57,23 +64,26 @@ export class CommitQueue {
   constructor(entry: DatasetEntry) {
     this.entry = entry;
     this.snapshotter = new Snapshotter(entry);
+    this.expirer = new Expirer(entry, (write) => this.write(write));
+    entry.onChange = (): void => this.expirer.consider();
   }
 
   get idle(): boolean {
     return !this.draining && this.reshaping.free && !this.snapshotter.running;
   }
 
-  write(write: Write): Promise<Committed> {
-    if (write.kind === 'rebuild') return this.reshaping.run(() => this.rebuild(write));
-    return write.kind === 'replace' ? this.reshaping.run(() => this.enqueue(write)) : this.enqueue(write);
+  write(write: Write, precondition?: Precondition): Promise<Committed> {
+    if (write.kind === 'rebuild') return this.reshaping.run(() => this.rebuild(write, precondition));
+    if (write.kind === 'replace') return this.reshaping.run(() => this.enqueue(write, precondition));
+    return this.enqueue(write, precondition);
   }
 
   /** Resolves to the version that the drop made. */
-  async drop(): Promise<number> {
+  async drop(precondition?: Precondition): Promise<number> {
     const { entry } = this;
     let version = 0;
     await this.contend(async () => {
-      if (!entry.problem) entry.require();
+      if (!entry.problem || precondition) this.require(precondition);
       version = entry.version + 1;
       const { store } = entry.context;
       let outcome: AppendOutcome = 'stored';
@@ -94,7 +104,7 @@ export class CommitQueue {
     await this.entry.lock.idle();
   }
 
-  private enqueue(write: Write): Promise<Committed> {
+  private enqueue(write: Write, precondition: Precondition | undefined): Promise<Committed> {
     return new Promise((resolve, reject) => {
       if (this.waiting.length >= MAX_WAITING) {
         throw new Problem(
@@ -102,7 +112,7 @@ export class CommitQueue {
           `Too many writes are waiting for ${quote(this.entry.name)}. Try again shortly.`,
         );
       }
-      this.waiting.push({ write, resolve, reject });
+      this.waiting.push({ write, precondition, resolve, reject });
       this.draining ??= this.drain();
     });
   }
@@ -119,12 +129,15 @@ export class CommitQueue {
     this.draining = undefined;
   }
 
+  /** Preconditions are checked before any of a group is applied, so no write that could undo one comes before it. */
   private nextGroup(): PendingWrite[] {
     let size = 0;
-    for (let total = 0; size < this.waiting.length && total < GROUP_WEIGHT; size++) {
-      const { write } = this.waiting[size];
+    for (let total = 0, deletes = false; size < this.waiting.length && total < GROUP_WEIGHT; size++) {
+      const { write, precondition } = this.waiting[size];
       if (!groups(write) || !this.entry.dataset) break;
+      if (precondition && (deletes || (size > 0 && precondition.versions))) break;
       total += weight(write);
+      deletes ||= write.kind === 'delete-keys';
     }
     return this.waiting.splice(0, Math.max(size, 1));
   }
@@ -185,7 +198,7 @@ export class CommitQueue {
     for (const pending of group) {
       try {
         const { write } = pending;
-        this.admit(write);
+        this.admit(pending);
         const planned = planWrite(schema, write, entry.context.limits);
         if (this.answerIfCreated(pending)) continue;
         entry.overhead.reserveFor(planned);
@@ -204,9 +217,10 @@ export class CommitQueue {
   }
 
   /** Refuses a write that has no dataset to go to, and holds a place for one that creates it. */
-  private admit(write: Write): void {
+  private admit({ write, precondition }: PendingWrite): void {
     const { name, dataset, problem, context } = this.entry;
     if (problem) throw problem;
+    if (precondition) checkPrecondition(this.entry, precondition);
     if (dataset) return;
     if (!('settings' in write) || write.kind === 'rebuild') throw notFound(name);
     const { datasets } = context.limits;
@@ -215,6 +229,18 @@ export class CommitQueue {
       throw new Problem('limit-exceeded', detail);
     }
     context.taken.add(name);
+  }
+
+  private require(precondition: Precondition | undefined): Dataset {
+    const dataset = this.entry.require();
+    if (precondition) checkPrecondition(this.entry, precondition);
+    return dataset;
+  }
+
+  /** Called before the next write is applied. */
+  private answer({ precondition, resolve }: PendingWrite, result: WriteResult, created: boolean): void {
+    const point = precondition?.key === undefined ? undefined : this.entry.dataset?.point(precondition.key);
+    resolve(point ? { ...result, created, point } : { ...result, created });
   }
 
   /** Creating what exists, with settings that agree, writes nothing. */
@@ -236,13 +262,13 @@ export class CommitQueue {
   }
 
   private async apply(dataset: Dataset, staged: readonly StagedWrite[]): Promise<void> {
-    for (const [position, { prepared, resolve }] of staged.entries()) {
+    for (const [position, pending] of staged.entries()) {
       try {
         const created = dataset !== this.entry.dataset;
-        const applied = prepared.apply();
+        const applied = pending.prepared.apply();
         const result = applied instanceof Promise ? await applied : applied;
         this.entry.install(dataset);
-        resolve({ ...result, created });
+        this.answer(pending, result, created);
       } catch (error) {
         for (const rest of staged.slice(position + 1)) rest.prepared.discard();
         throw this.failLogged(error);
@@ -254,7 +280,7 @@ export class CommitQueue {
   private async logThenApply(pending: PendingWrite, payload: Payload): Promise<AppendOutcome> {
     const { entry } = this;
     try {
-      this.admit(pending.write);
+      this.admit(pending);
       planWrite(entry.dataset?.schema, pending.write, entry.context.limits);
       if (this.answerIfCreated(pending)) return 'stored';
       if ((await this.log(payload, 1)) === 'behind') return 'behind';
@@ -262,7 +288,7 @@ export class CommitQueue {
       const result = await applyLogged(entry, pending.write).catch((error: unknown) => {
         throw this.failLogged(error);
       });
-      pending.resolve({ ...result, created });
+      this.answer(pending, result, created);
       return 'stored';
     } finally {
       entry.changed();
@@ -275,10 +301,10 @@ export class CommitQueue {
   }
 
   /** Builds beside other writes, and takes the lock only to start and to swap. */
-  private async rebuild(write: Write): Promise<Committed> {
+  private async rebuild(write: Write, precondition: Precondition | undefined): Promise<Committed> {
     const { entry } = this;
     const start = (): PendingRebuild => {
-      const dataset = entry.require();
+      const dataset = this.require(precondition);
       const schema = planWrite(dataset.schema, write, entry.context.limits);
       entry.build = { prepared: Promise.resolve(dataset.prepare(write, schema)) };
       return entry.build;
@@ -287,7 +313,7 @@ export class CommitQueue {
     for (;;) {
       const build = await entry.lock.run(start);
       try {
-        const result = await this.swapIn(build, write);
+        const result = await this.swapIn(build, write, precondition);
         if (result) return result;
       } catch (error) {
         if (entry.build === build) await entry.abandonBuild();
@@ -297,20 +323,24 @@ export class CommitQueue {
     }
   }
 
-  private async swapIn(build: PendingRebuild, write: Write): Promise<Committed | undefined> {
+  private async swapIn(
+    build: PendingRebuild,
+    write: Write,
+    precondition: Precondition | undefined,
+  ): Promise<Committed | undefined> {
     const { entry } = this;
     const prepared = await build.prepared;
     let result: Committed | undefined;
     await this.contend(async () => {
       if (entry.build !== build) return 'stored';
-      const dataset = entry.require();
+      const dataset = this.require(precondition);
       planWrite(dataset.schema, write, entry.context.limits);
       if ((await this.log(this.encode([write]), 1)) === 'behind') return 'behind';
       entry.build = undefined;
       const resolve = (committed: Committed): void => {
         result = committed;
       };
-      await this.apply(dataset, [{ write, prepared, resolve, reject: () => {} }]);
+      await this.apply(dataset, [{ write, precondition, prepared, resolve, reject: () => {} }]);
       return 'stored';
     });
     return result;

@@ -36,7 +36,10 @@ export class DatasetEntry {
   ownDropVersion = 0;
   private accountedBytes = 0;
   private readonly cache = { bytes: 0, clear: (): void => this.dataset?.dropSecondaryIndexes() };
-  private readonly watchers = new Set<() => void>();
+  private readonly waiters = new Set<() => void>();
+
+  /** Is called after each change. */
+  onChange: (() => void) | undefined;
 
   constructor(name: string, context: CatalogContext) {
     this.name = name;
@@ -64,7 +67,7 @@ export class DatasetEntry {
 
   /** Nothing is lost by forgetting this entry. */
   get blank(): boolean {
-    return !this.dataset && !this.problem && this.vacantVersion === 0 && this.lock.free && this.watchers.size === 0;
+    return !this.dataset && !this.problem && this.vacantVersion === 0 && this.lock.free && this.waiters.size === 0;
   }
 
   /** The dataset, or the reason that there is none. */
@@ -116,14 +119,14 @@ export class DatasetEntry {
     return new Promise((resolve) => {
       const finish = (): void => {
         clearTimeout(timer);
-        this.watchers.delete(check);
+        this.waiters.delete(check);
         resolve(this.version >= version);
       };
       const check = (): void => {
         if (this.version >= version || this.problem) finish();
       };
       const timer = setTimeout(finish, millis);
-      this.watchers.add(check);
+      this.waiters.add(check);
       check();
     });
   }
@@ -134,7 +137,8 @@ export class DatasetEntry {
     this.overhead.charge(this.dataset?.schema);
     if (this.dataset || this.problem) this.context.taken.add(this.name);
     else this.context.taken.delete(this.name);
-    for (const check of this.watchers) check();
+    for (const check of this.waiters) check();
+    this.onChange?.();
   }
 
   private release(): void {

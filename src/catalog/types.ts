@@ -3,10 +3,12 @@ import type { Logger } from 'pino';
 import type { DatasetReader, Host } from '../dataset/contract.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import type { Table } from '../dataset/table.js';
 import type { WriteResult } from '../dataset/write.js';
 import type { ReadOptions, Upload } from '../formats/types.js';
 import type { Limits } from '../limits.js';
 import type { Store, StoreStats } from '../storage/store.js';
+import type { Precondition } from './precondition.js';
 
 export interface CatalogOptions {
   readonly store: Store;
@@ -22,15 +24,21 @@ export interface CatalogOptions {
   readonly snapshotBytes?: number;
 }
 
-export interface UploadRequest extends Omit<ReadOptions, 'target' | 'limits'> {
-  readonly mode: 'upsert' | 'replace';
+export interface UploadRequest extends Omit<ReadOptions, 'target' | 'limits' | 'patches'> {
+  readonly mode: 'upsert' | 'patch' | 'replace';
   readonly settings: Settings;
+  /** Not for a replacement. */
+  readonly ifNewer?: string;
+  /** With a key, the upload is the patch of that one point. */
+  readonly precondition?: Precondition;
   /** The raw body. On failure it is left unread, not destroyed, so that the answer can still be sent. */
   readonly body: AsyncIterable<Uint8Array>;
 }
 
 export interface UploadResult extends WriteResult {
   readonly created: boolean;
+  /** The point that the precondition names, as the write left it. */
+  readonly point?: Table;
 }
 
 export interface DatasetStats {
@@ -62,6 +70,8 @@ export interface Catalog {
    * Before `load` has resolved and after `close`, all but `stats` throw a 503.
    */
   readonly ready: boolean;
+  /** True if other replicas write to its store. Versions then go on rising through a drop. */
+  readonly isShared: boolean;
   /** `preload` may use the catalog, which is not `ready` until it is done. */
   load(preload?: () => Promise<void>): Promise<void>;
   /** The datasets that are serving, by name. */
@@ -69,14 +79,22 @@ export interface Catalog {
   get(name: string): DatasetReader;
   /** Undefined if this process has that version already; else a short wait that may end in `replica-behind`. */
   reach(name: string, version: number): Promise<void> | undefined;
-  create(name: string, settings: Settings): Promise<{ created: boolean; description: Description }>;
+  create(
+    name: string,
+    settings: Settings,
+    precondition?: Precondition,
+  ): Promise<{ created: boolean; description: Description }>;
   upload(name: string, request: UploadRequest): Promise<UploadResult>;
   /** Reads an upload as a new dataset would, and keeps nothing of it but what `look` returns. */
   preview<T>(request: Omit<UploadRequest, 'mode'>, look: (upload: Upload) => T): Promise<T>;
-  delete(name: string, what: { readonly keys: readonly Scalar[] } | Selection): Promise<WriteResult>;
-  rebuild(name: string, settings: IndexSettings): Promise<Description>;
+  delete(
+    name: string,
+    what: { readonly keys: readonly Scalar[] } | Selection,
+    precondition?: Precondition,
+  ): Promise<WriteResult>;
+  rebuild(name: string, settings: IndexSettings, precondition?: Precondition): Promise<Description>;
   /** Resolves to the version that the drop made. */
-  drop(name: string): Promise<number>;
+  drop(name: string, precondition?: Precondition): Promise<number>;
   /** Sets part of the memory budget aside, for work that is no dataset's. */
   readonly reserve: Host['reserve'];
   stats(): CatalogStats;

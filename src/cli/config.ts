@@ -52,6 +52,9 @@ export interface ServeFlags extends NatsFlags {
   readonly maxVertices: number;
   readonly queryTimeout: number;
   readonly maxRequests: number;
+  readonly maxWatchers: number;
+  readonly maxWatchBuffer: number;
+  readonly heartbeat: number;
   readonly maxBuffered: number;
   readonly clientTimeout: number;
   readonly minRate: number;
@@ -110,6 +113,9 @@ export function addServeFlags(command: Command): Command {
     .addOption(time('--query-timeout', 'one query', LIMITS.queryMillis))
     .addOption(count('--max-requests', 'requests under way at once', HTTP.maxRequests))
     .addOption(bytes('--max-buffered', 'query bodies and answers under way at once', defaultBuffered(usableMemory())))
+    .addOption(count('--max-watchers', 'open watches', HTTP.maxWatchers))
+    .addOption(bytes('--max-watch-buffer', "one write's events for one watcher", HTTP.watchBytes))
+    .addOption(time('--heartbeat', 'between the heartbeats of a watch', HTTP.heartbeatMillis))
     .addOption(time('--client-timeout', 'how long a client may keep the service waiting', HTTP.clientMillis))
     .addOption(bytes('--min-rate', 'the least that a client must send or read a second', HTTP.minRate))
     .optionsGroup('Logs:')
@@ -175,6 +181,9 @@ function toHttpOptions(flags: ServeFlags): HttpOptions {
     minRate: flags.minRate,
     maxRequests: flags.maxRequests,
     bufferedBytes: flags.maxBuffered,
+    maxWatchers: flags.maxWatchers,
+    watchBytes: flags.maxWatchBuffer,
+    heartbeatMillis: flags.heartbeat,
     slowMillis: flags.slowQuery,
     accessLog: flags.accessLog ?? false,
   };

@@ -6,11 +6,15 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { nameFromFile } from '../dataset/names.js';
 import { FIELD_TYPES, type FieldType } from '../dataset/table.js';
 import { overridesOf, QUOTE_STYLES, UPLOAD_FORMATS } from '../formats/types.js';
-import type { UploadOptions } from '../http/schemas/index.js';
+import type { Expiry, UploadOptions } from '../http/schemas/index.js';
 import { flag } from './flags.js';
 import { list, truth, wholeNumber } from './values.js';
 
-export type UploadFlags = UploadOptions & { readonly name?: string };
+export interface ExpiryFlags {
+  readonly expiry?: Expiry | 'none';
+}
+
+export type UploadFlags = Omit<UploadOptions, 'expiry'> & ExpiryFlags & { readonly name?: string };
 
 export interface Source {
   readonly stream: Readable;
@@ -33,6 +37,19 @@ function fieldType(text: string): FieldType {
   return type;
 }
 
+function readExpiry(text: string): Expiry | 'none' {
+  const [, field, after] = /^(.+):(.+)$/s.exec(text) ?? [];
+  if (field !== undefined) return { field, after };
+  if (text === 'none' || text === '') return 'none';
+  throw new InvalidArgumentError('Give FIELD:TIME, as seen:10m, or none.');
+}
+
+export const expiryFlag = (): Option =>
+  flag('--expiry <field:time>', 'delete a point so long after its date, as seen:10m; or none', readExpiry);
+
+/** Commander cannot hold a null. */
+export const expiryOf = ({ expiry }: ExpiryFlags): UploadOptions['expiry'] => (expiry === 'none' ? null : expiry);
+
 const numberOrText = (text: string): number | string => (/^\d+$/.test(text) ? Number(text) : text);
 export const structureOptions = pairs(numberOrText);
 export const fieldsOrNone = (text: string, earlier?: string[]): string[] => (text === '' ? [] : list()(text, earlier));
@@ -47,6 +64,7 @@ export function addUploadFlags(command: Command, heading: string): Command {
     .addOption(flag('--types <pairs>', 'types not to infer, as born:date,zip:string', pairs(fieldType)))
     .option('--structure <name>', 'the index structure (default: kd-tree)')
     .addOption(flag('--options <pairs>', "the structure's options, as leafSize:32", structureOptions))
+    .addOption(expiryFlag())
     .addOption(new Option('--format <format>', 'by default told from the bytes').choices(UPLOAD_FORMATS))
     .option('--encoding <name>', 'such as windows-1252')
     .option('--delimiter <character>', 'or comma, semicolon, tab, bar, space')
@@ -61,7 +79,7 @@ export function addUploadFlags(command: Command, heading: string): Command {
 
 export function uploadOptions(flags: UploadFlags): UploadOptions {
   const { dimensions, key, measures, types, structure, options } = flags;
-  return { dimensions, key, measures, types, structure, options, ...overridesOf(flags) };
+  return { dimensions, key, measures, types, structure, options, expiry: expiryOf(flags), ...overridesOf(flags) };
 }
 
 export function datasetName(file: string, { name }: UploadFlags): string {

@@ -1,8 +1,17 @@
 import type * as Api from '../http/schemas/index.js';
 import { deleteJson, pointsJson, requestJson, uploadQuery } from './encode.js';
 import { OrthantError } from './errors.js';
-import type { BatchResults, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
-import { type Call, type CallOptions, type Content, fitsInPath, segment, type Transport } from './transport.js';
+import type { BatchResults, ExportRequest, Of, PageRequest, Patch, Sendable, TileAddress } from './requests.js';
+import {
+  type Call,
+  type CallOptions,
+  type Content,
+  fitsInPath,
+  segment,
+  type Transport,
+  type WriteOptions,
+} from './transport.js';
+import { type WatchEvent, type WatchOptions, watchEvents } from './watch.js';
 
 /** One dataset, which need not exist yet. `P` is taken on trust as the type of its points; `TypedDataset` is exact. */
 export class DatasetClient<P extends object = Api.Point> {
@@ -14,7 +23,7 @@ export class DatasetClient<P extends object = Api.Point> {
     this.name = name;
   }
 
-  create(settings: Api.Settings = {}, call?: CallOptions): Promise<Api.Description> {
+  create(settings: Api.Settings = {}, call?: WriteOptions): Promise<Api.Description> {
     return this.json({ method: 'PUT', path: '', body: requestJson(settings), ...call });
   }
 
@@ -22,11 +31,11 @@ export class DatasetClient<P extends object = Api.Point> {
     return this.json({ method: 'GET', path: '', ...call });
   }
 
-  async drop(call?: CallOptions): Promise<void> {
+  async drop(call?: WriteOptions): Promise<void> {
     await this.transport.send({ method: 'DELETE', dataset: this.name, path: '', ...call });
   }
 
-  rebuild(request: Api.RebuildRequest = {}, call?: CallOptions): Promise<Api.Description> {
+  rebuild(request: Api.RebuildRequest = {}, call?: WriteOptions): Promise<Api.Description> {
     return this.post('rebuild', request, call);
   }
 
@@ -37,8 +46,8 @@ export class DatasetClient<P extends object = Api.Point> {
   /** Adds points, or a file of them, replacing those whose keys are known. Creates the dataset if need be. */
   add(
     points: readonly Partial<P>[] | Content,
-    options?: Api.UploadOptions,
-    call?: CallOptions,
+    options?: Api.UpdateOptions,
+    call?: WriteOptions,
   ): Promise<Api.UploadAnswer> {
     return this.upload('POST', points, options, call);
   }
@@ -47,9 +56,30 @@ export class DatasetClient<P extends object = Api.Point> {
   replace(
     points: readonly Partial<P>[] | Content,
     options?: Api.UploadOptions,
-    call?: CallOptions,
+    call?: WriteOptions,
   ): Promise<Api.UploadAnswer> {
     return this.upload('PUT', points, options, call);
+  }
+
+  /** As `add`, but a known key keeps the fields that are left out or `undefined`. Null clears one. */
+  patch(
+    points: readonly Patch<P>[] | Content,
+    options?: Api.UpdateOptions,
+    call?: WriteOptions,
+  ): Promise<Api.UploadAnswer> {
+    return this.upload('PATCH', points, options, call);
+  }
+
+  /** Changes some fields of one point, and resolves to the point. Rejects with `point-not-found` if there is none. */
+  async patchPoint(
+    key: string | number,
+    fields: Patch<P>,
+    options: Api.PatchPointOptions = {},
+    call?: WriteOptions,
+  ): Promise<P> {
+    if (!fitsInPath(`${key}`)) throw new TypeError(`The key "${key}" cannot stand in a path. Use patch([...]).`);
+    const path = `/points/${segment(`${key}`)}`;
+    return this.json({ method: 'PATCH', path, query: uploadQuery(options), body: pointsJson(fields), ...call });
   }
 
   /** The point with this key, or undefined. */
@@ -65,7 +95,7 @@ export class DatasetClient<P extends object = Api.Point> {
   }
 
   /** Rejects if anything in the request is `undefined`: left out, it would widen the delete. */
-  async delete(request: Sendable<Api.DeleteRequest>, call?: CallOptions): Promise<Api.DeleteAnswer> {
+  async delete(request: Sendable<Api.DeleteRequest>, call?: WriteOptions): Promise<Api.DeleteAnswer> {
     return this.json({ method: 'POST', path: '/delete', body: deleteJson(request), ...call });
   }
 
@@ -148,17 +178,24 @@ export class DatasetClient<P extends object = Api.Point> {
     return this.post('batch', { queries }, call);
   }
 
+  /** Events as points enter, change in and leave a selection. It connects again by itself, and misses none or gives `reset`. */
+  async *watch(request: Sendable<Api.WatchRequest> = {}, options?: WatchOptions): AsyncGenerator<WatchEvent<P>, void> {
+    const call: Call = { method: 'POST', dataset: this.name, path: '/watch', body: requestJson(request) };
+    for await (const { event, id, data } of watchEvents(this.transport, call, options))
+      yield { event, id, ...JSON.parse(data) };
+  }
+
   private async upload(
-    method: 'POST' | 'PUT',
+    method: 'POST' | 'PUT' | 'PATCH',
     points: readonly object[] | Content,
-    options: Api.UploadOptions = {},
-    call?: CallOptions,
+    options: Api.UpdateOptions = {},
+    call?: WriteOptions,
   ): Promise<Api.UploadAnswer> {
     const body = Array.isArray(points) ? pointsJson(points) : (points as Content);
     return this.json({ method, path: '/points', query: uploadQuery(options), body, ...call });
   }
 
-  private async post<Answer>(route: string, request: object, call?: CallOptions): Promise<Answer> {
+  private async post<Answer>(route: string, request: object, call?: WriteOptions): Promise<Answer> {
     return this.json({ method: 'POST', path: `/${route}`, body: requestJson(request), ...call });
   }
 

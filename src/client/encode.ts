@@ -1,5 +1,5 @@
 /** Values as the service reads them. */
-import type { UploadOptions } from '../http/schemas/index.js';
+import type { UpdateOptions } from '../http/schemas/index.js';
 
 /** Where an infinity means "no bound": the ends of a pair, and bounds by name. */
 const OPEN_ENDS = new Map([
@@ -38,11 +38,12 @@ export function deleteJson(request: unknown): string {
 }
 
 /** In a point, NaN is a missing value. */
-export function pointsJson(points: readonly object[]): string {
+export function pointsJson(points: object): string {
   return stringify(points, (_key, odd) => Number.isNaN(odd));
 }
 
-export function uploadQuery(options: UploadOptions): URLSearchParams {
+export function uploadQuery({ expiry, ...rest }: UpdateOptions): URLSearchParams {
+  const options = { ...rest, expiry: expiry && `${expiry.field}:${expiry.after}` };
   const text = (value: unknown): string =>
     typeof value === 'object' && !Array.isArray(value)
       ? Object.entries(value ?? {})

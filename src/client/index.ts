@@ -16,9 +16,10 @@ import type { TypedDataset } from './typed.js';
 export type * from '../http/schemas/index.js';
 export type { DatasetClient } from './dataset.js';
 export { type ErrorCode, OrthantError } from './errors.js';
-export type { BatchResults, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
-export type { CallOptions, ClientOptions, Content } from './transport.js';
+export type { BatchResults, ExportRequest, Of, PageRequest, Patch, Sendable, TileAddress } from './requests.js';
+export type { CallOptions, ClientOptions, Content, WriteOptions } from './transport.js';
 export type { Checked, Field, Stored, TypedBox, TypedDataset, TypedQuery } from './typed.js';
+export type { WatchEvent, WatchOptions } from './watch.js';
 
 export class Orthant {
   private readonly transport: Transport;

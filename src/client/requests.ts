@@ -11,6 +11,9 @@ type SendableMembers<T> = T extends object ? { readonly [K in keyof T]: K extend
 /** An answer whose points have the caller's type. */
 export type Of<Answer, P> = Answer extends { points: unknown } ? Omit<Answer, 'points'> & { points: P[] } : Answer;
 
+/** Some fields of a point. Null clears one. */
+export type Patch<P> = { readonly [K in keyof P]?: P[K] | null };
+
 export type PageRequest = Omit<Api.ReportRequest, 'format'>;
 export type ExportRequest = Omit<PageRequest, 'explain'> & {
   format: Exclude<Api.ReportRequest['format'], 'json' | undefined>;

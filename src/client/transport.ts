@@ -15,13 +15,19 @@ export interface CallOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface Call extends CallOptions {
-  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+export interface WriteOptions extends CallOptions {
+  /** The write fails with `precondition-failed`, and changes nothing, unless the dataset is at this version. */
+  readonly ifMatch?: number;
+}
+
+export interface Call extends WriteOptions {
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** With a dataset, `path` is below it; else below the service's URL. */
   readonly dataset?: string;
   readonly path: string;
   readonly query?: URLSearchParams;
   readonly body?: Content;
+  readonly lastEventId?: string;
 }
 
 /** A replica that is behind has done nothing, so the request may go again, perhaps to another. */
@@ -55,19 +61,30 @@ export class Transport {
   async send(call: Call): Promise<Response> {
     for (let tries = 1; ; tries++) {
       const response = await this.fetchOnce(call);
-      this.noteVersion(call.dataset, response);
+      this.noteVersion(call.dataset, Number(response.headers.get('orthant-version')));
       if (response.ok) return response;
       const error = await refusal(response);
       if (error.code !== 'replica-behind' || tries === TRIES_WHILE_BEHIND || isStream(call.body)) throw error;
     }
   }
 
-  private async fetchOnce({ method, dataset, path, query, body, signal }: Call): Promise<Response> {
+  private async fetchOnce({
+    method,
+    dataset,
+    path,
+    query,
+    body,
+    signal,
+    ifMatch,
+    lastEventId,
+  }: Call): Promise<Response> {
     const { token, fetch: send = fetch } = this.options;
     const version = dataset === undefined ? undefined : this.versions.get(dataset);
     const headers = new Headers();
     if (token) headers.set('authorization', `Bearer ${token}`);
     if (version) headers.set('orthant-min-version', `${version}`);
+    if (ifMatch !== undefined) headers.set('if-match', `"${ifMatch}"`);
+    if (lastEventId !== undefined) headers.set('last-event-id', lastEventId);
     // To be able to follow a redirect, fetch would keep a copy of the whole stream.
     const streaming = isStream(body) ? { duplex: 'half', redirect: 'error' } : {};
     const search = query?.toString() ? `?${query}` : '';
@@ -80,8 +97,7 @@ export class Transport {
     }
   }
 
-  private noteVersion(dataset: string | undefined, response: Response): void {
-    const version = Number(response.headers.get('orthant-version'));
+  noteVersion(dataset: string | undefined, version: number): void {
     if (dataset !== undefined && version > (this.versions.get(dataset) ?? 0)) this.versions.set(dataset, version);
   }
 }

@@ -4,8 +4,9 @@
  */
 import type * as Api from '../http/schemas/index.js';
 import type { DatasetClient } from './dataset.js';
-import type { AnswerByOp, ExportRequest, Of, PageRequest, Sendable, TileAddress } from './requests.js';
-import type { CallOptions, Content } from './transport.js';
+import type { AnswerByOp, ExportRequest, Of, PageRequest, Patch, Sendable, TileAddress } from './requests.js';
+import type { CallOptions, Content, WriteOptions } from './transport.js';
+import type { WatchEvent, WatchOptions } from './watch.js';
 
 /** Makes an editor show the members of a type, not how it was made. */
 type Flat<T> = { [K in keyof T]: T[K] } & {};
@@ -141,12 +142,24 @@ type NoSurplusIn<Queries, P> = { readonly [I in keyof Queries]: Queries[I] & NoS
 /** A request whose `fields` the compiler remembers. */
 type Listing<Request, P, F> = Checked<Omit<Request, 'fields'>, P> & { readonly fields?: F };
 type UploadPoints<P> = readonly (Partial<P> | Partial<Stored<P>>)[] | Content;
+type PointPatch<P> = Patch<P> | Patch<Stored<P>>;
 
 interface TypedMethods<P> {
-  add(points: UploadPoints<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
-  replace(points: UploadPoints<P>, options?: Api.UploadOptions, call?: CallOptions): Promise<Api.UploadAnswer>;
+  add(points: UploadPoints<P>, options?: Api.UpdateOptions, call?: WriteOptions): Promise<Api.UploadAnswer>;
+  replace(points: UploadPoints<P>, options?: Api.UploadOptions, call?: WriteOptions): Promise<Api.UploadAnswer>;
+  patch(
+    points: readonly PointPatch<P>[] | Content,
+    options?: Api.UpdateOptions,
+    call?: WriteOptions,
+  ): Promise<Api.UploadAnswer>;
+  patchPoint(
+    key: string | number,
+    fields: PointPatch<P>,
+    options?: Api.PatchPointOptions,
+    call?: WriteOptions,
+  ): Promise<Stored<P>>;
   get(key: string | number, call?: CallOptions): Promise<Stored<P> | undefined>;
-  delete(request: Checked<Api.DeleteRequest, P>, call?: CallOptions): Promise<Api.DeleteAnswer>;
+  delete(request: Checked<Api.DeleteRequest, P>, call?: WriteOptions): Promise<Api.DeleteAnswer>;
   count(request?: Checked<Api.CountRequest, P>, call?: CallOptions): Promise<Api.CountAnswer>;
   exists(request?: Checked<Api.ExistsRequest, P>, call?: CallOptions): Promise<Api.ExistsAnswer>;
   histogram(request: Checked<Api.HistogramRequest, P>, call?: CallOptions): Promise<Api.HistogramAnswer>;
@@ -167,6 +180,11 @@ interface TypedMethods<P> {
     request?: Listing<PageRequest, P, F>,
     call?: CallOptions,
   ): AsyncGenerator<Projected<P, F>, void>;
+
+  watch<const F extends Fields<P> | undefined = undefined>(
+    request?: Listing<Api.WatchRequest, P, F>,
+    options?: WatchOptions,
+  ): AsyncGenerator<WatchEvent<Projected<P, F> & Partial<Stored<P>>>, void>;
 
   top<const F extends Fields<P> | undefined = undefined>(
     request: Listing<Api.TopRequest, P, F>,

@@ -3,6 +3,7 @@ import type { Limits } from '../limits.js';
 import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
 import type { Description, Schema } from './schema.js';
 import type { Table } from './table.js';
+import type { Watchable } from './watch/contract.js';
 import type { Write, WriteResult } from './write.js';
 
 /** Memory set aside for work in progress. Releasing twice is harmless. */
@@ -84,6 +85,7 @@ export interface DatasetReader {
   readonly version: number;
   readonly count: number;
   readonly bytes: Description['bytes'];
+  readonly watching: Watchable;
   describe(): Description | Promise<Description>;
   /** The point as a table of one row. */
   point(key: Scalar): Table | undefined;

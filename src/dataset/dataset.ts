@@ -19,6 +19,7 @@ import type {
 } from './contract.js';
 import { describeFields } from './describe.js';
 import { Read } from './engine/read.js';
+import { NextExpiry } from './expiry/next-expiry.js';
 import { keyPosition } from './fields.js';
 import { Maintenance } from './maintenance/maintenance.js';
 import { answerQuery, confirmDoubts, select } from './queries/answer.js';
@@ -34,6 +35,7 @@ import { fieldsOf } from './selection/fields.js';
 import { DatasetState } from './state.js';
 import { runToEnd, type Steps } from './steps.js';
 import type { Table } from './table.js';
+import { Watching } from './watch/watching.js';
 import type { Write } from './write.js';
 import { findKey, sourcesOf } from './writes/keys.js';
 import { WriteApplier } from './writes/write-applier.js';
@@ -46,6 +48,8 @@ export interface DatasetOptions {
 }
 
 export class Dataset implements DatasetReader, DatasetWriter {
+  readonly nextExpiry: NextExpiry;
+  readonly watching: Watching;
   private readonly state: DatasetState;
   private readonly maintenance: Maintenance;
   private readonly applier: WriteApplier;
@@ -55,8 +59,13 @@ export class Dataset implements DatasetReader, DatasetWriter {
   constructor(name: string, host: Host, { schema, version, loading }: DatasetOptions) {
     this.state = new DatasetState(name, host, schema, version, loading);
     this.maintenance = new Maintenance(this.state);
-    this.applier = new WriteApplier(this.state, this.maintenance);
     this.reader = new Reader(this.state);
+    this.nextExpiry = new NextExpiry(this.state, this.reader);
+    this.watching = new Watching(this.state, this.reader);
+    this.applier = new WriteApplier(this.state, this.maintenance, (write, outcome) => {
+      this.nextExpiry.written(write);
+      this.watching.written(write, outcome);
+    });
   }
 
   /** The dataset of a snapshot, still loading. */
@@ -130,6 +139,10 @@ export class Dataset implements DatasetReader, DatasetWriter {
     return this.reader.run(read, this.description(read), 'other');
   }
 
+  has(key: Scalar): boolean {
+    return findKey(this.state, key) !== undefined;
+  }
+
   point(key: Scalar): Table | undefined {
     const found = findKey(this.state, key);
     if (!found) return undefined;
@@ -186,13 +199,14 @@ export class Dataset implements DatasetReader, DatasetWriter {
   close(): void {
     this.state.close(new Problem('dataset-unavailable', `The dataset ${quote(this.name)} was closed meanwhile.`));
     this.maintenance.close();
+    this.watching.close();
   }
 
   private *description(read: Read): Steps<Description> {
     const { schema, version, count } = read.view;
     const fields = this.described?.version === version ? this.described.fields : yield* describeFields(read);
     this.described = { version, fields };
-    const { key, dimensions, measures, structure, options } = schema;
+    const { key, dimensions, measures, structure, options, expiry } = schema;
     return {
       name: this.name,
       count,
@@ -202,6 +216,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
       measures,
       structure,
       options,
+      ...(expiry && { expiry }),
       fields,
       bytes: this.bytes,
     };

@@ -7,9 +7,17 @@ import { matchColumns, withColumns, withDeclared, withNames } from './fields.js'
 import { DEFAULT_KEY, defaultDimensions, findName, listNames, requireName } from './names.js';
 import type { Field, IndexSettings, Schema, Settings } from './schema.js';
 import { readSelection, scopeOf } from './selection/criteria.js';
-import { checkAgreement, checkSettings, completeSchema, namesOf, structureOf } from './settings.js';
+import {
+  checkAgreement,
+  checkSettings,
+  completeSchema,
+  expiryNames,
+  expiryOf,
+  namesOf,
+  structureOf,
+} from './settings.js';
 import { type Table, tableBytes } from './table.js';
-import { selectionOf, type Write } from './write.js';
+import { addsPoints, type MergingWrite, merges, selectionOf, type Write } from './write.js';
 
 const LIGHT_POINTS = 128;
 const LIGHT_BYTES = 2 ** 17;
@@ -28,6 +36,7 @@ const NO_POINTS: Table = { length: 0, columns: [] };
 /** Throws the Problem if the write is not allowed. Returns `schema` itself if nothing changes. */
 export function planWrite(schema: Schema | undefined, write: Write, limits: Limits): Schema {
   const planned = plan(schema, write, limits);
+  if (merges(write)) checkIfNewer(planned, write);
   if (planned === schema) return planned;
   const { length } = planned.fields;
   if (length > limits.fields && length > (schema?.fields.length ?? 0)) {
@@ -40,10 +49,10 @@ export function planWrite(schema: Schema | undefined, write: Write, limits: Limi
 /** What the reader of an upload should know. Refuses settings that no file could make right. */
 export function uploadTarget(
   schema: Schema | undefined,
-  mode: 'upsert' | 'replace',
+  mode: 'upsert' | 'patch' | 'replace',
   settings: Settings,
 ): Pick<Schema, 'key' | 'dimensions'> & { readonly fields: readonly Pick<Field, 'name' | 'type'>[] } {
-  if (schema && mode === 'upsert') return planUpsert(schema, settings, NO_POINTS);
+  if (schema && mode !== 'replace') return planUpsert(schema, settings, NO_POINTS);
   const { key, dimensions, fields } = planFresh(schema ?? NO_SCHEMA, settings, NO_POINTS);
   // A name that only these settings give is spelt as the file spells it.
   const known = new Set(schema?.fields.map(({ name }) => name));
@@ -52,12 +61,12 @@ export function uploadTarget(
 
 /** True for a write so small that it is applied point by point, and may share a log entry with others. */
 export function isLight(write: Write): boolean {
-  if (write.kind === 'upsert') return write.table.length <= LIGHT_POINTS && tableBytes(write.table) <= LIGHT_BYTES;
+  if (addsPoints(write)) return write.table.length <= LIGHT_POINTS && tableBytes(write.table) <= LIGHT_BYTES;
   return write.kind === 'delete-keys' ? write.keys.length <= LIGHT_POINTS : write.kind === 'create';
 }
 
 function plan(schema: Schema | undefined, write: Write, limits: Limits): Schema {
-  if (write.kind === 'upsert' && schema) return planUpsert(schema, write.settings, write.table);
+  if (addsPoints(write) && schema) return planUpsert(schema, write.settings, write.table);
   if ('table' in write) return planFresh(schema ?? NO_SCHEMA, write.settings, write.table);
   if (write.kind === 'create') {
     if (!schema) return planFresh(NO_SCHEMA, write.settings, NO_POINTS);
@@ -67,7 +76,7 @@ function plan(schema: Schema | undefined, write: Write, limits: Limits): Schema 
   }
   if (!schema) throw new Problem('dataset-not-found', 'The dataset does not exist. Upload points to create it.');
   if (write.kind === 'rebuild') return planRebuild(schema, write.settings);
-  const selection = selectionOf(write);
+  const selection = selectionOf(write, schema);
   if (selection) readSelection(selection, scopeOf(schema, limits, undefined));
   return schema;
 }
@@ -78,17 +87,19 @@ function planFresh(old: Schema, settings: Settings, table: Table): Schema {
   const key = settings.key ?? old.key;
   const dimensions = settings.dimensions ?? old.dimensions;
   const measures = settings.measures ?? (old.measuresChosen ? old.measures : undefined);
+  const expiry = expiryOf(old, settings);
 
   let fields: readonly Field[] = table.columns.map(({ name }) => ({ name, type: null, declared: false }));
   if (table.length > 0) {
     checkNamed(namesOf(fields), settings);
+    if (settings.expiry) requireName(namesOf(fields), settings.expiry.field, 'expiry');
     if (!settings.dimensions) checkKeptDimensions(namesOf(fields), dimensions);
   }
   if (findName(namesOf(fields), key) < 0) fields = [{ name: key, type: null, declared: false }, ...fields];
-  fields = withNames(fields, [...dimensions, ...(measures ?? [])]);
+  fields = withNames(fields, [...dimensions, ...(measures ?? []), ...expiryNames(expiry)]);
   const kept = old.fields.flatMap(({ name, type, declared }) => (declared && type ? [[name, type] as const] : []));
   fields = withColumns(withDeclared(withDeclared(fields, kept), settings.types ?? []), table);
-  return finishUpload({ fields, key, dimensions, measures, ...structureOf(old, settings) }, table);
+  return finishUpload({ fields, key, dimensions, measures, expiry, ...structureOf(old, settings) }, table);
 }
 
 function planUpsert(schema: Schema, settings: Settings, table: Table): Schema {
@@ -106,18 +117,28 @@ function planUpsert(schema: Schema, settings: Settings, table: Table): Schema {
 function planRebuild(schema: Schema, settings: IndexSettings): Schema {
   checkSettings(settings);
   const { dimensions = schema.dimensions, measures = schema.measuresChosen ? schema.measures : undefined } = settings;
+  const expiry = expiryOf(schema, settings);
   let { fields } = schema;
   // Until the first point arrives the key has no type, and settings may name fields that are still to come.
   const awaitsPoints = fields.some(({ name, type }) => name === schema.key && type === null);
-  if (awaitsPoints) fields = withNames(fields, [...dimensions, ...(measures ?? [])]);
+  if (awaitsPoints) fields = withNames(fields, [...dimensions, ...(measures ?? []), ...expiryNames(expiry)]);
   for (const name of dimensions) requireName(namesOf(fields), name, 'dimensions');
   for (const name of measures ?? []) requireName(namesOf(fields), name, 'measures');
+  if (expiry) requireName(namesOf(fields), expiry.field, 'expiry');
   const defaults = schema.measures;
-  return completeSchema({ fields, key: schema.key, dimensions, measures, defaults, ...structureOf(schema, settings) });
+  return completeSchema({
+    fields,
+    key: schema.key,
+    dimensions,
+    measures,
+    defaults,
+    expiry,
+    ...structureOf(schema, settings),
+  });
 }
 
-function isEmpty({ dimensions, key, measures, types, structure, options }: Settings): boolean {
-  return (dimensions ?? key ?? measures ?? types ?? structure ?? options) === undefined;
+function isEmpty({ dimensions, key, measures, types, structure, options, expiry }: Settings): boolean {
+  return expiry === undefined && (dimensions ?? key ?? measures ?? types ?? structure ?? options) === undefined;
 }
 
 /** The usual write: it has its key, and its columns are known fields of the right types. */
@@ -160,6 +181,19 @@ function checkNamed(names: readonly string[], { key, dimensions = [], measures =
   for (const name of dimensions) requireName(names, name, 'dimensions');
   for (const name of measures) requireName(names, name, 'measures');
   for (const [name] of types) if (name !== DEFAULT_KEY) requireName(names, name, 'types');
+}
+
+function checkIfNewer({ fields }: Schema, { ifNewer, table }: MergingWrite): void {
+  if (ifNewer === undefined) return;
+  const position = requireName(namesOf(fields), ifNewer, 'ifNewer');
+  const { name, type } = fields[position];
+  if (type !== null && type !== 'number' && type !== 'date') {
+    throw new Problem('invalid-settings', `ifNewer needs a number or a date, and ${quote(name)} is a ${type} field.`);
+  }
+  const column = table.columns[matchColumns(fields, table).indexOf(position)];
+  if (table.length === 0 || column?.type) return;
+  const detail = `No point of the upload has a value for ${quote(name)}, which ifNewer compares. Give each point one.`;
+  throw new Problem('invalid-value', detail);
 }
 
 function checkKeptDimensions(names: readonly string[], dimensions: readonly string[]): void {

@@ -2,6 +2,13 @@
 import type { StructureOptions } from '../index/types.js';
 import type { FieldType } from './table.js';
 
+export interface Expiry {
+  /** A date field. */
+  readonly field: string;
+  /** A length of time, such as "10m". */
+  readonly after: string;
+}
+
 /** What a user asked for; whatever is left out keeps its present value or takes its default. */
 export interface Settings {
   readonly dimensions?: readonly string[];
@@ -11,9 +18,11 @@ export interface Settings {
   readonly types?: readonly (readonly [field: string, type: FieldType])[];
   readonly structure?: string;
   readonly options?: StructureOptions;
+  /** Null asks for none. */
+  readonly expiry?: Expiry | null;
 }
 
-export type IndexSettings = Pick<Settings, 'dimensions' | 'measures' | 'structure' | 'options'>;
+export type IndexSettings = Pick<Settings, 'dimensions' | 'measures' | 'structure' | 'options' | 'expiry'>;
 
 export interface Field {
   readonly name: string;
@@ -34,6 +43,7 @@ export interface Schema {
   readonly measuresChosen: boolean;
   readonly structure: string;
   readonly options: StructureOptions;
+  readonly expiry?: Expiry;
 }
 
 export interface FieldDescription {
@@ -54,6 +64,7 @@ export interface Description {
   readonly measures: readonly string[];
   readonly structure: string;
   readonly options: StructureOptions;
+  readonly expiry?: Expiry;
   readonly fields: readonly FieldDescription[];
   readonly bytes: { readonly points: number; readonly index: number };
 }

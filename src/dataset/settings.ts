@@ -1,7 +1,9 @@
 /** The rules for a dataset's settings: alone, against its fields, and against the settings that it has. */
+
 import { IndexError, resolveOptions, structures } from '../index/index.js';
 import type { StructureOptions } from '../index/types.js';
 import { Problem, quote } from '../problem.js';
+import { checkExpiryField, lifetimeMillis, showExpiry } from './expiry/setting.js';
 import { DEFAULT_KEY, findName, listNames } from './names.js';
 import type { Field, IndexSettings, Schema, Settings } from './schema.js';
 import { FIELD_TYPES } from './table.js';
@@ -12,7 +14,7 @@ const REBUILD = 'Leave that setting out, or change it with a rebuild.';
 const REPLACE = 'Leave that setting out, or change it by replacing all points (PUT to /points).';
 
 /** A schema whose names, each that of a field, are still as a user wrote them. */
-interface Outline extends Pick<Schema, 'fields' | 'key' | 'dimensions' | 'structure' | 'options'> {
+interface Outline extends Pick<Schema, 'fields' | 'key' | 'dimensions' | 'structure' | 'options' | 'expiry'> {
   /** Undefined where they follow the default. */
   readonly measures: readonly string[] | undefined;
   /** The default measures so far. They stay, since the index holds them. */
@@ -23,17 +25,34 @@ export function namesOf(fields: readonly Field[]): string[] {
   return fields.map(({ name }) => name);
 }
 
+/** The fields that the setting names. */
+export function expiryNames(expiry: Settings['expiry']): string[] {
+  return expiry ? [expiry.field] : [];
+}
+
+/** The expiry that the settings leave. */
+export function expiryOf(old: Schema, { expiry = old.expiry }: IndexSettings): Schema['expiry'] {
+  return expiry ?? undefined;
+}
+
 function invalid(detail: string): Problem {
   return new Problem('invalid-settings', detail);
 }
 
 /** Refuses what is wrong whatever the fields are. */
-export function checkSettings({ key, dimensions, measures = [], types = [] }: Settings): void {
+export function checkSettings({ key, dimensions, measures = [], types = [], expiry }: Settings): void {
+  if (expiry) lifetimeMillis(expiry);
   if (dimensions && (dimensions.length < 1 || dimensions.length > MAX_DIMENSIONS)) {
     throw invalid(`A dataset has 1 to ${MAX_DIMENSIONS} dimensions, and ${dimensions.length} were named.`);
   }
   const typed = types.map(([name]) => name);
-  const lists = { key: key === undefined ? [] : [key], dimensions: dimensions ?? [], measures, types: typed };
+  const lists = {
+    key: key === undefined ? [] : [key],
+    dimensions: dimensions ?? [],
+    measures,
+    types: typed,
+    expiry: expiryNames(expiry),
+  };
   for (const [setting, names] of Object.entries(lists)) {
     if (names.some((name) => name.trim() === '')) throw invalid(`A name in ${setting} is empty. Name a field there.`);
     checkDistinct(names, setting);
@@ -69,7 +88,7 @@ function resolve(structure: string, dimensions: number, options: StructureOption
 
 /** Gives each name its exact form and the measures their default, and checks that every field suits its role. */
 export function completeSchema(outline: Outline): Schema {
-  const { fields, structure, options } = outline;
+  const { fields, structure, options, expiry } = outline;
   const names = namesOf(fields);
   const fieldOf = (name: string): Field => fields[findName(names, name)];
   const key = fieldOf(outline.key);
@@ -79,6 +98,7 @@ export function completeSchema(outline: Outline): Schema {
   checkDistinct(namesOf(measures), 'measures');
   checkRoles(key, dimensions, measures);
   resolve(structure, dimensions.length, options);
+  if (expiry) checkExpiryField(fieldOf(expiry.field));
   return {
     fields,
     key: key.name,
@@ -87,6 +107,7 @@ export function completeSchema(outline: Outline): Schema {
     measuresChosen: outline.measures !== undefined,
     structure,
     options,
+    ...(expiry && { expiry: { field: fieldOf(expiry.field).name, after: expiry.after } }),
   };
 }
 
@@ -132,7 +153,7 @@ export function checkAgreement(schema: Schema, settings: Settings, kind: 'create
       );
   };
 
-  const { key, dimensions, measures, structure, options, types = [] } = settings;
+  const { key, dimensions, measures, structure, options, expiry, types = [] } = settings;
   if (key !== undefined) agree('the key', quote(schema.key), quote(exact(key)), REPLACE);
   if (dimensions && (kind === 'create' || schema.dimensions.length > 0)) {
     agreeOnNames('dimensions', schema.dimensions, dimensions.map(exact));
@@ -148,6 +169,10 @@ export function checkAgreement(schema: Schema, settings: Settings, kind: 'create
         Object.fromEntries(Object.entries(resolve(schema.structure, schema.dimensions.length, given)).sort()),
       );
     agree('the options', inFull(schema.options), inFull(options), REBUILD);
+  }
+  if (expiry !== undefined) {
+    const asked = expiry && { ...expiry, field: exact(expiry.field) };
+    agree('the expiry', showExpiry(schema.expiry), showExpiry(asked), REBUILD);
   }
   for (const [name, type] of types) {
     const has = schema.fields[findName(names, name)]?.type;

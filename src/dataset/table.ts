@@ -33,6 +33,8 @@ export type Column = NumericColumn | TextColumn | BlankColumn;
 export interface Table {
   readonly length: number;
   readonly columns: readonly Column[];
+  /** In a patch, by column: 1 for each point that does not give the field, as against one that gives null. */
+  readonly omitted?: readonly (Uint8Array | undefined)[];
 }
 
 export function tableBytes(table: Table): number {

@@ -74,6 +74,8 @@ export interface ReadOptions {
   readonly limits: Limits;
   /** True if the points are to be stored and not only shown, so that a file without dimensions is of no use. */
   readonly isStored?: boolean;
+  /** Set if the points change stored ones, and so need not be whole. One "point" has its key from elsewhere. */
+  readonly patches?: 'points' | 'point';
 }
 
 /** Told how many bytes a reader is about to hold in all, before it allocates them. Throws if they do not fit. */

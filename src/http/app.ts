@@ -64,7 +64,10 @@ export async function buildApp({ catalog, limits, logger, ...chosen }: AppOption
   addPages(app);
 
   app.setNotFoundHandler(({ exchange }) => exchange.fail(unknownRoute(exchange)));
-  app.addHook('preClose', async () => service.connections.drain());
+  app.addHook('preClose', async () => {
+    service.connections.drain();
+    service.streams.close();
+  });
   return app;
 }
 

@@ -9,7 +9,7 @@ import { hasBody } from './input/body-length.js';
 import { checker } from './input/check.js';
 import { type Input, parseBody } from './input/json.js';
 import { mergeInputs, QueryStringReader } from './input/query-string.js';
-import { namesDataset, type Route } from './route.js';
+import { leavesBody, namesDataset, type Route } from './route.js';
 import { options } from './schemas/parts.js';
 
 const NO_OPTIONS = options({});
@@ -54,7 +54,7 @@ export class Dispatcher {
   }
 
   private gather(exchange: Exchange): void {
-    if (this.route.body === 'upload' || !hasBody(exchange.incoming)) this.run(exchange, undefined);
+    if (leavesBody(this.route) || !hasBody(exchange.incoming)) this.run(exchange, undefined);
     else readBody(exchange, (bytes) => this.run(exchange, bytes));
   }
 

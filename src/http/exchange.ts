@@ -130,6 +130,16 @@ export class Exchange implements AdmissionTicket {
     void this.stream(status, headers, compressIfLarge(chunks, this.incoming.headers, headers));
   }
 
+  /**
+   * Begins an answer that has no end, which the caller writes. As a request, it is over. The connection's close ends it,
+   * since framing each write as a chunk would take three more.
+   */
+  open(headers: string[]): void {
+    this.outgoing.useChunkedEncodingByDefault = false;
+    this.writeHead(200, headers, true);
+    this.finish();
+  }
+
   noContent(status: 204 | 304 = 204): void {
     this.writeHead(status, []);
     this.outgoing.end();

@@ -1,14 +1,17 @@
 /** The Prometheus metrics. All but those of requests are read from the catalog when they are scraped. */
+
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Catalog, CatalogStats } from '../catalog/types.js';
 import type { AdmissionControl } from './admission-control.js';
 import type { Connections } from './connections.js';
 import { RequestMetrics } from './request-metrics.js';
+import type { EventStreams } from './watch/streams.js';
 
 interface MetricSources {
   readonly catalog: Catalog;
   readonly connections: Connections;
   readonly admission: AdmissionControl;
+  readonly streams: EventStreams;
 }
 
 type MetricSample = readonly [labels: Record<string, string>, value: number];
@@ -25,6 +28,7 @@ const METRICS: readonly MetricDefinition[] = [
   ['http_connections', 'Open connections', (_, { connections }) => connections.size],
   ['http_requests_in_flight', 'Requests under way', (_, { admission }) => admission.requests],
   ['http_buffered_bytes', 'Bytes of large bodies and answers under way', (_, { admission }) => admission.bytes],
+  ['watchers', 'Open watches', (_, { streams }) => streams.size],
   ['dataset_points', 'Points', ({ datasets }) => datasets.map(({ name, count }) => [{ dataset: name }, count])],
   ['dataset_version', 'Version', ({ datasets }) => datasets.map(({ name, version }) => [{ dataset: name }, version])],
   [

@@ -22,6 +22,12 @@ export interface HttpOptions {
   readonly maxRequests: number;
   /** --max-buffered: bytes of the query bodies and answers under way. */
   readonly bufferedBytes: number;
+  /** --max-watchers: open watches. */
+  readonly maxWatchers: number;
+  /** --max-watch-buffer: bytes of one write's events for one watcher. */
+  readonly watchBytes: number;
+  /** --heartbeat: how often a watcher is sent a comment. */
+  readonly heartbeatMillis: number;
   /** --slow-query: a read that takes this long is logged. */
   readonly slowMillis: number;
   /** --access-log */
@@ -38,6 +44,9 @@ export const DEFAULT_HTTP_OPTIONS: HttpOptions = {
   minRate: 1024,
   maxRequests: 2048,
   bufferedBytes: 128 * 2 ** 20,
+  maxWatchers: 10_000,
+  watchBytes: 4 * 2 ** 20,
+  heartbeatMillis: 15_000,
   slowMillis: 1000,
   accessLog: false,
 };

@@ -19,7 +19,7 @@ export interface ResponseSpec {
 
 export interface Route<Input extends z.ZodObject = z.ZodObject> {
   readonly id: string;
-  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** As OpenAPI writes it. */
   readonly path: string;
   readonly tag: 'Datasets' | 'Points' | 'Queries' | 'Maps' | 'Service';
@@ -37,9 +37,9 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   readonly reserved?: readonly string[];
   /**
    * What the body holds. With "options" they may be in the query string too; with "only-options" they
-   * may not. An upload is left for the handler to read, and then as with no body they are in the query string.
+   * may not. An upload, or one point, is left for the handler to read, and then as with no body they are in the query string.
    */
-  readonly body?: 'options' | 'only-options' | 'upload';
+  readonly body?: 'options' | 'only-options' | 'upload' | 'point';
   /** The code for options that do not fit; `invalid-request` by default. */
   readonly misfit?: ProblemCode;
   /** Follows the message about a body that is no JSON object. */
@@ -57,4 +57,9 @@ export function namesDataset({ path }: Route): boolean {
 /** Types the handler's input from the schema. */
 export function route<Input extends z.ZodObject>(definition: Route<Input>): Route {
   return definition;
+}
+
+/** True if the handler reads the body itself. */
+export function leavesBody({ body }: Route): boolean {
+  return body === 'upload' || body === 'point';
 }

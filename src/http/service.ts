@@ -1,4 +1,5 @@
 /** What the requests of one app share. */
+
 import type { Server } from 'node:http';
 import type { Logger } from 'pino';
 import type { Catalog } from '../catalog/types.js';
@@ -10,11 +11,13 @@ import { type FinishedExchange, logRequest } from './log.js';
 import { Metrics } from './metrics.js';
 import type { HttpOptions } from './options.js';
 import { ReadCoalescer } from './read-coalescer.js';
+import { EventStreams } from './watch/streams.js';
 
 export class Service {
   readonly coalescer = new ReadCoalescer();
   readonly connections: Connections;
   readonly admission: AdmissionControl;
+  readonly streams: EventStreams;
   readonly tokens: Tokens;
   readonly metrics: Metrics;
 
@@ -27,6 +30,7 @@ export class Service {
   ) {
     this.connections = new Connections(server, options);
     this.admission = new AdmissionControl(options, catalog);
+    this.streams = new EventStreams(options);
     this.tokens = new Tokens(options);
     this.metrics = new Metrics(this);
   }

@@ -3,6 +3,7 @@
  *
  * A table's head lists its columns. Its blobs follow in that order: little-endian float64 values for
  * a numeric column, uint32 offsets and then UTF-8 for a text column, and none for a column without a type.
+ * A patch then has a blob for each column that some of its points omit: a byte a point.
  */
 import type { SnapshotHead, SnapshotPart } from '../dataset/contract.js';
 import type { Column, FieldType, Table } from '../dataset/table.js';
@@ -13,6 +14,8 @@ import type { Payload } from './store.js';
 interface TableHead {
   readonly length: number;
   readonly columns: readonly (readonly [name: string, type: FieldType | null])[];
+  /** The positions of the columns that some points omit. */
+  readonly omitted?: readonly number[];
 }
 
 type WithTableHead<W> = W extends { table: Table } ? Omit<W, 'table'> & { readonly table: TableHead } : W;
@@ -26,11 +29,14 @@ const FORMAT_OF_KIND: Record<Write['kind'], number> = {
   'delete-keys': 1,
   'delete-matches': 1,
   'delete-where': 2,
+  patch: 2,
+  'upsert-if-newer': 2,
+  expire: 2,
 };
 
 /** The lowest format whose readers apply the write as this release does. */
 function formatOf(write: Write): number {
-  return FORMAT_OF_KIND[write.kind];
+  return 'settings' in write && write.settings.expiry !== undefined ? 2 : FORMAT_OF_KIND[write.kind];
 }
 
 function bytesOf(array: Float64Array | Uint32Array): Uint8Array {
@@ -44,7 +50,12 @@ function encodeTable(table: Table, blobs: Uint8Array[]): TableHead {
       blobs.push(bytesOf(column.offsets), column.bytes.subarray(0, column.offsets[table.length]));
     }
   }
-  return { length: table.length, columns: table.columns.map(({ name, type }) => [name, type]) };
+  for (const mask of table.omitted ?? []) if (mask) blobs.push(mask);
+  return {
+    length: table.length,
+    columns: table.columns.map(({ name, type }) => [name, type]),
+    omitted: table.omitted?.flatMap((mask, column) => (mask ? column : [])),
+  };
 }
 
 /** Hands out a payload's blobs in turn, each as a buffer of its own, since a dataset may keep or transfer it. */
@@ -57,14 +68,16 @@ function blobReader(payload: Payload): (byteLength: number) => ArrayBufferLike {
   };
 }
 
-function decodeTable({ length, columns }: TableHead, take: (byteLength: number) => ArrayBufferLike): Table {
+function decodeTable({ length, columns, omitted }: TableHead, take: (byteLength: number) => ArrayBufferLike): Table {
   const decodeColumn = ([name, type]: TableHead['columns'][number]): Column => {
     if (type === null) return { name, type };
     if (type !== 'string' && type !== 'json') return { name, type, values: new Float64Array(take(8 * length)) };
     const offsets = new Uint32Array(take(4 * (length + 1)));
     return { name, type, offsets, bytes: new Uint8Array(take(offsets[length])) };
   };
-  return { length, columns: columns.map(decodeColumn) };
+  const table = { length, columns: columns.map(decodeColumn) };
+  if (!omitted) return table;
+  return { ...table, omitted: columns.map((_, i) => (omitted.includes(i) ? new Uint8Array(take(length)) : undefined)) };
 }
 
 export function encodeWrites(writes: readonly Write[]): Payload {
@@ -86,7 +99,7 @@ export async function* encodeSnapshotParts(
   head: SnapshotHead,
   parts: AsyncIterable<SnapshotPart>,
 ): AsyncGenerator<Payload> {
-  yield { head, blobs: [] };
+  yield { head, blobs: [], format: head.schema.expiry ? 2 : FIRST_FORMAT };
   for await (const { table, sequence } of parts) {
     const blobs: Uint8Array[] = [];
     const tableHead = encodeTable(table, blobs);

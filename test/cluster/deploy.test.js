@@ -1,4 +1,5 @@
 /** The shipped balancer's configuration under a real HAProxy, and the metrics under Prometheus's own linter. */
+
 import { spawn, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
@@ -6,6 +7,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { parse } from 'yaml';
 import { startProcess } from '../cli/process.js';
+import { connect } from '../live/events.js';
 import { scratchFolder, until } from '../storage/follower.js';
 import { batchOf, ok, send } from '../storage/requests.js';
 import { freePorts } from './nats.js';
@@ -47,6 +49,13 @@ t.test('the balancer passes the longest URL that the service takes, and the true
   const line = () => service.log().find(({ requestId }) => requestId === 'traced');
   await until(line);
   t.equal(line().client, '127.0.0.2');
+
+  const watcher = await connect(t, balancer.url, 'd/watch?x=7');
+  for (const count of [0, 1, 2]) {
+    t.has(await watcher.take(1), [{ count }], 'it passes each event as it comes');
+    await ok(balancer, 'POST', 'd/points', batchOf(7, 1));
+  }
+  await ok(balancer, 'POST', 'd/delete', { box: { x: 7 } });
 });
 
 t.test('promtool finds no fault in the metrics', async (t) => {

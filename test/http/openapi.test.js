@@ -64,8 +64,14 @@ t.test('every example request is answered', async (t) => {
   await api.ok('PUT', 'zips', document.components.schemas.Settings.examples[0]);
   await api.ok('PUT', 'zips/points', 'zip_code,latitude,longitude,city,state\n00501,40.9,-74,Holtsville,NY\n');
   for (const { method, path, requestBody } of operations.filter(({ requestBody }) => requestBody)) {
-    const url = path.replace('{name}', path.endsWith('points') ? 'other' : 'zips').replace(/{[zxy]}/g, '0');
+    // A watch has no end to wait for.
+    if (path.endsWith('/watch')) continue;
+    const url = path
+      .replace('{name}', path.endsWith('points') ? 'other' : 'zips')
+      .replace(/{[zxy]}/g, '0')
+      .replace('{key}', '00501');
     for (const [type, { example }] of Object.entries(requestBody.content)) {
+      if (path.endsWith('{key}')) await api.ok('POST', 'zips/points', { zip_code: '00501' });
       if (example) await api.ok(method, url, example, { 'content-type': type });
     }
   }

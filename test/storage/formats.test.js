@@ -16,6 +16,18 @@ t.test('a file rises to format 2 with the first write that needs it', async (t) 
   const writes = [
     [1, 'POST', '/delete', { box: { x: [1, 1], at: { lt: 'now-1d' } } }],
     [1, 'POST', '/points', POINTS],
+    [
+      2,
+      'PATCH',
+      '/points',
+      [
+        { id: 1, x: 5 },
+        { id: 2, y: null },
+      ],
+    ],
+    [2, 'POST', '/points?ifNewer=x', POINTS],
+    [2, 'POST', '/rebuild', { expiry: { field: 'at', after: '99999d' } }],
+    [2, 'POST', '/delete', { box: { x: { in: [1, 3] } } }],
     [2, 'POST', '/delete', { box: { at: '2024-02' } }],
     [2, 'POST', '/delete', { box: { x: [3, 'Infinity'] } }],
   ];

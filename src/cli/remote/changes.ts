@@ -3,14 +3,14 @@ import { createInterface } from 'node:readline';
 import { type Command, Option } from 'commander';
 import type { DatasetClient, DeleteRequest, OrthantError, RebuildRequest } from '../../client/index.js';
 import { flag } from '../flags.js';
-import { fieldsOrNone, structureOptions } from '../upload-flags.js';
+import { type ExpiryFlags, expiryFlag, expiryOf, fieldsOrNone, structureOptions } from '../upload-flags.js';
 import { list } from '../values.js';
-import { connect, type RemoteFlags, remoteCommand } from './connect.js';
+import { connect, ifMatchFlag, remoteCommand, type WriteFlags } from './connect.js';
 import { printable } from './table.js';
 import { addSelection, readSelection, repeated, type SelectionFlags, toBody, toQuery } from './terms.js';
 import { warnOfLists } from './warnings.js';
 
-interface ConsentFlags extends RemoteFlags {
+interface ConsentFlags extends WriteFlags {
   readonly yes?: boolean;
 }
 
@@ -38,12 +38,15 @@ export function rebuildCommand(): Command {
     .addOption(flag('--options <pairs>', "the structure's options, as leafSize:32", structureOptions))
     .addOption(flag('--dimensions <fields>', 'the fields to index', list()))
     .addOption(flag('--measures <fields>', 'the number fields to summarise', fieldsOrNone))
+    .addOption(expiryFlag())
+    .addOption(ifMatchFlag())
     .action(rebuild);
 }
 
-async function rebuild(name: string, flags: RemoteFlags & RebuildRequest): Promise<void> {
+async function rebuild(name: string, flags: WriteFlags & Omit<RebuildRequest, 'expiry'> & ExpiryFlags): Promise<void> {
   const { structure, options, dimensions, measures } = flags;
-  const built = await connect(flags).dataset(name).rebuild({ structure, options, dimensions, measures });
+  const settings = { structure, options, dimensions, measures, expiry: expiryOf(flags) };
+  const built = await connect(flags).dataset(name).rebuild(settings, { ifMatch: flags.ifMatch });
   if (flags.json) return console.log(JSON.stringify(built));
   console.log(printable(`${name}: ${built.structure} over ${built.dimensions.join(',')}, ${built.count} points`));
 }
@@ -52,6 +55,7 @@ export function deleteCommand(): Command {
   return addSelection(remoteCommand('delete', 'delete the points in a box, or by key; on a terminal it asks first'))
     .addOption(flag('--key <key>', 'the key of a point to delete; may be repeated', repeated))
     .option('--all', 'delete every point, and keep the dataset')
+    .addOption(ifMatchFlag())
     .addOption(yesFlag())
     .action(deletePoints);
 }
@@ -75,7 +79,7 @@ async function deletePoints(name: string, terms: string[], flags: DeleteFlags, c
     const doomed = flags.key ? `up to ${flags.key.length}` : (await dataset.count(request)).count;
     return `Delete ${doomed} of the ${count} points in ${name}?`;
   });
-  const answer = await dataset.delete(request);
+  const answer = await dataset.delete(request, { ifMatch: flags.ifMatch });
   console.log(flags.json ? JSON.stringify(answer) : `${name}: ${answer.deleted} deleted, ${answer.count} left`);
 }
 
@@ -91,6 +95,7 @@ async function matching(
 export function dropCommand(): Command {
   return remoteCommand('drop', 'delete a dataset with all its points; on a terminal it asks first')
     .argument('<dataset>')
+    .addOption(ifMatchFlag())
     .addOption(yesFlag())
     .action(drop);
 }
@@ -104,6 +109,6 @@ async function drop(name: string, flags: ConsentFlags): Promise<void> {
     });
     return `Drop ${name}${answer ? ` and its ${answer.count} points` : ''}?`;
   });
-  await dataset.drop();
+  await dataset.drop({ ifMatch: flags.ifMatch });
   console.log(flags.json ? JSON.stringify({ dropped: name }) : `${name}: dropped`);
 }

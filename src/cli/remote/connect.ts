@@ -1,13 +1,21 @@
 /** What every command that talks to a running service has in common. */
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, type Option } from 'commander';
 import { type ClientOptions, Orthant } from '../../client/index.js';
 import { flag } from '../flags.js';
+import { wholeNumber } from '../values.js';
 
 export interface RemoteFlags {
   readonly url: string;
   readonly token?: string;
   readonly json?: boolean;
 }
+
+export interface WriteFlags extends RemoteFlags {
+  readonly ifMatch?: number;
+}
+
+export const ifMatchFlag = (): Option =>
+  flag('--if-match <version>', 'change nothing unless the dataset is at this version', wholeNumber(0));
 
 function serviceUrl(text: string): string {
   const url = text.includes('://') ? text : `http://${text}`;

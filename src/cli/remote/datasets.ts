@@ -1,5 +1,5 @@
 /** `orthant load`, `ls` and `compare`. */
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Description } from '../../client/index.js';
 import { formatBytes } from '../../problem.js';
 import { flag } from '../flags.js';
@@ -13,7 +13,7 @@ import {
   withFlags,
 } from '../upload-flags.js';
 import { list } from '../values.js';
-import { connect, type RemoteFlags, remoteCommand } from './connect.js';
+import { connect, ifMatchFlag, type RemoteFlags, remoteCommand, type WriteFlags } from './connect.js';
 import { Progress } from './progress.js';
 import { onTerminal, printTable } from './table.js';
 import { readSelection, toQuery } from './terms.js';
@@ -27,20 +27,33 @@ export function loadCommand(): Command {
       '<file>',
       'CSV, JSON, NDJSON, GeoJSON, Arrow, Parquet, xlsx, GPX, KML, KMZ or a zipped Shapefile; - for standard input',
     )
-    .option('--replace', "replace all the dataset's points");
+    .option('--replace', "replace all the dataset's points")
+    .addOption(new Option('--patch', 'keep the fields that the file does not give').conflicts('replace'))
+    .addOption(new Option('--if-newer <field>', 'pass over a point unless this field rises').conflicts('replace'))
+    .addOption(ifMatchFlag());
   return addUploadFlags(command, 'Dataset and file:').action(load);
 }
 
-async function load(file: string, flags: RemoteFlags & UploadFlags & { readonly replace?: boolean }): Promise<void> {
+type LoadFlags = WriteFlags &
+  UploadFlags & { readonly replace?: boolean; readonly patch?: boolean; readonly ifNewer?: string };
+
+async function load(file: string, flags: LoadFlags): Promise<void> {
   const dataset = connect(flags).dataset(datasetName(file, flags));
   const { stream, bytes } = await openSource(file);
   const progress = new Progress(process.stderr, bytes);
-  const answer = await dataset[flags.replace ? 'replace' : 'add'](progress.track(stream), uploadOptions(flags))
+  const { replace, patch, ifNewer, ifMatch } = flags;
+  const options = { ...uploadOptions(flags), ifNewer };
+  const answer = await dataset[replace ? 'replace' : patch ? 'patch' : 'add'](progress.track(stream), options, {
+    ifMatch,
+  })
     .catch((error: unknown) => Promise.reject(withFlagHint(error)))
     .finally(() => progress.close());
   if (flags.json) return console.log(JSON.stringify(answer));
   printWarnings(answer.warnings.map(withFlags));
-  console.log(`${dataset.name}: ${answer.inserted} inserted, ${answer.updated} updated, ${answer.count} in all`);
+  const skipped = answer.skipped === undefined ? '' : `${answer.skipped} skipped, `;
+  console.log(
+    `${dataset.name}: ${answer.inserted} inserted, ${answer.updated} updated, ${skipped}${answer.count} in all`,
+  );
 }
 
 export function lsCommand(): Command {
@@ -63,7 +76,12 @@ async function listFields(name: string, flags: RemoteFlags): Promise<void> {
   const description = await connect(flags).dataset(name).describe();
   if (flags.json) return console.log(JSON.stringify(description));
   const { key, dimensions, measures, fields } = description;
-  const roles = Object.entries({ key: [key], dimension: dimensions, measure: measures });
+  const roles = Object.entries({
+    key: [key],
+    dimension: dimensions,
+    measure: measures,
+    expiry: [description.expiry?.field],
+  });
   const roleOf = (field: string): string =>
     roles.flatMap(([role, names]) => (names.includes(field) ? role : [])).join(',');
   const rows = fields.map(({ name, type, min, max, missing }) => [name, type, roleOf(name), min, max, missing]);

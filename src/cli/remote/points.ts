@@ -14,7 +14,8 @@ import { printWarnings } from './warnings.js';
 /** Points shown on a terminal, unless a limit is given. */
 const SCREENFUL = 20;
 
-const fieldsFlag = (): Option => new Option('--fields <fields>', 'the fields to give (default: all)').argParser(joined);
+export const fieldsFlag = (): Option =>
+  new Option('--fields <fields>', 'the fields to give (default: all)').argParser(joined);
 const cursorFlag = (): Option => new Option('--cursor <cursor>', 'go on from the "next" of a --json answer');
 const kFlag = (): Option => new Option('-k, --k <count>', 'how many points (default: 10)');
 

@@ -15,7 +15,7 @@ export const STEP_KEYS = 2048;
 const MAX_LOAD = 0.7;
 const NO_BUCKETS = new Uint32Array(0);
 
-function compareKeys(a: KeyColumn, i: number, b: KeyColumn, j: number): number {
+export function compareKeys(a: KeyColumn, i: number, b: KeyColumn, j: number): number {
   if ('values' in a) return a.values[i] - (b as NumericColumn).values[j];
   const { bytes, offsets } = b as TextColumn;
   return compareBytes(a.bytes, a.offsets[i], a.offsets[i + 1], bytes, offsets[j], offsets[j + 1]);

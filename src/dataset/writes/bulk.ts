@@ -1,4 +1,6 @@
 /** A large or replacing upload. It becomes segments of its own, and the points that it replaces are deleted. */
+
+import { identity } from '../../index/arrays.js';
 import { keyPosition } from '../fields.js';
 import type { Reservations } from '../reservations.js';
 import type { Schema } from '../schema.js';
@@ -9,28 +11,27 @@ import { liveSlots } from '../segments/segment.js';
 import { SegmentState } from '../segments/segment-state.js';
 import type { DatasetState } from '../state.js';
 import { inPieces, runSliced, STEP_VALUES, type Steps } from '../steps.js';
-import type { Write } from '../write.js';
+import type { PointsWrite } from '../write.js';
+import { STEP_LOOKUPS } from './keys.js';
 import { Removal } from './removal.js';
-import type { Outcome, Staged } from './staged.js';
+import type { Delta, Outcome, Staged } from './staged.js';
 import { type KeyedUpload, keyUpload } from './upload.js';
 import { UploadWarnings } from './warnings.js';
-
-/** Lookups in the dataset between pauses. */
-const STEP_LOOKUPS = 256;
 
 export async function stageUpload(
   dataset: DatasetState,
   schema: Schema,
-  { kind, table }: Extract<Write, { table: unknown }>,
+  write: PointsWrite,
   reservations: Reservations,
 ): Promise<Staged> {
   const { host, signal, loading, generation } = dataset;
-  const warnings = new UploadWarnings(schema);
-  const upload = await runSliced(keyUpload(dataset, schema, table, warnings, reservations), signal);
-  const { length, sources, keys } = upload;
+  const { kind } = write;
+  const warnings = new UploadWarnings(schema, kind);
+  const upload = await runSliced(keyUpload(dataset, schema, write, warnings, reservations), signal);
+  const { length, sources, keys, skipped } = upload;
   reservations.keep(dataset.reserve(12 * length));
   const replaced = new Removal();
-  const known = kind === 'upsert' && dataset.segments.length > 0;
+  const known = kind !== 'replace' && dataset.segments.length > 0;
   const sequence = await runSliced(place(dataset, schema, upload, known ? replaced : undefined, warnings), signal);
 
   const raw = new SegmentState(
@@ -53,7 +54,17 @@ export async function stageUpload(
       dataset.schema = schema;
       dataset.nextKey = upload.nextKey;
       dataset.nextSequence += inserted;
-      return { inserted, updated: replaced.count, deleted: 0, warnings: length > 0 ? warnings.list(sources) : [] };
+      return {
+        inserted,
+        updated: replaced.count,
+        deleted: 0,
+        skipped,
+        warnings: length > 0 ? warnings.list(sources) : [],
+        delta: (): Delta => ({
+          removed: replaced.slices(),
+          added: [{ segment: raw.segment, slots: identity(length) }],
+        }),
+      };
     },
   };
 }
@@ -62,7 +73,7 @@ export async function stageUpload(
 function* place(
   dataset: DatasetState,
   schema: Schema,
-  { length, sources }: KeyedUpload,
+  { length, sources, stored: located }: KeyedUpload,
   replaced: Removal | undefined,
   warnings: UploadWarnings,
 ): Steps<Float64Array> {
@@ -71,7 +82,7 @@ function* place(
   let next = dataset.nextSequence;
   yield* inPieces(length, replaced ? STEP_LOOKUPS : 4 * STEP_VALUES, (from, to) => {
     for (let point = from; point < to; point++) {
-      const stored = replaced && dataset.find(keys, point);
+      const stored = replaced && (located ? located.get(point) : dataset.find(keys, point));
       sequence[point] = stored ? stored.state.segment.sequenceAt(stored.slot) : next++;
       if (!stored) continue;
       replaced.add(stored);

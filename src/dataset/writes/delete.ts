@@ -9,13 +9,13 @@ import type { DatasetState } from '../state.js';
 import { inPieces, type Steps } from '../steps.js';
 import { findKey } from './keys.js';
 import { Removal } from './removal.js';
-import { NO_CHANGE, type Outcome, type Staged } from './staged.js';
+import { type Delta, NO_CHANGE, type Outcome, type Staged } from './staged.js';
 
 function staged(removal: Removal): Staged {
   return {
     commit(): Outcome {
       removal.commit();
-      return { ...NO_CHANGE, deleted: removal.count };
+      return { ...NO_CHANGE, deleted: removal.count, delta: (): Delta => ({ removed: removal.slices(), added: [] }) };
     },
   };
 }

@@ -11,6 +11,9 @@ import type { DatasetState, Location } from '../state.js';
 import { inPieces, type Steps } from '../steps.js';
 import type { Column, Table, TextColumn } from '../table.js';
 
+/** Lookups in the dataset between pauses. */
+export const STEP_LOOKUPS = 256;
+
 /** The columns of a write, by the position of their field. */
 export type Sources = readonly (Column | undefined)[];
 
@@ -113,7 +116,7 @@ function* assignTexts(given: TextColumn | undefined, length: number, lacking: nu
 }
 
 /** A user's key as a column of one point. Undefined if no point could have it. */
-function probeFor({ name, type }: Field, key: Scalar): KeyColumn | undefined {
+export function probeFor({ name, type }: Field, key: Scalar): KeyColumn | undefined {
   if (type === null) return undefined;
   if (type === 'string' || type === 'json') {
     const bytes = new TextEncoder().encode(readString(key));

@@ -1,13 +1,18 @@
 /** Writes of a few points, applied one point at a time. Several may be prepared before the first is applied. */
+
 import { keyPosition } from '../fields.js';
 import type { Scalar } from '../query.js';
 import type { Schema } from '../schema.js';
+import type { Slice } from '../segments/gather.js';
 import type { KeyColumn } from '../segments/key-table.js';
-import type { DatasetState } from '../state.js';
+import type { DatasetState, Location } from '../state.js';
 import { runToEnd } from '../steps.js';
-import type { Column, Table } from '../table.js';
-import { assignKeys, findKey, firstKey, type Survey, sourcesOf, surveyKeys } from './keys.js';
-import { NO_CHANGE, type Outcome, type Staged } from './staged.js';
+import type { Column } from '../table.js';
+import { merges, type PointsWrite } from '../write.js';
+import { assignKeys, findKey, firstKey, type Sources, type Survey, sourcesOf, surveyKeys } from './keys.js';
+import type { Locations } from './locations.js';
+import { mergePoints } from './merge.js';
+import { type Delta, NO_CHANGE, type Outcome, type Staged } from './staged.js';
 import { UploadWarnings } from './warnings.js';
 
 export class LightUpsert implements Staged {
@@ -17,10 +22,10 @@ export class LightUpsert implements Staged {
   constructor(
     private readonly dataset: DatasetState,
     private readonly schema: Schema,
-    private readonly table: Table,
+    private readonly write: PointsWrite,
   ) {
-    this.sources = sourcesOf(schema, table);
-    surveyKeys(this.survey, schema.key, this.sources[keyPosition(schema)], 0, table.length);
+    this.sources = sourcesOf(schema, write.table);
+    surveyKeys(this.survey, schema.key, this.sources[keyPosition(schema)], 0, write.table.length);
   }
 
   /** The dataset's next key after this write, if it is this one before. Throws if keys would run out. */
@@ -29,56 +34,74 @@ export class LightUpsert implements Staged {
   }
 
   commit(): Outcome {
-    const { dataset, schema, sources } = this;
-    const { length } = this.table;
+    const { dataset, schema, write, sources } = this;
     dataset.schema = schema;
+    this.completeKeys();
+    if (!merges(write)) return this.append(sources, write.table.length);
+    const merged = runToEnd(mergePoints(dataset, schema, write, sources));
+    return { ...this.append(merged.sources, merged.length, merged.stored), skipped: merged.skipped };
+  }
+
+  private append(sources: Sources, length: number, located?: Locations): Outcome {
     if (length === 0) return NO_CHANGE;
-    const keys = this.completeKeys();
-    const warnings = new UploadWarnings(schema);
+    const { dataset, schema } = this;
+    const keys = sources[keyPosition(schema)] as KeyColumn;
+    const warnings = new UploadWarnings(schema, this.write.kind);
     const { buffer, state } = dataset.openBuffer();
     const firstSlot = buffer.length;
-    let [inserted, updated] = [0, 0];
+    const replaced: Location[] = [];
+    let inserted = 0;
     buffer.makeRoom(sources, length);
     for (let point = 0; point < length; point++) {
-      const stored = dataset.find(keys, point);
+      const stored = located ? located.get(point) : dataset.find(keys, point);
       if (!stored) inserted++;
       else if (stored.state === state && stored.slot >= firstSlot) warnings.repeat(keys, point);
       else {
         warnings.replace(sources, keys, point, stored);
-        updated++;
+        replaced.push(stored);
       }
       stored?.state.delete(stored.slot);
       buffer.append(sources, point, stored ? stored.state.segment.sequenceAt(stored.slot) : dataset.nextSequence++);
       state.extend(buffer.segment());
     }
     if (buffer.full) dataset.sealBuffer();
-    return { inserted, updated, deleted: 0, warnings: warnings.list(sources) };
+    const delta = (): Delta => {
+      const slots = Uint32Array.from({ length }, (_, i) => firstSlot + i).filter((slot) => !state.deletions?.has(slot));
+      return { removed: slicesOf(replaced), added: [{ segment: state.segment, slots }] };
+    };
+    return { inserted, updated: replaced.length, deleted: 0, warnings: warnings.list(sources), delta };
   }
 
-  private completeKeys(): KeyColumn {
+  private completeKeys(): void {
     const { dataset, schema, sources, survey } = this;
     const keyField = keyPosition(schema);
     const first = firstKey(schema, survey, dataset.nextKey);
     dataset.nextKey = first + survey.lacking;
     if (survey.lacking > 0) {
       sources[keyField] = runToEnd(
-        assignKeys(schema.fields[keyField], sources[keyField], this.table.length, survey, first),
+        assignKeys(schema.fields[keyField], sources[keyField], this.write.table.length, survey, first),
       );
     }
-    return sources[keyField] as KeyColumn;
   }
 }
 
 export function stageLightDelete(dataset: DatasetState, keys: readonly Scalar[]): Staged {
   return {
     commit(): Outcome {
-      let deleted = 0;
+      const deleted: Location[] = [];
       for (const key of keys) {
         const stored = findKey(dataset, key);
         stored?.state.delete(stored.slot);
-        if (stored) deleted++;
+        if (stored) deleted.push(stored);
       }
-      return { ...NO_CHANGE, deleted };
+      return { ...NO_CHANGE, deleted: deleted.length, delta: (): Delta => ({ removed: slicesOf(deleted), added: [] }) };
     },
   };
+}
+
+function slicesOf(locations: readonly Location[]): Slice[] {
+  return [...new Set(locations.map(({ state }) => state))].map((home) => ({
+    segment: home.segment,
+    slots: Uint32Array.from(locations.flatMap(({ state, slot }) => (state === home ? slot : []))),
+  }));
 }

@@ -1,4 +1,5 @@
 /** Turns a large upload into points that each have a key of their own, copying as little as it can. */
+
 import { keyPosition } from '../fields.js';
 import type { Reservations } from '../reservations.js';
 import type { Schema } from '../schema.js';
@@ -7,11 +8,13 @@ import { type KeyColumn, KeyTable, STEP_KEYS } from '../segments/key-table.js';
 import { RawSegment } from '../segments/raw-segment.js';
 import type { DatasetState } from '../state.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
-import { type Table, tableBytes } from '../table.js';
+import { tableBytes } from '../table.js';
+import { merges, type PointsWrite } from '../write.js';
 import { assignKeys, firstKey, type Sources, sourcesOf, surveyKeys } from './keys.js';
+import { type Merged, mergePoints } from './merge.js';
 import type { UploadWarnings } from './warnings.js';
 
-export interface KeyedUpload {
+export interface KeyedUpload extends Partial<Pick<Merged, 'skipped' | 'stored'>> {
   readonly length: number;
   readonly sources: Sources;
   /** Undefined if it would have to be made anew. */
@@ -23,11 +26,12 @@ export interface KeyedUpload {
 export function* keyUpload(
   dataset: DatasetState,
   schema: Schema,
-  table: Table,
+  write: PointsWrite,
   warnings: UploadWarnings,
   reservations: Reservations,
 ): Steps<KeyedUpload> {
   const hold = (bytes: number): void => reservations.keep(dataset.reserve(bytes));
+  const { table } = write;
   const keyField = keyPosition(schema);
   const sources = sourcesOf(schema, table);
   const { length } = table;
@@ -41,6 +45,8 @@ export function* keyUpload(
     sources[keyField] = yield* assignKeys(field, given, length, survey, first);
   }
   const nextKey = first + survey.lacking;
+  if (merges(write))
+    return { ...(yield* mergePoints(dataset, schema, write, sources, hold)), keys: undefined, nextKey };
 
   const column = sources[keyField] as KeyColumn;
   const keys = new KeyTable();

@@ -1,4 +1,5 @@
 /** What an upload's answer says of points that were stored, but perhaps not as they were meant. */
+
 import { quote } from '../../problem.js';
 import { fieldPositions } from '../fields.js';
 import { listNames } from '../names.js';
@@ -7,6 +8,7 @@ import type { Schema } from '../schema.js';
 import type { KeyColumn } from '../segments/key-table.js';
 import type { Location } from '../state.js';
 import type { Column } from '../table.js';
+import type { PointsWrite } from '../write.js';
 import type { Sources } from './keys.js';
 
 function showKey(keys: KeyColumn, point: number): string {
@@ -26,7 +28,10 @@ export class UploadWarnings {
   private firstLoss = '';
   private readonly dimensions: readonly number[];
 
-  constructor(private readonly schema: Schema) {
+  constructor(
+    private readonly schema: Schema,
+    private readonly kind: PointsWrite['kind'],
+  ) {
     this.dimensions = schema.dimensions.map((name) => fieldPositions(schema.fields).get(name) as number);
   }
 
@@ -37,6 +42,7 @@ export class UploadWarnings {
 
   /** The point takes the place of a stored one. */
   replace(sources: Sources, keys: KeyColumn, point: number, { state, slot }: Location): void {
+    if (this.kind === 'patch') return;
     for (const field of this.dimensions) {
       const stored = isMissing(sources[field], point) ? state.segment.column(field) : undefined;
       if (!stored || stored.codes[slot] === stored.encoding.missing) continue;
@@ -55,7 +61,9 @@ export class UploadWarnings {
       warnings.push(`No point of this upload has a value in any dimension (${names}), so no range on them matches it.`);
     } else if (losses > 0) {
       const many = losses === 1 ? '1 point lost a coordinate' : `${losses} points lost a coordinate`;
-      warnings.push(`${many}, ${this.firstLoss}. A point replaces the stored one whole, so send all its fields.`);
+      warnings.push(
+        `${many}, ${this.firstLoss}. A point replaces the stored one whole, so send all its fields, or PATCH.`,
+      );
     }
     if (repeats > 0) {
       const many = repeats === 1 ? '1 point repeats a key' : `${repeats} points repeat a key`;

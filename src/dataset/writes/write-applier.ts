@@ -8,17 +8,17 @@ import type { Schema } from '../schema.js';
 import { BUFFER_POINTS } from '../segments/write-buffer.js';
 import type { DatasetState } from '../state.js';
 import { runSliced, sliceSpent, turn } from '../steps.js';
-import { type Table, tableBytes } from '../table.js';
-import { selectionOf, type Write, type WriteResult } from '../write.js';
+import { tableBytes } from '../table.js';
+import { addsPoints, type PointsWrite, selectionOf, type Write, type WriteResult } from '../write.js';
 import { stageUpload } from './bulk.js';
 import { stageDeleteKeys, stageDeleteMatches } from './delete.js';
 import { LightUpsert, stageLightDelete } from './light.js';
 import { stageRebuild } from './rebuild.js';
-import type { Staged } from './staged.js';
+import type { Outcome, Staged } from './staged.js';
 
 /** Light writes look at the clock after so many points, to see whether the event loop is due a turn. */
 const POINTS_UNTIMED = 16;
-const NO_POINTS: Table = { length: 0, columns: [] };
+const NO_POINTS: PointsWrite = { kind: 'upsert', settings: {}, table: { length: 0, columns: [] } };
 
 export class WriteApplier {
   /** Light writes between `prepare` and their end. */
@@ -30,11 +30,13 @@ export class WriteApplier {
   constructor(
     private readonly dataset: DatasetState,
     private readonly maintenance: Maintenance,
+    /** Is told of each write as soon as it is visible. */
+    private readonly onApplied: (write: Write, outcome: Outcome) => void,
   ) {}
 
   prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite> {
     const { dataset, maintenance } = this;
-    const waits = write.kind === 'upsert' && maintenance.congested;
+    const waits = addsPoints(write) && maintenance.congested;
     // Background work holds far more than a light write needs, so only a nearly full budget can be a matter of waiting.
     if (isLight(write) && !waits && bytesOf(write) <= dataset.host.available()) return this.prepareLight(write, schema);
     return dataset.host.whenMemoryAllows(async () => {
@@ -45,8 +47,8 @@ export class WriteApplier {
 
   private prepareLight(write: Write, schema: Schema): PreparedWrite {
     const { dataset } = this;
-    const table = 'table' in write ? write.table : NO_POINTS;
-    const staged = 'keys' in write ? stageLightDelete(dataset, write.keys) : new LightUpsert(dataset, schema, table);
+    const points = 'table' in write ? write : NO_POINTS;
+    const staged = 'keys' in write ? stageLightDelete(dataset, write.keys) : new LightUpsert(dataset, schema, points);
     const before = this.pending === 0 ? dataset.nextKey : this.nextKey;
     const nextKey = staged instanceof LightUpsert ? staged.keyAfter(before) : before;
     const reservation = dataset.reserve(bytesOf(write));
@@ -58,7 +60,7 @@ export class WriteApplier {
     };
     const apply = (): WriteResult | Promise<WriteResult> => {
       if (this.dueTurn()) return turn().then(apply);
-      const result = this.commit(staged);
+      const result = this.commit(write, staged);
       this.untimed += result.inserted + result.updated + result.deleted;
       end();
       return result;
@@ -82,7 +84,7 @@ export class WriteApplier {
     return {
       apply: async (): Promise<WriteResult> => {
         await staged.approach?.();
-        const result = this.commit(staged);
+        const result = this.commit(write, staged);
         if (write.kind === 'replace' || write.kind === 'rebuild') maintenance.restart();
         reservations.release();
         dataset.resized();
@@ -100,7 +102,7 @@ export class WriteApplier {
       maintenance.restart();
       return stageRebuild(dataset, write.settings, reservations);
     }
-    const selection = selectionOf(write);
+    const selection = selectionOf(write, schema);
     // A log may hold thousands of deletes, and each would scan all that has no index yet.
     if (selection && dataset.loading) await maintenance.indexLoaded(CONGESTED.raw * BUFFER_POINTS);
     reservations.keep({ release: await dataset.locations.acquire() });
@@ -110,12 +112,15 @@ export class WriteApplier {
     throw new Error(`This release cannot apply a write of the kind "${write.kind}"`);
   }
 
-  private commit(staged: Staged): WriteResult {
+  private commit(write: Write, staged: Staged): WriteResult {
     const { dataset } = this;
-    const { inserted, updated, deleted, warnings } = staged.commit();
+    const outcome = staged.commit();
     dataset.advance();
     this.maintenance.written();
-    return { inserted, updated, deleted, count: dataset.count, version: dataset.version, warnings };
+    this.onApplied(write, outcome);
+    const { inserted, updated, deleted, skipped, warnings } = outcome;
+    const result = { inserted, updated, deleted, count: dataset.count, version: dataset.version, warnings };
+    return skipped === undefined ? result : { ...result, skipped };
   }
 }
 

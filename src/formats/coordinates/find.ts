@@ -41,15 +41,25 @@ export function missingCoordinates(names: readonly string[], target: UploadTarge
 }
 
 export function findCoordinates(table: DraftTable, length: number, context: UploadContext): void {
-  const { target } = context.options;
+  const { target, patches } = context.options;
   const names = namesOf(table);
   const missing = missingCoordinates(names, target);
   const declared = table.fields.find((cells) => cells.geometry);
   if (declared && (missing || (declared.geometry?.isAlwaysRead && !usualDimensions(names)))) {
     addGeometryFields(sampleGeometries(declared, length), missing?.position, table, length, context);
+  } else if (patches && target.dimensions.length > 0) {
+    if (missing?.position) reportUnmoved(table, length, missing.position, context);
   } else if (missing && (target.dimensions.length > 0 || !defaultDimensions(names))) {
     searchValues(table, length, missing, context);
   } else if (target.dimensions.length === 0 && length > 0) reportChoice(names, context);
+}
+
+/** A patch that lacks the coordinates means to leave them, whatever other positions it holds. */
+function reportUnmoved(table: DraftTable, length: number, [x, y]: PositionNames, context: UploadContext): void {
+  const column = geometryColumns(table, length).find(hasPoints);
+  if (!column) return;
+  const advice = `To move a point, give ${listNames([x, y])}.`;
+  context.warn(`${quote(column.cells.name)} holds positions, but a patch takes no coordinates from it. ${advice}`);
 }
 
 function namesOf(table: DraftTable): string[] {

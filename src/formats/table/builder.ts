@@ -1,6 +1,7 @@
 /** Gathers an upload's cells, whatever its format, and turns them into a table that fits the target dataset. */
 
 import { DEFAULT_KEY, defaultDimensions, findName, type GeoFields, geoFields, looseName } from '../../dataset/names.js';
+import type { Table } from '../../dataset/table.js';
 import { firstWhere } from '../../index/arrays.js';
 import { Problem, quote } from '../../problem.js';
 import { findCoordinates } from '../coordinates/find.js';
@@ -123,7 +124,7 @@ export class TableBuilder implements DraftTable {
   /** Makes the table of the first `length` rows. */
   finish(length: number): Upload {
     const { context } = this;
-    const { target } = context.options;
+    const { target, patches } = context.options;
     const known = target.fields.map((field) => field.name);
     liftPaths(this, length, context);
     findCoordinates(this, length, context);
@@ -135,10 +136,12 @@ export class TableBuilder implements DraftTable {
     const keyAt = positionOf(target.key, names, known);
     const hasKey = keyAt >= 0 && dimensions.length > 0;
     context.hasFittingTable = length > 0 && (hasKey || dimensionsAt.some((at) => at >= 0));
-    if (target.key !== DEFAULT_KEY) this.checkKey(fields[keyAt], names, length);
+    if (target.key !== DEFAULT_KEY && patches !== 'point') this.checkKey(fields[keyAt], names, length);
     const absent = dimensions.filter((_, i) => dimensionsAt[i] < 0);
     const isForeign = keyAt < 0 && absent.length > 0 && absent.length === dimensions.length;
-    if (absent.length > 0) this.checkAbsent(absent, isForeign, names, length);
+    const mayBePartial = patches === 'point' || (patches && keyAt >= 0);
+    if (absent.length > 0 && !mayBePartial) this.checkAbsent(absent, isForeign, names, length);
+    const omitted = patches && this.omissions(fields, length);
 
     const geo = (): GeoFields | undefined => geoFields(dimensions) ?? geoFields(names);
     const drafts = fields.map((cells, i) => {
@@ -162,7 +165,24 @@ export class TableBuilder implements DraftTable {
       this,
       context,
     );
-    return { table: { length, columns }, warnings: context.warnings };
+    return { table: omitted ? { length, columns, omitted } : { length, columns }, warnings: context.warnings };
+  }
+
+  /** Records may each leave fields out. A row of a table gives every column, and an empty cell is a null. */
+  private omissions(fields: readonly CellBuffer[], length: number): Table['omitted'] {
+    const { source, unit } = this.options;
+    if (source !== 'json' && (unit === 'Line' || unit === 'Row')) return undefined;
+    const masks = fields.map((cells) => {
+      let mask: Uint8Array | undefined;
+      for (let row = 0; row < length; row++) {
+        if (cells.isSet(row)) continue;
+        if (!mask) this.context.hold(length);
+        mask ??= new Uint8Array(length);
+        mask[row] = 1;
+      }
+      return mask;
+    });
+    return masks.some(Boolean) ? masks : undefined;
   }
 
   private dropUnnamed(length: number): CellBuffer[] {

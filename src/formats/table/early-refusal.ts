@@ -22,7 +22,7 @@ function absentNames(names: readonly string[], { target }: ReadOptions): string[
 /** False if columns of these names need no look at their first rows. */
 export function mayBeRefused(names: readonly string[], options: ReadOptions): boolean {
   const { target, isStored } = options;
-  if (!isStored) return false;
+  if (!isStored || options.patches === 'point') return false;
   if (absentNames(names, options).length > 0) return true;
   return target.dimensions.length === 0 && !defaultDimensions([...names, ...target.fields.map(({ name }) => name)]);
 }

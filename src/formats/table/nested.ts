@@ -26,6 +26,11 @@ export function liftPath(table: DraftTable, path: string, length: number, contex
   let cells: CellBuffer | undefined;
   let text = Buffer.alloc(0);
   for (let row = 0; row < length; row++) {
+    // A patch that gives the nested value anew must not leave the old one's parts behind.
+    if (context.options.patches && source.isSet(row)) {
+      cells ??= table.addField(path);
+      cells.setNull(row);
+    }
     if (source.kind(row) !== NESTED) continue;
     const end = source.detail(row);
     if (text.length < end + SPARE_BYTES) text = Buffer.alloc(2 * end + SPARE_BYTES);

@@ -165,7 +165,7 @@ export class JsonReader implements TextReader {
     if (byte === OPEN_ARRAY) {
       const first = firstInside(scanner);
       if (first === OPEN_OBJECT || first === OPEN_ARRAY || first === CLOSE_ARRAY) return this.enterList(scanner);
-    } else if (byte === OPEN_OBJECT && (!this.rows || this.hasLists)) {
+    } else if (byte === OPEN_OBJECT && (!this.rows || this.hasLists) && this.context.options.patches !== 'point') {
       const shape = shapeOfTop(scanner, this.context, this.wrapper);
       if (shape.kind === 'wrapper') return this.enterWrapper(scanner, shape);
       this.rows ??= this.begin(shape.kind);

@@ -8,11 +8,12 @@ const HEALTH_CHECKS: ReadonlySet<string | undefined> = new Set(['/healthz', '/re
 export async function allowOrigins(app: FastifyInstance, origins: readonly string[]): Promise<void> {
   await app.register(import('@fastify/cors'), {
     origin: origins.includes('*') ? '*' : [...origins],
-    methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
+    methods: ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'],
     exposedHeaders: [
       'Orthant-Version',
       'Orthant-Count',
       'Orthant-Warnings',
+      'Orthant-Skipped',
       'X-Request-Id',
       'Retry-After',
       'Content-Disposition',

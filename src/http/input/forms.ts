@@ -39,6 +39,7 @@ const FORMS = new Map<string, OptionForm>([
   ['to', { read: readPosition, syntax: 'FIELD:VALUE,FIELD:VALUE', example: 'latitude:40.7,longitude:-74' }],
   ['geo', { read: readGeo, syntax: 'LAT,LON or LAT,LON,LAT_FIELD,LON_FIELD', example: '40.7,-74' }],
   ['types', { read: readPairs, syntax: 'FIELD:TYPE,FIELD:TYPE', example: 'zip_code:string' }],
+  ['expiry', { read: readExpiry, syntax: 'FIELD:TIME', example: 'seen:10m' }],
   ['options', { read: readOptions, syntax: 'NAME:VALUE,NAME:VALUE', example: 'leafSize:32' }],
 ]);
 
@@ -100,6 +101,13 @@ function readPairs(text: string): Record<string, string> | undefined {
 function readOptions(text: string): object | undefined {
   const pairs = readPairs(text);
   return pairs && Object.fromEntries(Object.entries(pairs).map(([name, value]) => [name, numberOrText(value)]));
+}
+
+/** Null asks for no expiry. */
+function readExpiry(text: string): object | null | undefined {
+  if (text === '' || text === 'null') return null;
+  const [, field, after] = /^(.+):(.+)$/s.exec(text) ?? [];
+  return field === undefined ? undefined : { field, after };
 }
 
 /** Splits FIELD:REST. Both may hold colons, so the longest known name wins, and else the first colon. */

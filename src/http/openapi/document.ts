@@ -1,10 +1,12 @@
 /** The OpenAPI 3.1 document, made from the routes and their schemas. */
+
 import { z } from 'zod';
 import { MAX_ZOOM } from '../../dataset/query.js';
 import { VERSION } from '../../version.js';
 import { formOf } from '../input/forms.js';
 import { PROBLEM_TYPE } from '../problems.js';
-import { namesDataset, type ResponseSpec, type Route } from '../route.js';
+import { leavesBody, namesDataset, type ResponseSpec, type Route } from '../route.js';
+import { Point } from '../schemas/answers.js';
 import { DatasetName } from '../schemas/datasets.js';
 import { ProblemDetails } from '../schemas/service.js';
 import { componentName, componentSchemas, content, type JsonSchema } from './components.js';
@@ -52,6 +54,12 @@ function sharedParameters(): Record<string, object> {
       description: 'Waits briefly for the dataset to reach this version, and else answers 503.',
       schema: { type: 'integer', minimum: 0 },
     },
+    ifMatch: {
+      name: 'If-Match',
+      in: 'header',
+      description: 'A version in quotes. The write answers 412, and changes nothing, unless the dataset is at it.',
+      schema: { type: 'string' },
+    },
     box: {
       name: 'box',
       in: 'query',
@@ -88,6 +96,8 @@ function queryParameters(input: z.ZodObject, schemas: Record<string, JsonSchema>
 
 function requestBody({ body, input }: Route): object | undefined {
   if (body === 'upload') return UPLOAD_BODY;
+  if (body === 'point')
+    return { required: true, content: { 'application/json': { ...content(Point), example: { latitude: 40.9 } } } };
   if (!body || !input) return undefined;
   return { required: !input.validate({}), content: { 'application/json': content(input) } };
 }
@@ -106,11 +116,12 @@ function response({ description, schema, files = [], headers }: ResponseSpec, ve
 
 function operation(route: Route, schemas: Record<string, JsonSchema>): object {
   const versioned = namesDataset(route);
-  const inQueryString = route.body === undefined || route.body === 'upload';
+  const inQueryString = route.body === undefined || leavesBody(route);
   const parameters = [
     ...[...route.path.matchAll(/{(\w+)}/g)].map(([, name]) => shared('parameters', name)),
     ...(route.input && inQueryString ? queryParameters(route.input, schemas) : []),
     ...(versioned ? [shared('parameters', 'minVersion')] : []),
+    ...(versioned && route.access === 'write' ? [shared('parameters', 'ifMatch')] : []),
   ];
   const outcomes = Object.entries(route.outcomes).map(([status, outcome]) => [status, response(outcome, versioned)]);
   return {

@@ -1,7 +1,9 @@
 /** Datasets as wholes: list, create, describe, rebuild, drop. */
+
 import type { Description as Described, Settings as StoredSettings } from '../../dataset/schema.js';
 import { Problem, quote } from '../../problem.js';
 import type { Exchange } from '../exchange.js';
+import { preconditionOf } from '../input/precondition.js';
 import { FOLDED_KEY_ADVICE, mayBeFolded } from '../problems.js';
 import { DATASET, DATASETS, type Route, route } from '../route.js';
 import { DatasetList, DatasetName, Description, RebuildRequest, Settings } from '../schemas/datasets.js';
@@ -14,8 +16,8 @@ export function newName({ name }: { readonly name: string }): string {
 }
 
 /** Leaves out what was not given, and lists the types as pairs. */
-export function toSettings({ dimensions, key, measures, types, structure, options }: Settings): StoredSettings {
-  const settings = { dimensions, key, measures, types: types && Object.entries(types), structure, options };
+export function toSettings({ dimensions, key, measures, types, structure, options, expiry }: Settings): StoredSettings {
+  const settings = { dimensions, key, measures, types: types && Object.entries(types), structure, options, expiry };
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 }
 
@@ -66,7 +68,11 @@ export const datasetRoutes: readonly Route[] = [
       201: { description: 'It was created.', schema: Description },
     },
     async handle(exchange, settings) {
-      const { created, description } = await exchange.service.catalog.create(newName(exchange), toSettings(settings));
+      const { created, description } = await exchange.service.catalog.create(
+        newName(exchange),
+        toSettings(settings),
+        preconditionOf(exchange),
+      );
       if (created) locate(exchange);
       sendDescription(exchange, created ? 201 : 200, description);
     },
@@ -98,7 +104,7 @@ export const datasetRoutes: readonly Route[] = [
     outcomes: { 204: { description: 'It is gone, from memory and from storage.' } },
     async handle(exchange) {
       if (mayBeFolded(exchange.request.url)) throw foldedPath('delete');
-      exchange.version = await exchange.service.catalog.drop(exchange.name);
+      exchange.version = await exchange.service.catalog.drop(exchange.name, preconditionOf(exchange));
       exchange.noContent();
     },
   }),
@@ -116,7 +122,12 @@ export const datasetRoutes: readonly Route[] = [
     misfit: 'invalid-settings',
     outcomes: { 200: { description: 'The new index is serving.', schema: Description } },
     async handle(exchange, settings) {
-      sendDescription(exchange, 200, await exchange.service.catalog.rebuild(exchange.name, toSettings(settings)));
+      const { catalog } = exchange.service;
+      sendDescription(
+        exchange,
+        200,
+        await catalog.rebuild(exchange.name, toSettings(settings), preconditionOf(exchange)),
+      );
     },
   }),
 ];

@@ -39,7 +39,7 @@ export function acceptedFormat(accept: string | undefined): ExportFormat | 'json
 }
 
 /** A JSON list in ASCII: the first warning, and as many more as fit. */
-function warningsHeader(warnings: readonly string[]): string {
+export function warningsHeader(warnings: readonly string[]): string {
   const escaped = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const items = warnings.map((warning) => JSON.stringify(warning).replace(/[^ -~]/g, escaped));
   let bytes = 0;

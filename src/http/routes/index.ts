@@ -10,6 +10,7 @@ import { ogcRoutes } from './ogc.js';
 import { pointRoutes } from './points.js';
 import { queryingRoutes } from './queries.js';
 import { tileRoutes } from './tiles.js';
+import { watchRoutes } from './watch.js';
 
 const about = { method: 'GET', tag: 'Service' } as const;
 const OK: Health = { status: 'ok' };
@@ -22,6 +23,7 @@ export const routes: readonly Route[] = [
   ...queryingRoutes,
   ...tileRoutes,
   ...ogcRoutes,
+  ...watchRoutes,
   route({
     ...about,
     id: 'listStructures',

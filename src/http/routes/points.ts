@@ -1,18 +1,31 @@
-/** Points: upload, get, delete. */
-import type { UploadRequest } from '../../catalog/types.js';
+/** Points: upload, patch, get, delete. */
+
+import { pointNotFound } from '../../catalog/precondition.js';
+import type { Catalog, UploadRequest } from '../../catalog/types.js';
 import { defaultDimensions } from '../../dataset/names.js';
 import type { Table } from '../../dataset/table.js';
+import type { WriteResult } from '../../dataset/write.js';
 import { overridesOf, type Upload } from '../../formats/types.js';
 import { pointJson, pointsJson } from '../../formats/write/points.js';
-import { Problem, quote } from '../../problem.js';
+import { Problem } from '../../problem.js';
 import { type Exchange, JSON_TYPE } from '../exchange.js';
 import { uploadBody } from '../input/body.js';
 import { declaredLength } from '../input/body-length.js';
+import { preconditionOf } from '../input/precondition.js';
 import { pathOf } from '../problems.js';
 import { DATASET, type Route, route } from '../route.js';
 import { Point } from '../schemas/answers.js';
-import { DeleteAnswer, DeleteRequest, Preview, UploadAnswer, UploadOptions } from '../schemas/datasets.js';
+import {
+  DeleteAnswer,
+  DeleteRequest,
+  PatchPointOptions,
+  Preview,
+  UpdateOptions,
+  UploadAnswer,
+  UploadOptions,
+} from '../schemas/datasets.js';
 import { locate, newName, toSettings } from './datasets.js';
+import { warningsHeader } from './export.js';
 
 const POINTS = `${DATASET}/points`;
 const POINT = `${POINTS}/{key}`;
@@ -39,15 +52,34 @@ function previewJson({ table, warnings }: Upload): Buffer {
   return pointsJson({ ...table, length: Math.min(table.length, PREVIEW_POINTS) }, `${head},"points":`, '}');
 }
 
-async function upload(exchange: Exchange, mode: 'upsert' | 'replace', options: UploadOptions): Promise<void> {
+async function upload(exchange: Exchange, mode: UploadRequest['mode'], options: UpdateOptions): Promise<void> {
   const result = await exchange.service.catalog.upload(newName(exchange), {
     mode,
+    ifNewer: options.ifNewer,
+    precondition: preconditionOf(exchange),
     ...uploadRequest(exchange, options),
   });
-  const { created, inserted, updated, count, version, warnings } = result;
+  const { created, inserted, updated, skipped, count, version, warnings } = result;
   exchange.version = version;
   if (created) locate(exchange);
-  exchange.json(created ? 201 : 200, { inserted, updated, count, version, warnings });
+  exchange.json(created ? 201 : 200, { inserted, updated, skipped, count, version, warnings });
+}
+
+async function patchPoint(exchange: Exchange, { ifNewer }: PatchPointOptions): Promise<void> {
+  const { point, skipped, version, warnings } = await exchange.service.catalog.upload(exchange.name, {
+    mode: 'patch',
+    ifNewer,
+    precondition: { ...preconditionOf(exchange), key: keyOf(exchange) },
+    ...uploadRequest(exchange, { format: 'json' }),
+  });
+  exchange.version = version;
+  if (skipped !== undefined) exchange.header('orthant-skipped', `${skipped}`);
+  if (warnings.length > 0) exchange.header('orthant-warnings', warningsHeader(warnings));
+  exchange.send(200, JSON_TYPE, pointJson(point as Table, 0));
+}
+
+function remove(exchange: Exchange, what: Parameters<Catalog['delete']>[1]): Promise<WriteResult> {
+  return exchange.service.catalog.delete(exchange.name, what, preconditionOf(exchange));
 }
 
 const uploading = {
@@ -69,16 +101,11 @@ export function keyOf({ request }: Exchange): string {
   return pathOf(request.url).endsWith('/') ? `${key}/` : key;
 }
 
-function noSuchPoint(exchange: Exchange): Problem {
-  const cause = `Dataset ${quote(exchange.name)} has no point with the key ${quote(keyOf(exchange))}.`;
-  return new Problem('point-not-found', `${cause} Give a value of its key field, escaped as in any URL.`);
-}
-
 /** The point that the path names, as a table of one row. */
 export function findPoint(exchange: Exchange): Table {
   const table = exchange.dataset().point(keyOf(exchange));
   if (table) return table;
-  throw noSuchPoint(exchange);
+  throw pointNotFound(exchange.name, keyOf(exchange));
 }
 
 export const pointRoutes: readonly Route[] = [
@@ -86,9 +113,19 @@ export const pointRoutes: readonly Route[] = [
     ...uploading,
     id: 'addPoints',
     method: 'POST',
+    input: UpdateOptions,
     summary: 'Add or replace points',
     description: 'A point whose key is known replaces the old one. Settings, if given, must agree with the dataset.',
     handle: (exchange, options) => upload(exchange, 'upsert', options),
+  }),
+  route({
+    ...uploading,
+    id: 'patchPoints',
+    method: 'PATCH',
+    input: UpdateOptions,
+    summary: 'Change some fields of points',
+    description: 'A known key keeps the fields that are not given, and null clears one. An unknown key is inserted.',
+    handle: (exchange, options) => upload(exchange, 'patch', options),
   }),
   route({
     ...uploading,
@@ -125,6 +162,31 @@ export const pointRoutes: readonly Route[] = [
     handle: (exchange) => exchange.send(200, JSON_TYPE, pointJson(findPoint(exchange), 0)),
   }),
   route({
+    id: 'patchPoint',
+    method: 'PATCH',
+    path: POINT,
+    tag: 'Points',
+    summary: 'Change some fields of one point',
+    description: 'The point keeps the fields that are not given, and null clears one. An unknown key is a 404.',
+    access: 'write',
+    input: PatchPointOptions,
+    body: 'point',
+    outcomes: {
+      200: {
+        description: 'The point, as it now is.',
+        schema: Point,
+        headers: {
+          'Orthant-Skipped': {
+            description: 'With `ifNewer`: 1 if nothing was changed, else 0.',
+            schema: { type: 'integer' },
+          },
+          'Orthant-Warnings': { description: 'Whatever was guessed, as a JSON list.', schema: { type: 'string' } },
+        },
+      },
+    },
+    handle: patchPoint,
+  }),
+  route({
     id: 'deletePoint',
     method: 'DELETE',
     path: POINT,
@@ -133,9 +195,9 @@ export const pointRoutes: readonly Route[] = [
     access: 'write',
     outcomes: { 204: { description: 'It is gone.' } },
     async handle(exchange) {
-      const { deleted, version } = await exchange.service.catalog.delete(exchange.name, { keys: [keyOf(exchange)] });
+      const { deleted, version } = await remove(exchange, { keys: [keyOf(exchange)] });
       exchange.version = version;
-      if (deleted === 0) throw noSuchPoint(exchange);
+      if (deleted === 0) throw pointNotFound(exchange.name, keyOf(exchange));
       exchange.noContent();
     },
   }),
@@ -155,7 +217,7 @@ export const pointRoutes: readonly Route[] = [
         throw new Problem('invalid-request', `A delete needs either keys or a box, and not both. ${advice}`);
       }
       const what = keys ? { keys } : selection;
-      const { deleted, count, version } = await exchange.service.catalog.delete(exchange.name, what);
+      const { deleted, count, version } = await remove(exchange, what);
       exchange.version = version;
       exchange.json(200, { deleted, count, version });
     },

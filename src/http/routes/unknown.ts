@@ -5,7 +5,7 @@ import { FOLDED_KEY_ADVICE, pathOf } from '../problems.js';
 import { DATASET, DATASETS } from '../route.js';
 import { routes } from './index.js';
 
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'] as const;
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 export function unknownRoute(exchange: Exchange): Problem {
   const { method, url, server } = exchange.request;

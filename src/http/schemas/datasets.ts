@@ -17,6 +17,14 @@ export const FieldType = z.enum(FIELD_TYPES);
 
 const optionValue = z.union([z.number(), z.string()], { error: 'a number or text' });
 
+export const Expiry = options({
+  field: z.string().describe('A date field. A point with no value there never expires.'),
+  after: z.string().describe('A number and one of the units ms, s, m, h and d.'),
+}).meta({
+  description: 'A point is deleted within a second of its date plus this time.',
+  examples: [{ field: 'seen', after: '10m' }],
+});
+
 const index = {
   dimensions: fieldNames
     .min(1)
@@ -28,6 +36,7 @@ const index = {
     .optional(),
   structure: z.string().describe('One of the names that /v1/structures lists. kd-tree by default.').optional(),
   options: byField(optionValue).describe('Options of the structure, as /v1/structures lists them.').optional(),
+  expiry: Expiry.nullable().describe('Deletes points as they grow old. Null for no expiry.').optional(),
 };
 
 const settings = {
@@ -59,6 +68,16 @@ export const UploadOptions = options({
   member: z.string().describe('The file to read in a zip archive.').optional(),
 });
 
+const ifNewer = z
+  .string()
+  .describe(
+    'A number or date field. A point with a known key applies only if its value there is greater than the stored one.',
+  )
+  .optional();
+
+export const UpdateOptions = options({ ...UploadOptions.shape, ifNewer });
+export const PatchPointOptions = options({ ifNewer });
+
 export const DeleteRequest = options({ keys: z.array(Scalar).optional(), ...selection }).meta({
   description:
     'Either `keys`, or `box`, `any`, `bbox` and `within`, alone or together. An empty box deletes every point.',
@@ -78,6 +97,7 @@ export const Description = z
     measures: fieldNames,
     structure: z.string(),
     options: z.record(z.string(), optionValue),
+    expiry: Expiry.optional(),
     fields: z.array(
       z.object({
         name: z.string(),
@@ -115,6 +135,7 @@ export const UploadAnswer = z
   .object({
     inserted: tally,
     updated: tally,
+    skipped: tally.describe('Points that were not newer. Only with `ifNewer`.').optional(),
     count: tally.describe('Points in the dataset after the write.'),
     version,
     warnings: z.array(z.string()).describe('Whatever was skipped or guessed.'),
@@ -143,6 +164,9 @@ export type FieldType = z.infer<typeof FieldType>;
 export type Settings = z.infer<typeof Settings>;
 export type RebuildRequest = z.infer<typeof RebuildRequest>;
 export type UploadOptions = z.infer<typeof UploadOptions>;
+export type UpdateOptions = z.infer<typeof UpdateOptions>;
+export type PatchPointOptions = z.infer<typeof PatchPointOptions>;
+export type Expiry = z.infer<typeof Expiry>;
 export type DeleteRequest = z.infer<typeof DeleteRequest>;
 export type Description = z.infer<typeof Description>;
 export type DatasetList = z.infer<typeof DatasetList>;

@@ -5,10 +5,13 @@ export {
   DeleteAnswer,
   DeleteRequest,
   Description,
+  Expiry,
   FieldType,
+  PatchPointOptions,
   Preview,
   RebuildRequest,
   Settings,
+  UpdateOptions,
   UploadAnswer,
   UploadOptions,
 } from './datasets.js';
@@ -16,3 +19,4 @@ export { OgcItemsRequest, OgcRequest, TileJson, TileRequest } from './maps.js';
 export * from './queries.js';
 export { Bounds, Box, Range, Scalar, Within } from './selection.js';
 export * from './service.js';
+export * from './watch.js';

@@ -109,6 +109,12 @@ export async function slips(sales: TypedDataset<Sale>) {
   await sales.delete({ box: { kind: 'hut' } });
   // @ts-expect-error: a price is no date.
   await sales.count({ box: { price: { lt: new Date() } } });
+  // @ts-expect-error: no such field.
+  await sales.patchPoint(1, { prise: 5 });
+  // @ts-expect-error: no such field.
+  sales.watch({ box: { prise: 5 } });
+  await sales.patch([{ id: 1, note: null }], { ifNewer: 'at' }, { ifMatch: 7 });
+  for await (const event of sales.watch()) if (event.event === 'enter') is<number>()(event.point.price);
   // @ts-expect-error: the field was not asked for.
   (await sales.report({ fields: ['id'] })).points[0].price;
 }

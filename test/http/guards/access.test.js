@@ -20,6 +20,8 @@ t.test('each route asks for the token that it should', async (t) => {
   t.same(writing.sort(), [
     'DELETE',
     'DELETE /points/{key}',
+    'PATCH /points',
+    'PATCH /points/{key}',
     'POST /compare',
     'POST /delete',
     'POST /points',
