@@ -248,9 +248,15 @@ t.test('a new delete must hold its bounds, and is logged with the clock read', a
   const driver = new Driver();
   await driver.upsert([{ x: 1, y: 1, at: new Date('2024-03-01'), tag: 'now' }]);
   const plan = (selection) => driver.dataset.planDelete(selection);
-  for (const range of [{}, { lt: null }, { gt: null, lte: null }, { notIn: [] }, { prefix: '' }]) {
+  for (const range of [{}, { lt: null }, { gt: null, lte: null }, { notIn: [] }, { prefix: '' }, { gte: '' }]) {
     await assert.rejects(plan({ box: { x: 1, tag: range } }), { code: 'invalid-box', message: /"tag" holds no bound/ });
     await assert.rejects(plan({ any: [{ tag: range }] }), { code: 'invalid-box' });
+  }
+  for (const range of [{ lt: 'Infinity' }, { gte: '-Infinity' }, { gt: '-Infinity', lte: '+Infinity', lt: null }]) {
+    for (const box of [{ x: range }, { at: range }]) await assert.rejects(plan({ box }), { message: /holds no bound/ });
+  }
+  for (const box of [{ x: { gte: 1, lt: 'Infinity' } }, { x: { gt: 'Infinity' } }, { tag: { lt: 'Infinity' } }]) {
+    assert.deepEqual(Object.values(await plan({ box }))[1], { box });
   }
   await assert.rejects(plan({ any: [{ x: 1 }, {}] }), { code: 'invalid-box' });
   await assert.rejects(plan({ box: { at: { gte: 1_900_000_000 } } }), { message: /seconds.*Nothing was deleted/ });

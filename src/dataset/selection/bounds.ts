@@ -47,6 +47,12 @@ export function relativeTime(value: Scalar, now: number): number | undefined {
   return millis >= MIN_DATE && millis <= MAX_DATE ? millis : undefined;
 }
 
+/** The infinity that a value spells out; undefined for any other value. */
+export function readInfinity(value: Scalar): number | undefined {
+  const parts = INFINITY.exec(String(value).trim());
+  return parts ? Number(`${parts[1]}Infinity`) : undefined;
+}
+
 export class BoundReader {
   doubts: readonly Doubt[] = [];
 
@@ -64,9 +70,9 @@ export class BoundReader {
     if (period) return [period.first, period.last];
     const number = type === 'date' ? undefined : readNumeric(value, type);
     if (number !== undefined) return [number, number];
-    const infinite = type === 'boolean' ? null : INFINITY.exec(String(value).trim());
-    if (!infinite) throw misfit(field, describeMisfit(value, type));
-    return infinite[1] === '-' ? [-Infinity, -Infinity] : [Infinity, Infinity];
+    const infinity = type === 'boolean' ? undefined : readInfinity(value);
+    if (infinity === undefined) throw misfit(field, describeMisfit(value, type));
+    return [infinity, infinity];
   }
 
   /** The half-open interval that holds just this text: what follows it most closely is itself and a zero byte. */

@@ -6,10 +6,10 @@ import { Problem, quote } from '../../problem.js';
 import type { Bounds, FieldBox, Selection } from '../query.js';
 import { formatDate, type NumericType, readNumeric } from '../scalars.js';
 import type { Write } from '../write.js';
-import { relativeTime } from './bounds.js';
+import { readInfinity, relativeTime } from './bounds.js';
 import { isPair, operatorsIn } from './conditions.js';
 import { SELECTION_PARTS } from './criteria.js';
-import type { Fields } from './fields.js';
+import type { Fields, QueryField } from './fields.js';
 
 /** What a write of the kind `delete-matches` may hold. */
 const PLAIN = {
@@ -24,7 +24,7 @@ export function deleteWrite(selection: Selection, fields: Fields, now: number): 
   if (any?.some((each) => Object.keys(each).length === 0)) {
     throw new Problem('invalid-box', 'A box in "any" is empty, and would delete every point. Nothing was deleted.');
   }
-  for (const each of [box ?? {}, ...(any ?? [])]) checkBounded(each);
+  for (const each of [box ?? {}, ...(any ?? [])]) checkBounded(each, fields);
 
   const pin = <T extends object>(values: T): T => withClockRead(values, fields, now);
   const where: Selection = {
@@ -42,11 +42,20 @@ function boundsIn(box: FieldBox): [string, Bounds][] {
   );
 }
 
-function checkBounded(box: FieldBox): void {
+/** Whether an operator lets every value through, whatever the values are. */
+function isOpen(bounds: Bounds, operator: keyof Bounds, { type }: QueryField): boolean {
+  if (operator === 'notIn' || operator === 'prefix') return bounds[operator]?.length === 0;
+  if (operator === 'gt' || operator === 'gte') {
+    return type === 'string' ? bounds[operator] === '' : readInfinity(bounds[operator] ?? '') === -Infinity;
+  }
+  const isHighEnd = operator === 'lt' || operator === 'lte';
+  return isHighEnd && type !== 'string' && readInfinity(bounds[operator] ?? '') === Infinity;
+}
+
+function checkBounded(box: FieldBox, fields: Fields): void {
   for (const [name, bounds] of boundsIn(box)) {
-    const isEmpty = (operator: keyof Bounds): boolean =>
-      (operator === 'notIn' || operator === 'prefix') && bounds[operator]?.length === 0;
-    if (!operatorsIn(bounds).every(isEmpty)) continue;
+    const field = fields.find(name, 'the box');
+    if (!operatorsIn(bounds).every((operator) => isOpen(bounds, operator, field))) continue;
     throw new Problem(
       'invalid-box',
       `The condition on field ${quote(name)} holds no bound, so nothing was deleted. Give it one; ` +
