@@ -24,7 +24,10 @@ export interface Area {
 export function readBbox(bbox: readonly number[]): Area {
   const [west, south, east, north] = bbox;
   if (bbox.length !== 4 || !bbox.every(Number.isFinite)) {
-    throw new Problem('invalid-box', `"bbox" is ${bbox.join()}. Give four numbers: west, south, east and north.`);
+    throw new Problem(
+      'invalid-box',
+      `"bbox" is ${bbox.join() || 'empty'}. Give four numbers: west, south, east and north.`,
+    );
   }
   if (south <= north) return { west, south, east, north };
   const advice = 'The order is west, south, east, north.';
