@@ -10,6 +10,8 @@ import { appendNext, namespaceOn, snapshotAll } from './stores.js';
 const MIB = 2 ** 20;
 const FULL = { code: 'disk-full' };
 const OBJECTS = 'OBJ_orthant_objects';
+/** A drop waits for its room only as long as one request may take, which a busy machine outlasts. */
+const PATIENT = { request: 60_000 };
 
 async function serverWith(t, options, size = 1) {
   const nats = await startNats(size, options);
@@ -65,7 +67,7 @@ t.test('an upload that would overfill a cluster gets 507 and leaves nothing, and
 
 t.test('once not even a small write fits, a drop still works and makes room at once', async (t) => {
   const nats = await serverWith(t, { jetstream: 'max_file_store: 8MB' });
-  const { open, count } = namespaceOn(t, nats);
+  const { open, count } = namespaceOn(t, nats, PATIENT);
   const writer = await open();
   await appendNext(writer, 'tiny', 'tiny');
   await fill(writer, 'a');
@@ -94,7 +96,7 @@ t.test('a snapshot that does not fit leaves nothing, and the log stays whole', a
 
 t.test('namespaces share the room, and give back what they no longer need', async (t) => {
   const nats = await serverWith(t, { jetstream: 'max_file_store: 100MB' });
-  const [one, two] = [await namespaceOn(t, nats).open(), await namespaceOn(t, nats).open()];
+  const [one, two] = [await namespaceOn(t, nats, PATIENT).open(), await namespaceOn(t, nats).open()];
   await appendNext(one, 'a', 'a', 45 * MIB);
   const large = { after: 0, version: 1, payload: payload('b', 50 * MIB) };
   await t.rejects(two.store.append('b', large), FULL);

@@ -15,6 +15,8 @@ export class GarbageCollector {
   private readonly discards = new Lock();
   /** Replaced objects that other replicas are given time to finish reading, each with its dataset. */
   private readonly inGrace = new Map<ObjectRef, string>();
+  /** The last flush's return of reserved room, which a flush that comes just after it must wait for too. */
+  private shrinking: Promise<void> | undefined;
   private readonly session: Session;
   private readonly quota: StorageQuota;
   private readonly objects: ObjectStore;
@@ -47,7 +49,8 @@ export class GarbageCollector {
     this.discard([...this.inGrace].flatMap(([object, owner]) => ((dataset ?? owner) === owner ? object : [])));
     const busy = !this.trims.free || !this.discards.free;
     await Promise.all([this.trims.idle(), this.discards.idle()]);
-    if (busy) await this.quota.shrink();
+    if (busy) this.shrinking = this.quota.shrink();
+    await this.shrinking;
     return busy;
   }
 
