@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+/** The `orthant` command. Each subcommand loads what it needs when it runs. */
 import { Command, CommanderError, type OutputConfiguration } from 'commander';
 import { EXIT_HELP, exitCode } from './cli/exit.js';
 import { migrateCommand } from './cli/migrate.js';
@@ -7,7 +8,6 @@ import { compareCommand, loadCommand, lsCommand } from './cli/remote/datasets.js
 import { nearestCommand, reportCommand, topCommand } from './cli/remote/points.js';
 import { aggregateCommand, countCommand, groupCommand, histogramCommand } from './cli/remote/summaries.js';
 import { printable } from './cli/remote/table.js';
-/** The `orthant` command. Each subcommand loads what it needs when it runs. */
 import { watchCommand } from './cli/remote/watch.js';
 import { serveCommand } from './cli/serve.js';
 import { VERSION } from './version.js';
