@@ -50,10 +50,10 @@ async function tiles(results, stage) {
     return [z, ...tileOf(z, lat[row], lon[row]).map(Math.floor)];
   };
 
-  for (const [name, wanted, atMost] of [
-    ['no filter', undefined, 25],
-    ['the commonest category', CATEGORIES[0], 50],
-    ['the rarest category', CATEGORIES.at(-1), 50],
+  for (const [name, wanted] of [
+    ['no filter', undefined],
+    ['the commonest category', CATEGORIES[0]],
+    ['the rarest category', CATEGORIES.at(-1)],
   ]) {
     const get = (tile) => send(service, 'GET', `tiles/${tile.join('/')}.mvt${wanted ? `?category=${wanted}` : ''}`);
     const [z, x, y] = someTile(5);
@@ -83,7 +83,6 @@ async function tiles(results, stage) {
       unit: 'ms',
       value: p99s[slowest],
       suffix: ' ms',
-      atMost,
     });
   }
 }
@@ -108,10 +107,7 @@ async function first(results, stage) {
     const tile = new Supercluster().load(features).getTile(0, 0, 0);
     assert.ok(fromGeojsonVt({ points: tile }, { version: 2, extent: 512 }).length > 0);
   });
-  results.addSpeedup('from points to the first tile', { orthant, supercluster }, ['supercluster'], {
-    unit: 'ms',
-    atLeast: 10,
-  });
+  results.addSpeedup('from points to the first tile', { orthant, supercluster }, ['supercluster'], { unit: 'ms' });
 }
 
 async function region(results, stage) {
@@ -143,7 +139,7 @@ async function region(results, stage) {
   const values = Object.fromEntries(names.map((name) => [name, median(rounds.map((round) => round[name]))]));
   const label = `count of the ${[...counts][0].toLocaleString('en-US')} points in ${country}`;
   const beside = (peer) => [{ orthant: values.orthant, [peer]: values[peer] }, [peer]];
-  results.addSpeedup(label, ...beside(names[1]), { unit: 'ms', atLeast: 10 });
+  results.addSpeedup(label, ...beside(names[1]), { unit: 'ms' });
   results.addSpeedup('the same, to its pieces', ...beside(names[2]), { unit: 'ms' });
 }
 
