@@ -11,7 +11,7 @@ import { range } from './harness.js';
 
 const random = seeded(Number(process.env.SEED ?? 1));
 
-function check({ codes, encoding }, values, boundOf = (value) => value) {
+function check({ codes, encoding }, values) {
   assert.deepEqual(
     Array.from(codes, (code) => decode(encoding, code)),
     values,
@@ -19,7 +19,7 @@ function check({ codes, encoding }, values, boundOf = (value) => value) {
   const present = [...values.keys()].filter((i) => values[i] !== null).sort((a, b) => codes[a] - codes[b]);
   for (const [rank, i] of present.entries()) {
     assert.ok(rank === 0 || values[present[rank - 1]] <= values[i]);
-    assert.ok(codes[i] < encoding.missing && codeFrom(encoding, boundOf(values[i])) === codes[i]);
+    assert.ok(codes[i] < encoding.missing && codeFrom(encoding, values[i]) === codes[i]);
   }
 }
 
@@ -54,7 +54,6 @@ t.test('texts, with long shared beginnings and zero bytes', async () => {
     check(
       encoded,
       texts.map((text) => text && Buffer.from(text).toString('latin1')),
-      (value) => Buffer.from(value, 'latin1'),
     );
   }
 });

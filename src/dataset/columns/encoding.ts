@@ -31,6 +31,11 @@ export interface Encoded {
  */
 export type Value = number | string;
 
+/** A user's text as a `Value`. */
+export function textValue(text: string): string {
+  return Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString('latin1');
+}
+
 export function narrowCodes(missing: number, length: number): Codes {
   if (missing < 2 ** 8) return new Uint8Array(length);
   return missing < 2 ** 16 ? new Uint16Array(length) : new Uint32Array(length);
@@ -68,8 +73,8 @@ export function decode(encoding: Encoding, code: number): Value | null {
 }
 
 /** The least code whose value is at least this one; `missing` if there is none. */
-export function codeFrom(encoding: Encoding, value: number | Uint8Array): number {
-  if (encoding.kind === 'texts') return textsBefore(encoding.dictionary, value as Uint8Array);
+export function codeFrom(encoding: Encoding, value: Value): number {
+  if (encoding.kind === 'texts') return textsBefore(encoding.dictionary, Buffer.from(value as string, 'latin1'));
   if (encoding.kind === 'float') return value as number;
   return firstWhere(encoding.missing, (code) => numberOf(encoding, code) >= (value as number));
 }

@@ -82,7 +82,7 @@ class ColumnKey implements SegmentKey {
   keyFor(value: Value | null): number {
     if (value === null) return Infinity;
     const { encoding } = this.column;
-    const code = codeFrom(encoding, typeof value === 'string' ? Buffer.from(value, 'latin1') : value);
+    const code = codeFrom(encoding, value);
     return this.sign * (decode(encoding, code) === value ? code : code - 0.5);
   }
 

@@ -1,5 +1,6 @@
 /** Reads one value of a query by its field's type, as the stored values that it stands for. */
 import { Problem, quote } from '../../problem.js';
+import { textValue } from '../columns/encoding.js';
 import type { Scalar } from '../query.js';
 import {
   DAY_MILLIS,
@@ -76,12 +77,12 @@ export class BoundReader {
   }
 
   /** The half-open interval that holds just this text: what follows it most closely is itself and a zero byte. */
-  texts(value: Scalar, field: QueryField): [low: Uint8Array, high: Uint8Array] {
+  texts(value: Scalar, field: QueryField): [low: string, high: string] {
     if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
       throw misfit(field, `${value} may have lost digits as a JSON number. The field is a string: put it in quotes.`);
     }
-    const following = Buffer.from(`${readString(value)}\0`);
-    return [following.subarray(0, -1), following];
+    const text = textValue(readString(value));
+    return [text, `${text}\0`];
   }
 
   /** `place` begins the message if the value is no date. */

@@ -1,4 +1,5 @@
 /** Turns what a box says of one field into the set of stored values that meet it. */
+import { textValue, type Value } from '../columns/encoding.js';
 import type { Bounds, Range, Scalar } from '../query.js';
 import { MAX_SET } from '../query.js';
 import { readString, showScalar } from '../scalars.js';
@@ -9,7 +10,7 @@ import { complement, type Domain, intersect, interval, NUMBERS, TEXTS, unite } f
 /** A value must lie in one of the intervals; or, with `missing`, there must be none. */
 export interface Condition {
   readonly field: Pick<QueryField, 'position' | 'dimension'>;
-  readonly intervals: readonly number[] | readonly Uint8Array[];
+  readonly intervals: readonly number[] | readonly string[];
   readonly missing: boolean;
 }
 
@@ -42,7 +43,7 @@ class Axis<T> {
       throw misfit(this.field, `the set has ${values.length} values, and the most is ${MAX_SET}.`);
     return unite(
       this.domain,
-      values.map((value) => this.between(value, value)),
+      values.map((value) => interval(this.domain, ...this.locate(value))),
     );
   }
 }
@@ -67,8 +68,8 @@ const OPERATORS: Operators = {
   prefix<T>(text: string, { domain, field }: Axis<T>): T[] {
     if (field.type !== 'string')
       throw misfit(field, `"prefix" is for strings, and it has the type ${field.type}. Give a range.`);
-    const start = Buffer.from(readString(text));
-    return interval(domain, start as T, Buffer.concat([start, TEXTS.greatest]) as T);
+    const start = textValue(readString(text));
+    return interval(domain, start as T, (start + TEXTS.greatest) as T);
   },
 };
 
@@ -113,13 +114,14 @@ function readRange<T>(axis: Axis<T>, range: Range): T[] {
   for (const low of [range.gt, range.gte]) {
     for (const high of [range.lt, range.lte]) if (isGiven(low) && isGiven(high)) axis.between(low, high);
   }
-  let intervals = axis.between(null, null);
+  let intervals: T[] | undefined;
   for (const name of operatorsIn(range)) {
     if (!Object.hasOwn(OPERATORS, name))
       throw misfit(axis.field, `this release does not know the condition "${name}".`);
-    intervals = intersect(axis.domain, intervals, OPERATORS[name](range[name] as never, axis));
+    const met = OPERATORS[name](range[name] as never, axis);
+    intervals = intervals ? intersect(axis.domain, intervals, met) : met;
   }
-  return intervals;
+  return intervals ?? axis.between(null, null);
 }
 
 /** Requires a numeric field to have a value, from `low` to `high`. */
@@ -129,7 +131,7 @@ export function numberCondition(field: Condition['field'], low = -Infinity, high
 
 /** What meets both conditions on one field. */
 export function both(a: Condition, b: Condition): Condition {
-  const domain = (typeof a.intervals[0] === 'number' ? NUMBERS : TEXTS) as Domain<number | Uint8Array>;
+  const domain = (typeof a.intervals[0] === 'number' ? NUMBERS : TEXTS) as Domain<Value>;
   const intervals = intersect(domain, a.intervals, b.intervals) as Condition['intervals'];
   return { field: a.field, intervals, missing: a.missing && b.missing };
 }

@@ -26,14 +26,14 @@ export const NUMBERS: Domain<number> = {
   isEmpty: (low: number, high: number): boolean => low > high,
 };
 
-/** No UTF-8 has the byte 0xff. */
-export const TEXTS: Domain<Uint8Array> = {
-  least: Uint8Array.of(0),
-  greatest: Uint8Array.of(0xff),
-  above: (high: Uint8Array): Uint8Array => high,
-  below: (low: Uint8Array): Uint8Array => low,
-  compare: Buffer.compare,
-  isEmpty: (low: Uint8Array, high: Uint8Array): boolean => Buffer.compare(low, high) >= 0,
+/** Each is a `Value`: its UTF-8, which never has the byte 0xff, with a byte to a character. */
+export const TEXTS: Domain<string> = {
+  least: '\0',
+  greatest: '\xff',
+  above: (high: string): string => high,
+  below: (low: string): string => low,
+  compare: (a: string, b: string): number => (a < b ? -1 : +(a !== b)),
+  isEmpty: (low: string, high: string): boolean => low >= high,
 };
 
 export function interval<T>(domain: Domain<T>, from: T, to: T): T[] {

@@ -49,12 +49,8 @@ function intervalsOf({ intervals, missing }: Condition): number[][] | undefined 
   for (let i = 0; i < intervals.length; i += 2) {
     const [low, high] = [intervals[i], intervals[i + 1]];
     if (typeof low === 'number') pairs.push([low, high as number]);
-    else if (holdsOneText(low, high as Uint8Array)) pairs.push(new Array(2).fill(hashBytes(low, 0, low.length)));
+    else if (high === `${low}\0`) pairs.push(new Array(2).fill(hashBytes(Buffer.from(low, 'latin1'), 0, low.length)));
     else return undefined;
   }
   return pairs.sort((a, b) => a[0] - b[0]);
-}
-
-function holdsOneText(low: Uint8Array, high: Uint8Array): boolean {
-  return high.length === low.length + 1 && high[low.length] === 0 && Buffer.compare(low, high.subarray(0, -1)) === 0;
 }
