@@ -12,7 +12,7 @@ import { type Exchange, JSON_TYPE } from '../exchange.js';
 import { uploadBody } from '../input/body.js';
 import { declaredLength } from '../input/body-length.js';
 import { preconditionOf } from '../input/precondition.js';
-import { pathOf } from '../problems.js';
+import { mayBeFolded, pathOf } from '../problems.js';
 import { DATASET, type Route, route } from '../route.js';
 import { Point } from '../schemas/answers.js';
 import {
@@ -125,7 +125,11 @@ export const pointRoutes: readonly Route[] = [
     input: UpdateOptions,
     summary: 'Change some fields of points',
     description: 'A known key keeps the fields that are not given, and null clears one. An unknown key is inserted.',
-    handle: (exchange, options) => upload(exchange, 'patch', options),
+    handle(exchange, options) {
+      if (!mayBeFolded(exchange.request.url)) return upload(exchange, 'patch', options);
+      const cause = 'The path ends in a slash, as it does for the key "." or an empty one, so nothing was changed.';
+      throw new Problem('invalid-request', `${cause} Leave the slash out, and give each point's key in the body.`);
+    },
   }),
   route({
     ...uploading,

@@ -143,6 +143,10 @@ t.test('a request for a key that clients fold out of the path never reaches the 
       t.match([response.ok, (await response.json()).detail], [false, /POST …\/delete/], `${method} ${key}`);
     }
   }
+  for (const key of ['.', '']) {
+    const response = await fetch(`${url}/points/${key}`, { method: 'PATCH', body: '{"id": "new", "x": 9}' });
+    t.match([response.status, (await response.json()).detail], [400, /key in the body/], `PATCH ${key}`);
+  }
   t.equal(await api.count('d'), 4);
   t.equal((await fetch(`${url}/points/${encodeURIComponent('../..')}`, { method: 'DELETE' })).status, 204);
   t.match((await api.ok('POST', 'd/report', { box: { id: '..' } })).points, [{ x: 0 }]);
