@@ -9,7 +9,7 @@ import { coalesce, curlLine, notify } from './session.js';
 
 const OPS = ['min', 'mean', 'max', 'sum'] as const;
 
-export function showAnswers({ dataset, description, selection, signal }: Scene): void {
+export function showAnswers({ dataset, description, selection, writes, signal }: Scene): void {
   const page = byId('workspace').classList;
   let failed = false;
   const refresh = coalesce(async () => {
@@ -35,6 +35,7 @@ export function showAnswers({ dataset, description, selection, signal }: Scene):
     }
   }, signal);
   selection.onChange(refresh, signal);
+  writes.onWrite(refresh, signal);
   refresh();
   byId('copy-curl').onclick = copyCurl;
 }

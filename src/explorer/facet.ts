@@ -9,7 +9,10 @@ const FIRST_VALUES = 5;
 const MORE_VALUES = 20;
 
 /** Gives the input that narrows the list, and the list. */
-export function facet({ dataset, selection, signal }: Scene, { name, type }: Field): HTMLElement[] {
+export function facet(
+  { dataset, description, selection, writes, signal }: Scene,
+  { name, type }: Field,
+): HTMLElement[] {
   const search = element('input', { ariaLabel: `${name} is`, placeholder: 'begins with…', className: 'wide-input' });
   const list = element('div', { className: 'facet', role: 'group', ariaLabel: `Values of ${name}` });
   search.spellcheck = false;
@@ -50,7 +53,7 @@ export function facet({ dataset, selection, signal }: Scene, { name, type }: Fie
   const refresh = coalesce(async () => {
     const others = selection.toRequest([name]);
     const [prefix, ticked] = [search.value, selection.values(name)];
-    const question = JSON.stringify([others, prefix, ticked, limit]);
+    const question = JSON.stringify([description.version, others, prefix, ticked, limit]);
     if (question === asked) return;
     const among = { op: 'group' as const, ...others, by: [name] };
     const { results } = await dataset.batch(
@@ -72,6 +75,7 @@ export function facet({ dataset, selection, signal }: Scene, { name, type }: Fie
     tick(value, true);
   };
   selection.onChange(refresh, signal);
+  writes.onWrite(refresh, signal);
   refresh();
   return [search, list];
 }

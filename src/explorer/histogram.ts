@@ -111,7 +111,8 @@ export function histogram(scene: Scene, axis: Axis): SVGSVGElement {
 
   const refresh = coalesce(async () => {
     const others = selection.toRequest([axis.name]);
-    if (asked === JSON.stringify(others)) return;
+    const question = JSON.stringify([scene.description.version, others]);
+    if (asked === question) return;
     binning ??= await chooseBins(scene, axis);
     const [lt, gt] = binning.extent.map((end) => axis.write(end));
     const { results } = await dataset.batch(
@@ -124,7 +125,7 @@ export function histogram(scene: Scene, axis: Axis): SVGSVGElement {
     );
     counts = results[0].counts as number[];
     tails = [results[1].count, results[2].count];
-    asked = JSON.stringify(others);
+    asked = question;
     draw();
   }, signal);
 
@@ -135,6 +136,7 @@ export function histogram(scene: Scene, axis: Axis): SVGSVGElement {
     draw();
     refresh();
   }, signal);
+  scene.writes.onWrite(refresh, signal);
   refresh();
   return node;
 }

@@ -56,6 +56,7 @@ export function showMatches(scene: Scene): void {
   };
 
   selection.onChange(() => turnTo([null]), signal);
+  scene.writes.onWrite(refresh, signal);
   refresh();
   byId('download').onclick = () => download(scene).catch(showError);
 }

@@ -93,6 +93,7 @@ export class Plot implements Zoomable {
       if (plotted !== others()) this.refresh();
       plotted = others();
     }, signal);
+    this.scene.writes.onWrite(this.refresh, signal);
   }
 
   /** Lays the plot out for the frame's size, showing at least these extents. */

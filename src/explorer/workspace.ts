@@ -16,19 +16,23 @@ import type { Scene } from './scene.js';
 import { CurrentSelection } from './selection.js';
 import { showError } from './session.js';
 import { showTrials } from './trials.js';
+import { Writes } from './writes.js';
 
 export function showWorkspace(dataset: DatasetClient, description: Description, signal: AbortSignal): void {
   const [selection, address] = [new CurrentSelection(), new Address(description.name, signal)];
-  const scene: Scene = { dataset, description, selection, address, signal };
+  const writes = new Writes(dataset, description, signal);
+  const scene: Scene = { dataset, description, selection, address, writes, signal };
   address.bind(
     selection,
     description.fields.map(({ name }) => name),
   );
   showSummary(description);
+  writes.onWrite(() => showSummary(description), signal);
   showAnswers(scene);
   showMatches(scene);
   showTrials(scene, (rebuilt) => {
     showSummary(rebuilt);
+    Object.assign(description, { structure: rebuilt.structure });
     selection.set([]);
   });
 

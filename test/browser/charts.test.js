@@ -65,3 +65,19 @@ t.test('numbers that are times show as times, and take them', async (t) => {
   t.equal(await agreesWithCurl(page), points.filter(({ time }) => time < START + 2 * 86_400_000).length);
   t.equal(await page.getByLabel('time to').inputValue(), '2018-02-02T23:59:59.999Z');
 });
+
+t.test('the count and the picture follow outside writes', async (t) => {
+  const fleet = new Orthant(url).dataset('moving');
+  await fleet.add(
+    [1, 5, 9].map((id) => ({ id, x: id, y: id })),
+    { key: 'id' },
+  );
+  const { page, faults } = await visit(t, `${url}/#moving?view=0,10,0,10`);
+  await text(page, '#in-view', /^3 /);
+  await fleet.add([{ id: 2, x: 2, y: 2 }]);
+  await text(page, '#count', /^4$/);
+  await text(page, '#in-view', /^4 /);
+  await fleet.patchPoint(1, { x: 5000 });
+  await text(page, '#in-view', /^3 /);
+  t.strictSame(faults, []);
+});

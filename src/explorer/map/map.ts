@@ -81,13 +81,16 @@ function followView(map: MapLibre, scene: Scene, firstUrl: string): void {
     showInView((await dataset.count({ ...selection.toRequest(), bbox: view() }, { signal })).count);
   }, signal);
   let drawn = firstUrl;
-  const filter = (): void => {
-    if (drawn === tileUrl(scene)) return;
+  const redraw = (): void => {
     drawn = tileUrl(scene);
     map.getSource<VectorTileSource>(POINTS)?.setTiles([drawn]);
     count();
   };
+  const filter = (): void => {
+    if (drawn !== tileUrl(scene)) redraw();
+  };
   selection.onChange(filter, signal);
+  scene.writes.onWrite(redraw, signal);
   map.on('moveend', () => {
     const [west, south, east, north] = view();
     address.view = [
