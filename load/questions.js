@@ -8,17 +8,24 @@ import { TABLES } from './questions/tables.js';
 import { DATASET } from './service/service.js';
 import { staged } from './service/stage.js';
 
-const speedup = (times) => Math.min(...TABLES.map((table) => times[table])) / times.orthant;
+const bestOfDuck = (times) => Math.min(...TABLES.map((table) => times[table]));
+const speedup = (times) => bestOfDuck(times) / times.orthant;
 
-/** By side, of a list of times by side. */
+/** Of a list of times by side. DuckDB has its faster table for each question. */
 function geometricMeans(list) {
-  const mean = (side) => Math.exp(list.reduce((sum, times) => sum + Math.log(times[side]), 0) / list.length);
-  return Object.fromEntries(Object.keys(list[0]).map((side) => [side, mean(side)]));
+  const mean = (timeOf) => Math.exp(list.reduce((sum, times) => sum + Math.log(timeOf(times)), 0) / list.length);
+  return { orthant: mean(({ orthant }) => orthant), DuckDB: mean(bestOfDuck) };
 }
 
 const questions = (data) => async (results, stage) => {
   const contest = await Contest.open(stage, data);
-  const add = (name, times) => results.addSpeedup(name, times, TABLES, { unit: 'ms' });
+  const add = (name, times) =>
+    results.addSpeedup(
+      name,
+      times,
+      [...TABLES, 'DuckDB'].filter((peer) => peer in times),
+      { unit: 'ms' },
+    );
   async function raceEach(kinds) {
     const list = [];
     for (const [name, kind] of Object.entries(kinds)) {
