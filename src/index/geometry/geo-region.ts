@@ -6,12 +6,16 @@
  */
 import { type Box, CROSSING, INSIDE, OUTSIDE, type Relation, type Shape } from '../types.js';
 import { BoxTree } from './box-tree.js';
+import { shiftLongitude } from './longitudes.js';
 import { Polygon } from './polygon.js';
 
 export type Ring = readonly ArrayLike<number>[];
 
 /** How far east or west a vertex may lie. A point is tried once for each turn that the region spans. */
 export const MAX_LONGITUDE = 3600;
+
+/** More than a shifted longitude can differ from the plain sum. */
+const SLACK = 1e-9;
 
 /** An outer ring and its holes. */
 interface Part {
@@ -53,9 +57,10 @@ export class GeoRegion implements Shape {
     const lon = Math.abs(point[1]) > MAX_LONGITUDE ? point[1] % 360 : point[1];
     if (!Number.isFinite(point[0])) return false;
     min[1] = point[0];
-    for (let shift = this.firstShift(lon); lon + shift <= this.east; shift += 360) {
-      min[0] = lon + shift;
-      if (min[0] >= this.west && this.search(parts, min, this.holdsPoint)) return true;
+    for (let shift = this.firstShift(lon); lon + shift <= this.east + SLACK; shift += 360) {
+      if (lon + shift < this.west - SLACK) continue;
+      min[0] = shiftLongitude(lon, shift);
+      if (this.search(parts, min, this.holdsPoint)) return true;
     }
     return false;
   }
@@ -67,10 +72,10 @@ export class GeoRegion implements Shape {
     min[1] = low[0];
     max[1] = high[0];
     this.crossed = false;
-    // Rounding keeps order, so the shifted cell holds each of its points' shifted longitudes.
-    for (let shift = this.firstShift(high[1]); low[1] + shift <= this.east; shift += 360) {
-      min[0] = low[1] + shift;
-      max[0] = high[1] + shift;
+    // Shifting keeps order, so the shifted cell holds each of its points' shifted longitudes.
+    for (let shift = this.firstShift(high[1]); low[1] + shift <= this.east + SLACK; shift += 360) {
+      min[0] = shiftLongitude(low[1], shift);
+      max[0] = shiftLongitude(high[1], shift);
       if (this.search(this.parts, max, this.holdsCell)) return INSIDE;
     }
     return this.crossed ? CROSSING : OUTSIDE;

@@ -26,8 +26,17 @@ export function longitudeRanges([west, east]: LongitudeRange, least: number, gre
   return ranges;
 }
 
-/** A longitude some turns on, both as floats add and as decimals do: 286.1 - 360 is not quite the float -73.9. */
+/** A longitude some turns on, both as floats add and as decimals do. */
 function turned(lon: number, turns: number): number[] {
-  const sum = lon + 360 * turns;
-  return Number(lon.toFixed(11)) === lon ? [sum, Number(sum.toFixed(11))] : [sum];
+  return [lon + 360 * turns, shiftLongitude(lon, 360 * turns)];
+}
+
+/**
+ * Adds whole turns, given in degrees, and keeps the order of longitudes. One of up to 11 decimals is added as a
+ * decimal, since 286.1 - 360 is not quite the float -73.9.
+ */
+export function shiftLongitude(lon: number, shift: number): number {
+  if (shift === 0) return lon;
+  const units = Math.round(lon * 1e11);
+  return units / 1e11 === lon && Math.abs(lon) < 1e4 ? (units + shift * 1e11) / 1e11 : lon + shift;
 }
