@@ -1,5 +1,6 @@
 /** A rectangle of the globe as criteria: a `bbox`, or a tile. */
 import { nextDown } from '../../index/floats.js';
+import { MAX_LONGITUDE } from '../../index/geometry/geo-region.js';
 import { type LongitudeRange, longitudeRanges } from '../../index/geometry/longitudes.js';
 import { CROSSING, INSIDE, type Relation, type Shape } from '../../index/types.js';
 import { Problem } from '../../problem.js';
@@ -21,13 +22,19 @@ export interface Area {
   readonly withoutEast?: boolean;
 }
 
-export function readBbox(bbox: readonly number[]): Area {
+/** `warn` is told of a box that can hardly be meant as degrees in this order. */
+export function readBbox(bbox: readonly number[], warn: (message: string) => void): Area {
   const [west, south, east, north] = bbox;
   if (bbox.length !== 4 || !bbox.every(Number.isFinite)) {
     throw new Problem(
       'invalid-box',
       `"bbox" is ${bbox.join() || 'empty'}. Give four numbers: west, south, east and north.`,
     );
+  }
+  // A map that is zoomed far out overshoots the globe too, but not by this much.
+  if (south > 90 || north < -90 || bbox.some((side) => Math.abs(side) > MAX_LONGITUDE)) {
+    const advice = 'It is in degrees, longitude first; see whether the two are swapped, or the numbers are metres.';
+    warn(`"bbox" is [${bbox}], which is off the globe. ${advice}`);
   }
   if (south <= north) return { west, south, east, north };
   const advice = 'The order is west, south, east, north.';

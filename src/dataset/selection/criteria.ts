@@ -41,8 +41,9 @@ const PARTS: Parts = {
     }
     into.any = boxes.map((box) => withConditions([], readBox(box, scope)));
   },
-  bbox(bbox, into, { fields }) {
-    Object.assign(into, withArea(into, readBbox(bbox), fields.place('"bbox"')));
+  bbox(bbox, into, { fields, reader }) {
+    const area = readBbox(bbox, (message) => reader.warn(message));
+    Object.assign(into, withArea(into, area, fields.place('"bbox"')));
   },
   within(within, into, { fields, limits, reader }) {
     const shape = readWithin(fields, within, limits, reader);

@@ -87,9 +87,14 @@ export class Fields {
   /** As `geo`, for a part of a query that has no way to name them. */
   place(place: string): QueryField[] {
     const pair = this.usualPair();
-    if (pair) return this.geo(pair, place);
-    const cause = `No latitude and longitude go by their usual names, such as lat and lon, and ${place} needs them.`;
-    throw new Problem('invalid-request', `${cause} The fields are: ${listNames(this.names)}.`);
+    if (!pair) {
+      const cause = `No latitude and longitude go by their usual names, such as lat and lon, and ${place} needs them.`;
+      throw new Problem('invalid-request', `${cause} The fields are: ${listNames(this.names)}.`);
+    }
+    const axes = [pair.lat, pair.lon].map((name) => this.find(name, place));
+    const misfit = axes.find(({ type }) => type !== null && type !== 'number');
+    if (misfit) throw wrongType(misfit, place, 'Upload its degrees as numbers.');
+    return axes;
   }
 
   private usualPair(): LatLon<string> | undefined {

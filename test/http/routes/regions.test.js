@@ -94,6 +94,13 @@ t.test('a decimal longitude is the same on another turn', async (t) => {
     [-73.9, 286.1].map((lon) => ({ lat: 1, lon })),
   );
   for (const lon of [-73.9, 286.1]) t.equal(await api.count('d', `bbox=${lon},1,${lon},1`), 2);
+
+  const grid = Array.from({ length: 3600 }, (_, tenths) => ({ lat: 1, lon: tenths / 10 }));
+  await api.ok('PUT', 'grid/points', grid);
+  for (let west = -1799; west < 0; west += 97) {
+    const within = polygon(rectangle(west / 10, 0, (west + 203) / 10, 2));
+    assert.equal((await api.ok('POST', 'grid/count', { within })).count, 204, `from ${west / 10}`);
+  }
 });
 
 t.test('a field called bbox is still a field, and other names can be given', async (t) => {
@@ -116,6 +123,17 @@ t.test('an edge that goes the long way round warns a read and stops a delete', a
   t.equal(await api.count('p'), 3);
 });
 
+t.test('a bbox that is swapped or in metres warns a read and stops a delete', async (t) => {
+  for (const bbox of [
+    [37, -123, 38, -122],
+    [-500_000, -500_000, 500_000, 500_000],
+  ]) {
+    t.match(await api.ok('POST', 'p/count', { bbox }), { warnings: [/degrees, longitude first/] });
+    await api.refused('invalid-box', /off the globe/, 'POST', 'p/delete', { bbox });
+  }
+  t.strictSame(await api.ok('GET', 'p/count?bbox=-700,-120,700,120'), { count: 3 }, 'a map that is zoomed far out');
+});
+
 t.test('empty regions hold nothing, and what is no region is refused in words', async (t) => {
   for (const within of [polygon(), feature(null), { type: 'FeatureCollection', features: [] }]) {
     t.strictSame(await api.ok('POST', 'p/count', { within }), { count: 0 });
@@ -129,9 +147,12 @@ t.test('empty regions hold nothing, and what is no region is refused in words', 
   await refused('invalid-request', /within\.coordinates\[0\]/, { within: polygon(...rectangle(0, 0, 1, 1)) });
   await refused('invalid-box', /south, 5, above its north/, { bbox: [0, 5, 1, 1] });
   await api.refused('invalid-box', /four numbers/, 'GET', 'p/count?bbox=1,2,3');
+  await api.refused('invalid-box', /is empty\. Give four/, 'GET', 'p/count?bbox=');
   await api.refused('invalid-request', /bbox\[1\]/, 'GET', 'p/count?bbox=1,,3,4');
   await api.ok('PUT', 'flat/points', [{ x: 1, y: 2 }]);
   await refused('invalid-request', /latitude and (a )?longitude/, { bbox: [0, 0, 1, 1] }, 'flat');
+  await api.ok('PUT', 'words/points', [{ lat: 'north', lon: 'east', x: 1 }]);
+  await refused('invalid-request', /"lat" has the type string.*as numbers/, { bbox: [0, 0, 1, 1] }, 'words');
 });
 
 t.test('an outline of 100,000 vertices is within the default limits, which count every ring', async (t) => {
