@@ -5,12 +5,10 @@ import { Problem } from '../../problem.js';
 import { compressIfLarge } from '../compression.js';
 import type { Exchange } from '../exchange.js';
 import type { ReportRequest } from '../schemas/queries.js';
+import { warningsHeader } from '../warnings-header.js';
 
 /** What an export counts as holding while it runs. */
 const EXPORT_BYTES = 2 * 2 ** 20;
-
-/** Proxies refuse an answer whose headers are over a few KiB. */
-const WARNINGS_BYTES = 2048;
 
 export const EXPORT_HEADERS = {
   'Orthant-Count': { description: 'With a file, the number of points that follow.', schema: { type: 'integer' } },
@@ -36,18 +34,6 @@ export function acceptedFormat(accept: string | undefined): ExportFormat | 'json
     if (format && weight > bestWeight) [best, bestWeight] = [format, weight];
   }
   return best;
-}
-
-/** A JSON list in ASCII: the first warning, and as many more as fit. */
-export function warningsHeader(warnings: readonly string[]): string {
-  const escaped = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const items = warnings.map((warning) => JSON.stringify(warning).replace(/[^ -~]/g, escaped));
-  let bytes = 0;
-  const fitting = items.filter((item, i) => {
-    bytes += item.length + 1;
-    return i === 0 || bytes < WARNINGS_BYTES;
-  });
-  return `[${fitting.join(',')}]`;
 }
 
 export async function sendExport(

@@ -24,8 +24,8 @@ import {
   UploadAnswer,
   UploadOptions,
 } from '../schemas/datasets.js';
+import { warningsHeader } from '../warnings-header.js';
 import { locate, newName, toSettings } from './datasets.js';
-import { warningsHeader } from './export.js';
 
 const POINTS = `${DATASET}/points`;
 const POINT = `${POINTS}/{key}`;

@@ -1,6 +1,6 @@
 /** Vector tiles, and the TileJSON that tells a map where they are. */
 import { findName } from '../../dataset/names.js';
-import { MAX_ZOOM } from '../../dataset/query.js';
+import { MAX_ZOOM, type Tile } from '../../dataset/query.js';
 import type { FieldType } from '../../dataset/table.js';
 import { propertyNames, TILE_LAYER, vectorTile } from '../../formats/write/vector-tile.js';
 import { Problem, quote } from '../../problem.js';
@@ -9,6 +9,7 @@ import { clientHolds, entityTag } from '../entity-tag.js';
 import type { Exchange } from '../exchange.js';
 import { DATASET, DATASETS, type Route, route } from '../route.js';
 import { TileJson, TileRequest } from '../schemas/maps.js';
+import { warningsHeader } from '../warnings-header.js';
 import { answer } from './queries.js';
 
 const TILE_TYPE = 'application/vnd.mapbox-vector-tile';
@@ -19,9 +20,15 @@ function tileIndex(exchange: Exchange, name: 'z' | 'x' | 'y'): number {
   throw new Problem('invalid-request', `A tile's ${name} must be a whole number, not ${quote(text)}, as in 3/4/2.mvt.`);
 }
 
+async function findTile(exchange: Exchange, options: TileRequest, z: number, x: number, y: number): Promise<Tile> {
+  const { tile, warnings } = await answer(exchange, { ...options, op: 'tile', z, x, y });
+  if (warnings) exchange.header('orthant-warnings', warningsHeader(warnings));
+  return tile;
+}
+
 async function sendTile(exchange: Exchange, options: TileRequest): Promise<void> {
   const [z, x, y] = (['z', 'x', 'y'] as const).map((name) => tileIndex(exchange, name));
-  const body = vectorTile((await answer(exchange, { ...options, op: 'tile', z, x, y })).tile);
+  const body = vectorTile(await findTile(exchange, options, z, x, y));
   const tag = entityTag(body);
   exchange.header('etag', tag);
   exchange.header('cache-control', 'no-cache');
@@ -33,7 +40,7 @@ async function sendTile(exchange: Exchange, options: TileRequest): Promise<void>
 /** It gives no bounds, since a map would not ask for the tile of a point that is written outside them later. */
 async function sendTileJson(exchange: Exchange, options: TileRequest): Promise<void> {
   // Options that every tile would refuse are refused here, where the user sees why.
-  await answer(exchange, { ...options, op: 'tile', z: MAX_ZOOM, x: 0, y: 0 });
+  await findTile(exchange, options, MAX_ZOOM, 0, 0);
   const { fields, key } = exchange.dataset().schema;
   const names = fields.map(({ name }) => name);
   const given = [...new Set([key, ...(options.fields ?? [])].flatMap((name) => fields[findName(names, name)] ?? []))];

@@ -142,6 +142,15 @@ t.test('TileJSON passes its query string on', async (t) => {
   ]);
 });
 
+t.test('warnings go in a header', async (t) => {
+  const within = JSON.stringify({ type: 'Polygon', coordinates: [rectangle(175, -20, -175, -10)] });
+  for (const path of ['b/tiles/0/0/0.mvt', 'b/tiles.json']) {
+    const { headers } = await api.send('GET', `${path}?within=${within}`);
+    t.match(JSON.parse(headers['orthant-warnings']), [/the long way/]);
+    t.equal((await api.send('GET', path)).headers['orthant-warnings'], undefined);
+  }
+});
+
 t.test('what is no tile is refused in words', async () => {
   await api.ok('PUT', 'flat/points', [{ x: 1, y: 2 }]);
   await api.refused('invalid-request', /latitude and (a )?longitude/, 'GET', 'flat/tiles/0/0/0.mvt');
