@@ -33,7 +33,9 @@ function toTerm(field: string, condition: Condition): string {
   const { values } = condition;
   if (values.length === 1) return `${name}${values[0].includes('..') ? '.eq' : ''}=${escapeTerm(values[0])}`;
   const items = values.map(escapeTerm);
-  return `${name}.in=${items.join(values.some((value) => value.includes(',')) ? `&${name}.in=` : ',')}`;
+  // A list is split at commas, and its items are trimmed.
+  const listable = values.every((value) => !value.includes(',') && value === value.trim());
+  return `${name}.in=${items.join(listable ? ',' : `&${name}.in=`)}`;
 }
 
 export class CurrentSelection {

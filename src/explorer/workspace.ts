@@ -103,6 +103,6 @@ async function showPair(scene: Scene, fields: readonly Field[]): Promise<void> {
   showRanges(scene, [axes[0].name, axes[1].name], onMap).catch(showError);
   if (onMap) {
     const { showMap } = await import('./map/map.js');
-    if (!signal.aborted) showMap(scene, axes, extents);
+    await showMap(scene, axes, extents);
   } else new Plot(scene, axes, extents);
 }

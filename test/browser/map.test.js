@@ -84,6 +84,20 @@ t.test('behind a token and across the antimeridian, hovering shows the point', a
   t.strictSame(faults, []);
 });
 
+t.test('places on both sides of the antimeridian are framed together, and ticked text keeps its spaces', async (t) => {
+  const url = await serve(t);
+  const points = [177, 179, -179, -178].map((lon, i) => ({ lat: -17 - i / 4, lon, kind: ['a', 'b '][i % 2] }));
+  await new Orthant(url).dataset('fiji').add(points);
+  const { page, faults } = await visit(t, `${url}/#fiji?in.kind=a&in.kind=b%20`);
+  t.equal(await text(page, '#in-view', /in view/), '4 points in view');
+  t.equal(await agreesWithCurl(page), 4);
+  await page.click('#zoom-all');
+  await page.waitForURL(/view=/);
+  const [west, east] = /view=([^&]*)/.exec(page.url())[1].split(',').map(Number);
+  t.ok(east - west > 5 && east - west < 10, `${west} to ${east}`);
+  t.strictSame(faults, []);
+});
+
 t.test('the table sorts, and its pages follow the sort', async (t) => {
   const { page, faults } = await visit(t, `${samples}/#flights`);
   const { points } = await new Orthant(samples).dataset('flights').report({ sort: ['-delay'], limit: 51 });

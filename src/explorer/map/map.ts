@@ -8,6 +8,7 @@ import { showInView, showLegend } from '../legend.js';
 import type { Scene } from '../scene.js';
 import { authorization, coalesce, serviceUrl, showError } from '../session.js';
 import { bindTools } from '../tools.js';
+import { narrowToArc } from './arc.js';
 import { drawArea } from './area.js';
 import { showOnHover } from './hover.js';
 import { dotPaint, mapStyle, POINTS } from './style.js';
@@ -18,6 +19,8 @@ const FEW_POINTS = 2000;
 const MOST_POINTS = 200;
 /** The base map has no streets, so a lone point is not shown closer than this at first. */
 const FIRST_ZOOM = 14;
+/** The share of the points that the first view must hold. */
+const USUAL_SHARE = 0.96;
 
 const vendor = (file: string): string => new URL(`../vendor/${file}`, import.meta.url).href;
 
@@ -37,13 +40,15 @@ function tileUrl({ dataset, description, selection }: Scene): string {
 }
 
 /** `axes` and `extents` are of longitude and latitude. */
-export function showMap(scene: Scene, axes: readonly Axis[], extents: readonly Extent[]): void {
+export async function showMap(scene: Scene, axes: readonly Axis[], [across, up]: readonly Extent[]): Promise<void> {
+  const lons = scene.address.view ? across : await narrowToArc(scene, axes[0], across, USUAL_SHARE);
+  scene.signal.throwIfAborted();
   const container = element('div', { className: 'map' });
   byId('plot').replaceChildren(container);
   const map = new library.Map({
     container,
     style: mapStyle(tileUrl(scene)),
-    bounds: toBounds(extents),
+    bounds: toBounds([lons, up]),
     fitBoundsOptions: scene.address.view ? {} : { maxZoom: FIRST_ZOOM },
     attributionControl: false,
     boxZoom: false,
@@ -57,10 +62,14 @@ export function showMap(scene: Scene, axes: readonly Axis[], extents: readonly E
   // What the service refuses of a tile it refuses of the count too, and that is shown.
   map.on('error', ({ error }) => 'status' in error || showError(error));
 
+  const showAll = async (): Promise<void> => {
+    const all = await narrowToArc(scene, axes[0], wholeExtent(axes[0]), 1);
+    map.fitBounds(toBounds([all, wholeExtent(axes[1])]), { maxZoom: FIRST_ZOOM, animate: false });
+  };
   bindTools(
     {
       zoomBy: (factor) => map.zoomTo(map.getZoom() + Math.log2(factor)),
-      showAll: () => map.fitBounds(toBounds(axes.map(wholeExtent)), { maxZoom: FIRST_ZOOM, animate: false }),
+      showAll: () => showAll().catch(showError),
     },
     true,
   );
