@@ -1,6 +1,7 @@
 // The whole service, with default settings and 1M uniform points, beside a bare route, PostgreSQL and DuckDB.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
 import { figure, runParts } from './lib/results.js';
 import { inTurns, millisOf } from './lib/timing.js';
 import { boxQuery, nextBox, rowsIn } from './service/boxes.js';
@@ -96,19 +97,35 @@ async function page(results, stage) {
 }
 
 /** Each round has a new server, so that its workers start cold, and a new database. */
-async function csv(results, stage) {
-  const points = stage.csv(MILLION);
+async function loadRounds(stage, source, query, check) {
   const rounds = [];
   while (rounds.length < 5) {
     const [service, duck] = [await stage.orthant(), await Duck.open()];
-    const theirs = await millisOf(() => duck.load('points', points));
-    const ours = await millisOf(() => service.upload(points));
-    const box = nextBox(0.01);
-    assert.equal(await service.count(box), await (await duck.counter('points'))(box));
+    const theirs = await millisOf(() => duck.load('points', source));
+    const ours = await millisOf(() => service.call('PUT', `${DATASET}/points${query}`, source));
+    await check(service, duck);
     rounds.push({ orthant: ours, [DUCKDB]: theirs });
     await Promise.all([service.stop('SIGKILL'), duck.close()]);
   }
+  return rounds;
+}
+
+async function csv(results, stage) {
+  const rounds = await loadRounds(stage, stage.csv(MILLION), '', async (service, duck) => {
+    const box = nextBox(0.01);
+    assert.equal(await service.count(box), await (await duck.counter('points'))(box));
+  });
   results.addRounds("CSV load time, to DuckDB's", rounds, ['orthant', DUCKDB]);
+}
+
+async function parquet(results, stage) {
+  const file = fileURLToPath(new URL('../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url));
+  const rounds = await loadRounds(stage, { file }, '?dimensions=distance,delay', async (service, duck) => {
+    const { count } = await service.call('GET', `${DATASET}/count?distance=500..900&origin=ORD`);
+    const text = "SELECT count(*) FROM points WHERE distance BETWEEN 500 AND 900 AND origin = 'ORD'";
+    assert.equal(count, Number((await duck.connection.runAndReadAll(text)).getRows()[0][0]));
+  });
+  results.addRounds("Parquet load time, to DuckDB's", rounds, ['orthant', DUCKDB]);
 }
 
 async function generator(results, stage) {
@@ -129,5 +146,6 @@ await runParts({
   batch: staged(`batches of ${BATCH} counts of 1% boxes, beside prepared statements on DuckDB's sorted table`, batch),
   page: staged('the first page of a 1% box, beside a route that sends one such page ready-made', page),
   csv: staged('a 1M-row CSV until it is indexed and synced, beside DuckDB loading it unindexed into memory', csv),
+  parquet: staged("the same for the 3M rows of vega-datasets' flights-3m.parquet", parquet),
   generator: staged('how much of a bare route each load generator can use', generator),
 });

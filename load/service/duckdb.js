@@ -14,7 +14,8 @@ export class Duck {
   /** With `order`, the rows are sorted, which lets a query skip blocks by their least and greatest values. */
   async load(table, { file }, order) {
     const sorting = order ? `ORDER BY ${order}` : '';
-    await this.connection.run(`CREATE TABLE ${table} AS FROM read_csv($1) ${sorting}`, [file]);
+    const reader = file.endsWith('.parquet') ? 'read_parquet' : 'read_csv';
+    await this.connection.run(`CREATE TABLE ${table} AS FROM ${reader}($1) ${sorting}`, [file]);
   }
 
   /** A function from a box to its count: a prepared statement, on a connection of its own. */

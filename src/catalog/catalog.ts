@@ -13,6 +13,7 @@ import { MemoryBudget } from './budget.js';
 import { CommitQueue, type Committed } from './commit-queue.js';
 import type { CatalogContext } from './context.js';
 import { DatasetEntry, notFound } from './dataset-entry.js';
+import { withWideHeap } from './garbage.js';
 import { checkPrecondition, type Precondition, pointNotFound } from './precondition.js';
 import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
 import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
@@ -28,6 +29,8 @@ const BUDGET_PER_CORE = 256 * 2 ** 20;
 const UPLOADS_PER_THREAD = 64;
 /** Reading this much takes about as long as readying a worker for its build. */
 const LARGE_UPLOAD_BYTES = 4 * 2 ** 20;
+/** With this much of the budget free, a large upload may keep more garbage, and so collects less often. */
+const ROOMY_BYTES = 2 ** 30;
 const MIN_VERSION_MILLIS = 2000;
 
 function namePattern(patterns: readonly string[]): RegExp {
@@ -61,7 +64,17 @@ class DatasetCatalog implements Catalog {
     // One builder more than there are cores, so that small merges do not wait for long builds.
     const builders = pool('./workers/build-worker.js', options.workers ?? cores + 1, 1);
     const budget = new MemoryBudget(options.maxMemory);
-    this.context = { store, limits, logger, budget, builders, snapshotBytes, taken: new Set(), phase: 'loading' };
+    this.context = {
+      store,
+      limits,
+      logger,
+      budget,
+      builders,
+      threads,
+      snapshotBytes,
+      taken: new Set(),
+      phase: 'loading',
+    };
     this.parsers = pool('./workers/parse-worker.js', threads, UPLOADS_PER_THREAD);
     this.uploads = new UploadParser(budget, this.parsers, new RangeRelay(builders, budget, threads));
     this.patterns = options.datasets?.length ? options.datasets : ['*'];
@@ -134,7 +147,12 @@ class DatasetCatalog implements Catalog {
     return { created, description: await this.get(name).describe() };
   }
 
-  async upload(name: string, request: UploadRequest): Promise<UploadResult> {
+  upload(name: string, request: UploadRequest): Promise<UploadResult> {
+    const isRoomy = (request.contentLength ?? 0) > LARGE_UPLOAD_BYTES && this.context.budget.available > ROOMY_BYTES;
+    return isRoomy ? withWideHeap(() => this.store(name, request)) : this.store(name, request);
+  }
+
+  private async store(name: string, request: UploadRequest): Promise<UploadResult> {
     const { mode, settings, ifNewer, precondition, body: source, ...read } = request;
     this.checkServing();
     this.checkHeld(name);

@@ -11,6 +11,8 @@ export interface CatalogContext {
   readonly logger: Logger;
   readonly budget: MemoryBudget;
   readonly builders: WorkerPool;
+  /** How many workers one upload may keep busy. */
+  readonly threads: number;
   readonly snapshotBytes: number;
   /** Names that hold a dataset, serving or not, or are about to. */
   readonly taken: Set<string>;

@@ -48,6 +48,7 @@ export class DatasetEntry {
     const { limits, budget, builders, logger } = context;
     this.host = {
       limits,
+      threads: context.threads,
       available: () => budget.available,
       reserve: (bytes, purpose, advice) => budget.reserve(bytes, purpose, advice),
       overdraw: (bytes, purpose) => budget.overdraw(bytes, purpose),

@@ -13,6 +13,8 @@ export interface Reservation {
 
 export interface Host {
   readonly limits: Limits;
+  /** How many workers one upload may keep busy. */
+  readonly threads: number;
   /** Bytes that the memory budget still has, or could get back from secondary indexes. */
   available(): number;
   /** Throws `out-of-memory` if they do not fit. `purpose` begins its message, and `advice` may end it. */

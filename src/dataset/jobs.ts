@@ -1,7 +1,7 @@
 /** What `Host.run` can run on a worker. The names are those of /metrics. */
 import { buildWaveletMatrix } from '../index/wavelet-matrix.js';
 import { tryStructure } from './compare/trial.js';
-import { arrange, encode } from './segments/build-jobs.js';
+import { arrange, encode, permute } from './segments/build-jobs.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
 const REHEARSED_POINTS = 30_000;
@@ -9,6 +9,7 @@ const REHEARSED_POINTS = 30_000;
 export const jobs = {
   build: arrange,
   encode,
+  permute,
   wavelet: buildWaveletMatrix,
   tryStructure,
   /** Readies a worker for a large build that is known to be coming. */

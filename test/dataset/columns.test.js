@@ -57,3 +57,17 @@ t.test('texts, with long shared beginnings and zero bytes', async () => {
     );
   }
 });
+
+t.test('texts that seldom repeat still get one code each', async (t) => {
+  const texts = range(
+    20_000,
+    (i) => `https://example.com/${random.pick(['', 'a/', 'a/long/path/'])}${(i * 7919) % 20_000}`,
+  );
+  // Too few repeats for a sample to notice, some of them many times over.
+  for (let i = 0; i < 120; i++)
+    texts[random.int(texts.length)] = i < 60 ? `x${'y'.repeat(5 + (i % 2))}` : random.pick(texts);
+  texts[7] = null;
+  const encoded = encodeTexts(textsOf(tableOf([['v', 'string', texts]]).columns[0]), true);
+  check(encoded, texts, (value) => Buffer.from(value));
+  t.equal(encoded.encoding.missing, new Set(texts).size - 1);
+});

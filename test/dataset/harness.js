@@ -13,6 +13,7 @@ const transferred = (value) => structuredClone(value, { transfer: buffersIn(valu
 
 export class TestHost {
   limits = { ...DEFAULT_LIMITS };
+  threads = 3;
   budget = Infinity;
   reserved = 0;
   warnings = [];

@@ -80,7 +80,8 @@ function encodeByDictionary(values: Float64Array): Encoded | undefined {
   const distinct = new Numbering();
   const ids = new Uint16Array(values.length);
   for (let i = 0; i < values.length; i++) {
-    ids[i] = Number.isNaN(values[i]) ? MAX_DICTIONARY : distinct.idOf(values[i]);
+    if (i > 0 && values[i] === values[i - 1]) ids[i] = ids[i - 1];
+    else ids[i] = Number.isNaN(values[i]) ? MAX_DICTIONARY : distinct.idOf(values[i]);
     if (distinct.size > most) return undefined;
   }
   const missing = distinct.size;

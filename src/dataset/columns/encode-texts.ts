@@ -1,35 +1,74 @@
-/** Gives texts a dictionary: finds the distinct ones by hashing, and sorts them a few bytes at a time. */
+/** Gives texts a dictionary: finds the distinct ones by hashing, unless few repeat, and sorts them a few bytes at a time. */
 import { identity, resized } from '../../index/arrays.js';
 import { sortValues } from '../../index/sort.js';
 import { runToEnd } from '../steps.js';
 import { type Encoded, narrowCodes } from './encoding.js';
 import { hashBytes } from './hash.js';
-import { compareTexts, packTexts, type Texts, textsOf, totalLength } from './texts.js';
+import { compareBytes, compareTexts, packTexts, type Texts, textsOf, totalLength } from './texts.js';
 
 /** A sort key holds so many bytes, and how many of them the text has. */
 const KEY_BYTES = 6;
 /** Up to this many texts are sorted by comparing them whole. */
 const FEW = 12;
 
+/** Each text's id, from 1, or 0 if it is empty; and for each id the first text that has it. */
+interface TextIds {
+  readonly ids: Uint32Array;
+  readonly firsts: Uint32Array;
+}
+
 /** The dictionary keeps the input's bytes where it needs most of them. Without `ordered`, it is left unsorted. */
 export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
-  const { ids, firsts } = findDistinct(texts);
-  const missing = firsts.length;
-  const order = identity(missing);
-  if (ordered) sortTexts(pick(texts, firsts), order);
+  const { ids, firsts } = ordered && seldomRepeat(texts) ? numberAll(texts) : findDistinct(texts);
+  const order = identity(firsts.length);
+  const repeats = new Uint8Array(firsts.length);
+  if (ordered) sortTexts(pick(texts, firsts), order, repeats);
 
-  // Id 0 is that of the empty text.
-  const ranks = new Uint32Array(missing + 1).fill(missing);
-  for (let rank = 0; rank < missing; rank++) ranks[order[rank] + 1] = rank;
+  const ranks = new Uint32Array(firsts.length + 1);
+  let missing = 0;
+  for (let i = 0; i < order.length; i++) {
+    const id = order[i];
+    if (!repeats[i]) order[missing++] = firsts[id];
+    ranks[id + 1] = missing - 1;
+  }
+  ranks[0] = missing;
   const codes = narrowCodes(missing, ids.length);
   for (let i = 0; i < ids.length; i++) codes[i] = ranks[ids[i]];
 
-  for (let rank = 0; rank < missing; rank++) order[rank] = firsts[order[rank]];
-  const entries = pick(texts, order);
+  const entries = pick(texts, order.subarray(0, missing));
   // Packing saves the bytes of repeats and four an entry, but holds a second copy for a while.
   const packs = runToEnd(totalLength(entries)) + 4 * missing < 0.9 * (texts.bytes.buffer.byteLength + 8 * missing);
   const dictionary = packs ? textsOf(runToEnd(packTexts(entries))) : entries;
   return { codes, encoding: { kind: 'texts', dictionary, missing } };
+}
+
+/**
+ * By a sample of about 8√n texts, in which 32 would be repeats if each text came twice. Hashing reads all of every text,
+ * and sorting only as much as tells them apart.
+ */
+function seldomRepeat(texts: Texts): boolean {
+  const { length } = texts.starts;
+  const size = Math.floor(8 * Math.sqrt(length));
+  if (4 * size > length) return false;
+  // In pairs, since repeats are often neighbours; and at uneven steps, since they often have a period.
+  const step = length / size;
+  const sample = identity(size).map(
+    (i) => Math.floor((i >> 1) * 2 * step + (((i >> 1) ** 2 * Math.SQRT2) % 1) * step) + (i & 1),
+  );
+  return size - findDistinct(pick(texts, sample)).firsts.length < 16;
+}
+
+/** Gives equal texts different ids. */
+function numberAll({ starts, ends }: Texts): TextIds {
+  const ids = new Uint32Array(starts.length);
+  const firsts = new Uint32Array(starts.length);
+  let size = 0;
+  for (let i = 0; i < ids.length; i++) {
+    if (starts[i] === ends[i]) continue;
+    firsts[size++] = i;
+    ids[i] = size;
+  }
+  return { ids, firsts: firsts.subarray(0, size) };
 }
 
 function pick({ starts, ends, bytes }: Texts, positions: Uint32Array): Texts {
@@ -41,8 +80,7 @@ function pick({ starts, ends, bytes }: Texts, positions: Uint32Array): Texts {
   return picked;
 }
 
-/** Each text's id, from 1, and for each id the first text that has it. */
-function findDistinct(texts: Texts): { ids: Uint32Array; firsts: Uint32Array } {
+function findDistinct(texts: Texts): TextIds {
   const { starts, ends, bytes } = texts;
   const ids = new Uint32Array(starts.length);
   let firsts = new Uint32Array(16);
@@ -82,28 +120,50 @@ function rehash(hashes: Int32Array): Uint32Array {
   return buckets;
 }
 
-/** Sorts the positions of distinct texts. */
-function sortTexts(texts: Texts, order: Uint32Array): void {
+/** Sorts the positions of texts, and marks in `repeats` the places of those that equal the one before. */
+function sortTexts(texts: Texts, order: Uint32Array, repeats: Uint8Array): void {
   const keys = new Float64Array(order.length);
   // Triples: a part of `order`, and how many leading bytes all its texts share.
   const parts = [0, order.length, 0];
   while (parts.length > 0) {
-    const depth = parts.pop() as number;
+    const known = parts.pop() as number;
     const end = parts.pop() as number;
     const start = parts.pop() as number;
     if (end - start <= FEW) {
-      sortFew(texts, order, start, end);
+      sortFew(texts, order, start, end, known, repeats);
       continue;
     }
+    const depth = sharedBytes(texts, order, start, end, known);
     for (let i = start; i < end; i++) keys[i] = sortKey(texts, order[i], depth);
     const { values, positions } = sortValues(keys.subarray(start, end));
     for (let i = 0; i < positions.length; i++) positions[i] = order[start + positions[i]];
     order.set(positions, start);
     for (let from = 0, to = 1; from < values.length; from = to++) {
       while (to < values.length && values[to] === values[from]) to++;
-      if (to - from > 1) parts.push(start + from, start + to, depth + KEY_BYTES);
+      if (to - from === 1) continue;
+      const haveEnded = values[from] % 8 < KEY_BYTES;
+      if (haveEnded) repeats.fill(1, start + from + 1, start + to);
+      else parts.push(start + from, start + to, depth + KEY_BYTES);
     }
   }
+}
+
+/** How many leading bytes the texts of order[start, end) share, given that they share `known`. */
+function sharedBytes(
+  { starts, ends, bytes }: Texts,
+  order: Uint32Array,
+  start: number,
+  end: number,
+  known: number,
+): number {
+  const first = starts[order[start]];
+  let shared = ends[order[start]] - first;
+  for (let i = start + 1; i < end && shared > known; i++) {
+    const other = starts[order[i]];
+    const most = Math.min(shared, ends[order[i]] - other);
+    for (shared = known; shared < most && bytes[first + shared] === bytes[other + shared]; ) shared++;
+  }
+  return shared;
 }
 
 function sortKey({ starts, ends, bytes }: Texts, text: number, depth: number): number {
@@ -114,11 +174,23 @@ function sortKey({ starts, ends, bytes }: Texts, text: number, depth: number): n
   return 8 * key + length;
 }
 
-function sortFew(texts: Texts, order: Uint32Array, start: number, end: number): void {
+function sortFew(
+  texts: Texts,
+  order: Uint32Array,
+  start: number,
+  end: number,
+  depth: number,
+  repeats: Uint8Array,
+): void {
   for (let i = start + 1; i < end; i++) {
     const text = order[i];
     let at = i;
-    for (; at > start && compareTexts(texts, order[at - 1], texts, text) > 0; at--) order[at] = order[at - 1];
+    for (; at > start && compareFrom(texts, order[at - 1], text, depth) > 0; at--) order[at] = order[at - 1];
     order[at] = text;
   }
+  for (let i = start + 1; i < end; i++) repeats[i] = Number(compareFrom(texts, order[i - 1], order[i], depth) === 0);
+}
+
+function compareFrom({ starts, ends, bytes }: Texts, a: number, b: number, depth: number): number {
+  return compareBytes(bytes, starts[a] + depth, ends[a], bytes, starts[b] + depth, ends[b]);
 }

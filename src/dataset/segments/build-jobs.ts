@@ -1,5 +1,5 @@
 /** The parts of a build that are pure and take long, so that they run on a worker as well as in place. */
-import { gather, identity } from '../../index/arrays.js';
+import { alike, gather, identity } from '../../index/arrays.js';
 import { blockCount } from '../../index/block-order.js';
 import { buildIndex } from '../../index/index.js';
 import { sortedPositions } from '../../index/sort.js';
@@ -8,10 +8,10 @@ import { arrangeKd } from '../../index/structures/kd-layout.js';
 import type { PackedIndex, StructureOptions } from '../../index/types.js';
 import { encodeNumbers } from '../columns/encode-numbers.js';
 import { encodeTexts } from '../columns/encode-texts.js';
-import type { Encoded } from '../columns/encoding.js';
+import { copyCodes, type Encoded } from '../columns/encoding.js';
 import type { Texts } from '../columns/texts.js';
-import { BLOCK_SIZE } from '../columns/zone-map.js';
-import { runToEnd } from '../steps.js';
+import { BLOCK_SIZE, type CodedColumn, withZones } from '../columns/zone-map.js';
+import { inPieces, runToEnd, STEP_VALUES, type Steps } from '../steps.js';
 
 /** The arrays of every input are given away. */
 export interface EncodeInput {
@@ -33,6 +33,23 @@ export function encode({ values, ordered, sorted }: EncodeInput): EncodeOutput {
   let point = 1;
   while (sorted && point < codes.length && codes[point - 1] < codes[point]) point++;
   return { ...encoded, sorted: sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined };
+}
+
+/** A column by slot, given the point at each. */
+export function* permuted({ codes, encoding }: Encoded, order: Uint32Array): Steps<CodedColumn> {
+  const arranged = alike(codes, order.length);
+  yield* inPieces(order.length, 2 * STEP_VALUES, (from, to) => copyCodes(codes, order, from, to, arranged));
+  return yield* withZones({ codes: arranged, encoding });
+}
+
+export interface PermuteOutput {
+  readonly column: CodedColumn;
+  /** Handed back, for the next column. */
+  readonly order: Uint32Array;
+}
+
+export function permute({ encoded, order }: { readonly encoded: Encoded; readonly order: Uint32Array }): PermuteOutput {
+  return { column: runToEnd(permuted(encoded, order)), order };
 }
 
 export interface ArrangeInput {

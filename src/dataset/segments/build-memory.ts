@@ -10,6 +10,8 @@ import type { Segment } from './segment.js';
 
 /** What encoding one column takes for each point, and putting the points in kd order. */
 const SCRATCH_BYTES = 40;
+/** Fewer points than this are not worth the messages to more workers. */
+const LANE_POINTS = 2 ** 16;
 /** A build is never cut into segments smaller than this, nor into more than so many. */
 const PIECES = { leastPoints: 4096, most: 64 };
 /** What a build that overdraws the budget works in, at the least. */
@@ -43,10 +45,15 @@ export function bytesToBuild(
 ): number {
   const points = countOf(shares);
   const input = 8 * (schema.dimensions.length + (indexed ? schema.measures.length : 0));
-  const texts = schema.fields.map((_, field) => weigh(shares, (segment) => segment.textBytes(field)));
   const made = weigh(shares, (segment) => segment.bytes.points);
   const index = indexed ? indexBytes(schema, points).peak : 0;
-  return Math.ceil(index + made + (input + SCRATCH_BYTES) * points + Math.max(0, ...texts));
+  return Math.ceil(index + made + input * points + bytesToEncode(schema, shares));
+}
+
+/** What the largest column takes while it is encoded. */
+function bytesToEncode({ fields }: Schema, shares: readonly Share[]): number {
+  const texts = fields.map((_, field) => weigh(shares, (segment) => segment.textBytes(field)));
+  return Math.ceil(SCRATCH_BYTES * countOf(shares) + Math.max(0, ...texts));
 }
 
 /** The most that an index of so many points keeps. */
@@ -98,9 +105,15 @@ export async function buildSegments(request: BudgetedRequest, slices: readonly S
       length = Math.ceil(length / 2);
       piece = cut(slices, done, length);
     }
-    const bytes = bytesToBuild(request, sharesOf(piece));
+    const [alone, perLane] = [bytesToBuild(request, sharesOf(piece)), bytesToEncode(schema, sharesOf(piece))];
+    // Further lanes take at most a quarter of the memory that is to spare.
+    const affordable = 1 + Math.max(0, Math.floor((host.available() - alone) / (4 * perLane)));
+    const lanes = length < LANE_POINTS ? 1 : Math.min(request.lanes ?? 1, affordable);
+    const bytes = alone + (lanes - 1) * perLane;
     const building = overdraws ? host.overdraw(bytes, purpose) : reserveIndex(host, schema, total, bytes);
-    const segment = await buildSegment(request, { slices: piece, length }).finally(() => building.release());
+    const segment = await buildSegment({ ...request, lanes }, { slices: piece, length }).finally(() =>
+      building.release(),
+    );
     reservations.keep(host.overdraw(segment.bytes.points + segment.bytes.index, purpose));
     built.push(segment);
   }

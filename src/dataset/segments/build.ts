@@ -1,5 +1,5 @@
 /** Makes one encoded segment of some points. Values are copied out in slices, and workers do the long parts. */
-import { alike } from '../../index/arrays.js';
+import { forEachAtOnce } from '../../at-once.js';
 import { estimateBytes, unpackIndex } from '../../index/index.js';
 import { definitionOf } from '../../index/registry.js';
 import type { StructureIndex } from '../../index/structure-index.js';
@@ -17,6 +17,8 @@ import {
   type EncodeInput,
   type EncodeOutput,
   encode,
+  type PermuteOutput,
+  permuted,
 } from './build-jobs.js';
 import { EncodedSegment } from './encoded-segment.js';
 import { gatherNumbers, gatherTexts, type PointList } from './gather.js';
@@ -32,6 +34,8 @@ export interface BuildRequest {
   /** Undefined to do everything on this thread. */
   readonly host: Pick<Host, 'run'> | undefined;
   readonly signal: AbortSignal;
+  /** How many workers may each have a column at once. Without it, one does. */
+  readonly lanes?: number;
 }
 
 export function buildSegment(request: BuildRequest, points: PointList): Promise<EncodedSegment> {
@@ -56,17 +60,30 @@ class SegmentBuild {
     this.keyField = positionOf(key);
   }
 
-  /** The index is built on one worker while another encodes the columns, one at a time so as to need little memory. */
+  /** The index is built on one worker while others encode the columns. Each of those is then put in the index's order. */
   async run(): Promise<EncodedSegment> {
-    const { fields } = this.request.schema;
-    await this.encodeAll(this.dimensions.filter((field) => fields[field].type === 'string'));
-    const rest = [SEQUENCE, ...fields.keys()].filter(
-      (field) => fields[field]?.type !== null && !this.encoded.has(field),
-    );
-    const [arranged, encoding] = await Promise.allSettled([this.arrange(), this.encodeAll(rest)]);
-    if (arranged.status === 'rejected') throw arranged.reason;
-    if (encoding.status === 'rejected') throw encoding.reason;
-    return this.sliced(this.assemble(arranged.value));
+    const { schema, lanes = 1 } = this.request;
+    const { fields } = schema;
+    const encodeEach = (some: readonly number[]): Promise<void> =>
+      forEachAtOnce(some, lanes, (field) => this.encode(field));
+    await encodeEach(this.dimensions.filter((field) => fields[field].type === 'string'));
+    // Texts take longest, so they start first.
+    const rest = [SEQUENCE, ...fields.keys()]
+      .filter((field) => fields[field]?.type !== null && !this.encoded.has(field))
+      .sort((a, b) => Number(this.isText(b)) - Number(this.isText(a)));
+    let arranged: ArrangeOutput | undefined;
+    const arrangeAll = async (): Promise<void> => {
+      arranged = await this.arrange();
+    };
+    // The index takes one of the lanes, unless there is only one.
+    const encodings = lanes > 1 ? rest.map((field) => () => this.encode(field)) : [() => encodeEach(rest)];
+    await forEachAtOnce([arrangeAll, ...encodings], Math.max(lanes, 2), (task) => task());
+    return this.assemble(arranged as ArrangeOutput);
+  }
+
+  private isText(field: number): boolean {
+    const type = this.request.schema.fields[field]?.type;
+    return type === 'string' || type === 'json';
   }
 
   private sliced<T>(steps: Steps<T>): Promise<T> {
@@ -87,22 +104,18 @@ class SegmentBuild {
     return work(input);
   }
 
-  private async encodeAll(fields: readonly number[]): Promise<void> {
-    for (const field of fields) {
-      const type = this.request.schema.fields[field]?.type;
-      const isText = type === 'string' || type === 'json';
-      const values = await this.sliced<Texts | Float64Array>(
-        (isText ? gatherTexts : gatherNumbers)(this.points, field),
-      );
-      const bytes = values instanceof Float64Array ? 0 : await this.sliced(totalLength(values));
-      const input: EncodeInput = {
-        values,
-        ordered: type !== 'json',
-        sorted: field === SEQUENCE || field === this.keyField,
-      };
-      this.textBytes += bytes;
-      this.encoded.set(field, await this.job('encode', encode, input, bytes));
-    }
+  private async encode(field: number): Promise<void> {
+    const values = await this.sliced<Texts | Float64Array>(
+      (this.isText(field) ? gatherTexts : gatherNumbers)(this.points, field),
+    );
+    const bytes = values instanceof Float64Array ? 0 : await this.sliced(totalLength(values));
+    const input: EncodeInput = {
+      values,
+      ordered: this.request.schema.fields[field]?.type !== 'json',
+      sorted: field === SEQUENCE || field === this.keyField,
+    };
+    this.textBytes += bytes;
+    this.encoded.set(field, await this.job('encode', encode, input, bytes));
   }
 
   private async arrange(): Promise<ArrangeOutput> {
@@ -126,7 +139,7 @@ class SegmentBuild {
     return this.job('build', arrange, input, indexed ? estimateBytes(name, size, options).peak : 0);
   }
 
-  private *assemble({ order, index: packed }: ArrangeOutput): Steps<EncodedSegment> {
+  private async assemble({ order, index: packed }: ArrangeOutput): Promise<EncodedSegment> {
     const { dimensions, measures, keyField } = this;
     const { length } = order;
     const structure = packed && (unpackIndex(packed) as StructureIndex);
@@ -134,27 +147,43 @@ class SegmentBuild {
     if (structure) structure.rebuildLimit = 0;
     const index: SegmentIndex | undefined = structure && { structure, dimensions, measures, reflects: undefined };
 
-    const slots = new Uint32Array(length);
-    yield* inPieces(length, 2 * STEP_VALUES, (from, to) => {
+    const { byUpload, byKey } = await this.sliced(this.lookupOrders(order));
+    const stored = structure && !structure.definition.multiOrder ? structure.coordinates : [];
+    const columns = new Map<number, CodedColumn>();
+    const spareOrders: Uint32Array[] = [];
+    const place = async (field: number): Promise<void> => {
+      const { codes, encoding } = this.encoded.get(field) as Encoded;
+      this.encoded.delete(field);
+      const coordinates = encoding.kind === 'float' ? stored[dimensions.indexOf(field)] : undefined;
+      if (sliceSpent()) await turn();
+      const column = coordinates
+        ? this.sliced(withZones({ codes: coordinates, encoding }))
+        : this.permute({ codes, encoding }, order, spareOrders);
+      columns.set(field, await column);
+    };
+    await forEachAtOnce([...this.encoded.keys()], this.request.lanes ?? 1, place);
+    const tableBytes = 8 * length * columns.size + this.textBytes;
+    return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
+  }
+
+  /** A worker needs a copy of the order, which it hands back to `spareOrders`. */
+  private async permute(encoded: Encoded, order: Uint32Array, spareOrders: Uint32Array[]): Promise<CodedColumn> {
+    const { host, signal, lanes = 1 } = this.request;
+    if (!host || lanes === 1) return this.sliced(permuted(encoded, order));
+    const input = { encoded, order: spareOrders.pop() ?? (await this.sliced(copyOf(order))) };
+    const output = await host.run<PermuteOutput>('permute', input, signal);
+    spareOrders.push(output.order);
+    return output.column;
+  }
+
+  private *lookupOrders(order: Uint32Array): Steps<{ byUpload: Uint32Array; byKey: Uint32Array }> {
+    const slots = new Uint32Array(order.length);
+    yield* inPieces(order.length, 2 * STEP_VALUES, (from, to) => {
       for (let slot = from; slot < to; slot++) slots[order[slot]] = slot;
     });
     const byUpload = yield* this.sortedSlots(SEQUENCE, slots);
-    const sortedByKey = yield* this.sortedSlots(keyField, slots);
-    const byKey = bytesOf(sortedByKey).equals(bytesOf(byUpload)) ? byUpload : sortedByKey;
-
-    const columns = new Map<number, CodedColumn>();
-    for (const [field, { codes, encoding }] of this.encoded) {
-      this.encoded.delete(field);
-      const isStored =
-        encoding.kind === 'float' && dimensions.includes(field) && structure && !structure.definition.multiOrder;
-      const arranged = isStored ? structure.coordinates[dimensions.indexOf(field)] : alike(codes, length);
-      if (!isStored)
-        yield* inPieces(length, 2 * STEP_VALUES, (from, to) => copyCodes(codes, order, from, to, arranged));
-      columns.set(field, yield* withZones({ codes: arranged, encoding }));
-      yield;
-    }
-    const tableBytes = 8 * length * columns.size + this.textBytes;
-    return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
+    const byKey = yield* this.sortedSlots(this.keyField, slots);
+    return { byUpload, byKey: byKey === byUpload || bytesOf(byKey).equals(bytesOf(byUpload)) ? byUpload : byKey };
   }
 
   /** The slots in the order of a field's codes, given each point's slot. */
@@ -174,6 +203,12 @@ function* widen({ codes, encoding }: Encoded): Steps<Float64Array> {
     decodeAll(encoding, values, from, to);
   });
   return values;
+}
+
+function* copyOf(array: Uint32Array): Steps<Uint32Array> {
+  const copy = new Uint32Array(array.length);
+  yield* inPieces(array.length, 8 * STEP_VALUES, (from, to) => copy.set(array.subarray(from, to), from));
+  return copy;
 }
 
 function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Buffer {

@@ -65,13 +65,14 @@ export function* gatherTexts({ slices, length, order }: PointList, field: number
       parts.push({ starts: offsets.subarray(0, -1), ends: offsets.subarray(1), bytes });
     }
   }
-  const starts = new Uint32Array(length);
-  const ends = new Uint32Array(length);
+  // The positions of a lone part are new arrays already, unless they are the two views of packed offsets.
+  const lone = parts.length === 1 && parts[0].starts.buffer !== parts[0].ends.buffer ? parts[0] : undefined;
+  const { starts, ends } = lone ?? { starts: new Uint32Array(length), ends: new Uint32Array(length) };
   const bytes = new Uint8Array(parts.reduce((total, part) => total + part.bytes.length, 0));
   let [point, base] = [0, 0];
   for (const part of parts) {
     yield* inPieces(part.bytes.length, STEP_BYTES, (from, to) => bytes.set(part.bytes.subarray(from, to), base + from));
-    yield* inPieces(part.starts.length, 4 * STEP_VALUES, (from, to) => {
+    yield* inPieces(lone ? 0 : part.starts.length, 4 * STEP_VALUES, (from, to) => {
       for (let i = from; i < to; i++) {
         starts[point + i] = base + part.starts[i];
         ends[point + i] = base + part.ends[i];

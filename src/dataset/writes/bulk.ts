@@ -41,7 +41,7 @@ export async function stageUpload(
   if (!loading) {
     const slices = [{ segment: raw.segment, slots: await runSliced(liveSlots(raw), signal) }];
     const segments = await buildSegments(
-      { schema, host, signal, reservations, indexed: true, overdraws: false },
+      { schema, host, signal, reservations, indexed: true, overdraws: false, lanes: host.threads },
       slices,
     );
     added = segments.map((segment) => new SegmentState(segment, generation));

@@ -1,8 +1,8 @@
 /** The store on a local disk: a folder for each dataset, and one process at a time. */
 import { join } from 'node:path';
 import type { Logger } from 'pino';
+import { forEachAtOnce } from '../../at-once.js';
 import { Problem } from '../../problem.js';
-import { forEachAtOnce } from '../at-once.js';
 import type { AppendOutcome, Follower, LogEntry, Payload, Store, StoreStats } from '../store.js';
 import { DatasetFile } from './dataset-file.js';
 import { Disk } from './disk.js';

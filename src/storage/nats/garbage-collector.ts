@@ -1,6 +1,7 @@
 /** Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans. */
+
+import { forEachAtOnce } from '../../at-once.js';
 import { Lock } from '../../lock.js';
-import { forEachAtOnce } from '../at-once.js';
 import type { Garbage } from './chain.js';
 import type { Feed } from './feed.js';
 import type { ObjectRef } from './log-header.js';
