@@ -130,7 +130,7 @@ export class UploadParser {
     await this.budget.whenMemoryAllows(() => allowance.cover(inFlight));
 
     const { port1: port, port2 } = new MessageChannel();
-    const { readers, close } = this.relay.open();
+    const { readers, close } = this.relay.open(options.contentLength);
     const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)), readers };
     // The worker hears only that it must stop; the reason is known here.
     let cause: unknown;

@@ -1,6 +1,6 @@
 /** What `Host.run` can run on a worker. The names are those of /metrics. */
 import { buildWaveletMatrix } from '../index/wavelet-matrix.js';
-import { tryStructure } from './compare/trial.js';
+import type { tryStructure } from './compare/trial.js';
 import { arrange, encode, permute } from './segments/build-jobs.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
@@ -11,7 +11,9 @@ export const jobs = {
   encode,
   permute,
   wavelet: buildWaveletMatrix,
-  tryStructure,
+  /** It needs all of the query engine, which would double the time that a worker takes to start. */
+  tryStructure: async (input: Parameters<typeof tryStructure>[0]) =>
+    (await import('./compare/trial.js')).tryStructure(input),
   /** Readies a worker for a large build that is known to be coming. */
   rehearse(): void {
     const scattered = (step: number): Float64Array =>

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { plainUpload } from '../formats/upload.js';
 import { csv, gate, open, until, upload } from './open.js';
 
 /** An endless CSV that counts what was read of it. */
@@ -81,19 +82,45 @@ t.test('a builder is readied during a long upload, and then does the build', asy
 });
 
 t.test('threads share a long upload, unless there is to be only one', async (t) => {
-  const text = Buffer.from(csv(350_000));
-  async function* body(tail = '') {
-    for (let at = 0; at < text.length; at += 2 ** 16) yield text.subarray(at, at + 2 ** 16);
-    yield Buffer.from(tail);
-  }
-  for (const workers of [1, 3]) {
+  const rows = 200_000;
+  const text = Buffer.from(csv(rows).slice('x,y\n'.length));
+  for (const workers of [1, 2]) {
     const catalog = await open(t, { workers });
-    const upload = (tail) => catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body(tail) });
-    await t.rejects(upload('1,oops\n'), { message: /^Line 350002, field "y"/ });
+    const ranges = () => catalog.stats().jobs.find(({ job }) => job === 'range')?.done ?? 0;
+    let line = 2;
+    // The first range only readies a builder, so the body goes on until some more were read.
+    async function* body() {
+      yield Buffer.from('x,y\n');
+      for (let times = 0; times < 2 || (workers > 1 && ranges() < 3 && times < 100); times++, line += rows) {
+        for (let at = 0; at < text.length; at += 2 ** 16) yield text.subarray(at, at + 2 ** 16);
+        if (workers > 1 && times > 0) await until(() => catalog.stats().workers.busy < 2);
+      }
+      yield Buffer.from('1,oops\n');
+    }
+    const upload = catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body() });
+    t.match((await upload.catch((error) => error)).message, new RegExp(`^Line ${line}, field "y"`));
+    t.ok(workers > 1 ? ranges() >= 3 : ranges() === 0);
     t.equal(catalog.stats().memory.reserved, 0);
-    t.equal(
-      catalog.stats().jobs.some(({ job }) => job === 'range'),
-      workers > 1,
-    );
   }
+});
+
+t.test('a build on several workers gives every point its own values', async (t) => {
+  const catalog = await open(t, { workers: 3 });
+  const point = (i) => ({
+    name: `n${(i * 31) % 70_001}`,
+    x: Math.sin(i),
+    y: i % 977,
+    kind: `k${i % 7}`,
+    w: Math.sqrt(i),
+  });
+  const lines = Array.from({ length: 70_000 }, (_, i) => `${Object.values(point(i))}\n`);
+  async function* body() {
+    yield Buffer.from(`name,x,y,kind,w\n${lines.join('')}`);
+  }
+  await catalog.upload('wide', { mode: 'upsert', settings: { key: 'name' }, overrides: {}, body: body() });
+  t.ok(catalog.stats().jobs.some(({ job, done }) => job === 'permute' && done > 0));
+  const sample = Array.from({ length: 500 }, (_, i) => point(139 * i));
+  const stored = ({ name }) => plainUpload({ table: catalog.get('wide').point(name) }).points[0];
+  t.strictSame(sample.map(stored), sample);
+  t.equal(catalog.stats().memory.reserved, 0);
 });

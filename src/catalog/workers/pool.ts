@@ -37,6 +37,8 @@ interface QueuedJob extends JobMessage, RunOptions {
 interface Thread {
   readonly worker: Worker;
   readonly tasks: Map<number, QueuedJob>;
+  /** The jobs whose code it has compiled. */
+  readonly practised: Set<string>;
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -100,13 +102,14 @@ export class WorkerPool {
 
   private dispatch(): void {
     while (this.waiting.length > 0) {
-      const thread = this.pickThread();
+      const thread = this.pickThread(this.waiting[0].job);
       if (!thread) return;
       const [task] = this.waiting.splice(0, 1);
       const { id, job, input, transfer = [] } = task;
       clearTimeout(thread.idleTimer);
       thread.worker.ref();
       thread.tasks.set(id, task);
+      thread.practised.add(job);
       task.started = performance.now();
       try {
         thread.worker.postMessage({ id, job, input } satisfies JobMessage, [...buffersIn(input), ...transfer]);
@@ -117,15 +120,17 @@ export class WorkerPool {
     }
   }
 
-  /** An idle thread, else a new one, else the least loaded that has room. */
-  private pickThread(): Thread | undefined {
-    const [least] = [...this.threads].sort((a, b) => a.tasks.size - b.tasks.size);
+  /** An idle thread, best one that has done such a job; else a new one; else the least loaded that has room. */
+  private pickThread(job: string): Thread | undefined {
+    const [least] = [...this.threads].sort(
+      (a, b) => a.tasks.size - b.tasks.size || Number(b.practised.has(job)) - Number(a.practised.has(job)),
+    );
     if (least?.tasks.size !== 0 && this.threads.size < this.options.threads) return this.spawn();
     return least.tasks.size < this.options.jobsPerThread ? least : undefined;
   }
 
   private spawn(): Thread {
-    const thread: Thread = { worker: new Worker(this.options.script), tasks: new Map() };
+    const thread: Thread = { worker: new Worker(this.options.script), tasks: new Map(), practised: new Set() };
     const crash = (cause: unknown): void => {
       if (!this.threads.has(thread)) return;
       this.crashes++;

@@ -1,6 +1,6 @@
 /** Passes the ranges of an upload from its parse worker to the builders that are free, and their rows back. */
 import { MessageChannel } from 'node:worker_threads';
-import type { RangeOutput } from '../../formats/range-contract.js';
+import type { RangeJob, RangeOutput } from '../../formats/range-contract.js';
 import type { MemoryBudget } from '../budget.js';
 import { buffersIn } from './messages.js';
 import type { ParseInput, RangeReply, RangeRequest } from './parse-worker.js';
@@ -8,6 +8,8 @@ import type { WorkerPool } from './pool.js';
 
 /** Text of this size takes about ten milliseconds, which a message's delay does not outweigh. */
 const RANGE_BYTES = 2 ** 20;
+/** A shorter body is read before another thread is ready. */
+const SHARED_BYTES = 8 * 2 ** 20;
 /** Two rounds of ranges are held at once, so they take at most a quarter of what is free. */
 const BUDGET_SHARE = 1 / 8;
 /** Enough for a range of text. */
@@ -27,21 +29,30 @@ export class RangeRelay {
     private readonly threads: number,
   ) {}
 
-  open(): RelayedUpload {
+  open(contentLength = Number.POSITIVE_INFINITY): RelayedUpload {
     const bytes = this.budget.available * BUDGET_SHARE;
     const count = Math.min(this.threads - 1, Math.floor(bytes / LEAST_BYTES));
-    if (count < 1) return { readers: undefined, close: async () => {} };
+    if (count < 1 || contentLength < SHARED_BYTES) return { readers: undefined, close: async () => {} };
 
     const { port1: port, port2 } = new MessageChannel();
     const running = new Set<Promise<unknown>>();
-    port.on('message', async ({ id, job }: RangeRequest) => {
-      // A range never waits behind a build: the parse worker reads what is declined, or what a dying builder drops.
-      const reading = this.builders.hasFreeThread
-        ? this.builders.run<RangeOutput | undefined>('range', job).catch(() => undefined)
-        : Promise.resolve(undefined);
+    let rehearsals = 0;
+    let rehearsed = 0;
+    // A range never waits behind a build: the parse worker reads what is declined, or what a dying builder drops.
+    const read = (job: RangeJob): Promise<RangeOutput | undefined> | undefined => {
+      const isRehearsal = rehearsals < count;
+      if (!this.builders.hasFreeThread || (!isRehearsal && rehearsed < count)) return undefined;
+      const reading = this.builders.run<RangeOutput | undefined>('range', job).catch(() => undefined);
       running.add(reading);
-      const output = await reading;
-      running.delete(reading);
+      void reading.then(() => running.delete(reading));
+      if (!isRehearsal) return reading;
+      // A builder's first range takes many times as long, while its code loads and compiles, so nobody waits for it.
+      rehearsals++;
+      void reading.then(() => rehearsed++);
+      return undefined;
+    };
+    port.on('message', async ({ id, job }: RangeRequest) => {
+      const output = await read(job);
       port.postMessage({ id, output } satisfies RangeReply, buffersIn(output));
     });
     return {

@@ -36,7 +36,8 @@ function findLinear(values: Float64Array): Linear | undefined {
 function areWhole(values: Float64Array, scale: number): boolean {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    if (nearest(value * scale) / scale !== value && !Number.isNaN(value)) return false;
+    if ((scale === 1 ? Math.floor(value) : nearest(value * scale) / scale) !== value && !Number.isNaN(value))
+      return false;
   }
   return true;
 }
