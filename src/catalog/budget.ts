@@ -14,6 +14,11 @@ export interface Cache {
   clear(): void;
 }
 
+export interface BudgetReservation extends Reservation {
+  /** As `release`, for memory that left no garbage on this thread. */
+  handBack(): void;
+}
+
 export class MemoryBudget {
   readonly total: number;
   resident = 0;
@@ -36,7 +41,7 @@ export class MemoryBudget {
     return this.total - this.resident - this.reserved;
   }
 
-  reserve(bytes: number, purpose: string, advice?: (available: number) => string): Reservation {
+  reserve(bytes: number, purpose: string, advice?: (available: number) => string): BudgetReservation {
     if (bytes > this.available) throw this.refusal(bytes, purpose, advice?.(this.available));
     return this.take(bytes);
   }
@@ -88,15 +93,19 @@ export class MemoryBudget {
     );
   }
 
-  private take(bytes: number): Reservation {
+  private take(bytes: number): BudgetReservation {
     for (const cache of this.caches) if (bytes > this.free) cache.clear();
     let held = Math.ceil(bytes);
     this.reserved += held;
+    const handBack = (): void => {
+      this.reserved -= held;
+      held = 0;
+    };
     return {
+      handBack,
       release: (): void => {
-        this.reserved -= held;
         noteGarbage(held);
-        held = 0;
+        handBack();
       },
     };
   }

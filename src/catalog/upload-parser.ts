@@ -5,7 +5,7 @@ import { tableBytes } from '../dataset/table.js';
 import { readsInPlace, readUpload } from '../formats/read.js';
 import type { ReadOptions, Upload } from '../formats/types.js';
 import { Problem } from '../problem.js';
-import type { MemoryBudget } from './budget.js';
+import type { BudgetReservation, MemoryBudget } from './budget.js';
 import { notePassing } from './garbage.js';
 import type { BodyMessage, ParseInput, ParserMessage } from './workers/parse-worker.js';
 import type { WorkerPool } from './workers/pool.js';
@@ -21,7 +21,7 @@ export interface ParsedUpload extends Upload, Reservation {}
 class Allowance implements Reservation {
   bytes = 0;
   private readonly budget: MemoryBudget;
-  private reservations: Reservation[] = [];
+  private reservations: BudgetReservation[] = [];
 
   constructor(budget: MemoryBudget) {
     this.budget = budget;
@@ -38,9 +38,10 @@ class Allowance implements Reservation {
     this.bytes += more;
   }
 
-  /** Gives back all but what the finished table holds. */
+  /** Gives back all but what the finished table holds. The rest of a large upload lay on a worker, which collects it. */
   shrinkTo(bytes: number): void {
     const kept = Math.min(bytes, this.bytes);
+    for (const reservation of this.reservations) reservation.handBack();
     this.release();
     this.cover(Math.min(kept, this.budget.available));
   }

@@ -78,7 +78,7 @@ t.test('a builder is readied during a long upload, and then does the build', asy
   t.match(await catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body() }), {
     inserted: 40_001,
   });
-  t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, build: 1, encode: 4 });
+  t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, build: 1, encode: 2 });
 });
 
 t.test('threads share a long upload, unless there is to be only one', async (t) => {

@@ -94,7 +94,8 @@ export async function buildSegments(request: BudgetedRequest, slices: readonly S
   const least = Math.max(PIECES.leastPoints, total / PIECES.most);
   const purpose = `Indexing ${total.toLocaleString('en-US')} points`;
   // What could never fit is refused before any of it is built.
-  if (!overdraws) reserveIndex(host, schema, total, bytesToIndex(schema, total)).release();
+  const kept = bytesToIndex(schema, total);
+  if (!overdraws && kept > host.available()) reserveIndex(host, schema, total, kept).release();
 
   const built: EncodedSegment[] = [];
   for (let done = 0; done < total; done += built[built.length - 1].length) {

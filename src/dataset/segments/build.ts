@@ -3,7 +3,8 @@ import { forEachAtOnce } from '../../at-once.js';
 import { estimateBytes, unpackIndex } from '../../index/index.js';
 import { definitionOf } from '../../index/registry.js';
 import type { StructureIndex } from '../../index/structure-index.js';
-import { copyCodes, decodeAll, type Encoded } from '../columns/encoding.js';
+import type { Codes } from '../../kernels/contract.js';
+import { copyCodes, decodeAll, type Encoded, type Encoding, narrowCodes } from '../columns/encoding.js';
 import { type Texts, totalLength } from '../columns/texts.js';
 import { type CodedColumn, withZones } from '../columns/zone-map.js';
 import type { Host } from '../contract.js';
@@ -21,7 +22,7 @@ import {
   permuted,
 } from './build-jobs.js';
 import { EncodedSegment } from './encoded-segment.js';
-import { gatherNumbers, gatherTexts, type PointList } from './gather.js';
+import { countsFrom, gatherNumbers, gatherTexts, type PointList } from './gather.js';
 import { SEQUENCE, type SegmentIndex } from './segment.js';
 
 /** A job this small is over sooner than a message to a worker, and within one slice. */
@@ -44,6 +45,8 @@ export function buildSegment(request: BuildRequest, points: PointList): Promise<
 
 class SegmentBuild {
   private readonly encoded = new Map<number, EncodeOutput>();
+  /** Fields that count up by one, as sequence numbers and assigned keys often do. A point's code is its position. */
+  private readonly counters = new Map<number, Encoding>();
   private readonly dimensions: number[];
   private readonly measures: number[];
   private readonly keyField: number;
@@ -105,6 +108,12 @@ class SegmentBuild {
   }
 
   private async encode(field: number): Promise<void> {
+    const sorted = field === SEQUENCE || field === this.keyField;
+    const base = sorted && !this.isText(field) ? await this.sliced(countsFrom(this.points, field)) : undefined;
+    if (base !== undefined) {
+      this.counters.set(field, { kind: 'linear', base, step: 1, scale: 1, missing: this.points.length });
+      return;
+    }
     const values = await this.sliced<Texts | Float64Array>(
       (this.isText(field) ? gatherTexts : gatherNumbers)(this.points, field),
     );
@@ -112,7 +121,7 @@ class SegmentBuild {
     const input: EncodeInput = {
       values,
       ordered: this.request.schema.fields[field]?.type !== 'json',
-      sorted: field === SEQUENCE || field === this.keyField,
+      sorted,
     };
     this.textBytes += bytes;
     this.encoded.set(field, await this.job('encode', encode, input, bytes));
@@ -162,6 +171,10 @@ class SegmentBuild {
       columns.set(field, await column);
     };
     await forEachAtOnce([...this.encoded.keys()], this.request.lanes ?? 1, place);
+    for (const [field, encoding] of this.counters) {
+      const codes = await this.sliced(copied(order, narrowCodes(length, length)));
+      columns.set(field, await this.sliced(withZones({ codes, encoding })));
+    }
     const tableBytes = 8 * length * columns.size + this.textBytes;
     return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
   }
@@ -170,7 +183,10 @@ class SegmentBuild {
   private async permute(encoded: Encoded, order: Uint32Array, spareOrders: Uint32Array[]): Promise<CodedColumn> {
     const { host, signal, lanes = 1 } = this.request;
     if (!host || lanes === 1) return this.sliced(permuted(encoded, order));
-    const input = { encoded, order: spareOrders.pop() ?? (await this.sliced(copyOf(order))) };
+    const input = {
+      encoded,
+      order: spareOrders.pop() ?? (await this.sliced(copied(order, new Uint32Array(order.length)))),
+    };
     const output = await host.run<PermuteOutput>('permute', input, signal);
     spareOrders.push(output.order);
     return output.column;
@@ -205,10 +221,9 @@ function* widen({ codes, encoding }: Encoded): Steps<Float64Array> {
   return values;
 }
 
-function* copyOf(array: Uint32Array): Steps<Uint32Array> {
-  const copy = new Uint32Array(array.length);
-  yield* inPieces(array.length, 8 * STEP_VALUES, (from, to) => copy.set(array.subarray(from, to), from));
-  return copy;
+function* copied<Into extends Codes>(order: Uint32Array, into: Into): Steps<Into> {
+  yield* inPieces(order.length, 8 * STEP_VALUES, (from, to) => into.set(order.subarray(from, to), from));
+  return into;
 }
 
 function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Buffer {

@@ -35,6 +35,24 @@ export function* gatherNumbers({ slices, length, order }: PointList, field: numb
   return order ? reordered(values, order, new Float64Array(length)) : values;
 }
 
+/** The first point's value, if it is a 32-bit count and each further point has one more. */
+export function* countsFrom({ slices, length, order }: PointList, field: number): Steps<number | undefined> {
+  if (order) return undefined;
+  const values = new Float64Array(Math.min(length, STEP_VALUES));
+  let next: number | undefined;
+  for (const { segment, slots } of slices) {
+    for (let from = 0; from < slots.length; from += STEP_VALUES) {
+      const some = slots.subarray(from, from + STEP_VALUES);
+      segment.readNumbers(field, some, values);
+      next ??= values[0] >>> 0;
+      for (let i = 0; i < some.length; i++) if (values[i] !== next + i) return undefined;
+      next += some.length;
+      yield;
+    }
+  }
+  return next === undefined ? undefined : next - length;
+}
+
 function reordered<T extends Float64Array | Uint32Array>(array: T, order: Uint32Array, into: T): T {
   for (let i = 0; i < order.length; i++) into[i] = array[order[i]];
   return into;
