@@ -27,6 +27,8 @@ export class DatasetState {
   open: { readonly buffer: WriteBuffer; readonly state: SegmentState } | undefined = undefined;
   /** Held by a large write from when it looks points up until it is applied, and by a merge while it moves them. */
   readonly locations = new Lock();
+  /** Those that a rewrite is reading. One that has lost all its points is held all the same. */
+  readonly claimed = new Set<SegmentState>();
   onEarned: (() => void) | undefined = undefined;
   private readonly closing = new AbortController();
   /** The views that long reads are using, with the number of those. */
@@ -51,7 +53,7 @@ export class DatasetState {
     return this.sum((state) => state.count);
   }
 
-  /** Segments that only a long read still holds count too. */
+  /** Segments that only a long read or a rewrite still holds count too. */
   get bytes(): Description['bytes'] {
     const bytes = { points: this.sum(({ deletions }) => deletions?.bytes ?? 0), index: 0 };
     for (const segment of this.held()) {
@@ -149,8 +151,9 @@ export class DatasetState {
   /** A pinned view's buffer is left out: it is small, and shares its arrays with later ones. */
   private held(): Iterable<Segment> {
     const segments = this.segments.map(({ segment }) => segment);
-    if (this.pinned.size === 0) return segments;
+    if (this.pinned.size + this.claimed.size === 0) return segments;
     const held = new Set(segments);
+    for (const { segment } of this.claimed) held.add(segment);
     for (const view of this.pinned.keys())
       for (const { segment } of view.segments) if (segment.secondary) held.add(segment);
     return held;

@@ -167,6 +167,7 @@ async function repeatExport(t, api, times, failure) {
     schema: real.schema,
     version: 1,
     count: times * 100,
+    warnings: [],
     close: () => state.closed++,
     async *[Symbol.asyncIterator]() {
       for (let i = 0; i < times; i++, state.tables++) yield table;

@@ -14,6 +14,8 @@ import { runSliced, type Steps } from '../steps.js';
 
 /** Deletes that are brought over between pauses. */
 const STEP_DELETES = 32;
+/** What a new segment may grow by, for each point, once its structure has to find and remove some. */
+const CATCH_UP_BYTES = 10;
 
 export interface RewriteOptions {
   readonly indexed: boolean;
@@ -33,7 +35,10 @@ export class Rewrite {
     private readonly sources: readonly SegmentState[],
   ) {
     if (dataset.open && sources.includes(dataset.open.state)) dataset.sealBuffer();
-    for (const source of sources) source.claimant = this;
+    for (const source of sources) {
+      source.claimant = this;
+      dataset.claimed.add(source);
+    }
     this.copied = sources.map((source) => source.freeze());
   }
 
@@ -44,6 +49,8 @@ export class Rewrite {
       slices.push({ segment: view.segment, slots: await runSliced(liveSlots(view), signal) });
     const segments = await buildSegments({ ...options, schema, host, signal, reservations: this.reservations }, slices);
     this.made = segments.map((segment) => new SegmentState(segment, options.indexed ? generation : -1));
+    const points = this.sources.reduce((total, { segment }) => total + segment.length, 0);
+    this.reservations.keep(host.overdraw(CATCH_UP_BYTES * points, 'Merging segments'));
   }
 
   /** Deletes from the new segments what the sources have lost, until it ends on a pass that finds nothing. */
@@ -72,13 +79,21 @@ export class Rewrite {
   *install(): Steps<void> {
     yield* this.catchUp();
     this.dataset.replace(this.sources, this.made);
+    this.release();
   }
 
   /** Must be called, however it went. */
   end(): void {
-    for (const source of this.sources) if (source.claimant === this) source.claimant = undefined;
+    this.release();
     this.reservations.release();
     this.dataset.resized();
+  }
+
+  private release(): void {
+    for (const source of this.sources.filter(({ claimant }) => claimant === this)) {
+      source.claimant = undefined;
+      this.dataset.claimed.delete(source);
+    }
   }
 
   private delete(sequence: number): void {

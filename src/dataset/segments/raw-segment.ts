@@ -50,7 +50,7 @@ export class RawSegment implements Segment {
   }
 
   get bytes(): SegmentBytes {
-    let points = this.points.sequence.byteLength + (this.keys?.bytes ?? 0);
+    let points = this.points.sequence.byteLength + (this.keys?.bytes ?? 0) + (this.order?.byteLength ?? 0);
     for (const column of this.points.columns) {
       if (column && 'values' in column) points += column.values.byteLength;
       else if (column && 'bytes' in column) points += column.offsets.byteLength + column.bytes.byteLength;
