@@ -8,24 +8,22 @@ import { TABLES } from './questions/tables.js';
 import { DATASET } from './service/service.js';
 import { staged } from './service/stage.js';
 
+const BEST = 'best of both';
+
 const bestOfDuck = (times) => Math.min(...TABLES.map((table) => times[table]));
 const speedup = (times) => bestOfDuck(times) / times.orthant;
 
-/** Of a list of times by side. DuckDB has its faster table for each question. */
+/** Of a list of times by side. For `BEST`, DuckDB has its faster table for each question. */
 function geometricMeans(list) {
   const mean = (timeOf) => Math.exp(list.reduce((sum, times) => sum + Math.log(timeOf(times)), 0) / list.length);
-  return { orthant: mean(({ orthant }) => orthant), DuckDB: mean(bestOfDuck) };
+  const sides = Object.keys(list[0]).map((side) => [side, mean((times) => times[side])]);
+  return { ...Object.fromEntries(sides), [BEST]: mean(bestOfDuck) };
 }
 
 const questions = (data) => async (results, stage) => {
   const contest = await Contest.open(stage, data);
   const add = (name, times) =>
-    results.addSpeedup(
-      name,
-      times,
-      [...TABLES, 'DuckDB'].filter((peer) => peer in times),
-      { unit: 'ms' },
-    );
+    results.addSpeedup(name, times, BEST in times ? [...TABLES, BEST] : TABLES, { unit: 'ms' });
   async function raceEach(kinds) {
     const list = [];
     for (const [name, kind] of Object.entries(kinds)) {

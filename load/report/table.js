@@ -9,14 +9,14 @@ function listOf({ values, unit }) {
   return list.length > 0 ? `${list.join('; ')} (${unit})` : '';
 }
 
-/** A column for each figure where all rows have the same ones, and else one column of lists. */
+/** A column for each figure where one row has them all, and else one column of lists. */
 function columnsOf(rows) {
   const titlesOf = ({ values, unit }) => Object.keys(values).map((name) => `${name}, ${unit}`);
-  const measured = rows.filter(listOf);
-  if (new Set(measured.map((row) => titlesOf(row).join())).size !== 1)
-    return [CASE, RESULT, ['Measured', '---', listOf]];
-  const figures = Object.keys(measured[0].values).map((name, i) => [
-    titlesOf(measured[0])[i],
+  const titles = new Set(rows.flatMap(titlesOf));
+  const fullest = rows.find((row) => titlesOf(row).length === titles.size);
+  if (!fullest) return [CASE, RESULT, ['Measured', '---', listOf]];
+  const figures = Object.keys(fullest.values).map((name, i) => [
+    titlesOf(fullest)[i],
     '--:',
     ({ values }) => (name in values ? figure(values[name]) : ''),
   ]);
