@@ -13,7 +13,7 @@ const ROUND_MILLIS = 2000;
 const random = seeded(3);
 
 function heavyQuery() {
-  const figures = { fields: ['distance'], ops: ['median'] };
+  const figures = { fields: ['distance'], ops: ['mean'] };
   return post(`${DATASET}/group`, { box: flights.range(random), by: ['origin', 'destination'], ...figures, limit: 5 });
 }
 
