@@ -23,16 +23,16 @@ function runWorkloads(results, points, workloads) {
   for (const [label, boxes, queries = ['report', 'count']] of workloads) {
     for (const query of queries) {
       const times = timeQuery(contenders, query, boxes, { millis: 400, sameCount: true });
-      results.addSpeedup(`${label}: ${query === 'top' ? 'top 10' : query}`, times, PEERS);
+      results.addSpeedup(`${label}: ${query}`, times, PEERS);
     }
   }
 }
 
 export function runUniform(results) {
   runWorkloads(results, uniform(MILLION), [
-    ['uniform, 0.01% box', cubes(0.0001), ['report', 'count', 'aggregate']],
+    ['uniform, 0.01% box', cubes(0.0001)],
     ['uniform, 1% box', cubes(0.01), ['report']],
-    ['uniform, 10% box', cubes(0.1), ['count', 'aggregate', 'top']],
+    ['uniform, 10% box', cubes(0.1), ['count']],
   ]);
 }
 
@@ -40,7 +40,7 @@ export function runCities(results) {
   const points = cities();
   runWorkloads(results, points, [
     ['towns, one town', around(points, 0), ['report']],
-    ['towns, 1° box', around(points, 1), ['report', 'aggregate']],
+    ['towns, 1° box', around(points, 1), ['report']],
     ['towns, 20° box', around(points, 20)],
   ]);
 }
