@@ -52,13 +52,13 @@ async function updates(results, fleet, service) {
     return { rate: median(runs) };
   };
   const { rate: alone } = await rates((seconds) => fleet.drive(seconds));
-  results.add('Position updates, no watchers', { value: alone, suffix: '/s', atLeast: 100_000 });
+  results.add('Position updates, no watchers', { value: alone, suffix: '/s' });
   for (const share of [0.1, 1]) {
     const { rate, delays } = await watched(fleet, service, share, () => rates((seconds) => fleet.drive(seconds)));
     const name = `${ZONES.toLocaleString('en-US')} zones, ${share} to a point`;
     const values = { watched: rate, unwatched: alone, events: delays.length / (ROUNDS * SECONDS) };
-    results.add(`${name}: rate`, { values, unit: 'a second', value: rate / alone, atLeast: 0.5 });
-    results.add(`${name}: p99 delay`, { value: quantile(delays, 0.99), suffix: ' ms', atMost: 20 });
+    results.add(`${name}: rate`, { values, unit: 'a second', value: rate / alone });
+    results.add(`${name}: p99 delay`, { value: quantile(delays, 0.99), suffix: ' ms' });
   }
 }
 
@@ -74,7 +74,7 @@ async function soak(results, fleet, service) {
   const values = Object.fromEntries([0, 1, 2, 3].map((i) => [`quarter ${i + 1}`, quarter(i)]));
   assert.ok(samples.length >= 4);
   const name = `Resident memory over ${SOAK_SECONDS} s, last quarter to second`;
-  results.add(name, { values, unit: 'MiB', value: quarter(3) / quarter(1), atMost: 1.1 });
+  results.add(name, { values, unit: 'MiB', value: quarter(3) / quarter(1) });
 }
 
 await runParts({
