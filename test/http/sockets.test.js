@@ -216,8 +216,8 @@ t.test('a large page arrives whole, and a query whose client left is aborted', a
   t.equal((await (await fetch(`${api.url}/v1/datasets/d/report?limit=30000`)).json()).points.length, 30_000);
 
   let signal;
-  t.capture(api.catalog.get('d'), 'query', (_query, given) => {
-    signal = given;
+  t.capture(api.catalog.get('d'), 'query', (_query, caller) => {
+    signal = caller.signal;
     return sleep(60_000, {}, { signal });
   });
   const wire = await api.dial();
