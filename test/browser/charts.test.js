@@ -18,7 +18,7 @@ const points = Array.from({ length: 60_000 }, (_, i) => ({
 await new Orthant(url).dataset('a').add(points, { dimensions: ['whole', 'tenths'] });
 
 t.test('a field that moves in steps draws no stripes', async (t) => {
-  const { page, faults } = await visit(t, `${url}/#a?view=2,30,1,14`);
+  const { page, faults } = await visit(t, `${url}/#a?x=whole&y=tenths&view=2,30,1,14`);
   await text(page, '#legend', 'a cell');
   const blank = await page.$eval('#plot canvas', (canvas) => {
     const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
