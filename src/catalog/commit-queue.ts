@@ -33,7 +33,7 @@ export interface Committed extends WriteResult {
   readonly point?: Table;
 }
 
-interface PendingWrite {
+export interface PendingWrite {
   readonly write: Write;
   readonly precondition: Precondition | undefined;
   resolve(result: Committed): void;
@@ -143,7 +143,7 @@ export class CommitQueue {
   }
 
   /** Makes attempts under the lock until one is not behind the log, catching up between them. */
-  private async contend(attempt: () => Promise<AppendOutcome>): Promise<void> {
+  protected async contend(attempt: () => Promise<AppendOutcome>): Promise<void> {
     const { entry } = this;
     const deadline = Date.now() + CONTENTION_MILLIS;
     let version = 0;
@@ -160,7 +160,7 @@ export class CommitQueue {
     this.snapshotter.consider();
   }
 
-  private commit(group: readonly PendingWrite[]): Promise<void> {
+  protected commit(group: readonly PendingWrite[]): Promise<void> {
     let open = group;
     /** Set once a heavy write has been shown to fit, but lost its place in the log while it was prepared. */
     let proven: Payload | undefined;
@@ -217,7 +217,7 @@ export class CommitQueue {
   }
 
   /** Refuses a write that has no dataset to go to, and holds a place for one that creates it. */
-  private admit({ write, precondition }: PendingWrite): void {
+  protected admit({ write, precondition }: PendingWrite): void {
     const { name, dataset, problem, context } = this.entry;
     if (problem) throw problem;
     if (precondition) checkPrecondition(this.entry, precondition);
@@ -244,7 +244,7 @@ export class CommitQueue {
   }
 
   /** Creating what exists, with settings that agree, writes nothing. */
-  private answerIfCreated({ write, resolve }: PendingWrite): boolean {
+  protected answerIfCreated({ write, resolve }: PendingWrite): boolean {
     const { dataset } = this.entry;
     if (write.kind !== 'create' || !dataset) return false;
     const { count, version } = dataset;
@@ -256,7 +256,7 @@ export class CommitQueue {
     return encodeWrites(this.entry.context.store.kind === 'none' ? [] : writes);
   }
 
-  private log(payload: Payload, writes: number): Promise<AppendOutcome> {
+  protected log(payload: Payload, writes: number): Promise<AppendOutcome> {
     const { name, version, context } = this.entry;
     return context.store.append(name, { after: version, version: version + writes, payload });
   }
@@ -295,7 +295,7 @@ export class CommitQueue {
     }
   }
 
-  private failLogged(error: unknown): Problem {
+  protected failLogged(error: unknown): Problem {
     const { message } = this.entry.fail(error);
     return new Problem('dataset-unavailable', `The write is stored, but could not be applied here. ${message}`);
   }

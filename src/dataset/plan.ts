@@ -61,6 +61,7 @@ export function uploadTarget(
 
 /** True for a write so small that it is applied point by point, and may share a log entry with others. */
 export function isLight(write: Write): boolean {
+  if (addsPoints(write) && write.portion) return write.portion.isLight;
   if (addsPoints(write)) return write.table.length <= LIGHT_POINTS && tableBytes(write.table) <= LIGHT_BYTES;
   return write.kind === 'delete-keys' ? write.keys.length <= LIGHT_POINTS : write.kind === 'create';
 }

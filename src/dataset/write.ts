@@ -2,12 +2,45 @@
 import { expiredAt } from './expiry/setting.js';
 import type { Scalar, Selection } from './query.js';
 import type { IndexSettings, Schema, Settings } from './schema.js';
+import type { KeyColumn } from './segments/key-table.js';
 import type { Table } from './table.js';
+
+/** How often an upload did one doubtful thing, and where it first did. */
+export interface Finding {
+  readonly count: number;
+  readonly row: number;
+  readonly text: string;
+}
+
+/** What an upload's warnings are made of. */
+export interface Findings {
+  readonly repeats: Finding | undefined;
+  readonly losses: Finding | undefined;
+  /** No point has a value in any dimension. */
+  readonly isUnplaced: boolean;
+}
+
+/** What the rows of a write that fall to one share must know of the whole. It is never logged. */
+export interface Portion {
+  readonly isLight: boolean;
+  /** Each row's place in the whole. */
+  readonly rows: Uint32Array;
+  /** The sequence numbers of the points that it inserts, in their order. */
+  readonly sequence: Float64Array;
+  /** The dataset's, once the whole is applied. */
+  readonly nextKey: number;
+  readonly nextSequence: number;
+  /** The place in the whole of the first row that has the key `keys[at]`. */
+  firstRowOf(keys: KeyColumn, at: number): number;
+  /** Is told once it is applied, unless it changed no point. */
+  found(findings: Findings): void;
+}
 
 interface Points {
   /** They must agree with the dataset's, or create it. */
   readonly settings: Settings;
   readonly table: Table;
+  readonly portion?: Portion;
 }
 
 /** A write whose outcome depends on the stored points. With `ifNewer`, a point applies only if that field rises. */

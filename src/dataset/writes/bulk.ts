@@ -26,13 +26,14 @@ export async function stageUpload(
 ): Promise<Staged> {
   const { host, signal, loading, generation } = dataset;
   const { kind } = write;
-  const warnings = new UploadWarnings(schema, kind);
+  const warnings = new UploadWarnings(schema, write);
   const upload = await runSliced(keyUpload(dataset, schema, write, warnings, reservations), signal);
   const { length, sources, keys, skipped } = upload;
   reservations.keep(dataset.reserve(12 * length));
   const replaced = new Removal();
   const known = kind !== 'replace' && dataset.segments.length > 0;
   const sequence = await runSliced(place(dataset, schema, upload, known ? replaced : undefined, warnings), signal);
+  if (write.portion) await runSliced(renumber(sequence, dataset.nextSequence, write.portion.sequence), signal);
 
   const raw = new SegmentState(
     new RawSegment({ length, columns: sources, sequence, keyField: keyPosition(schema), keys }),
@@ -67,6 +68,13 @@ export async function stageUpload(
       };
     },
   };
+}
+
+/** Puts the numbers that are given in the place of those from `first` on. */
+function renumber(sequence: Float64Array, first: number, given: Float64Array): Steps<void> {
+  return inPieces(sequence.length, 4 * STEP_VALUES, (from, to) => {
+    for (let i = from; i < to; i++) if (sequence[i] >= first) sequence[i] = given[sequence[i] - first];
+  });
 }
 
 /** Each point's sequence number. With `replaced`, one whose key is known takes that of the stored point. */

@@ -46,7 +46,8 @@ export class LightUpsert implements Staged {
     if (length === 0) return NO_CHANGE;
     const { dataset, schema } = this;
     const keys = sources[keyPosition(schema)] as KeyColumn;
-    const warnings = new UploadWarnings(schema, this.write.kind);
+    const warnings = new UploadWarnings(schema, this.write);
+    const given = this.write.portion?.sequence;
     const { buffer, state } = dataset.openBuffer();
     const firstSlot = buffer.length;
     const replaced: Location[] = [];
@@ -61,7 +62,8 @@ export class LightUpsert implements Staged {
         replaced.push(stored);
       }
       stored?.state.delete(stored.slot);
-      buffer.append(sources, point, stored ? stored.state.segment.sequenceAt(stored.slot) : dataset.nextSequence++);
+      const sequence = stored?.state.segment.sequenceAt(stored.slot) ?? given?.[inserted - 1] ?? dataset.nextSequence++;
+      buffer.append(sources, point, sequence);
       state.extend(buffer.segment());
     }
     if (buffer.full) dataset.sealBuffer();

@@ -8,7 +8,7 @@ import type { Schema } from '../schema.js';
 import type { KeyColumn } from '../segments/key-table.js';
 import type { Location } from '../state.js';
 import type { Column } from '../table.js';
-import type { PointsWrite } from '../write.js';
+import type { Finding, Findings, PointsWrite } from '../write.js';
 import type { Sources } from './keys.js';
 
 function showKey(keys: KeyColumn, point: number): string {
@@ -22,53 +22,63 @@ function isMissing(column: Column | undefined, point: number): boolean {
 }
 
 export class UploadWarnings {
-  private repeats = 0;
-  private firstRepeat = '';
-  private losses = 0;
-  private firstLoss = '';
+  private repeats: { -readonly [Key in keyof Finding]: Finding[Key] } | undefined = undefined;
+  private losses: UploadWarnings['repeats'] = undefined;
   private readonly dimensions: readonly number[];
 
   constructor(
     private readonly schema: Schema,
-    private readonly kind: PointsWrite['kind'],
+    private readonly write: PointsWrite,
   ) {
     this.dimensions = schema.dimensions.map((name) => fieldPositions(schema.fields).get(name) as number);
   }
 
   /** The point has the key of an earlier one of the upload. */
   repeat(keys: KeyColumn, point: number): void {
-    if (this.repeats++ === 0) this.firstRepeat = `first point ${point + 1} with ${showKey(keys, point)}`;
+    this.repeats ??= { count: 0, row: this.write.portion?.rows[point] ?? point, text: showKey(keys, point) };
+    this.repeats.count++;
   }
 
   /** The point takes the place of a stored one. */
   replace(sources: Sources, keys: KeyColumn, point: number, { state, slot }: Location): void {
-    if (this.kind === 'patch') return;
+    if (this.write.kind === 'patch') return;
     for (const field of this.dimensions) {
       const stored = isMissing(sources[field], point) ? state.segment.column(field) : undefined;
       if (!stored || stored.codes[slot] === stored.encoding.missing) continue;
-      if (this.losses++ === 0)
-        this.firstLoss = `first ${quote(this.schema.fields[field].name)} of the key ${showKey(keys, point)}`;
+      this.losses ??= {
+        count: 0,
+        row: this.write.portion?.firstRowOf(keys, point) ?? point,
+        text: `${quote(this.schema.fields[field].name)} of the key ${showKey(keys, point)}`,
+      };
+      this.losses.count++;
       return;
     }
   }
 
   list(sources: Sources): string[] {
     const { repeats, losses } = this;
-    const warnings: string[] = [];
-    if (this.dimensions.every((field) => !sources[field])) {
-      // They were most likely meant for other fields.
-      const names = listNames(this.schema.dimensions);
-      warnings.push(`No point of this upload has a value in any dimension (${names}), so no range on them matches it.`);
-    } else if (losses > 0) {
-      const many = losses === 1 ? '1 point lost a coordinate' : `${losses} points lost a coordinate`;
-      warnings.push(
-        `${many}, ${this.firstLoss}. A point replaces the stored one whole, so send all its fields, or PATCH.`,
-      );
-    }
-    if (repeats > 0) {
-      const many = repeats === 1 ? '1 point repeats a key' : `${repeats} points repeat a key`;
-      warnings.push(`${many} of this upload, ${this.firstRepeat}. For each key, the last point was kept.`);
-    }
-    return warnings;
+    const findings = { repeats, losses, isUnplaced: this.dimensions.every((field) => !sources[field]) };
+    this.write.portion?.found(findings);
+    return warningsOf(this.schema, findings);
   }
+}
+
+export function warningsOf({ dimensions }: Schema, { repeats, losses, isUnplaced }: Findings): string[] {
+  const warnings: string[] = [];
+  if (isUnplaced) {
+    // They were most likely meant for other fields.
+    const names = listNames(dimensions);
+    warnings.push(`No point of this upload has a value in any dimension (${names}), so no range on them matches it.`);
+  } else if (losses) {
+    const many = losses.count === 1 ? '1 point lost a coordinate' : `${losses.count} points lost a coordinate`;
+    warnings.push(
+      `${many}, first ${losses.text}. A point replaces the stored one whole, so send all its fields, or PATCH.`,
+    );
+  }
+  if (repeats) {
+    const many = repeats.count === 1 ? '1 point repeats a key' : `${repeats.count} points repeat a key`;
+    const first = `first point ${repeats.row + 1} with ${repeats.text}`;
+    warnings.push(`${many} of this upload, ${first}. For each key, the last point was kept.`);
+  }
+  return warnings;
 }

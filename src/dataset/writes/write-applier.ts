@@ -115,6 +115,10 @@ export class WriteApplier {
   private commit(write: Write, staged: Staged): WriteResult {
     const { dataset } = this;
     const outcome = staged.commit();
+    if ('portion' in write && write.portion) {
+      dataset.nextKey = write.portion.nextKey;
+      dataset.nextSequence = write.portion.nextSequence;
+    }
     dataset.advance();
     this.maintenance.written();
     this.onApplied(write, outcome);
