@@ -317,7 +317,7 @@ paths:
           example: zip_code:string
         - name: format
           in: query
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
           schema:
             type: string
             enum:
@@ -371,7 +371,7 @@ paths:
               - ymd
         - name: skipRows
           in: query
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
           schema:
             type: integer
             minimum: 0
@@ -387,7 +387,7 @@ paths:
             type: string
         - name: member
           in: query
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
           schema:
             type: string
         - name: ifNewer
@@ -522,7 +522,7 @@ paths:
           example: zip_code:string
         - name: format
           in: query
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
           schema:
             type: string
             enum:
@@ -576,7 +576,7 @@ paths:
               - ymd
         - name: skipRows
           in: query
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
           schema:
             type: integer
             minimum: 0
@@ -592,7 +592,7 @@ paths:
             type: string
         - name: member
           in: query
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
           schema:
             type: string
         - name: ifNewer
@@ -727,7 +727,7 @@ paths:
           example: zip_code:string
         - name: format
           in: query
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
           schema:
             type: string
             enum:
@@ -781,7 +781,7 @@ paths:
               - ymd
         - name: skipRows
           in: query
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
           schema:
             type: integer
             minimum: 0
@@ -797,7 +797,7 @@ paths:
             type: string
         - name: member
           in: query
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
           schema:
             type: string
         - $ref: "#/components/parameters/minVersion"
@@ -925,7 +925,7 @@ paths:
           example: zip_code:string
         - name: format
           in: query
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
           schema:
             type: string
             enum:
@@ -979,7 +979,7 @@ paths:
               - ymd
         - name: skipRows
           in: query
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
           schema:
             type: integer
             minimum: 0
@@ -995,7 +995,7 @@ paths:
             type: string
         - name: member
           in: query
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
           schema:
             type: string
       requestBody:
@@ -2902,8 +2902,9 @@ components:
       in: query
       description:
         "A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, `s.in=a,b`,
-        `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. Write `box.limit` for a field that has the name of an
-        option. `box[x]=1..5` and `box[x][gte]=1` are read too."
+        `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. A lone `s.in` is split at commas and trimmed;
+        repeated, or as `s.in[]`, each is one value. Write `box.limit` for a field that has the name of an option.
+        `box[x]=1..5` and `box[x][gte]=1` are read too."
       style: form
       explode: true
       schema:
@@ -3000,7 +3001,9 @@ components:
             - distinct
         - type: string
           pattern: ^p(?:100(?:\.0+)?|\d{1,2}(?:\.\d+)?)$
-      description: A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values.
+      description:
+        A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values. A product
+        too small for float64 is 0.
     AggregateRequest:
       type: object
       properties:
@@ -3096,12 +3099,12 @@ components:
         field:
           type: string
         min:
-          description: By default the least value among the matches.
+          description: By default the least value among the matches; without any, the other end or 0.
           type:
             - number
             - string
         max:
-          description: By default the greatest value among the matches.
+          description: By default the greatest value among the matches. A day, a month or a year takes in all of it.
           type:
             - number
             - string
@@ -3194,6 +3197,7 @@ components:
                     type: number
                   queryMicros:
                     type: number
+                    description: The mean over the queries of the best time of each, without HTTP or the copying of points.
                 required:
                   - structure
                   - buildMs
@@ -3205,7 +3209,7 @@ components:
                     type: string
                   skipped:
                     type: string
-                    description: Why it was not tried.
+                    description: "Why it was not tried: its dimensions, the memory budget or the query timeout."
                 required:
                   - structure
                   - skipped
@@ -3232,12 +3236,12 @@ components:
           type: array
           items:
             $ref: "#/components/schemas/Query"
-          description: The queries to time. By default, boxes sampled from the data.
+          description: The queries to time. By default a count, an aggregate and a report for each of 48 sampled boxes.
         structures:
           type: array
           items:
             type: string
-          description: The structures to try. All by default.
+          description: "The structures to try: the present one with its options, the others with their defaults. All by default."
       additionalProperties: false
       examples:
         - structures:
@@ -4605,7 +4609,9 @@ components:
             - zip_code
             - city
     Scalar:
-      description: A value, read by the type of its field. A date is ISO 8601 text, milliseconds, or such as now-5m.
+      description: A value, read by the type of its field. A date is ISO 8601 text, milliseconds (as text, five or more
+        digits), or such as now-5m. An integer that float64 would round is refused. Infinity and -Infinity, as text,
+        leave an end open.
       type:
         - number
         - string
@@ -4942,7 +4948,7 @@ components:
             - kml
             - kmz
             - shapefile
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
         encoding:
           type: string
           description: The character encoding of a text file, such as windows-1252.
@@ -4972,7 +4978,7 @@ components:
         skipRows:
           type: integer
           minimum: 0
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
         header:
           type: boolean
           description: Whether the first row of a table names its columns.
@@ -4981,7 +4987,7 @@ components:
           description: The name of a sheet in a workbook, or its number from 1.
         member:
           type: string
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
         ifNewer:
           type: string
           description:
@@ -5079,7 +5085,7 @@ components:
             - kml
             - kmz
             - shapefile
-          description: By default it is told from the content type or the bytes.
+          description: By default it is told from the bytes.
         encoding:
           type: string
           description: The character encoding of a text file, such as windows-1252.
@@ -5109,7 +5115,7 @@ components:
         skipRows:
           type: integer
           minimum: 0
-          description: Rows to pass over before the header.
+          description: Rows to pass over before the header. No title is then looked for.
         header:
           type: boolean
           description: Whether the first row of a table names its columns.
@@ -5118,7 +5124,7 @@ components:
           description: The name of a sheet in a workbook, or its number from 1.
         member:
           type: string
-          description: The file to read in a zip archive.
+          description: The file to read in a zip archive, by its path or its name.
       additionalProperties: false
     WatchChange:
       type: object

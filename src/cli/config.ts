@@ -93,10 +93,12 @@ export function addServeFlags(command: Command): Command {
     .optionsGroup('Access:')
     .addOption(flag('--token <token>', 'a bearer token that allows everything; may be repeated', tokenList))
     .addOption(flag('--read-token <token>', 'a bearer token that allows reading; may be repeated', tokenList))
-    .option('--allow-anonymous', 'listen beyond loopback although no token is set')
+    .option('--allow-anonymous', 'listen beyond loopback although no token is set; it waives none that is')
     .addOption(flag('--cors-origin <origins>', 'origins whose pages may use the service, or *', list(origin)))
     .addOption(flag('--allow-host <names>', 'more host names to answer to without a token', list(hostName)))
-    .addOption(flag('--rate-limit <rate>', 'requests from one address, as 100/s or 6000/m', rate))
+    .addOption(
+      flag('--rate-limit <rate>', 'requests from one address, as 100/s or 6000/m; health checks are exempt', rate),
+    )
     .addOption(flag('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For gives the address', list()))
     .optionsGroup('Limits:')
     .addOption(flag('--max-memory <size>', 'the memory budget (default: up to 70% of the container or machine)', size))

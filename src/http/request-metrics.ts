@@ -50,7 +50,7 @@ export class RequestMetrics {
   text(): string {
     const all = [...this.byRoute.values()].flatMap((byMethod) => [...byMethod.values()]);
     return [
-      `# HELP ${TOTAL} Requests answered`,
+      `# HELP ${TOTAL} Requests answered; the route is "none" for those refused before one took them`,
       `# TYPE ${TOTAL} counter`,
       ...all.flatMap((series) => series.totalLines()),
       '',

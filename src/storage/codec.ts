@@ -1,9 +1,20 @@
 /**
- * Writes and snapshots as payloads. This is part of the stored format: docs/storage.md describes it.
+ * Writes and snapshots as the JSON and blobs of a record (record.ts). This is part of the stored format.
  *
- * A table's head lists its columns. Its blobs follow in that order: little-endian float64 values for
- * a numeric column, uint32 offsets and then UTF-8 for a text column, and none for a column without a type.
- * A patch then has a blob for each column that some of its points omit: a byte a point.
+ * An entry's JSON is {"writes": [...]}, and each write raises the version by one. A write is stored as
+ * dataset/write.ts declares it, so its members may not change. `If-Match` is checked before, and leaves no trace.
+ *
+ * A table is {"length": 2, "columns": [["x", "number"], ["name", "string"]]}. Its columns take the blobs in order:
+ *
+ *   number, date (UTC milliseconds), boolean (0 or 1)   a float64 a point; NaN is missing
+ *   string, json                                        length + 1 uint32 offsets, then the UTF-8; empty is missing
+ *   null, for a field with no value yet                 none
+ *
+ * In a patch, a missing value clears the stored one. `omitted` lists the positions of the columns that some points do
+ * not give. Each has one more blob, after all the columns': a byte a point, 1 if it keeps the stored value.
+ *
+ * A snapshot's part 0 has no blobs, and its JSON is {schema, count, nextSequence, nextKey}. Each later part is a table
+ * of live points in upload order, with one more blob: a float64 sequence number a point, which cursors refer to.
  */
 import type { SnapshotHead, SnapshotPart } from '../dataset/contract.js';
 import type { Column, FieldType, Table } from '../dataset/table.js';

@@ -1,10 +1,25 @@
 /**
- * The bytes that every store keeps: a preamble with the format version, then checksummed records.
- * docs/storage.md draws them. Integers are little-endian.
+ * The bytes that every store keeps: a preamble, and then records. Integers are unsigned and little-endian, and
+ * checksums are CRC-32 as in zlib.
  *
- *   preamble  magic 8, format 4, CRC 4
- *   record    kind 2, body length 6, after 6, version 6, CRC of those 4; body; CRC of the body 4, end mark 4
- *   body      JSON length 4, blob count 4, each blob's length 6, JSON, blobs, zeros up to a multiple of 8
+ *   part      bytes   content
+ *   preamble  8       "ORTHANT\n"
+ *             4       the format
+ *             4       checksum of those 12 bytes
+ *   header    2       the `Kind`
+ *             6       length of the body
+ *             6       entry: the version that it follows; part: its number, from 0; end: the number of parts
+ *             6       the version that the entry makes, or that the snapshot is of
+ *             4       checksum of those 20 bytes, so that a damaged length is not taken for a torn tail
+ *   body      4       length of the JSON
+ *             4       number of blobs
+ *             6 each  their lengths
+ *                     the JSON in UTF-8, the blobs, and zeros up to a multiple of 8 bytes
+ *   trailer   4       checksum of the body
+ *             4       "END\n"
+ *
+ * A snapshot's parts and end come first, if there is one. Each entry then follows the version before it, from the
+ * snapshot's or from 0. Formats differ only in what the JSON may hold, which codec.ts specifies.
  */
 import { crc32 } from 'node:zlib';
 import type { LogEntry, Payload } from './store.js';

@@ -112,11 +112,16 @@ t.test('beyond loopback there must be a token, or leave to do without', async (t
   t.same(await bind('--host 0.0.0.0 --read-token a'), { address: '0.0.0.0', hosts: 'any' });
 });
 
-t.test('the docs name every flag', async (t) => {
+t.test('--help describes every flag, and the page on running the service names no other', async (t) => {
   const page = readFileSync(new URL('../../docs/operations.md', import.meta.url), 'utf8');
-  const flags = addServeFlags(new Command()).options.map(({ long }) => long);
+  const described = addServeFlags(new Command()).options.map(({ long, description, hidden }) => {
+    t.ok(description && !hidden, long);
+    return long;
+  });
+  const named = page.match(/(?<=`)--[a-z-]+/g);
+  t.ok(named.length > 20);
   t.same(
-    flags.filter((flag) => !new RegExp(`\`${flag}[ \`]`).test(page)),
+    named.filter((flag) => !described.includes(flag)),
     [],
   );
 });

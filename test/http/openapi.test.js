@@ -95,6 +95,6 @@ t.test('every request schema compiles, so none is checked by the slow path', asy
 t.test('docs/api.md lists every error code with its status', async (t) => {
   const page = readFileSync(new URL('../../docs/api.md', import.meta.url), 'utf8');
   for (const [code, status] of Object.entries(PROBLEM_STATUS))
-    assert.ok(page.includes(`| ${status} | \`${code}\` |`), code);
+    assert.match(page, new RegExp(`^\\| ${status} \\|.*\`${code}\``, 'm'), code);
   t.pass();
 });

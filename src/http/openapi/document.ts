@@ -66,6 +66,7 @@ function sharedParameters(): Record<string, object> {
       description:
         'A parameter for each field: `x=1..5`, `x=1..`, `x=3`, `x.gte=1&x.lt=5`, `x.wrap=170..-170`, ' +
         '`s.in=a,b`, `s.notIn=a,b`, `s.ne=a`, `s.prefix=a` or `s.missing=true`. ' +
+        'A lone `s.in` is split at commas and trimmed; repeated, or as `s.in[]`, each is one value. ' +
         'Write `box.limit` for a field that has the name of an option. `box[x]=1..5` and `box[x][gte]=1` are read too.',
       style: 'form',
       explode: true,

@@ -24,7 +24,9 @@ const percentile = z.string().regex(PERCENTILE, { error }) as z.ZodType as z.Zod
 
 export const AggregateOp = z
   .union([z.enum(AGGREGATE_OPS), percentile], { error })
-  .describe('A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values.');
+  .describe(
+    'A percentile is written as p99.9. Quantiles interpolate linearly between the two nearest values. A product too small for float64 is 0.',
+  );
 
 /** What any answer may have. */
 const notes = {
@@ -108,8 +110,18 @@ export const CompareAnswer = z
   .object({
     results: z.array(
       z.union([
-        z.object({ structure: z.string(), buildMs: z.number(), bytes: z.number(), queryMicros: z.number() }),
-        z.object({ structure: z.string(), skipped: z.string().describe('Why it was not tried.') }),
+        z.object({
+          structure: z.string(),
+          buildMs: z.number(),
+          bytes: z.number(),
+          queryMicros: z
+            .number()
+            .describe('The mean over the queries of the best time of each, without HTTP or the copying of points.'),
+        }),
+        z.object({
+          structure: z.string(),
+          skipped: z.string().describe('Why it was not tried: its dimensions, the memory budget or the query timeout.'),
+        }),
       ]),
     ),
     recommended: z.string().nullable().describe('Null if every structure was skipped.'),

@@ -53,7 +53,7 @@ export const RebuildRequest = options(index).meta({ examples: [{ structure: 'lay
 
 export const UploadOptions = options({
   ...settings,
-  format: z.enum(UPLOAD_FORMATS).describe('By default it is told from the content type or the bytes.').optional(),
+  format: z.enum(UPLOAD_FORMATS).describe('By default it is told from the bytes.').optional(),
   encoding: z.string().describe('The character encoding of a text file, such as windows-1252.').optional(),
   delimiter: z.string().describe('One character, or comma, semicolon, tab, bar or space.').optional(),
   quote: z
@@ -62,10 +62,10 @@ export const UploadOptions = options({
     .optional(),
   decimal: z.enum(['.', ',']).describe('The decimal mark.').optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).describe('How to read a date such as 03/04/2020, or 20/04/03.').optional(),
-  skipRows: tally.describe('Rows to pass over before the header.').optional(),
+  skipRows: tally.describe('Rows to pass over before the header. No title is then looked for.').optional(),
   header: z.boolean().describe('Whether the first row of a table names its columns.').optional(),
   sheet: z.string().describe('The name of a sheet in a workbook, or its number from 1.').optional(),
-  member: z.string().describe('The file to read in a zip archive.').optional(),
+  member: z.string().describe('The file to read in a zip archive, by its path or its name.').optional(),
 });
 
 const ifNewer = z

@@ -18,8 +18,12 @@ const box = { latitude: [40, 41], longitude: [-75, -73] };
 
 export const Bins = options({
   field: z.string(),
-  min: numberOrDate.describe('By default the least value among the matches.').optional(),
-  max: numberOrDate.describe('By default the greatest value among the matches.').optional(),
+  min: numberOrDate
+    .describe('By default the least value among the matches; without any, the other end or 0.')
+    .optional(),
+  max: numberOrDate
+    .describe('By default the greatest value among the matches. A day, a month or a year takes in all of it.')
+    .optional(),
   count: z.int().min(1),
 });
 
@@ -143,8 +147,15 @@ export const BatchRequest = options({ queries }).meta({
 });
 
 export const CompareRequest = options({
-  queries: queries.describe('The queries to time. By default, boxes sampled from the data.').optional(),
-  structures: z.array(z.string()).describe('The structures to try. All by default.').optional(),
+  queries: queries
+    .describe('The queries to time. By default a count, an aggregate and a report for each of 48 sampled boxes.')
+    .optional(),
+  structures: z
+    .array(z.string())
+    .describe(
+      'The structures to try: the present one with its options, the others with their defaults. All by default.',
+    )
+    .optional(),
 }).meta({ examples: [{ structures: ['kd-tree', 'layered-range-tree'] }] });
 
 export type Bins = z.infer<typeof Bins>;

@@ -6,7 +6,10 @@ import { byField, numberOrDate, options } from './parts.js';
 
 export const Scalar = z
   .union([z.number(), z.string(), z.boolean()], { error: 'a finite number, text, true or false' })
-  .describe('A value, read by the type of its field. A date is ISO 8601 text, milliseconds, or such as now-5m.');
+  .describe(
+    'A value, read by the type of its field. A date is ISO 8601 text, milliseconds (as text, five or more digits), or such as now-5m. ' +
+      'An integer that float64 would round is refused. Infinity and -Infinity, as text, leave an end open.',
+  );
 
 const bound = Scalar.nullable();
 const set = z.array(Scalar).max(MAX_SET);

@@ -174,7 +174,7 @@ export const grid: StructureDefinition = {
       default: 16,
       min: 1,
       max: 65_536,
-      description: 'The mean number of points in a cell.',
+      description: 'The mean number of points in a cell. With many dimensions, only some are divided.',
     },
   },
   complexity: {

@@ -15,7 +15,8 @@ export const SPLIT_OPTION: OptionInfo = {
   type: 'choice',
   default: 'cycle',
   choices: ['cycle', 'spread'],
-  description: 'Split the dimensions in turn, or always the one whose values lie furthest apart.',
+  description:
+    'Split the dimensions in turn, or always the one whose values lie furthest apart, which suits dimensions that share a unit and gives up the bound.',
 };
 
 export interface KdLayout {

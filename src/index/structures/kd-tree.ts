@@ -188,7 +188,14 @@ export const kdTree: StructureDefinition = {
   dynamic: false,
   options: {
     split: SPLIT_OPTION,
-    leafSize: { type: 'integer', default: 48, min: 1, max: CHUNK, description: 'The most points in a leaf.' },
+    leafSize: {
+      type: 'integer',
+      default: 48,
+      min: 1,
+      max: CHUNK,
+      description:
+        'The most points in a leaf; 1 acts as 2. Larger is smaller and builds sooner, but tests more points.',
+    },
   },
   complexity: {
     build: 'O(n log n)',

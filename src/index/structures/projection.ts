@@ -1,6 +1,7 @@
 /**
  * A sorted array a dimension. A query bisects each, and tests the narrowest slab against the other dimensions.
  * Report O(d log n + slab); where only one dimension is bounded, count and aggregate are O(log n). Space O(dn).
+ * A histogram takes several times as long when that slab is not dimension 0's.
  * Layout: the store is sorted by dimension 0, and each further order lists slots by value, then slot.
  */
 import { type BlockOptions, BlockOrder, type BlockOrderState } from '../block-order.js';

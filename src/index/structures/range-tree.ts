@@ -23,7 +23,7 @@ export const rangeTree: StructureDefinition = {
   multiOrder: true,
   options: {
     stride: strideOption(
-      'Keep inner trees only on every stride-th level: smaller and quicker to build, slower to ask.',
+      'Keep inner trees only on every stride-th level: about that many times less memory a dimension, and up to 2^stride / stride times the nodes visited.',
     ),
   },
   complexity: {

@@ -1,7 +1,7 @@
 /** The names inside a data folder. Whatever has none of these names is left alone. */
 import { randomUUID } from 'node:crypto';
 
-/** Holds the format version of the folder as a whole. */
+/** Holds the format version of the folder as a whole. A release refuses to start if it is newer than its own. */
 export const MARKER_FILE = 'orthant.json';
 
 /** In a dataset's folder: its snapshot, if it has one, and then its log. */
