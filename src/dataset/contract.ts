@@ -1,5 +1,6 @@
 /** What the catalog asks of a dataset, and what it gives one. */
 import type { Limits } from '../limits.js';
+import type { Peer } from './engine/peer.js';
 import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
 import type { Description, Schema } from './schema.js';
 import type { Table } from './table.js';
@@ -79,6 +80,8 @@ export interface Caller {
   readonly signal?: AbortSignal;
   /** Is told the bytes that the query holds in all, before it allocates them. It throws to refuse. */
   hold?(bytes: number): void;
+  /** The holders of the rest of the points, which the answer takes in. The caller closes them. */
+  readonly peers?: readonly Peer[];
 }
 
 /** A read sees the version at its call, and no write waits for it. Long ones yield, and keep to the query deadline. */
@@ -88,7 +91,8 @@ export interface DatasetReader {
   readonly count: number;
   readonly bytes: Description['bytes'];
   readonly watching: Watchable;
-  describe(): Description | Promise<Description>;
+  /** `bytes` leaves the caller's peers out. */
+  describe(caller?: Caller): Description | Promise<Description>;
   /** The point as a table of one row. */
   point(key: Scalar): Table | undefined;
   query(query: Query, caller?: Caller): Answer | Promise<Answer>;
@@ -96,7 +100,9 @@ export interface DatasetReader {
   export(query: ExportQuery, caller?: Caller): Promise<Export>;
   compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison>;
   /** The write that deletes a selection, with the clock read. Refuses one that looks like a slip. */
-  planDelete(selection: Selection): Promise<Write>;
+  planDelete(selection: Selection, caller?: Caller): Promise<Write>;
+  /** Its points at the present version, as a peer for another process's read. */
+  openPeer(caller?: Caller): Peer & { readonly version: number };
 }
 
 export interface DatasetWriter {

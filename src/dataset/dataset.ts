@@ -17,7 +17,8 @@ import type {
   SnapshotHead,
   SnapshotPart,
 } from './contract.js';
-import { describeFields } from './describe.js';
+import { describePoints } from './describe.js';
+import type { Peer } from './engine/peer.js';
 import { Read } from './engine/read.js';
 import { NextExpiry } from './expiry/next-expiry.js';
 import { keyPosition } from './fields.js';
@@ -54,7 +55,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
   private readonly maintenance: Maintenance;
   private readonly applier: WriteApplier;
   private readonly reader: Reader;
-  private described: Pick<Description, 'version' | 'fields'> | undefined;
+  private described: Pick<Description, 'version' | 'count' | 'fields'> | undefined;
 
   constructor(name: string, host: Host, { schema, version, loading }: DatasetOptions) {
     this.state = new DatasetState(name, host, schema, version, loading);
@@ -134,8 +135,8 @@ export class Dataset implements DatasetReader, DatasetWriter {
     this.state.resized();
   }
 
-  describe(): Description | Promise<Description> {
-    const read = new Read(this.state.view(), this.state.host.limits);
+  describe(caller?: Caller): Description | Promise<Description> {
+    const read = new Read(this.state.view(), this.state.host.limits, caller);
     return this.reader.run(read, this.description(read), 'other');
   }
 
@@ -171,12 +172,16 @@ export class Dataset implements DatasetReader, DatasetWriter {
     return compareStructures(this.reader, this.state.host, request, signal);
   }
 
-  async planDelete(selection: Selection): Promise<Write> {
-    const read = this.reader.open();
+  async planDelete(selection: Selection, caller?: Caller): Promise<Write> {
+    const read = this.reader.open(caller);
     const write = deleteWrite(selection, fieldsOf(read.view.schema), read.clock());
     const [doubt] = await this.reader.run(read, confirmDoubts(read, select(read, selection).doubts), 'other');
     if (doubt) throw new Problem('invalid-box', `${doubt} Nothing was deleted.`);
     return write;
+  }
+
+  openPeer(caller?: Caller): Peer & { readonly version: number } {
+    return this.reader.openPeer(caller);
   }
 
   prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite> {
@@ -203,9 +208,12 @@ export class Dataset implements DatasetReader, DatasetWriter {
   }
 
   private *description(read: Read): Steps<Description> {
-    const { schema, version, count } = read.view;
-    const fields = this.described?.version === version ? this.described.fields : yield* describeFields(read);
-    this.described = { version, fields };
+    const { schema, version } = read.view;
+    // Peers may be at other versions.
+    const isAlone = !read.caller?.peers;
+    const { count, fields } =
+      isAlone && this.described?.version === version ? this.described : yield* describePoints(read);
+    if (isAlone) this.described = { version, count, fields };
     const { key, dimensions, measures, structure, options, expiry } = schema;
     return {
       name: this.name,

@@ -1,9 +1,12 @@
 /** Runs a dataset's reads. One that outlasts a slice pins its view and goes on in turns, while writes go on too. */
 import { Problem, quote } from '../problem.js';
 import type { Caller, Export, Reading, SnapshotPart } from './contract.js';
+import type { Peer } from './engine/peer.js';
 import { Read } from './engine/read.js';
+import type { ReduceRequest } from './engine/requests.js';
+import { gatherTable } from './ordering/point-table.js';
 import { ExportPlan } from './queries/export.js';
-import { gatherTable } from './queries/points.js';
+import { Responder } from './queries/responder.js';
 import type { ExportQuery } from './query.js';
 import type { DatasetState } from './state.js';
 import { type Lane, runInTurns, runSlice, runToEnd, type Steps } from './steps.js';
@@ -58,6 +61,18 @@ export class Reader {
       reading.close();
       throw error;
     }
+  }
+
+  openPeer(caller?: Caller): Peer & { readonly version: number } {
+    const read = this.open(caller);
+    const responder = new Responder(read);
+    const unpin = this.dataset.pin(read.view);
+    return {
+      version: read.view.version,
+      ask: async (request: object): Promise<object> =>
+        this.run(read, responder.respond(request as ReduceRequest), 'query'),
+      close: unpin,
+    };
   }
 
   /** Every point with every field, while loading too. */

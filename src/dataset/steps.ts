@@ -3,8 +3,11 @@
  * loop, so that a request waits for one slice however many jobs are under way.
  */
 
+/** A pause may give a promise: until that has resolved, the work has nothing to do. It never rejects. */
+type Pause = Promise<unknown> | undefined;
+
 /** Long work that pauses every half millisecond or so, to let its driver yield, keep a deadline or give up. */
-export type Steps<T> = Generator<void, T, void>;
+export type Steps<T> = Generator<Pause, T, void>;
 
 /** Values handled between pauses, where each is a scattered read. */
 export const STEP_VALUES = 16_384;
@@ -34,12 +37,12 @@ export function turn(lane: Lane = 'other'): Promise<void> {
 }
 
 /** Work that ends in its first step never looks at the clock. */
-export function runSlice<T>(steps: Steps<T>, lane: Lane): IteratorResult<void, T> {
+export function runSlice<T>(steps: Steps<T>, lane: Lane): IteratorResult<Pause, T> {
   let step = steps.next();
-  if (step.done) return step;
+  if (step.done || step.value) return step;
   const end = performance.now() + SLICE_MILLIS[lane];
   do step = steps.next();
-  while (!step.done && performance.now() < end);
+  while (!step.done && !step.value && performance.now() < end);
   return step;
 }
 
@@ -55,6 +58,7 @@ export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => v
     }
     const step = runSlice(steps, lane);
     if (step.done) return step.value;
+    if (step.value) await step.value;
   }
 }
 
@@ -65,7 +69,7 @@ export async function runSliced<T>(steps: Steps<T>, signal?: AbortSignal): Promi
 }
 
 /** Runs steps that are known to be few, without a pause. */
-export function runToEnd<T>(steps: Steps<T>): T {
+export function runToEnd<T>(steps: Generator<unknown, T, void>): T {
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
@@ -76,6 +80,19 @@ export function runToEnd<T>(steps: Steps<T>): T {
 // biome-ignore lint/correctness/useYield: it has nothing to pause for
 export function* finished<T>(result: T): Steps<T> {
   return result;
+}
+
+/** What another thread or process will give, as steps. They need not be run: a rejection then goes unseen. */
+export function awaited<T>(promise: Promise<T>): Steps<T> {
+  let outcome: PromiseSettledResult<T> | undefined;
+  const settling = Promise.allSettled([promise]).then(([settled]) => {
+    outcome = settled;
+  });
+  return (function* (): Steps<T> {
+    while (!outcome) yield settling;
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  })();
 }
 
 /** Calls `work` on [0, length) in pieces of `size`, pausing between them. */

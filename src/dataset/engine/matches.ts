@@ -1,25 +1,44 @@
 /** The matches of a selection in a whole view, and the one way in which a query is worked out over them. */
 import type { Criteria } from '../selection/criteria.js';
-import type { Steps } from '../steps.js';
+import { awaited, type Steps } from '../steps.js';
+import type { Peer } from './peer.js';
 import type { Read } from './read.js';
+import type { FollowUpRequest, Origin, ReduceRequest, Reply, Task } from './requests.js';
 import { SegmentMatches } from './segment-matches.js';
 
-/** A query as parts that can be worked out anywhere: each segment gives a partial result, and any two of those merge. */
-export interface Reducer<Partial> {
+/** Puts a question to the peer that gave a partial result. It goes out at once, and the steps wait for the answer. */
+export type FollowUp = (question: unknown) => Steps<unknown>;
+
+/**
+ * A query as parts that can be worked out anywhere: each segment, thread or peer gives a partial result, and any two of
+ * those merge. `Packed` is the plain data that a partial result travels as; without `pack`, it is that already.
+ */
+export interface Reducer<Partial, Packed = Partial> {
+  readonly task: Task;
   /** The result for no points. */
   readonly empty: Partial;
   /** `before` is the result for the segments so far. It may spare this one work, and is merged with it afterwards. */
   search(matches: SegmentMatches, before: Partial): Steps<Partial>;
   /** It may take either apart. */
   merge(a: Partial, b: Partial): Steps<Partial>;
+  pack?(partial: Partial): Steps<Packed>;
+  unpack?(packed: Packed, followUp: FollowUp): Steps<Partial>;
+  /** Answers a follow-up about what `pack` left out. */
+  recall?(partial: Partial, question: unknown): Steps<unknown>;
 }
+
+let nextId = 0;
 
 export class Matches {
   readonly segments: readonly SegmentMatches[];
+  private id: number | undefined = undefined;
+  private shared = false;
 
+  /** Without an `origin`, they are only those of this process. */
   constructor(
     readonly read: Read,
     readonly criteria: Criteria,
+    readonly origin: Origin | undefined = undefined,
   ) {
     const { view, meter } = read;
     this.segments = view.segments.map((segment) => new SegmentMatches(view, segment, criteria, meter));
@@ -33,15 +52,58 @@ export class Matches {
 
   /** Has each segment searched once, however often it is reduced. */
   share(): void {
+    this.shared = true;
     for (const segment of this.segments) segment.shared = true;
   }
 
-  *reduce<Partial>(reducer: Reducer<Partial>): Steps<Partial> {
+  *reduce<Partial, Packed>(reducer: Reducer<Partial, Packed>): Steps<Partial> {
+    const elsewhere = this.origin && this.read.caller?.peers?.map((peer) => this.reduceAt(peer, reducer));
     let result = reducer.empty;
     for (const segment of this.segments) {
       const partial = yield* reducer.search(segment, result);
       result = result === reducer.empty ? partial : yield* reducer.merge(result, partial);
     }
+    if (!elsewhere) return result;
+    for (const steps of elsewhere) {
+      const partial = yield* steps;
+      if (partial === reducer.empty) continue;
+      result = result === reducer.empty ? partial : yield* reducer.merge(result, partial);
+    }
     return result;
   }
+
+  /** The request goes out at once. */
+  private reduceAt<Partial, Packed>(peer: Peer, reducer: Reducer<Partial, Packed>): Steps<Partial> {
+    const ask = (request: ReduceRequest | FollowUpRequest): Steps<unknown> =>
+      this.resultOf(awaited(peer.ask(request) as Promise<Reply>));
+    return unpacked(reducer, ask(this.requestFor(reducer.task)), (question) => ask({ question }));
+  }
+
+  private requestFor(task: Task): ReduceRequest {
+    const { read, shared } = this;
+    this.id ??= nextId++;
+    return { schema: read.view.schema, now: read.clock(), id: this.id, origin: this.origin as Origin, shared, task };
+  }
+
+  private *resultOf(reply: Steps<Reply>): Steps<unknown> {
+    const { result, effort } = yield* reply;
+    this.read.meter.include(effort);
+    return result;
+  }
+}
+
+/** Null stands for the empty result. */
+function* unpacked<Partial, Packed>(
+  reducer: Reducer<Partial, Packed>,
+  result: Steps<unknown>,
+  followUp: FollowUp,
+): Steps<Partial> {
+  const packed = yield* result;
+  if (packed === null) return reducer.empty;
+  return reducer.unpack ? yield* reducer.unpack(packed as Packed, followUp) : (packed as Partial);
+}
+
+export function* packed<Partial, Packed>(reducer: Reducer<Partial, Packed>, partial: Partial): Steps<unknown> {
+  if (partial === reducer.empty) return null;
+  return reducer.pack ? yield* reducer.pack(partial) : partial;
 }

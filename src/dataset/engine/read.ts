@@ -13,8 +13,9 @@ export class Read {
   answerBytes = 0;
   /** What the query in hand needs beside its answer. */
   scratchBytes = 0;
+  /** One time for all of the request, once `clock` has read it. */
+  now: number | undefined = undefined;
   private declared = 0;
-  private now: number | undefined = undefined;
 
   constructor(
     readonly view: View,
@@ -25,7 +26,6 @@ export class Read {
     this.meter = new WorkMeter(tuning);
   }
 
-  /** One time for all of the request. */
   readonly clock = (): number => {
     this.now ??= Date.now();
     return this.now;

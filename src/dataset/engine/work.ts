@@ -20,6 +20,13 @@ export const DEFAULT_TUNING: Tuning = {
 
 const NODE_COST = 25;
 
+/** What `explain` tells of some work. */
+export interface Effort {
+  readonly nodesVisited: number;
+  readonly pointsTested: number;
+  readonly used: readonly AccessPath[];
+}
+
 export class WorkMeter {
   nodesVisited = 0;
   pointsTested = 0;
@@ -32,6 +39,17 @@ export class WorkMeter {
 
   get used(): AccessPath[] {
     return ACCESS_PATHS.filter((_, bit) => this.paths & (1 << bit));
+  }
+
+  get effort(): Effort {
+    return { nodesVisited: this.nodesVisited, pointsTested: this.pointsTested, used: this.used };
+  }
+
+  /** Counts what was done for the query elsewhere. */
+  include({ nodesVisited, pointsTested, used }: Effort): void {
+    this.nodesVisited += nodesVisited;
+    this.pointsTested += pointsTested;
+    for (const path of used) this.use(path);
   }
 
   /** Starts the counts of another query. */

@@ -3,20 +3,17 @@ import { NUMBERING_BYTES, Numbering } from '../columns/numbering.js';
 import { findText, type Texts } from '../columns/texts.js';
 import type { Read } from '../engine/read.js';
 import type { Steps } from '../steps.js';
-import type { FieldPartial, ValueRun } from './partial.js';
+import { holdValues, type PackedValues, packValues, unpackValues } from './packed-values.js';
+import { askDistant, type FieldPartial, type ValueRun } from './partial.js';
 
-export function* countDistinct({ runs }: FieldPartial, read: Read): Steps<number> {
+export function* countDistinct(partial: FieldPartial, read: Read): Steps<number> {
   const scratchBefore = read.scratchBytes;
-  // Numbers mean the same everywhere, but a text's code only within its dictionary.
-  const dictionaryOf = ({ encoding }: ValueRun): Texts | undefined =>
-    encoding.kind === 'texts' ? encoding.dictionary : undefined;
+  const distant = (yield* askDistant<PackedValues[]>(partial, { kind: 'distinct' })).flat();
+  for (const packed of distant) holdValues(packed, read);
   const earlier: { dictionary: Texts; codes: Numbering }[] = [];
   let distinct = 0;
-  for (const dictionary of new Set(runs.map(dictionaryOf))) {
-    const codes = yield* numberAll(
-      runs.filter((run) => dictionaryOf(run) === dictionary),
-      read,
-    );
+  for (const [dictionary, runs] of byDictionary([...partial.runs, ...distant.flatMap(unpackValues)])) {
+    const codes = yield* numberAll(runs, read);
     distinct += codes.size;
     if (!dictionary) continue;
     const { bytes, starts, ends } = dictionary;
@@ -31,6 +28,26 @@ export function* countDistinct({ runs }: FieldPartial, read: Read): Steps<number
   }
   read.scratchBytes = scratchBefore;
   return distinct;
+}
+
+/** The different values that this process has, for a peer to count with its own. */
+export function* packDistinct(partial: FieldPartial, read: Read): Steps<PackedValues[]> {
+  const packed: PackedValues[] = [];
+  for (const runs of byDictionary(partial.runs).values()) {
+    const { keys, size } = yield* numberAll(runs, read);
+    packed.push(yield* packValues(keys.subarray(0, size), runs[0].encoding));
+  }
+  return packed;
+}
+
+/** Numbers mean the same everywhere, but a text's code only within its dictionary. */
+function byDictionary(runs: readonly ValueRun[]): Map<Texts | undefined, ValueRun[]> {
+  const alike = new Map<Texts | undefined, ValueRun[]>();
+  for (const run of runs) {
+    const dictionary = run.encoding.kind === 'texts' ? run.encoding.dictionary : undefined;
+    if (!alike.get(dictionary)?.push(run)) alike.set(dictionary, [run]);
+  }
+  return alike;
 }
 
 function* numberAll(runs: readonly ValueRun[], read: Read): Steps<Numbering> {

@@ -1,14 +1,12 @@
 /** The ops of an aggregate: which types have each, what it needs of the values, and how it is worked out. */
 import { Problem, quote } from '../../problem.js';
-import { numberOf, type Value } from '../columns/encoding.js';
-import { GREATEST, LEAST, ROOT, ZONE_WIDTH } from '../columns/zone-map.js';
+import type { Value } from '../columns/encoding.js';
 import type { Read } from '../engine/read.js';
 import { AGGREGATE_OPS, type AggregateOp, type FieldAggregate, PERCENTILE, type Scalar } from '../query.js';
 import { formatDate } from '../scalars.js';
 import type { QueryField } from '../selection/fields.js';
 import type { Steps } from '../steps.js';
 import type { FieldType } from '../table.js';
-import type { View } from '../view.js';
 import { countDistinct } from './distinct.js';
 import { type Overflow, product, scaledSum, standardDeviation } from './moments.js';
 import type { FieldPartial } from './partial.js';
@@ -21,7 +19,7 @@ export interface Needs {
   readonly extremes: boolean;
   /** A way to count those below a pivot. */
   readonly ranks: boolean;
-  readonly values: boolean;
+  values: boolean;
 }
 
 /** A field, and the figures that are wanted of it. */
@@ -119,18 +117,15 @@ export function readOps(field: QueryField, asked: readonly AggregateOp[] | undef
   );
 }
 
-export function needsOf({ field, ops }: Measurement, view: View): Needs {
+export function needsOf({ ops }: Measurement): Needs {
   const needs = { sum: false, extremes: false, ranks: false, values: false };
   for (const op of ops) for (const need of figureOf(op).needs) needs[need] = true;
-  if (field.type === 'number' && (ops.includes('sum') || ops.includes('mean'))) {
-    needs.values ||= view.segments.some(({ segment }) => {
-      const column = segment.column(field.position);
-      const root = (figure: number): number =>
-        column ? numberOf(column.encoding, column.zones[ZONE_WIDTH * ROOT + figure]) : 0;
-      return mayOverflow({ count: view.count, min: root(LEAST), max: root(GREATEST) });
-    });
-  }
   return needs;
+}
+
+/** True if a sum may have overflowed, and there are no values to add up with more care. They take a round of their own. */
+export function lacksValues(needs: Needs, partial: Pick<FieldPartial, 'count' | 'min' | 'max'>): boolean {
+  return needs.sum && !needs.values && mayOverflow(partial);
 }
 
 /** One figure, as it is compared with others. */

@@ -4,7 +4,7 @@
  */
 import type { WorkMeter } from '../engine/work.js';
 import type { Steps } from '../steps.js';
-import type { FieldPartial } from './partial.js';
+import { askDistant, type FieldPartial } from './partial.js';
 
 /** A value too large for float64, known by its order of magnitude. */
 export interface Overflow {
@@ -16,22 +16,39 @@ function scaleFor(magnitude: number): number {
   return 2 ** -Math.max(Math.min(Math.floor(Math.log2(magnitude)) + 1, 1024), -1000);
 }
 
+/** What a value adds to a sum: ((value × scale − origin) × zoom − mean), or the square of that. */
+export interface Term {
+  readonly scale: number;
+  readonly origin: number;
+  readonly zoom: number;
+  readonly mean: number;
+  readonly squared: boolean;
+}
+
 /**
  * Adds up terms of at most 1 in size. Each is cut into three parts on fixed grids, coarse enough that no sum of parts
  * is ever rounded. So the total is the same in any order, and whether equal values come singly or under a weight.
  */
-function* reproducibleSum(
-  { runs, count }: FieldPartial,
-  term: (value: number) => number,
-  meter: WorkMeter,
-): Steps<number> {
+function* reproducibleSum(partial: FieldPartial, term: Term, meter: WorkMeter): Steps<number> {
+  const { count } = partial;
+  const sums = yield* sumParts(partial, term, count, meter);
+  for (const other of yield* askDistant<number[]>(partial, { kind: 'sum', term, count })) {
+    for (let fold = 0; fold < 3; fold++) sums[fold] += other[fold];
+  }
+  return sums[0] + (sums[1] + sums[2]);
+}
+
+/** The three sums, over the values that this process has of `count` in all. */
+export function* sumParts({ runs }: FieldPartial, term: Term, count: number, meter: WorkMeter): Steps<number[]> {
+  const { scale, origin, zoom, mean, squared } = term;
   const room = 2 ** (Math.ceil(Math.log2(count)) + 1);
   const grids = [0, 1, 2].map((fold) => 1.5 * room * (room * 2 ** -52) ** fold);
   const sums = [0, 0, 0];
   for (const run of runs) {
     const { values, weights } = run.read();
     for (let i = 0; i < values.length; i++) {
-      let rest = term(values[i]);
+      let rest = (values[i] * scale - origin) * zoom - mean;
+      if (squared) rest *= rest;
       for (let fold = 0; fold < 3; fold++) {
         const part = rest + grids[fold] - grids[fold];
         sums[fold] += weights ? weights[i] * part : part;
@@ -41,13 +58,13 @@ function* reproducibleSum(
     meter.charge(10 * values.length);
     if (meter.due()) yield;
   }
-  return sums[0] + (sums[1] + sums[2]);
+  return sums;
 }
 
 /** The sum and the mean of values whose plain sum might overflow. There must be at least one. */
 export function* scaledSum(partial: FieldPartial, meter: WorkMeter): Steps<{ sum: number | Overflow; mean: number }> {
   const scale = scaleFor(Math.max(-(partial.min as number), partial.max as number));
-  const scaled = yield* reproducibleSum(partial, (value) => value * scale, meter);
+  const scaled = yield* reproducibleSum(partial, { scale, origin: 0, zoom: 1, mean: 0, squared: false }, meter);
   const sum = scaled / scale;
   const log10 = Math.log10(Math.abs(scaled)) - Math.log10(scale);
   return { sum: Number.isFinite(sum) ? sum : { log10 }, mean: scaled / partial.count / scale };
@@ -61,9 +78,9 @@ export function* standardDeviation(partial: FieldPartial, meter: WorkMeter): Ste
   const scale = scaleFor(Math.max(-min, max));
   const origin = min * scale;
   const zoom = scaleFor(max * scale - origin);
-  const offset = (value: number): number => (value * scale - origin) * zoom;
+  const offset: Term = { scale, origin, zoom, mean: 0, squared: false };
   const mean = (yield* reproducibleSum(partial, offset, meter)) / partial.count;
-  const squares = yield* reproducibleSum(partial, (value) => (offset(value) - mean) ** 2, meter);
+  const squares = yield* reproducibleSum(partial, { ...offset, mean, squared: true }, meter);
   return Math.sqrt(squares / partial.count) / zoom / scale;
 }
 
@@ -73,7 +90,13 @@ const BAND = 2 ** BAND_BITS;
 const SPLITTER = 2 ** 27 + 1;
 
 /** A number as (high + low) × BAND^bands: twice the digits of a float64, and any size. */
-class Wide {
+export interface Digits {
+  readonly high: number;
+  readonly low: number;
+  readonly bands: number;
+}
+
+class Wide implements Digits {
   low = 0;
   bands = 0;
 
@@ -82,7 +105,7 @@ class Wide {
   }
 
   /** Dekker's product, which finds the rounding error of `high` exactly. */
-  multiply({ high, low, bands }: Wide): void {
+  multiply({ high, low, bands }: Digits): void {
     const product = this.high * high;
     const [a, b] = [upperHalf(this.high), upperHalf(high)];
     const [c, d] = [this.high - a, high - b];
@@ -108,8 +131,8 @@ function upperHalf(value: number): number {
   return spread - (spread - value);
 }
 
-/** Worked out to twice the precision and rounded once. One too near zero for float64 is 0. */
-export function* product({ runs }: FieldPartial, meter: WorkMeter): Steps<number | Overflow> {
+/** The product of the values that this process has. */
+export function* wideProduct({ runs }: FieldPartial, meter: WorkMeter): Steps<Wide> {
   const total = new Wide(1);
   for (const run of runs) {
     const { values, weights } = run.read();
@@ -123,6 +146,13 @@ export function* product({ runs }: FieldPartial, meter: WorkMeter): Steps<number
     meter.charge(30 * values.length);
     if (meter.due()) yield;
   }
+  return total;
+}
+
+/** Worked out to twice the precision and rounded once. One too near zero for float64 is 0. */
+export function* product(partial: FieldPartial, meter: WorkMeter): Steps<number | Overflow> {
+  const total = yield* wideProduct(partial, meter);
+  for (const other of yield* askDistant<Digits>(partial, { kind: 'product' })) total.multiply(other);
   let result = total.high;
   // Six bands take any digits past either end of float64.
   for (let band = 0; band < Math.min(Math.abs(total.bands), 6); band++) result *= total.bands > 0 ? BAND : 1 / BAND;

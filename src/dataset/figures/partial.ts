@@ -2,6 +2,7 @@
 import type { Summary } from '../../index/types.js';
 import type { WaveletRanges } from '../../index/wavelet-matrix.js';
 import { decode, type Encoding, type Value } from '../columns/encoding.js';
+import type { Steps } from '../steps.js';
 
 /** Up to a vector of values, none missing, in any order. A text is its code. */
 export interface WeightedValues {
@@ -27,6 +28,9 @@ export interface ValueRanges {
   readonly ranges: WaveletRanges;
 }
 
+/** Values that stay with a peer, which answers the questions of recall.ts about them. */
+export type DistantValues = (question: { readonly kind: string }) => Steps<unknown>;
+
 /** The values themselves are kept only for the figures that no summary gives. */
 export interface FieldPartial {
   readonly count: number;
@@ -35,9 +39,10 @@ export interface FieldPartial {
   readonly max: Value | null;
   readonly runs: readonly ValueRun[];
   readonly ranges: readonly ValueRanges[];
+  readonly distant: readonly DistantValues[];
 }
 
-export const NO_VALUES: FieldPartial = { count: 0, sum: 0, min: null, max: null, runs: [], ranges: [] };
+export const NO_VALUES: FieldPartial = { count: 0, sum: 0, min: null, max: null, runs: [], ranges: [], distant: [] };
 
 /** In the summary of a text, `min` and `max` are codes. */
 export function partialOf(
@@ -51,7 +56,7 @@ export function partialOf(
     if (summary.min > summary.max) return null;
     return encoding.kind === 'texts' ? decode(encoding, end) : end + 0;
   };
-  return { count, sum, min: valueAt(summary.min), max: valueAt(summary.max), runs, ranges };
+  return { count, sum, min: valueAt(summary.min), max: valueAt(summary.max), runs, ranges, distant: [] };
 }
 
 export function mergePartials(a: FieldPartial, b: FieldPartial): FieldPartial {
@@ -62,5 +67,16 @@ export function mergePartials(a: FieldPartial, b: FieldPartial): FieldPartial {
     max: a.max === null || (b.max !== null && b.max > a.max) ? b.max : a.max,
     runs: [...a.runs, ...b.runs],
     ranges: [...a.ranges, ...b.ranges],
+    distant: [...a.distant, ...b.distant],
   };
+}
+
+/** Asks all peers at once. */
+export function* askDistant<Answer>(
+  { distant }: FieldPartial,
+  question: { readonly kind: string; readonly [more: string]: unknown },
+): Steps<Answer[]> {
+  const answers: Answer[] = [];
+  for (const steps of distant.map((ask) => ask(question))) answers.push((yield* steps) as Answer);
+  return answers;
 }

@@ -6,7 +6,7 @@ import { firstWhere } from '../../index/arrays.js';
 import { numberOf } from '../columns/encoding.js';
 import type { WorkMeter } from '../engine/work.js';
 import type { Steps } from '../steps.js';
-import type { FieldPartial, ValueRanges, WeightedValues } from './partial.js';
+import { askDistant, type FieldPartial, type ValueRanges, type WeightedValues } from './partial.js';
 
 /** Interpolates linearly between the two nearest values. There must be at least one. */
 export function* percentile(partial: FieldPartial, percent: number, meter: WorkMeter): Steps<number> {
@@ -20,35 +20,71 @@ export function* percentile(partial: FieldPartial, percent: number, meter: WorkM
 }
 
 /** The value of a rank, from 0, and how many values are at most that one. */
-function* select(
-  { runs, ranges, count }: FieldPartial,
-  rank: number,
-  meter: WorkMeter,
-): Steps<{ value: number; through: number }> {
+function* select(partial: FieldPartial, rank: number, meter: WorkMeter): Steps<{ value: number; through: number }> {
   // The answer is the greatest value that has at most `rank` below it. The candidates lie strictly between these two.
   let [low, high] = [-Infinity, Infinity];
-  let through = count;
-  let passed = 0;
-  let candidates = runs.filter(({ length }) => length > 0).map((run) => new Candidates(run.read()));
+  let through = partial.count;
+  const own = new Selector(partial, meter);
+  const hasPeers = partial.distant.length > 0;
+  const askPeers = (pivot?: number): Steps<number[]> => askDistant(partial, { kind: 'rank', low, high, pivot });
   for (;;) {
-    const pivot = pivotIn(ranges, low, high) ?? candidates[candidates.length >> 1]?.pivot();
+    const pivot = own.pivot() ?? (hasPeers ? (yield* askPeers()).find((offer) => offer !== undefined) : undefined);
     if (pivot === undefined) return { value: low, through };
-    let below = passed;
-    for (const source of ranges) below += countBelow(source, pivot, meter);
-    for (const run of candidates) {
+    let below = yield* own.countBelow(pivot);
+    if (hasPeers) for (const count of yield* askPeers(pivot)) below += count;
+    if (below <= rank) low = pivot;
+    else [high, through] = [pivot, below];
+    yield* own.narrow(low, high);
+  }
+}
+
+/** One process's part in a selection. */
+export class Selector {
+  private low = -Infinity;
+  private high = Infinity;
+  /** The weight of the values of the runs that are at most `low`. */
+  private passed = 0;
+  private candidates: Candidates[];
+  private readonly ranges: readonly ValueRanges[];
+
+  constructor(
+    { runs, ranges }: FieldPartial,
+    private readonly meter: WorkMeter,
+  ) {
+    this.ranges = ranges;
+    this.candidates = runs.filter(({ length }) => length > 0).map((run) => new Candidates(run.read()));
+  }
+
+  /** A candidate, if it has one left. */
+  pivot(): number | undefined {
+    const { candidates } = this;
+    return pivotIn(this.ranges, this.low, this.high) ?? candidates[candidates.length >> 1]?.pivot();
+  }
+
+  *countBelow(pivot: number): Steps<number> {
+    const { meter } = this;
+    let below = this.passed;
+    for (const source of this.ranges) below += countBelow(source, pivot, meter);
+    for (const run of this.candidates) {
       below += run.weigh(pivot);
       meter.charge(50 + 4 * run.length);
       if (meter.due()) yield;
     }
-    if (below <= rank) low = pivot;
-    else [high, through] = [pivot, below];
-    for (const run of candidates) {
-      if (below <= rank) passed += run.atMost;
+    return below;
+  }
+
+  /** An end that has moved must be the pivot that was counted last. */
+  *narrow(low: number, high: number): Steps<void> {
+    if (low === this.low && high === this.high) return;
+    for (const run of this.candidates) {
+      if (low > this.low) this.passed += run.atMost;
       run.keep(low, high);
-      meter.charge(4 * run.length);
-      if (meter.due()) yield;
+      this.meter.charge(4 * run.length);
+      if (this.meter.due()) yield;
     }
-    candidates = candidates.filter(({ length }) => length > 0);
+    this.candidates = this.candidates.filter(({ length }) => length > 0);
+    this.low = low;
+    this.high = high;
   }
 }
 

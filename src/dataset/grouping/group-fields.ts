@@ -8,7 +8,14 @@ import type { Vector } from '../engine/vector.js';
 import { type FieldPartial, heldRun, partialOf, type ValueRun } from '../figures/partial.js';
 import type { Steps } from '../steps.js';
 
-export class GroupedField {
+/** One field of some groups, each known by its id. */
+export interface GroupFigures {
+  partial(group: number): FieldPartial;
+  /** The greatest size of its values, which must be numbers; at most 0 if it has none. */
+  magnitude(group: number): number;
+}
+
+export class GroupedField implements GroupFigures {
   /** By group, laid out as zones are, but with values where those have codes. */
   private summaries: Float64Array = new Float64Array(0);
   /** Until `finish`, values and their groups as they came. */
@@ -99,6 +106,10 @@ export class GroupedField {
       encoding,
       runs,
     );
+  }
+
+  magnitude(group: number): number {
+    return Math.max(-this.summaries[ZONE_WIDTH * group + LEAST], this.summaries[ZONE_WIDTH * group + GREATEST]);
   }
 
   private add(group: number, count: number, sum: number, least: number, greatest: number): void {

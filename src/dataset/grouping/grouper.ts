@@ -11,7 +11,7 @@ import type { Vector } from '../engine/vector.js';
 import { mergeSort } from '../ordering/merge-sort.js';
 import type { Segment } from '../segments/segment.js';
 import { inPieces, type Steps } from '../steps.js';
-import type { GroupedField } from './group-fields.js';
+import type { GroupedField, GroupFigures } from './group-fields.js';
 import type { GroupKey } from './group-keys.js';
 
 /** A group as one segment has it. The same group in further segments follows in `more`. */
@@ -19,13 +19,13 @@ export interface PartialGroup {
   readonly key: readonly (Value | null)[];
   /** In all of them. */
   count: number;
-  readonly fields: readonly (GroupedField | undefined)[];
+  readonly fields: readonly (GroupFigures | undefined)[];
   readonly id: number;
   more: PartialGroup | undefined;
 }
 
 /** What a group takes as an object, its texts aside. */
-const GROUP_BYTES = 200;
+export const GROUP_BYTES = 200;
 /** A node that spreads over groups is split while it has this many slots, if its field is a dimension. */
 const SPLIT_SLOTS = 1024;
 /** Finding a value's bin may take a look at a time zone, or arithmetic on long decimals. */

@@ -1,4 +1,5 @@
 /** What points are put in order by. Within a segment each key is a number, least first; between segments, a value. */
+import { euclidean, greatCircle } from '../../index/geometry/metrics.js';
 import type { Metric } from '../../index/types.js';
 import { codeFrom, decode, type Value } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
@@ -6,6 +7,7 @@ import { Space } from '../engine/space.js';
 import type { Vector } from '../engine/vector.js';
 import { SEQUENCE, type Segment } from '../segments/segment.js';
 import type { QueryField } from '../selection/fields.js';
+import { GEO_COST } from '../selection/within.js';
 
 /** A key of NaN leaves the point out. */
 export interface SegmentKey {
@@ -20,37 +22,44 @@ export interface SegmentKey {
   greatestKey(node: number, slots: number): number;
 }
 
-export interface SortKey {
+/** Plain data, so that it can be sent to a peer. */
+export type SortKey = {
   /** 1 for ascending and -1 for descending. Missing values come last either way. */
   readonly sign: number;
   /** The work that one key takes. */
   readonly cost: number;
-  bind(segment: Segment): SegmentKey;
+} & ({ readonly field: number; readonly missingKey: number } | Distance);
+
+/** From a point, whose coordinates are those of the axes: in a straight line, or with `geo` over the globe. */
+export interface Distance {
+  readonly axes: readonly QueryField[];
+  readonly point: readonly number[];
+  readonly geo: boolean;
 }
 
 export function fieldKey(field: number, sign: number, missing: 'last' | 'left out'): SortKey {
-  const missingKey = missing === 'last' ? Infinity : Number.NaN;
-  return {
-    sign,
-    cost: 3,
-    bind(segment: Segment): SegmentKey {
-      const column = segment.column(field);
-      return column ? new ColumnKey(column, sign, missingKey) : new AbsentKey(missingKey);
-    },
-  };
+  return { sign, cost: 3, field, missingKey: missing === 'last' ? Infinity : Number.NaN };
 }
 
 export const UPLOAD_ORDER = fieldKey(SEQUENCE, 1, 'last');
 
-export function distanceKey(metric: Metric, axes: readonly QueryField[], cost: number): SortKey {
-  return {
-    sign: 1,
-    cost,
-    bind: (segment: Segment): SegmentKey =>
-      axes.every(({ position }) => segment.column(position))
-        ? new DistanceKey(metric, new Space(segment, axes))
-        : new AbsentKey(Number.NaN),
-  };
+export function distanceKey(distance: Distance): SortKey {
+  return { sign: 1, cost: distance.geo ? GEO_COST : 10 + 5 * distance.axes.length, ...distance };
+}
+
+/** The positions of the fields that it reads. */
+export function fieldsOfKey(key: SortKey): number[] {
+  return 'field' in key ? [key.field] : key.axes.map(({ position }) => position);
+}
+
+export function bindKey(key: SortKey, segment: Segment): SegmentKey {
+  if ('field' in key) {
+    const column = segment.column(key.field);
+    return column ? new ColumnKey(column, key.sign, key.missingKey) : new AbsentKey(key.missingKey);
+  }
+  const { axes, point, geo } = key;
+  if (!axes.every(({ position }) => segment.column(position))) return new AbsentKey(Number.NaN);
+  return new DistanceKey(geo ? greatCircle(point[0], point[1]) : euclidean(point), new Space(segment, axes));
 }
 
 export function compareValues(a: Value | null, b: Value | null, sign: number): number {

@@ -2,12 +2,14 @@
 import type { Backlog } from '../../index/backlog.js';
 import type { Box } from '../../index/types.js';
 import type { Collector, Span } from '../engine/collector.js';
-import type { Matches } from '../engine/matches.js';
+import type { Matches, Reducer } from '../engine/matches.js';
+import type { Read } from '../engine/read.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
 import type { Vector } from '../engine/vector.js';
 import { FieldAccumulator } from '../figures/accumulator.js';
-import { answerFigures, type Measurement, needsOf, readOps } from '../figures/figures.js';
+import { answerFigures, lacksValues, type Measurement, type Needs, needsOf, readOps } from '../figures/figures.js';
 import { type FieldPartial, mergePartials, NO_VALUES } from '../figures/partial.js';
+import { recallValues, type ValuesQuestion } from '../figures/recall.js';
 import type { SegmentIndex } from '../segments/segment.js';
 import type { Condition } from '../selection/conditions.js';
 import { finished, type Steps } from '../steps.js';
@@ -58,20 +60,20 @@ class Aggregator implements Collector {
   }
 }
 
-/** Over the matches that also meet the `extra` conditions. */
-export function totalsOf(
-  all: Matches,
-  measurements: readonly Measurement[],
-  extra?: readonly Condition[],
-): Steps<Totals> {
-  const { read } = all;
-  const needs = measurements.map((measurement) => needsOf(measurement, read.view));
-  return all.reduce<Totals>({
-    empty: { count: 0, fields: measurements.map(() => NO_VALUES) },
+interface TotalsOptions {
+  readonly fields: readonly { readonly position: number; readonly needs: Needs }[];
+  readonly extra: readonly Condition[] | undefined;
+}
+
+export function totalling(options: TotalsOptions, read: Read): Reducer<Totals> {
+  const { fields, extra } = options;
+  return {
+    task: { name: 'totals', options },
+    empty: { count: 0, fields: fields.map(() => NO_VALUES) },
     *search(matches: SegmentMatches): Steps<Totals> {
-      const accumulators = measurements.map(({ field: { position } }, i) => {
+      const accumulators = fields.map(({ position, needs }) => {
         const column = matches.segment.column(position);
-        return column && new FieldAccumulator(position, column, needs[i], matches, read);
+        return column && new FieldAccumulator(position, column, needs, matches, read);
       });
       const aggregator = new Aggregator(accumulators.filter((accumulator) => accumulator !== undefined));
       yield* matches.collect(aggregator, extra);
@@ -79,7 +81,35 @@ export function totalsOf(
     },
     merge: (a, b) =>
       finished({ count: a.count + b.count, fields: a.fields.map((partial, i) => mergePartials(partial, b.fields[i])) }),
-  });
+    pack: ({ count, fields }) =>
+      finished({ count, fields: fields.map((partial) => ({ ...partial, runs: [], ranges: [] })) }),
+    unpack: ({ count, fields }, followUp) =>
+      finished({
+        count,
+        fields: fields.map((partial, field) => ({ ...partial, distant: [(about) => followUp({ field, about })] })),
+      }),
+    recall(totals: Totals, question: unknown): Steps<unknown> {
+      const { field, about } = question as { field: number; about: ValuesQuestion };
+      return recallValues(totals.fields[field], about, read);
+    },
+  };
+}
+
+/** Over the matches that also meet the `extra` conditions. */
+export function* totalsOf(
+  matches: Matches,
+  measurements: readonly Measurement[],
+  extra?: readonly Condition[],
+): Steps<Totals> {
+  const needs = measurements.map(needsOf);
+  const reduce = (): Steps<Totals> => {
+    const fields = measurements.map(({ field: { position } }, i) => ({ position, needs: needs[i] }));
+    return matches.reduce(totalling({ fields, extra }, matches.read));
+  };
+  const totals = yield* reduce();
+  const lacking = needs.filter((each, i) => lacksValues(each, totals.fields[i]));
+  for (const each of lacking) each.values = true;
+  return lacking.length > 0 ? yield* reduce() : totals;
 }
 
 export const aggregate: QueryDefinition<'aggregate'> = (query, { fields, schema }) => {

@@ -4,8 +4,7 @@ import type { Read } from '../engine/read.js';
 import type { Answer, Query, Selection } from '../query.js';
 import { DAY_MILLIS } from '../scalars.js';
 import type { Doubt } from '../selection/bounds.js';
-import { numberCondition } from '../selection/conditions.js';
-import { criteriaOf, readSelection, type Scope, scopeOf } from '../selection/criteria.js';
+import { readSelection, type Scope, scopeOf } from '../selection/criteria.js';
 import type { Steps } from '../steps.js';
 import { EXISTS } from './count.js';
 import { planQuery } from './table.js';
@@ -22,7 +21,7 @@ export function scopeFor(read: Read): Scope {
 
 export function select(read: Read, selection: Selection): Selected {
   const scope = scopeFor(read);
-  const matches = new Matches(read, readSelection(selection, scope));
+  const matches = new Matches(read, readSelection(selection, scope), { selection });
   return { matches, doubts: scope.reader.doubts };
 }
 
@@ -49,8 +48,8 @@ function* answer(read: Read, query: Query, selectFor: (read: Read, query: Query)
 export function* confirmDoubts(read: Read, doubts: readonly Doubt[]): Steps<string[]> {
   const messages: string[] = [];
   for (const { field, message } of doubts) {
-    const in1970 = field && new Matches(read, criteriaOf([numberCondition(field, 0, 365 * DAY_MILLIS - 1)]));
-    if (!in1970 || !(yield* in1970.reduce(EXISTS))) messages.push(message);
+    const in1970 = field && select(read, { box: { [field.name]: [0, 365 * DAY_MILLIS - 1] } });
+    if (!in1970 || !(yield* in1970.matches.reduce(EXISTS))) messages.push(message);
   }
   return messages;
 }
@@ -58,11 +57,14 @@ export function* confirmDoubts(read: Read, doubts: readonly Doubt[]): Steps<stri
 /** The time leaves pauses out. */
 function* explained(steps: Steps<Answer>, { meter, view }: Read): Steps<Answer> {
   meter.reset();
-  for (let millis = 0; ; yield) {
+  for (let millis = 0; ; ) {
     const resumedAt = performance.now();
     const step = steps.next();
     millis += performance.now() - resumedAt;
-    if (!step.done) continue;
+    if (!step.done) {
+      yield step.value;
+      continue;
+    }
     const { nodesVisited, pointsTested, used } = meter;
     const micros = Math.round(millis * 10_000) / 10;
     return { ...step.value, explain: { structure: view.schema.structure, nodesVisited, pointsTested, micros, used } };

@@ -9,7 +9,7 @@ import { answerQuery, type Selected, select } from './answer.js';
 /** The work of reading a query and making its answer, whatever it finds. */
 const QUERY_COST = 2000;
 /** The most searches that are kept at once for queries still to come. Each takes up to half a byte a point. */
-const MAX_KEPT = 16;
+export const MAX_KEPT = 16;
 
 /** The same for selections that differ only in the order of their box's fields. */
 function selectionKey(query: Query): string {

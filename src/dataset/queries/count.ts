@@ -40,6 +40,7 @@ class Counter implements Collector {
 }
 
 export const COUNT: Reducer<number> = {
+  task: { name: 'count' },
   empty: 0,
   *search(matches: SegmentMatches): Steps<number> {
     if (matches.count !== undefined) return matches.count;
@@ -52,6 +53,7 @@ export const COUNT: Reducer<number> = {
 };
 
 export const EXISTS: Reducer<boolean> = {
+  task: { name: 'exists' },
   empty: false,
   *search(matches: SegmentMatches, found: boolean): Steps<boolean> {
     if (found || matches.count !== undefined) return Boolean(matches.count);

@@ -4,6 +4,7 @@ import type { SnapshotPart } from '../contract.js';
 import type { Matches } from '../engine/matches.js';
 import type { Read } from '../engine/read.js';
 import { Page, type Place } from '../ordering/page.js';
+import { gatherTable, PointSizes } from '../ordering/point-table.js';
 import type { ExportQuery } from '../query.js';
 import { gatherNumbers } from '../segments/gather.js';
 import { SEQUENCE } from '../segments/segment.js';
@@ -11,7 +12,7 @@ import { fieldsOf, type QueryField } from '../selection/fields.js';
 import { runInTurns, type Steps } from '../steps.js';
 import { confirmDoubts, select } from './answer.js';
 import { COUNT } from './count.js';
-import { gatherTable, PointSizes, project } from './points.js';
+import { project } from './points.js';
 import { countForPages, readSorting, type Sorting } from './report.js';
 
 /** A sorted page takes a pass over the matches, so it is made larger. */
@@ -79,9 +80,10 @@ export class ExportPlan {
 
   private *page(after: Place | undefined, given: number): Steps<Page> {
     const { keys } = this.sorting;
+    this.read.scratchBytes = 0;
     const left = Math.min(this.limit, yield* this.matches.reduce(COUNT)) - given;
     const size = Math.min(left, keys.length > 0 ? PAGE_POINTS.sorted : PAGE_POINTS.plain);
-    return yield* Page.find(this.matches, { keys, after, size });
+    return yield* Page.find(this.matches, { keys, after, size, fields: this.fields });
   }
 
   private *part(page: Page, start: number, end: number): Steps<SnapshotPart> {

@@ -2,21 +2,29 @@
 import { TopK } from '../../index/queries/top-k.js';
 import { Problem, quote } from '../../problem.js';
 import type { Value } from '../columns/encoding.js';
-import type { Matches, Reducer } from '../engine/matches.js';
+import type { Matches } from '../engine/matches.js';
 import type { Read } from '../engine/read.js';
-import type { SegmentMatches } from '../engine/segment-matches.js';
-import { answerFigures, figureValue, isOp, type Measurement, needsOf, present, readOps } from '../figures/figures.js';
-import { type FieldPartial, mergePartials, NO_VALUES } from '../figures/partial.js';
-import { GroupedField } from '../grouping/group-fields.js';
+import {
+  answerFigures,
+  figureValue,
+  isOp,
+  lacksValues,
+  type Measurement,
+  needsOf,
+  present,
+  readOps,
+} from '../figures/figures.js';
 import { type GroupKey, readGroupKeys } from '../grouping/group-keys.js';
-import { checkGroupCount, Grouper, type PartialGroup } from '../grouping/grouper.js';
+import type { PartialGroup } from '../grouping/grouper.js';
+import { groupsOf, magnitudeOf, partialOf } from '../grouping/groups.js';
 import { mergeSort } from '../ordering/merge-sort.js';
+import { NUMBER_BYTES } from '../ordering/point-table.js';
 import { compareValues } from '../ordering/sort-keys.js';
-import { type AggregateOp, DEFAULT_LIMIT, type Group } from '../query.js';
+import { type AggregateOp, DEFAULT_LIMIT, type Group, type GroupBy } from '../query.js';
 import type { Fields } from '../selection/fields.js';
 import { finished, inPieces, type Steps } from '../steps.js';
 import type { QueryDefinition } from './definition.js';
-import { checkPointCount, NUMBER_BYTES } from './points.js';
+import { checkPointCount } from './points.js';
 import { readDirection } from './report.js';
 
 /** An entry of `sort`. */
@@ -45,7 +53,7 @@ export const group: QueryDefinition<'group'> = (query, { fields }) => {
     reads: [...keys, ...measured].map(({ field }) => field),
     *answer(matches: Matches) {
       const { read } = matches;
-      const all = yield* matches.reduce(groupsOf(keys, measured, read));
+      const all = yield* findGroups(matches, query.by, measured);
       const groups: Group[] = [];
       for (const position of yield* firstGroups(all, criteria, limit, read)) {
         groups.push(answerGroup(all[position], keys, read));
@@ -80,59 +88,24 @@ function readCriterion(entry: string, keys: readonly GroupKey[], fields: Fields,
   return { sign, valueFor: (each, read) => figureValue(field, op, partialOf(each, at), read) };
 }
 
-/** A partial result is a list of groups in the order of their keys. */
-function groupsOf(
-  keys: readonly GroupKey[],
+function* findGroups(
+  matches: Matches,
+  by: readonly GroupBy[],
   measured: readonly Measurement[],
-  read: Read,
-): Reducer<readonly PartialGroup[]> {
-  const needs = measured.map((measurement) => needsOf(measurement, read.view));
-  return {
-    empty: [],
-    *search(matches: SegmentMatches): Steps<PartialGroup[]> {
-      const { segment } = matches;
-      const fields = measured.map(({ field }, i) => {
-        const column = segment.column(field.position);
-        return column && new GroupedField(column, needs[i].ranks || needs[i].values, read);
-      });
-      const grouper = new Grouper(segment, keys, fields, read);
-      yield* matches.collect(grouper);
-      return yield* grouper.finish();
-    },
-    *merge(a: readonly PartialGroup[], b: readonly PartialGroup[]): Steps<PartialGroup[]> {
-      const merged: PartialGroup[] = [];
-      for (let i = 0, j = 0; i < a.length || j < b.length; ) {
-        const order = i === a.length ? 1 : j === b.length ? -1 : compareKeys(a[i], b[j]);
-        merged.push(order < 0 ? a[i++] : order > 0 ? b[j++] : join(a[i++], b[j++]));
-        read.meter.charge(50);
-        if (read.meter.due()) yield;
-      }
-      checkGroupCount(merged.length, read);
-      return merged;
-    },
+): Steps<readonly PartialGroup[]> {
+  const { read } = matches;
+  const needs = measured.map(needsOf);
+  const reduce = (): Steps<readonly PartialGroup[]> => {
+    const fields = measured.map(({ field }, i) => ({ ...field, keepsValues: needs[i].ranks || needs[i].values }));
+    return matches.reduce(groupsOf({ by, fields }, read));
   };
-}
-
-function compareKeys(a: PartialGroup, b: PartialGroup): number {
-  let order = 0;
-  for (let level = 0; order === 0 && level < a.key.length; level++)
-    order = compareValues(a.key[level], b.key[level], 1);
-  return order;
-}
-
-function join(a: PartialGroup, b: PartialGroup): PartialGroup {
-  let last = a;
-  while (last.more) last = last.more;
-  last.more = b;
-  a.count += b.count;
-  return a;
-}
-
-function partialOf(first: PartialGroup, field: number): FieldPartial {
-  let partial = first.fields[field]?.partial(first.id) ?? NO_VALUES;
-  for (let part = first.more; part; part = part.more)
-    partial = mergePartials(partial, part.fields[field]?.partial(part.id) ?? NO_VALUES);
-  return partial;
+  const groups = yield* reduce();
+  const count = groups.reduce((total, each) => total + each.count, 0);
+  const lacking = needs.filter(
+    (each, field) => each.sum && lacksValues(each, { count, min: 0, max: magnitudeOf(groups, field) }),
+  );
+  for (const each of lacking) each.values = true;
+  return lacking.length > 0 ? yield* reduce() : groups;
 }
 
 /** The positions of the first groups. Ties go by position, which is by key. */

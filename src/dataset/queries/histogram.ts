@@ -3,17 +3,18 @@ import { Bins as BinFinder } from '../../index/queries/bins.js';
 import { numberOf } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, ZONE_WIDTH } from '../columns/zone-map.js';
 import type { Collector, Span } from '../engine/collector.js';
-import type { Matches } from '../engine/matches.js';
+import type { Matches, Reducer } from '../engine/matches.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
 import type { Vector } from '../engine/vector.js';
 import { type BinsRequest, edgesOf, readBins } from '../grouping/bins.js';
+import { NUMBER_BYTES } from '../ordering/point-table.js';
 import { formatDate } from '../scalars.js';
 import { type Condition, numberCondition } from '../selection/conditions.js';
 import { withConditions } from '../selection/criteria.js';
+import type { QueryField } from '../selection/fields.js';
 import { finished, type Steps } from '../steps.js';
 import { totalsOf } from './aggregate.js';
 import type { QueryDefinition } from './definition.js';
-import { NUMBER_BYTES } from './points.js';
 
 /** Splitting a span pays only while it has about this many slots for each bin that it touches. */
 const SLOTS_PER_BIN = 96;
@@ -73,11 +74,13 @@ export const histogram: QueryDefinition<'histogram'> = (query, scope) => {
     [],
     requests.map(({ field, min, max }) => numberCondition(field, min, max)),
   );
+  const fields = requests.map(({ field }) => field);
   return {
-    reads: requests.map(({ field }) => field),
+    reads: fields,
     *answer(matches: Matches) {
       const edges = yield* findEdges(matches, requests, bounds);
-      const cells = yield* countCells(matches, requests, edges, bounds);
+      matches.read.holdAnswer(8 * requests.reduce((product, { count }) => product * count, 1));
+      const cells = yield* matches.reduce(binning({ fields, edges, bounds }));
       const shown = edges.map((axis, i) => (requests[i].isDate ? Array.from(axis, formatDate) : listOf(axis)));
       if (requests.length === 1) return { edges: shown, counts: listOf(cells) };
       const [{ count: rows }, { count: width }] = requests;
@@ -121,25 +124,30 @@ function* findEdges(
   return edges;
 }
 
-function countCells(
-  all: Matches,
-  requests: readonly BinsRequest[],
-  edges: Float64Array[],
-  bounds: readonly Condition[],
-): Steps<Uint32Array> {
-  const size = requests.reduce((product, { count }) => product * count, 1);
-  all.read.holdAnswer(8 * size);
+interface BinningOptions {
+  readonly fields: readonly QueryField[];
+  readonly edges: readonly Float64Array[];
+  readonly bounds: readonly Condition[];
+}
+
+export function binning(options: BinningOptions): Reducer<Uint32Array> {
+  const { fields, edges, bounds } = options;
   const axes = edges.map((axis) => new BinFinder({ dimension: 0, edges: axis }, 1));
-  const onDimensions = requests.every(({ field }) => field.dimension >= 0);
-  return all.reduce<Uint32Array>({
+  const size = axes.reduce((product, { count }) => product * count, 1);
+  const onDimensions = fields.every(({ dimension }) => dimension >= 0);
+  return {
+    task: { name: 'bins', options },
     empty: new Uint32Array(size),
     *search(matches: SegmentMatches): Steps<Uint32Array> {
       const cells = new Uint32Array(size);
       // Where a column is lacking, the bounds let no point through.
-      const columns = requests.map(({ field }) => matches.segment.column(field.position) as CodedColumn);
+      const columns = fields.map(({ position }) => matches.segment.column(position) as CodedColumn);
       yield* matches.collect(new Binner(axes, columns, cells, onDimensions), bounds);
       return cells;
     },
-    merge: (a, b) => finished(a.map((count, cell) => count + b[cell])),
-  });
+    merge(a: Uint32Array, b: Uint32Array): Steps<Uint32Array> {
+      for (let cell = 0; cell < size; cell++) a[cell] += b[cell];
+      return finished(a);
+    },
+  };
 }

@@ -1,34 +1,25 @@
 /** `nearest`: a page of the matches closest to a position, in a straight line or over the globe. */
-import { euclidean, greatCircle } from '../../index/geometry/metrics.js';
-import type { Metric } from '../../index/types.js';
 import { Problem } from '../../problem.js';
 import type { Matches } from '../engine/matches.js';
 import { readCursor, writeCursor } from '../ordering/cursor.js';
 import { Page } from '../ordering/page.js';
-import { distanceKey } from '../ordering/sort-keys.js';
+import { type Distance, distanceKey } from '../ordering/sort-keys.js';
 import type { QueryOf } from '../query.js';
 import { requireNumeric } from '../scalars.js';
 import type { Scope } from '../selection/criteria.js';
-import type { QueryField } from '../selection/fields.js';
-import { checkPlace, GEO_COST, readMetres, readPosition } from '../selection/within.js';
+import { checkPlace, readMetres, readPosition } from '../selection/within.js';
 import type { QueryDefinition } from './definition.js';
 import { answerAllPoints, checkK, project } from './points.js';
 
-interface Origin {
-  readonly metric: Metric;
-  readonly axes: readonly QueryField[];
-  readonly point: readonly number[];
-  /** The work that one distance takes. */
-  readonly cost: number;
-}
-
 export const nearest: QueryDefinition<'nearest'> = (query, scope) => {
-  const { metric, axes, point, cost } = readOrigin(query, scope);
+  const from = readDistance(query, scope);
+  const { axes, point } = from;
   const k = checkK(query.k);
   const fields = project(scope.fields, query.fields);
   const order = `${axes.map(({ name }) => name)}${query.geo ? ' around ' : ' from '}${point}`;
   const request = {
-    keys: [distanceKey(metric, axes, cost)],
+    keys: [distanceKey(from)],
+    fields,
     size: k + 1,
     after: readCursor(query.cursor, order, ['number']),
     through: readMaxDistance(query),
@@ -52,14 +43,14 @@ export const nearest: QueryDefinition<'nearest'> = (query, scope) => {
   };
 };
 
-function readOrigin({ to, geo }: QueryOf<'nearest'>, { fields, reader }: Scope): Origin {
+function readDistance({ to, geo }: QueryOf<'nearest'>, { fields, reader }: Scope): Distance {
   if (to && !geo) {
     const { axes, point } = readPosition(fields, to, '"to"', reader);
-    return { metric: euclidean(point), axes, point, cost: 10 + 5 * axes.length };
+    return { axes, point, geo: false };
   }
   if (geo && !to) {
     const { lat, lon } = checkPlace(geo, '"geo"');
-    return { metric: greatCircle(lat, lon), axes: fields.geo(geo.fields, '"geo"'), point: [lat, lon], cost: GEO_COST };
+    return { axes: fields.geo(geo.fields, '"geo"'), point: [lat, lon], geo: true };
   }
   throw new Problem(
     'invalid-request',

@@ -11,7 +11,7 @@ import { COUNT } from './count.js';
 import type { QueryDefinition } from './definition.js';
 import { answerPoints, checkPointCount, project } from './points.js';
 
-export interface Sorting extends Omit<PageRequest, 'size'> {
+export interface Sorting extends Omit<PageRequest, 'size' | 'fields'> {
   readonly fields: readonly QueryField[];
   /** The same for every spelling of the sort. */
   readonly name: string;
@@ -52,7 +52,7 @@ export const report: QueryDefinition<'report'> = (query, scope) => {
     *answer(matches: Matches) {
       const count = yield* countForPages(matches);
       // One point beyond the page tells whether there is a next one.
-      const page = yield* Page.find(matches, { keys, after, size: Math.min(limit + 1, count) });
+      const page = yield* Page.find(matches, { keys, after, fields, size: Math.min(limit + 1, count) });
       const points = yield* answerPoints(page, limit, fields, matches.read);
       const last = points.length > 0 ? page.placeOf(points.length - 1) : after;
       return { count, points, next: page.length > points.length ? writeCursor(last, name) : null };

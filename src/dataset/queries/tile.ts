@@ -137,8 +137,15 @@ function blockOf({ codes, encoding }: CodedColumn, start: number, end: number, s
   return scratch.subarray(0, end - start);
 }
 
-function clustering(grid: TileGrid, axes: readonly QueryField[]): Reducer<Cells> {
+interface ClusteringOptions extends Pick<QueryOf<'tile'>, 'z' | 'x' | 'y'> {
+  readonly axes: readonly QueryField[];
+}
+
+export function clustering(options: ClusteringOptions): Reducer<Cells> {
+  const { z, x, y, axes } = options;
+  const grid = new TileGrid(z, x, y);
   return {
+    task: { name: 'clusters', options },
     empty: new Float64Array(0),
     *search(matches: SegmentMatches): Steps<Cells> {
       // Where a column is lacking, the tile's bounds let no point through.
@@ -187,7 +194,7 @@ function* singlePoints(
   axes: readonly QueryField[],
   fields: readonly QueryField[],
 ): Steps<Tile | undefined> {
-  const page = yield* Page.find(matches, { keys: [], after: undefined, size });
+  const page = yield* Page.find(matches, { keys: [], size, fields: [...fields, ...axes] });
   const points = yield* answerPoints(page, size, fields, matches.read);
   if (points.length < size) return undefined;
   const list = page.points(0, size);
@@ -204,13 +211,14 @@ export const tile: QueryDefinition<'tile'> = (query, { schema, fields: all }) =>
   const limit = checkPointCount('limit', query.limit ?? DEFAULT_TILE_LIMIT, 'More points than that come as clusters.');
   const axes = all.place('a tile');
   const fields = all.list([schema.key, ...(query.fields ?? [])]);
+  const { z, x, y } = query;
   const { west, east, north } = grid;
   const area = { west, east, north, south: nextUp(grid.south), withoutEast: true };
   return {
     reads: axes,
-    *answer({ read, criteria }: Matches) {
-      const matches = new Matches(read, withArea(criteria, area, axes));
-      const clustered = clusters(yield* matches.reduce(clustering(grid, axes)), grid);
+    *answer({ read, criteria, origin }: Matches) {
+      const matches = new Matches(read, withArea(criteria, area, axes), origin && { ...origin, tile: { area, axes } });
+      const clustered = clusters(yield* matches.reduce(clustering({ z, x, y, axes })), grid);
       const count = clustered.counts.reduce((sum, each) => sum + each, 0);
       if (count === 0 || count > limit) return { tile: clustered };
       return { tile: (yield* singlePoints(matches, count, grid, axes, fields)) ?? clustered };

@@ -15,7 +15,7 @@ export const top: QueryDefinition<'top'> = (query, scope) => {
   return {
     reads: [by],
     *answer(matches: Matches) {
-      const page = yield* Page.find(matches, { keys, size });
+      const page = yield* Page.find(matches, { keys, size, fields });
       return { points: yield* answerAllPoints(page, size, fields, matches.read) };
     },
   };
