@@ -7,8 +7,17 @@
 export const VECTOR_SIZE = 16_384;
 /** The most codes that `members` has a bit for. */
 export const MAX_MEMBERS = 65_536;
-/** The most codes that `counts` has a place for. */
+/** The most codes that are counted or tallied. */
 export const MAX_COUNTED = 4096;
+/** The most cells that `cellCounts` has a place for. */
+export const MAX_CELLS = 65_536;
+/** A float64 of this size has no fraction, and its low 32 bits are the integer that was added to it. */
+const WHOLE = 6_755_399_441_055_744;
+
+/** The integer nearest to code × slope + offset, as `placeCodes` finds it. */
+export function nearestOnLine(code: number, slope: number, offset: number): number {
+  return (code * slope + offset + WHOLE - WHOLE) | 0;
+}
 
 export type Codes = Uint8Array | Uint16Array | Uint32Array | Float64Array;
 
@@ -18,7 +27,11 @@ export interface KernelMemory {
   readonly mask: Int32Array;
   readonly slots: Uint32Array;
   readonly members: Int32Array;
+  /** A second mask. */
+  readonly bits: Uint32Array;
+  /** All 0, but between `countCodes` and `listCounts`. */
   readonly counts: Uint32Array;
+  readonly weights: Float64Array;
   readonly values: Float64Array;
   /** A count, a sum, the least and the greatest. */
   readonly tally: Float64Array;
@@ -26,6 +39,7 @@ export interface KernelMemory {
   readonly tallies: Float64Array;
   /** The cell of a histogram, or the group, of each value. */
   readonly cells: Int32Array;
+  readonly cellCounts: Uint32Array;
   readonly doubts: Uint32Array;
 }
 
@@ -34,6 +48,8 @@ export interface Kernels {
   keepRange(width: number, words: number, low: number, high: number, flip: number): void;
   /** Keeps the integer codes whose low 16 bits name a bit that is set in `members`. */
   keepMembers(width: number, words: number): void;
+  /** Keeps those that are set in `bits` if `flip` is 0, and the others if it is -1. */
+  keepBits(words: number, flip: number): void;
   countKept(words: number): number;
   /** Appends the slots of some words' kept bits to the first `listed` of `slots`, and returns how many there are then. */
   listKept(firstWord: number, words: number, firstSlot: number, listed: number): number;
@@ -41,6 +57,8 @@ export interface Kernels {
   closeUp(words: number): number;
   /** Adds the kept codes, of one or two bytes, to their `counts`. */
   countCodes(width: number, words: number): void;
+  /** Moves the codes that have `counts`, up to `last`, to `values`, and their counts to `weights`. Returns how many. */
+  listCounts(last: number): number;
   /** Copies the kept codes to the front of `values`. */
   widenKept(width: number, words: number): void;
   /** Turns each code in `values` into (base + code × step) / scale, and the code `missing` into NaN. */
@@ -54,6 +72,15 @@ export interface Kernels {
    * A value whose tick is not clear gets bin 0, and its place is listed in `doubts`. Returns how many are.
    */
   placeValues(length: number, origin: number, scale: number, count: number): number;
+  /**
+   * Adds `stride` times each code's bin to its number in `cells`, kept or not. The bin is `nearestOnLine`, or `last` if
+   * that is less. Codes must be integers below 2^31.
+   */
+  placeCodes(width: number, words: number, slope: number, offset: number, last: number, stride: number): void;
+  /** Adds the first `length` of `cells` to their `cellCounts`. */
+  countCells(length: number): void;
+  /** Adds the kept `cells` to their `cellCounts`. They are all below `size`. */
+  countKeptCells(words: number, size: number): void;
 }
 
 export interface Processor {

@@ -1,13 +1,25 @@
 /** The kernels in plain JavaScript, for runtimes without WebAssembly SIMD. */
 import { lowestBit, popcount } from '../index/arrays.js';
 import { isClear, TICK_BITS } from '../index/queries/bins.js';
-import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
+import {
+  codesAt,
+  type Kernels,
+  MAX_CELLS,
+  MAX_COUNTED,
+  MAX_MEMBERS,
+  nearestOnLine,
+  type Processor,
+  VECTOR_SIZE,
+} from './contract.js';
 
 export function plainProcessor(): Processor {
   const codes = codesAt(new ArrayBuffer(8 * VECTOR_SIZE), 0);
   const mask = new Int32Array(VECTOR_SIZE / 32);
   const slots = new Uint32Array(VECTOR_SIZE);
   const members = new Int32Array(MAX_MEMBERS / 32);
+  const others = new Uint32Array(VECTOR_SIZE / 32);
+  const weights = new Float64Array(MAX_COUNTED);
+  const cellCounts = new Uint32Array(MAX_CELLS);
   const counts = new Uint32Array(MAX_COUNTED);
   const values = new Float64Array(VECTOR_SIZE);
   const tally = new Float64Array(4);
@@ -40,6 +52,10 @@ export function plainProcessor(): Processor {
       }
     },
 
+    keepBits(words: number, flip: number): void {
+      for (let word = 0; word < words; word++) mask[word] &= others[word] ^ flip;
+    },
+
     countKept(words: number): number {
       let count = 0;
       for (let word = 0; word < words; word++) count += popcount(mask[word]);
@@ -69,6 +85,17 @@ export function plainProcessor(): Processor {
       for (let word = 0; word < words; word++) {
         for (let bits = mask[word]; bits !== 0; bits &= bits - 1) counts[lanes[32 * word + lowestBit(bits)]]++;
       }
+    },
+
+    listCounts(last: number): number {
+      let length = 0;
+      for (let code = 0; code <= last; code++) {
+        if (counts[code] === 0) continue;
+        values[length] = code;
+        weights[length++] = counts[code];
+        counts[code] = 0;
+      }
+      return length;
     },
 
     widenKept(width: number, words: number): void {
@@ -121,10 +148,41 @@ export function plainProcessor(): Processor {
       }
       return doubted;
     },
+
+    placeCodes(width: number, words: number, slope: number, offset: number, last: number, stride: number): void {
+      const lanes = codes[width];
+      for (let i = 0; i < 32 * words; i++) {
+        cells[i] += Math.imul(Math.min(nearestOnLine(lanes[i], slope, offset), last), stride);
+      }
+    },
+
+    countCells(length: number): void {
+      for (let i = 0; i < length; i++) cellCounts[cells[i]]++;
+    },
+
+    countKeptCells(words: number): void {
+      for (let word = 0; word < words; word++) {
+        for (let bits = mask[word]; bits !== 0; bits &= bits - 1) cellCounts[cells[32 * word + lowestBit(bits)]]++;
+      }
+    },
   };
   return {
     simd: false,
-    memory: { codes, mask, slots, members, counts, values, tally, tallies, cells, doubts },
+    memory: {
+      codes,
+      mask,
+      slots,
+      members,
+      bits: others,
+      counts,
+      weights,
+      values,
+      tally,
+      tallies,
+      cells,
+      cellCounts,
+      doubts,
+    },
     kernels,
   };
 }

@@ -1,8 +1,17 @@
 /** Loads the kernels that the build compiles from assembly/. */
 import { readFileSync } from 'node:fs';
-import { codesAt, type Kernels, MAX_COUNTED, MAX_MEMBERS, type Processor, VECTOR_SIZE } from './contract.js';
+import {
+  codesAt,
+  type KernelMemory,
+  type Kernels,
+  MAX_CELLS,
+  MAX_COUNTED,
+  MAX_MEMBERS,
+  type Processor,
+  VECTOR_SIZE,
+} from './contract.js';
 
-type Region = 'CODES' | 'MASK' | 'SLOTS' | 'MEMBERS' | 'COUNTS' | 'VALUES' | 'TALLY' | 'TALLIES' | 'CELLS' | 'DOUBTS';
+type Region = Uppercase<Exclude<keyof KernelMemory, 'cellCounts'>> | 'CELL_COUNTS';
 type Exports = Kernels & Record<Region, { readonly value: number }> & { readonly memory: { buffer: ArrayBuffer } };
 
 /** What is used of WebAssembly, whose types come only with the DOM's. */
@@ -32,6 +41,9 @@ function processorOf(kernels: Exports): Processor {
     mask: new Int32Array(buffer, kernels.MASK.value, VECTOR_SIZE / 32),
     slots: new Uint32Array(buffer, kernels.SLOTS.value, VECTOR_SIZE),
     members: new Int32Array(buffer, kernels.MEMBERS.value, MAX_MEMBERS / 32),
+    bits: new Uint32Array(buffer, kernels.BITS.value, VECTOR_SIZE / 32),
+    weights: new Float64Array(buffer, kernels.WEIGHTS.value, MAX_COUNTED),
+    cellCounts: new Uint32Array(buffer, kernels.CELL_COUNTS.value, MAX_CELLS),
     counts: new Uint32Array(buffer, kernels.COUNTS.value, MAX_COUNTED),
     values: new Float64Array(buffer, kernels.VALUES.value, VECTOR_SIZE),
     tally: new Float64Array(buffer, kernels.TALLY.value, 4),

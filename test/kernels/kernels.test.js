@@ -51,6 +51,11 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
         [...memory.values.subarray(0, inRange.length)],
         inRange.map((i) => codes[i]),
       );
+
+      for (let i = 0; i < words; i++) memory.bits[i] = word();
+      const flagged = fresh().filter((i) => ((memory.bits[i >> 5] ^ flip) >>> i) & 1);
+      kernels.keepBits(words, flip);
+      assert.deepEqual(kept(), flagged);
       if (width === 8) continue;
 
       memory.members.set(memory.members.map(word));
@@ -62,9 +67,14 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
       for (let i = 0; i < 32 * words; i++) codes[i] %= MAX_COUNTED;
       const counts = new Uint32Array(MAX_COUNTED);
       for (const i of fresh()) counts[codes[i]]++;
-      memory.counts.fill(0);
       kernels.countCodes(width, words);
       assert.deepEqual(memory.counts, counts);
+      const found = [...counts.keys()].filter((code) => counts[code] > 0);
+      const length = kernels.listCounts(found.at(-1) ?? 0);
+      assert.deepEqual(
+        [[...memory.values.subarray(0, length)], [...memory.weights.subarray(0, length)]],
+        [found, found.map((code) => counts[code])],
+      );
 
       const tallies = new Float64Array(4 * MAX_COUNTED).map((_, at) => (at % 4 < 2 ? 0 : Infinity));
       memory.tallies.set(tallies);
@@ -77,6 +87,33 @@ for (const [name, { kernels, memory }] of Object.entries({ simd: simdProcessor()
       }
       kernels.tallyByCode(width, words);
       assert.deepEqual(memory.tallies, tallies);
+    }
+  });
+
+  t.test(`${name}, on cells`, async () => {
+    const random = seeded(Number(process.env.SEED ?? 1));
+    for (let round = 0; round < 100; round++) {
+      const width = random.pick([1, 2, 4]);
+      const words = round % 10 === 0 ? VECTOR_SIZE / 32 : random.int(9);
+      const [bins, stride] = [random.pick([1, 7, 64, 256]), random.pick([1, 3, 64, 256])];
+      const top = 2 ** Math.min(8 * width, 31);
+      const codes = memory.codes[width];
+      const cells = Array.from({ length: 32 * words }, (_, i) => {
+        codes[i] = random.pick([0, top - 1, random.int(top)]);
+        memory.cells[i] = random.int(stride);
+        return memory.cells[i] + stride * Math.min(Math.floor((codes[i] * (bins + 1)) / top), bins - 1);
+      });
+      kernels.placeCodes(width, words, (bins + 1) / top, 0.5 / top - 0.5, bins - 1, stride);
+      assert.deepEqual([...memory.cells.subarray(0, 32 * words)], cells);
+
+      const counts = Uint32Array.from({ length: bins * stride }, () => random.int(3));
+      memory.cellCounts.set(counts);
+      for (let i = 0; i < words; i++) memory.mask[i] = random.pick([0, -1, -1, random.int(2 ** 32) | 0]);
+      const first = random.int(cells.length + 1);
+      for (const [i, cell] of cells.entries()) counts[cell] += ((memory.mask[i >> 5] >>> i) & 1) + Number(i < first);
+      kernels.countKeptCells(words, counts.length);
+      kernels.countCells(first);
+      assert.deepEqual(memory.cellCounts.subarray(0, counts.length), counts);
     }
   });
 

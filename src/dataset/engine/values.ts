@@ -1,8 +1,13 @@
 /** The numbers that a vector has read, and the kernels that work on the first `length` of them. */
 import type { Bins } from '../../index/queries/bins.js';
 import type { Tally } from '../../index/tally.js';
-import type { KernelMemory, Kernels, Processor } from '../../kernels/contract.js';
+import { type KernelMemory, type Kernels, MAX_CELLS, type Processor } from '../../kernels/contract.js';
 import { decodeAll, type Encoding } from '../columns/encoding.js';
+
+/** Whether so many slots repay copying the counts of so many cells to the kernels and back. */
+export function repaysCounting(slots: number, cells: number): boolean {
+  return cells <= Math.min(MAX_CELLS, 16 * slots);
+}
 
 export class Values {
   readonly array: Float64Array;
@@ -49,6 +54,12 @@ export class Values {
   countCells(counts: Uint32Array, length: number, weights: Float64Array | undefined): void {
     const { cells } = this;
     if (weights) for (let i = 0; i < length; i++) counts[cells[i]] += weights[i];
-    else for (let i = 0; i < length; i++) counts[cells[i]]++;
+    else if (!repaysCounting(length, counts.length)) for (let i = 0; i < length; i++) counts[cells[i]]++;
+    else {
+      const { cellCounts } = this.memory;
+      cellCounts.set(counts);
+      this.kernels.countCells(length);
+      counts.set(cellCounts.subarray(0, counts.length));
+    }
   }
 }

@@ -5,10 +5,13 @@
  */
 import { type Codes, type KernelMemory, type Kernels, MAX_COUNTED, type Processor } from '../../kernels/contract.js';
 import { copyCodes, type Encoded } from '../columns/encoding.js';
+import type { CodeBins } from './code-bins.js';
 import { Values } from './values.js';
 
 /** Fetching a code by its slot costs as much as copying this many bytes of a run. */
-const FETCH_BYTES = 24;
+const FETCH_BYTES = 64;
+/** Up to this many words are sooner copied one by one. */
+const BULK_WORDS = 48;
 
 /** A start and an end for each run of slots. In a vector, each run takes the whole words of 32 slots that it touches. */
 export type Runs = readonly number[];
@@ -40,8 +43,6 @@ export class Vector {
   /** The words of the mask; 0 for a list that has no gaps. */
   private words = 0;
 
-  private readonly weights = new Float64Array(MAX_COUNTED);
-
   constructor(processor: Processor) {
     const { simd, kernels, memory } = processor;
     this.values = new Values(processor);
@@ -54,10 +55,10 @@ export class Vector {
     const { mask } = this.memory;
     let words = 0;
     this.count = 0;
+    mask.fill(-1);
     for (let i = 0; i < runs.length; i += 2) {
       const first = words;
       words += wordsOf(runs[i], runs[i + 1]);
-      for (let word = first; word < words; word++) mask[word] = -1;
       mask[first] &= -1 << runs[i];
       mask[words - 1] &= -1 >>> -runs[i + 1];
       this.count += runs[i + 1] - runs[i];
@@ -125,19 +126,23 @@ export class Vector {
   /** The codes of the slots that are left, in any order. Where a column has few, a kernel counts them. */
   weightedCodes(column: Encoded): WeightedCodes {
     if (!this.hasFewCodes(column)) return { codes: this.codesOf(column), weights: undefined, length: this.count };
-    const { missing } = column.encoding;
-    const { weights } = this;
-    const { counts, values } = this.memory;
+    const { values, weights } = this.memory;
     this.load(column.codes);
     this.kernels.countCodes(column.codes.BYTES_PER_ELEMENT, this.words);
-    let length = 0;
-    for (let code = 0; code <= missing; code++) {
-      if (counts[code] === 0) continue;
-      values[length] = code;
-      weights[length++] = counts[code];
-      counts[code] = 0;
+    return { codes: values, weights, length: this.kernels.listCounts(column.encoding.missing) };
+  }
+
+  /** Adds each slot that is left to the count of its cell. The widest codes must come first, as they decide on a list. */
+  countInCells(axes: readonly CodeBins[], counts: Uint32Array): void {
+    const { kernels, memory } = this;
+    for (const axis of axes) {
+      this.load(axis.codes);
+      if (axis === axes[0]) memory.cells.fill(0, 0, 32 * this.words);
+      kernels.placeCodes(axis.codes.BYTES_PER_ELEMENT, this.words, axis.slope, axis.offset, axis.last, axis.stride);
     }
-    return { codes: values, weights, length };
+    memory.cellCounts.set(counts);
+    kernels.countKeptCells(this.words, counts.length);
+    counts.set(memory.cellCounts.subarray(0, counts.length));
   }
 
   /** The kernels' `tallies` of a column's values, by the codes of another, which must have few. */
@@ -184,10 +189,15 @@ export class Vector {
       this.count = kept;
       return;
     }
-    const { mask } = this.memory;
+    const copy = this.memory.bits;
     for (let i = 0, word = 0; i < runs.length; i += 2) {
-      for (let at = runs[i] >>> 5; 32 * at < runs[i + 1]; at++) mask[word++] &= bits[at] ^ flip;
+      const first = runs[i] >>> 5;
+      const words = wordsOf(runs[i], runs[i + 1]);
+      if (words > BULK_WORDS) copy.set(bits.subarray(first, first + words), word);
+      else for (let at = 0; at < words; at++) copy[word + at] = bits[first + at];
+      word += words;
     }
+    this.kernels.keepBits(this.words, flip);
     this.recount();
   }
 

@@ -59,6 +59,8 @@ export class Ranker implements Collector, Ranking {
 
   collect(vector: Vector): void {
     const { best } = this;
+    this.keys[0].dropAbove?.(vector, best.worstKey);
+    if (vector.count === 0) return;
     const keys = this.keys[0].keysOf(vector);
     const slots = vector.slots();
     for (let i = 0; i < vector.count; i++) if (keys[i] <= best.worstKey) this.offer(keys[i], slots[i]);

@@ -2,7 +2,7 @@
 import { euclidean, greatCircle } from '../../index/geometry/metrics.js';
 import type { Metric } from '../../index/types.js';
 import { codeFrom, decode, type Value } from '../columns/encoding.js';
-import { type CodedColumn, GREATEST, LEAST, PRESENT, ZONE_WIDTH } from '../columns/zone-map.js';
+import { type CodedColumn, GREATEST, LEAST, PRESENT, ROOT, ZONE_WIDTH } from '../columns/zone-map.js';
 import { Space } from '../engine/space.js';
 import type { Vector } from '../engine/vector.js';
 import { SEQUENCE, type Segment } from '../segments/segment.js';
@@ -14,6 +14,8 @@ export interface SegmentKey {
   keyOf(slot: number): number;
   /** Those of the vector's slots, in their order. */
   keysOf(vector: Vector): Float64Array;
+  /** May drop slots whose keys are above that of another slot, if that is quicker than finding their keys. */
+  dropAbove?(vector: Vector, key: number): void;
   /** Where a value would stand among the keys. */
   keyFor(value: Value | null): number;
   valueAt(slot: number): Value | null;
@@ -86,6 +88,15 @@ class ColumnKey implements SegmentKey {
     const keys = vector.codesOf(this.column);
     for (let i = 0; i < vector.count; i++) keys[i] = keys[i] === missing ? missingKey : sign * keys[i];
     return keys;
+  }
+
+  dropAbove(vector: Vector, key: number): void {
+    const { codes, zones } = this.column;
+    const least = zones[ZONE_WIDTH * ROOT + LEAST];
+    const greatest = zones[ZONE_WIDTH * ROOT + GREATEST];
+    const code = this.sign * key;
+    if (!(code >= least && code <= greatest)) return;
+    vector.keepRange(codes, this.sign > 0 ? least : code, this.sign > 0 ? code : greatest, []);
   }
 
   keyFor(value: Value | null): number {

@@ -2,9 +2,11 @@
 import { Bins as BinFinder } from '../../index/queries/bins.js';
 import { numberOf } from '../columns/encoding.js';
 import { type CodedColumn, GREATEST, LEAST, ZONE_WIDTH } from '../columns/zone-map.js';
+import { type CodeBins, codeBins } from '../engine/code-bins.js';
 import type { Collector, Span } from '../engine/collector.js';
 import type { Matches, Reducer } from '../engine/matches.js';
 import type { SegmentMatches } from '../engine/segment-matches.js';
+import { repaysCounting } from '../engine/values.js';
 import type { Vector } from '../engine/vector.js';
 import { type BinsRequest, edgesOf, readBins } from '../grouping/bins.js';
 import { NUMBER_BYTES } from '../ordering/point-table.js';
@@ -17,13 +19,17 @@ import { totalsOf } from './aggregate.js';
 import type { QueryDefinition } from './definition.js';
 
 /** Splitting a span pays only while it has about this many slots for each bin that it touches. */
-const SLOTS_PER_BIN = 96;
+const SLOTS_PER_BIN = 256;
+/** A line is tried against every edge, without a pause. */
+const MAX_LINE_BINS = 4096;
 
 /** Every point that it is given must lie within the edges. */
 class Binner implements Collector {
   readonly cost: number;
   /** From `takeSpan`: the cells that the span reaches into. */
   private touched = 0;
+  /** The axes, widest codes first. Undefined unless codes can be binned as they are on all of them. */
+  private readonly lines: readonly CodeBins[] | undefined;
 
   constructor(
     private readonly axes: readonly BinFinder[],
@@ -32,7 +38,14 @@ class Binner implements Collector {
     /** Only along the dimensions do the halves of a span lie further apart than chance. */
     private readonly onDimensions: boolean,
   ) {
-    this.cost = 2 * axes.length;
+    const isWorthIt = axes.every(({ count }) => count <= MAX_LINE_BINS && 32 * count < (columns[0]?.codes.length ?? 0));
+    const lines = axes.map((bins, axis) =>
+      isWorthIt && columns[axis] ? codeBins(columns[axis], bins, axes[axis + 1]?.count ?? 1) : undefined,
+    );
+    this.lines = lines.every((line) => line !== undefined)
+      ? lines.sort((a, b) => b.codes.BYTES_PER_ELEMENT - a.codes.BYTES_PER_ELEMENT)
+      : undefined;
+    this.cost = (this.lines ? 1 : 2) * axes.length;
   }
 
   takeSpan({ node, start, end, deleted }: Span): boolean {
@@ -54,9 +67,14 @@ class Binner implements Collector {
   }
 
   collect(vector: Vector): void {
-    const { axes, columns } = this;
+    const { axes, columns, lines } = this;
+    const isWeighted = axes.length === 1 && vector.hasFewCodes(columns[0]);
+    if (lines && !isWeighted && repaysCounting(vector.count, this.cells.length)) {
+      vector.countInCells(lines, this.cells);
+      return;
+    }
     const { values } = vector;
-    const weighted = axes.length === 1 ? vector.weightedCodes(columns[0]) : undefined;
+    const weighted = isWeighted ? vector.weightedCodes(columns[0]) : undefined;
     const length = weighted?.length ?? vector.count;
     values.cells.fill(0, 0, length);
     for (const [axis, bins] of axes.entries()) {

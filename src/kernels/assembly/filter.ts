@@ -1,5 +1,5 @@
 /** The kernels of ../contract.ts that narrow a mask and list what it keeps. A word of the mask stands for 32 codes. */
-import { CODES, MASK, MEMBERS, SLOTS } from './memory';
+import { BITS, CODES, MASK, MEMBERS, SLOTS } from './memory';
 
 export function keepRange(width: i32, words: i32, low: f64, high: f64, flip: i32): void {
   if (width === 1) keepBytes(words, i8x16.splat(i32(low) as i8), i8x16.splat(i32(high - low) as i8), flip);
@@ -91,23 +91,46 @@ function keepMemberWides(width: i32, words: i32): void {
   }
 }
 
+export function keepBits(words: i32, flip: i32): void {
+  const flips = i32x4.splat(flip);
+  for (let at = 0; at < 4 * words; at += 16) {
+    v128.store(MASK + at, v128.and(v128.load(MASK + at), v128.xor(v128.load(BITS + at), flips)));
+  }
+}
+
 export function countKept(words: i32): i32 {
   let count = 0;
-  for (let word = MASK; word < MASK + 4 * words; word += 4) count += popcnt(load<i32>(word));
+  const end = MASK + 4 * words;
+  let word = MASK;
+  for (; word + 16 <= end; word += 16) count += i32(popcnt(load<i64>(word)) + popcnt(load<i64>(word, 8)));
+  for (; word < end; word += 4) count += popcnt(load<i32>(word));
   return count;
 }
 
+/** Slots are written four at a time, wanted or not, since a branch for each would be mispredicted. */
 export function listKept(firstWord: i32, words: i32, firstSlot: i32, listed: i32): i32 {
   let out = SLOTS + 4 * listed;
   for (let i = 0; i < words; i++) {
     const slot = firstSlot + 32 * i;
     let bits = load<i32>(MASK + 4 * (firstWord + i));
-    if (bits !== -1) {
-      for (; bits !== 0; bits &= bits - 1, out += 4) store<i32>(out, slot + ctz(bits));
+    const end = out + 4 * popcnt(bits);
+    if (bits === -1) {
+      let four = i32x4.add(i32x4.splat(slot), i32x4(0, 1, 2, 3));
+      for (; out < end; out += 16, four = i32x4.add(four, i32x4.splat(4))) v128.store(out, four);
       continue;
     }
-    let four = i32x4.add(i32x4.splat(slot), i32x4(0, 1, 2, 3));
-    for (const end = out + 128; out < end; out += 16, four = i32x4.add(four, i32x4.splat(4))) v128.store(out, four);
+    do {
+      store<i32>(out, slot + ctz(bits));
+      bits &= bits - 1;
+      store<i32>(out, slot + ctz(bits), 4);
+      bits &= bits - 1;
+      store<i32>(out, slot + ctz(bits), 8);
+      bits &= bits - 1;
+      store<i32>(out, slot + ctz(bits), 12);
+      bits &= bits - 1;
+      out += 16;
+    } while (out < end);
+    out = end;
   }
   return i32((out - SLOTS) / 4);
 }

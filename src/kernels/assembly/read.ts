@@ -1,35 +1,5 @@
-/** The kernels of ../contract.ts that count, decode, sum and bin the codes that a mask keeps. */
-import { CELLS, CODES, COUNTS, DOUBTS, MASK, TALLIES, TALLY, VALUES } from './memory';
-
-const TICK_BITS = 12;
-/** A float64 of this size has no fraction, and its low 32 bits are the integer that was added to it. */
-const WHOLE = 6_755_399_441_055_744.0;
-
-export function countCodes(width: i32, words: i32): void {
-  if (width === 1) countEach<u8>(words);
-  else countEach<u16>(words);
-}
-
-function countEach<Code>(words: i32): void {
-  const step = sizeof<Code>();
-  for (let word = MASK, at = CODES; word < MASK + 4 * words; word += 4, at += 32 * step) {
-    let bits = load<i32>(word);
-    if (bits !== -1) {
-      for (; bits !== 0; bits &= bits - 1) countOne(load<Code>(at + step * ctz(bits)) as u32);
-      continue;
-    }
-    for (let lane = at; lane < at + 32 * step; lane += 4 * step) {
-      countOne(load<Code>(lane) as u32);
-      countOne(load<Code>(lane + step) as u32);
-      countOne(load<Code>(lane + 2 * step) as u32);
-      countOne(load<Code>(lane + 3 * step) as u32);
-    }
-  }
-}
-
-function countOne(code: u32): void {
-  store<u32>(COUNTS + 4 * code, load<u32>(COUNTS + 4 * code) + 1);
-}
+/** The kernels of ../contract.ts that decode and sum the codes that a mask keeps. */
+import { CODES, MASK, TALLIES, TALLY, VALUES } from './memory';
 
 export function widenKept(width: i32, words: i32): void {
   if (width === 1) widenEach<u8>(words);
@@ -116,27 +86,4 @@ function tallyEach<Code>(words: i32): void {
       v128.store(tally, f64x2.pmin(v128.load(tally, 16), v128.xor(twice, signs)), 16);
     }
   }
-}
-
-export function placeValues(length: i32, origin: f64, scale: f64, count: i32): i32 {
-  const origins = f64x2.splat(origin);
-  const scales = f64x2.splat(scale);
-  const wholes = f64x2.splat(WHOLE);
-  const counts = i32x4.splat(count);
-  const ones = i32x4.splat(1);
-  const inner = i32x4.splat((1 << TICK_BITS) - 2);
-  let doubted = 0;
-  for (let i = 0; i < length; i += 4) {
-    const at = VALUES + 8 * i;
-    const front = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at), origins), scales)), wholes);
-    const back = f64x2.add(f64x2.floor(f64x2.mul(f64x2.sub(v128.load(at, 16), origins), scales)), wholes);
-    const ticks = v128.shuffle<i32>(front, back, 0, 2, 4, 6);
-    const unclear = i32x4.eq(v128.and(i32x4.add(ticks, ones), inner), i32x4.splat(0));
-    const bins = v128.andnot(i32x4.shr_s(ticks, TICK_BITS), unclear);
-    v128.store(CELLS + 4 * i, i32x4.add(i32x4.mul(v128.load(CELLS + 4 * i), counts), bins));
-    for (let lanes = i32x4.bitmask(unclear); lanes !== 0; lanes &= lanes - 1) {
-      if (i + ctz(lanes) < length) store<i32>(DOUBTS + 4 * doubted++, i + ctz(lanes));
-    }
-  }
-  return doubted;
 }

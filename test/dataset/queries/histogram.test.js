@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { seeded } from '../../index/seeded.js';
-import { ask, makeView } from './views.js';
+import { ask, makeView, TUNINGS } from './views.js';
 
 /** The answer for one field, which must be the same whether or not it is a dimension. */
 async function histogram(type, values, bins) {
@@ -106,6 +106,41 @@ t.test('with two fields, counts[i][j] follows the order of the bins', async (t) 
       [2, 0],
     ],
   });
+});
+
+t.test('codes that are binned as they are fall where their values would', async () => {
+  const random = seeded(Number(process.env.SEED ?? 1));
+  for (let round = 0; round < 12; round++) {
+    const axes = ['x', 'y'].map((field) => {
+      const [base, codes] = [random.pick([0, -77, 1e12]), random.pick([2, 200, 5000, 1e6])];
+      const [step, scale] = [random.pick([1, 5, 60_000]), random.pick([1, 10, 1000])];
+      return { field, codes, valueAt: (code) => (base + code * step) / scale };
+    });
+    const draw = ({ codes, valueAt }) => (random() < 0.02 ? null : valueAt(random.int(codes)));
+    const rows = Array.from({ length: 5000 }, (_, row) => ({ row, x: draw(axes[0]), y: draw(axes[1]) }));
+    const dimensions = random.pick([['x', 'y'], ['row']]);
+    const isDeleted = (row) => round % 2 === 1 && row % 7 === 0;
+    const view = await makeView({ row: 'number', x: 'number', y: 'number' }, rows, { dimensions, isDeleted });
+    for (let i = 0; i < 10; i++) {
+      const bins = axes.map(({ field, codes, valueAt }) => {
+        const count = 1 + random.int(40);
+        const from = random.int(codes / 2) - random.pick([0, 0.3, codes]);
+        const width = random.pick([Math.ceil(codes / count), (2 * codes * random()) / count]);
+        return { field, count, min: valueAt(from), max: valueAt(from + count * width) };
+      });
+      for (const tuning of Object.values(TUNINGS)) {
+        const { edges, counts } = ask(view, { op: 'histogram', bins }, tuning);
+        const binOf = (value, axis) =>
+          value === null || value > axis.at(-1) ? -1 : axis.slice(0, -1).findLastIndex((edge) => edge <= value);
+        const expected = counts.map((line) => line.map(() => 0));
+        for (const { row, x, y } of rows) {
+          const [i, j] = [binOf(x, edges[0]), binOf(y, edges[1])];
+          if (i >= 0 && j >= 0 && !isDeleted(row)) expected[i][j]++;
+        }
+        assert.deepEqual(counts, expected, JSON.stringify(bins));
+      }
+    }
+  }
 });
 
 t.test('faulty bins are refused', async (t) => {
