@@ -1,6 +1,7 @@
 // Watchers of small squares, each on a bare socket of its own, so that reading their events takes little of the machine.
 import assert from 'node:assert/strict';
 import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../test/storage/follower.js';
 import { seeded } from '../lib/data.js';
 import { FLEET } from './fleet.js';
@@ -31,6 +32,12 @@ export class Zones {
     return all;
   }
 
+  /** Leaves the events so far out of `delays`. */
+  forget() {
+    this.#versions = [];
+    this.#times = [];
+  }
+
   /** Milliseconds from each event's write being answered to the event, ascending. One that came first counts as 0. */
   delays(answeredAt) {
     return this.#versions
@@ -38,21 +45,15 @@ export class Zones {
       .sort((a, b) => a - b);
   }
 
-  /** Once the writes have stopped, one zone in ten is counted by brute force. */
+  /** Once the writes have stopped, one zone in ten must come to the count that brute force gives. */
   async check({ x, y }) {
-    const sample = this.zones.filter((_, i) => i % 10 === 0);
     // The last events are not kept waiting by the counting.
-    let heard = -1;
-    await until(async () => {
-      const before = heard;
-      heard = this.#versions.length;
-      await new Promise((resolve) => setTimeout(resolve, 100));
-      return heard === before;
-    });
-    for (const { west, south, east, north, count } of sample) {
+    await sleep(300);
+    for (const zone of this.zones.filter((_, i) => i % 10 === 0)) {
+      const { west, south, east, north } = zone;
       let inside = 0;
       for (let i = 0; i < x.length; i++) if (x[i] >= west && x[i] <= east && y[i] >= south && y[i] <= north) inside++;
-      assert.equal(count, inside);
+      if (zone.count !== inside) await until(() => zone.count === inside, `a zone's count to be ${inside}`);
     }
     assert.equal(this.#resets, 0);
   }

@@ -23,7 +23,7 @@ import { Snapshotter } from './snapshotter.js';
 
 const MAX_WAITING = 10_000;
 /** Points and keys in one group, so that applying it is a short pause for queries. */
-const GROUP_WEIGHT = 2048;
+const GROUP_WEIGHT = 4096;
 /** How long a write keeps trying while other replicas win the log. */
 const CONTENTION_MILLIS = 20_000;
 

@@ -28,6 +28,7 @@ import { answerBatch } from './queries/batch.js';
 import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
 import { Reader } from './reader.js';
 import type { Description, Schema } from './schema.js';
+import { EncodedSegment } from './segments/encoded-segment.js';
 import { gatherColumn } from './segments/gather.js';
 import { RawSegment } from './segments/raw-segment.js';
 import { SegmentState } from './segments/segment-state.js';
@@ -123,15 +124,15 @@ export class Dataset implements DatasetReader, DatasetWriter {
   }
 
   get storedBytes(): number {
-    return this.state.sum(({ segment, count }) => (segment.tableBytes * count) / segment.length);
+    return this.state.storedBytes;
   }
 
   get secondaryBytes(): number {
-    return this.state.sum(({ segment }) => segment.secondary?.bytes ?? 0);
+    return this.state.sum(({ segment }) => (segment instanceof EncodedSegment ? segment.earnedBytes : 0));
   }
 
   dropSecondaryIndexes(): void {
-    for (const { segment } of this.state.segments) segment.secondary?.clear();
+    for (const { segment } of this.state.segments) if (segment instanceof EncodedSegment) segment.dropEarned();
     this.state.resized();
   }
 

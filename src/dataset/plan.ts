@@ -19,7 +19,7 @@ import {
 import { type Table, tableBytes } from './table.js';
 import { addsPoints, type MergingWrite, merges, selectionOf, type Write } from './write.js';
 
-const LIGHT_POINTS = 128;
+const LIGHT_POINTS = 1024;
 const LIGHT_BYTES = 2 ** 17;
 
 const NO_SCHEMA: Schema = {

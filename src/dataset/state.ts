@@ -4,7 +4,7 @@ import { quote } from '../problem.js';
 import type { Host, Reservation } from './contract.js';
 import { keyPosition } from './fields.js';
 import type { Description, Schema } from './schema.js';
-import type { KeyColumn } from './segments/key-table.js';
+import { hashKey, type KeyColumn } from './segments/key-table.js';
 import type { Segment } from './segments/segment.js';
 import { SegmentState } from './segments/segment-state.js';
 import { WriteBuffer } from './segments/write-buffer.js';
@@ -64,6 +64,11 @@ export class DatasetState {
     return bytes;
   }
 
+  /** What the live points take as tables. */
+  get storedBytes(): number {
+    return this.sum(({ segment, count }) => (segment.tableBytes * count) / segment.length);
+  }
+
   sum(figureOf: (state: SegmentState) => number): number {
     let total = 0;
     for (const state of this.segments) total += figureOf(state);
@@ -104,8 +109,9 @@ export class DatasetState {
 
   /** The live point with the key `probe[at]`. */
   find(probe: KeyColumn, at: number): Location | undefined {
+    const hash = hashKey(probe, at);
     for (const state of this.segments) {
-      const slot = state.segment.find(probe, at);
+      const slot = state.segment.find(probe, at, hash);
       if (slot >= 0 && !state.deletions?.has(slot)) return { state, slot };
     }
     return undefined;

@@ -16,7 +16,7 @@ export const STEP_VALUES = 16_384;
 export type Lane = 'query' | 'other';
 
 /** A write takes several passes of the loop, and may meet a query's slice in each. */
-const SLICE_MILLIS: Record<Lane, number> = { query: 1, other: 3 };
+export const SLICE_MILLIS: Record<Lane, number> = { query: 1, other: 3 };
 
 const waiting: Record<Lane, (() => void)[]> = { query: [], other: [] };
 let lastLane: Lane = 'query';

@@ -37,6 +37,11 @@ export interface Table {
   readonly omitted?: readonly (Uint8Array | undefined)[];
 }
 
+export function isMissing(column: Column | undefined, point: number): boolean {
+  if (!column || column.type === null) return true;
+  return 'values' in column ? Number.isNaN(column.values[point]) : column.offsets[point] === column.offsets[point + 1];
+}
+
 export function tableBytes(table: Table): number {
   let bytes = 0;
   for (const column of table.columns) {

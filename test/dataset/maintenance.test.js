@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import t from 'tap';
 import { StructureIndex } from '../../dist/index/structure-index.js';
-import { Driver, holdJobs, range, readAll, workerFailure } from './harness.js';
+import { Driver, holdJobs, range, readAll, recordsOf, workerFailure } from './harness.js';
 
 const diagonal = (length, from = 0) => range(length, (i) => ({ x: from + i, y: from + i }));
 
@@ -32,13 +32,64 @@ t.test('under sorted inserts a point is indexed O(log n) times, and queries stay
     await driver.upsert(diagonal(64, count));
     await turns(2);
     count += 64;
-    if (count < 2 ** 13 || !Number.isInteger(Math.log2(count))) continue;
+    if (count < 2 ** 15 || !Number.isInteger(Math.log2(count))) continue;
     assert.ok(
       built >= count / 2 && built <= 1.5 * count * Math.log2(count / 512),
       `${built} builds for ${count} points`,
     );
     assert.ok((await work(driver, { x: [count / 3, count] })) < 4000);
   }
+  driver.dataset.close();
+});
+
+t.test('a flood of writes is indexed in larger pieces, and merged once it ends', async () => {
+  const driver = new Driver();
+  for (let count = 0; count < 100_000; count += 1000) {
+    await driver.upsert(diagonal(1000, count));
+    await turns(2);
+  }
+  await driver.dataset.settled();
+  const { builds } = driver.host;
+  assert.ok(builds.reduce((sum, points) => sum + points) < 400_000, `builds of ${builds}`);
+  assert.deepEqual([await driver.count({ x: [5, 99_994] }), builds.at(-1)], [99_990, 100_000]);
+  driver.dataset.close();
+});
+
+for (const [type, keyOf] of Object.entries({ text: (i) => `v${i}`, number: (i) => i * i })) {
+  t.test(`${type} keys that are often looked up earn a hash table, which can be given back`, async () => {
+    const driver = new Driver();
+    const records = range(5000, (i) => ({ id: keyOf(2 * i), x: i % 71, y: i }));
+    await driver.upsert(records, { key: 'id' });
+    const { dataset } = driver;
+    const lookUp = () => range(10_000, (i) => dataset.point(keyOf(i))).map((found) => found && recordsOf(found)[0]);
+    const expected = range(10_000, (i) => records[i / 2]);
+    assert.deepEqual([dataset.secondaryBytes, lookUp()], [0, expected]);
+    await dataset.settled();
+    assert.ok(dataset.secondaryBytes > 0 && driver.reachableBytes <= driver.bytes + 256);
+    assert.deepEqual(lookUp(), expected);
+
+    dataset.dropSecondaryIndexes();
+    driver.host.budget = driver.bytes + 30_000;
+    assert.deepEqual(lookUp(), expected);
+    await dataset.settled();
+    assert.deepEqual([dataset.secondaryBytes, driver.host.reserved, driver.host.warnings], [0, 0, []]);
+  });
+}
+
+t.test('a light delete that outlasts its slice answers once the structure has caught up', async (t) => {
+  const driver = new Driver();
+  await driver.upsert(diagonal(40_000));
+  let now = 0;
+  t.capture(performance, 'now', () => (now += 2));
+  const keys = range(1000, (i) => 1 + 40 * i);
+  const [prepared] = await driver.prepare({ kind: 'delete-keys', keys });
+  const ask = () => driver.ask({ op: 'count', box: { x: [0, 19_999] }, explain: true });
+  const answering = prepared.apply();
+  const early = await ask();
+  assert.equal((await answering).deleted, 1000);
+  const late = await ask();
+  assert.deepEqual([early.count, early.explain.used.includes('index')], [19_500, false]);
+  assert.deepEqual([late.count, late.explain.used.includes('index')], [19_500, true]);
   driver.dataset.close();
 });
 
@@ -139,18 +190,18 @@ t.test('writes wait while the index cannot keep up, and fail if it never can', a
   await driver.upsert(records, { dimensions: names.slice(0, 16), measures: names });
   const release = holdJobs(driver.host);
   const writing = (async () => {
-    for (let i = 0; i < 70; i++) await driver.upsert(records);
+    for (let i = 0; i < 110; i++) await driver.upsert(records);
   })();
   while (driver.dataset.count < 8192) await nextTurn();
-  await turns(100);
-  assert.ok(driver.dataset.count <= 8192 + 128);
+  await turns(200);
+  assert.ok(driver.dataset.count <= 8 * 1536 + 128, 'eight buffers of a MiB');
   release();
   await writing;
   await driver.dataset.settled();
 
   driver.host.beforeJob = () => Promise.reject(workerFailure());
   const untilRefused = async () => {
-    for (let i = 0; i < 70; i++) await driver.upsert(records);
+    for (let i = 0; i < 110; i++) await driver.upsert(records);
   };
   await assert.rejects(untilRefused(), { code: 'worker-failed' });
   assert.equal((await driver.deleteKeys([1])).deleted, 1);

@@ -70,7 +70,7 @@ class Run {
 
   lightWrite() {
     const { random } = this;
-    const length = random.pick([1, 2, 30, 128]);
+    const length = random.pick([1, 2, 30, 128, 400]);
     if (random() < 0.7) return this.upsertOf(length);
     return { write: { kind: 'delete-keys', keys: range(length, () => this.randomKey()) } };
   }
@@ -164,7 +164,7 @@ class Run {
 
   step() {
     const { random } = this;
-    const size = () => random.pick([129, 300, 1100, this.model.size < 5000 ? 4200 : 200]);
+    const size = () => random.pick([300, 1025, 1100, this.model.size < 5000 ? 4200 : 200]);
     const selection = () => ({ box: { [random.pick(['x', 'w'])]: [random.int(30) - 20, null] } });
     const moves = [
       () => this.perform(...range(1 + random.int(12), () => this.lightWrite())),

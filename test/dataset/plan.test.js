@@ -106,7 +106,7 @@ t.test('a delete is checked against the fields, and only small writes are light'
   refused('unknown-field', /"q"/, () => plan(staff, { kind: 'delete-matches', selection: { box: { q: 1 } } }));
   const light = (records) => isLight({ kind: 'upsert', settings: {}, table: tableFrom(records) });
   assert.deepEqual(
-    [light(STAFF), light(range(500, () => STAFF[0])), light([{ a: 'a'.repeat(2 ** 20) }])],
+    [light(STAFF), light(range(1025, () => STAFF[0])), light([{ a: 'a'.repeat(2 ** 20) }])],
     [true, false, false],
   );
 });

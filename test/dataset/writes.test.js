@@ -5,7 +5,7 @@ import { Driver, range, readAll, recordsOf, tableFrom } from './harness.js';
 
 const ids = async (driver) => (await driver.points()).map(({ _id }) => _id);
 
-for (const [path, padding] of Object.entries({ light: 0, heavy: 200 })) {
+for (const [path, padding] of Object.entries({ light: 0, heavy: 1100 })) {
   /** Points that make a write heavy, with keys that stay out of the way. */
   const pad = (records, key = (i) => ({ _id: -1 - i })) => [
     ...records,
@@ -87,11 +87,24 @@ for (const [path, padding] of Object.entries({ light: 0, heavy: 200 })) {
     );
   });
 
+  t.test(`${path}: a write that takes a coordinate from a buffered point is seen whole`, async () => {
+    const driver = new Driver();
+    await driver.upsert([{ x: 1, y: 1 }]);
+    const { warnings } = await driver.upsert(
+      pad([
+        { _id: 1, x: 2 },
+        { x: 3, y: 7 },
+      ]),
+    );
+    assert.match(warnings.join(), /1 point lost a coordinate/);
+    assert.deepEqual([await driver.count({ y: 7 }), await driver.count({ y: 0 })], [1, 0]);
+  });
+
   t.test(`${path}: fields arrive late, and are typed late`, async () => {
     for (const structure of ['kd-tree', 'dynamic-kd-tree']) {
       const driver = new Driver();
       await driver.upsert(
-        range(300, (x) => ({ x, tag: null, w: null })),
+        range(300 + padding, (x) => ({ x, tag: null, w: null })),
         { dimensions: ['x', 'tag'], structure },
       );
       await driver.upsert(pad([{ x: 1, w: 5 }]));

@@ -2,6 +2,7 @@
 import { sortValues } from '../../index/sort.js';
 import { type Encoded, type Encoding, narrowCodes } from './encoding.js';
 import { Numbering } from './numbering.js';
+import { seldomRepeat } from './repeats.js';
 
 type Linear = Extract<Encoding, { kind: 'linear' }>;
 
@@ -16,7 +17,11 @@ export function encodeNumbers(values: Float64Array): Encoded {
   if (linear && linear.missing < 2 ** 16) return encodeLinear(values, linear);
   const listed = encodeByDictionary(values);
   if (listed) return listed;
-  if (linear) return encodeLinear(values, linear);
+  return linear ? encodeLinear(values, linear) : encodeFloats(values);
+}
+
+/** The widest encoding, and the quickest to make. The array is given away. */
+export function encodeFloats(values: Float64Array): Encoded {
   for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = Infinity;
   return { codes: values, encoding: { kind: 'float', missing: Infinity } };
 }
@@ -75,8 +80,15 @@ function encodeLinear(values: Float64Array, encoding: Linear): Encoded {
   return { codes, encoding };
 }
 
+function countDistinct(values: Float64Array, positions: Uint32Array): number {
+  const distinct = new Numbering(positions.length);
+  for (const position of positions) if (!Number.isNaN(values[position])) distinct.idOf(values[position]);
+  return distinct.size;
+}
+
 /** Undefined if the values are too many for a dictionary to pay. */
 function encodeByDictionary(values: Float64Array): Encoded | undefined {
+  if (seldomRepeat(values.length, (some) => countDistinct(values, some))) return undefined;
   const most = Math.min(MAX_DICTIONARY, values.length / 4);
   const distinct = new Numbering();
   const ids = new Uint16Array(values.length);

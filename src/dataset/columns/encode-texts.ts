@@ -4,6 +4,7 @@ import { sortValues } from '../../index/sort.js';
 import { runToEnd } from '../steps.js';
 import { type Encoded, narrowCodes } from './encoding.js';
 import { hashBytes } from './hash.js';
+import { seldomRepeat } from './repeats.js';
 import { compareBytes, compareTexts, packTexts, type Texts, textsOf, totalLength } from './texts.js';
 
 /** A sort key holds so many bytes, and how many of them the text has. */
@@ -19,7 +20,10 @@ interface TextIds {
 
 /** The dictionary keeps the input's bytes where it needs most of them. Without `ordered`, it is left unsorted. */
 export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
-  const { ids, firsts } = ordered && seldomRepeat(texts) ? numberAll(texts) : findDistinct(texts);
+  // Hashing reads all of every text, and sorting only as much as tells them apart.
+  const skipsHashing =
+    ordered && seldomRepeat(texts.starts.length, (some) => findDistinct(pick(texts, some)).firsts.length);
+  const { ids, firsts } = skipsHashing ? numberAll(texts) : findDistinct(texts);
   const order = identity(firsts.length);
   const repeats = new Uint8Array(firsts.length);
   if (ordered) sortTexts(pick(texts, firsts), order, repeats);
@@ -40,22 +44,6 @@ export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
   const packs = runToEnd(totalLength(entries)) + 4 * missing < 0.9 * (texts.bytes.buffer.byteLength + 8 * missing);
   const dictionary = packs ? textsOf(runToEnd(packTexts(entries))) : entries;
   return { codes, encoding: { kind: 'texts', dictionary, missing } };
-}
-
-/**
- * By a sample of about 8√n texts, in which 32 would be repeats if each text came twice. Hashing reads all of every text,
- * and sorting only as much as tells them apart.
- */
-function seldomRepeat(texts: Texts): boolean {
-  const { length } = texts.starts;
-  const size = Math.floor(8 * Math.sqrt(length));
-  if (4 * size > length) return false;
-  // In pairs, since repeats are often neighbours; and at uneven steps, since they often have a period.
-  const step = length / size;
-  const sample = identity(size).map(
-    (i) => Math.floor((i >> 1) * 2 * step + (((i >> 1) ** 2 * Math.SQRT2) % 1) * step) + (i & 1),
-  );
-  return size - findDistinct(pick(texts, sample)).firsts.length < 16;
 }
 
 /** Gives equal texts different ids. */

@@ -2,7 +2,7 @@
 import type { Host } from '../contract.js';
 import { Backoff } from './backoff.js';
 
-export type JobKind = 'flush' | 'merge' | 'reclaim' | 'reindex' | 'purge' | 'secondary index';
+export type JobKind = 'flush' | 'merge' | 'reclaim' | 'reindex' | 'purge' | 'secondary index' | 'key table';
 
 export interface Job {
   readonly kind: JobKind;

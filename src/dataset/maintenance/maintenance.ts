@@ -6,12 +6,11 @@ import { BUFFER_POINTS } from '../segments/write-buffer.js';
 import type { DatasetState } from '../state.js';
 import { runSliced } from '../steps.js';
 import { type JobKind, JobRunner } from './job-runner.js';
-import { CONGESTED, chooseMerge, EFFORT } from './merge-policy.js';
+import { CONGESTED, chooseMerge, EFFORT, type Effort } from './merge-policy.js';
+import { Pace } from './pace.js';
 import { merge } from './rewrite.js';
-import { buildSecondary } from './secondary.js';
+import { buildSecondary, hashKeys, wantsKeyHashes } from './secondary.js';
 
-/** Writes have paused once none has come for this long. */
-const IDLE_MILLIS = 250;
 /** Fewer points than this are scanned sooner than one more segment is searched. */
 const LEAST_SEGMENT = 64;
 /** A buffer this large is rid of its replaced points, however few it has. */
@@ -35,10 +34,8 @@ export class Maintenance {
   private readonly jobs: JobRunner;
   /** While merges back off, smaller ones than this may still be tried. */
   private mergeCeiling = 0;
-  private idle = true;
-  private lately = false;
+  private readonly pace = new Pace(() => this.review());
   private scheduled = false;
-  private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly dataset: DatasetState) {
     this.jobs = new JobRunner(dataset.host, () => this.review());
@@ -54,10 +51,15 @@ export class Maintenance {
       : segments.length >= CONGESTED.raw && this.sealed().filter(isRaw).length >= CONGESTED.raw;
   }
 
-  written(): void {
-    this.idle = false;
-    this.lately = true;
-    this.timer ??= setTimeout(() => this.checkIdle(), IDLE_MILLIS).unref();
+  /** True while a structure still has deleted points. */
+  get isLagging(): boolean {
+    return this.dataset.segments.some(({ lagging }) => lagging);
+  }
+
+  written(points: number): void {
+    const { dataset, pace } = this;
+    pace.written(points);
+    if (dataset.open?.buffer.isFull(pace.level === 'flooded')) dataset.sealBuffer();
     this.schedule();
   }
 
@@ -107,13 +109,14 @@ export class Maintenance {
     for (this.reindex(); this.jobs.running('reindex').length > 0; this.reindex())
       await this.jobs.running('reindex')[0].ended;
     this.dataset.loading = false;
-    this.written();
+    this.pace.pause();
+    this.written(0);
   }
 
   /** Waits until no structure has deleted points. A merge that replaces one may end that wait, but is not waited for. */
   async purged(): Promise<void> {
     this.review();
-    while (this.dataset.segments.some(({ lagging }) => lagging) && this.jobs.running('purge').length > 0) {
+    while (this.isLagging && this.jobs.running('purge').length > 0) {
       await Promise.race([...this.jobs.all].map(({ ended }) => ended));
     }
   }
@@ -121,14 +124,14 @@ export class Maintenance {
   /** Does at once what would be done when writes pause. */
   async settled(): Promise<void> {
     do {
-      this.idle = true;
+      this.pace.pause();
       this.review();
       await Promise.all([...this.jobs.all].map(({ ended }) => ended));
     } while (this.jobs.all.size > 0 || !this.idle);
   }
 
   close(): void {
-    clearTimeout(this.timer);
+    this.pace.pause();
     this.restart();
   }
 
@@ -141,13 +144,14 @@ export class Maintenance {
     });
   }
 
-  private checkIdle(): void {
-    this.idle = !this.lately;
-    this.lately = false;
-    if (this.idle) {
-      this.timer = undefined;
-      this.review();
-    } else this.timer?.refresh();
+  private get idle(): boolean {
+    return this.pace.level === 'idle';
+  }
+
+  /** That of the merges which run beside writes. A flood's would let segments of unlike sizes pile up without end. */
+  private get effort(): Effort {
+    const isRoomy = this.dataset.segments.length < (3 / 4) * CONGESTED.segments;
+    return this.pace.level === 'flooded' && isRoomy ? EFFORT.flooded : EFFORT.busy;
   }
 
   private sealed(): SegmentState[] {
@@ -165,8 +169,9 @@ export class Maintenance {
     const lagging = dataset.segments.find((state) => state.lagging);
     if (lagging && jobs.mayStart('purge'))
       jobs.start('purge', (signal) => runSliced(lagging.purge(), signal).finally(() => dataset.resized()));
+    this.hashEarned();
     if (!dataset.loading) this.flush();
-    if (jobs.running('merge').length < MERGES && (!dataset.loading || this.congested)) this.startMerge(EFFORT.busy);
+    if (jobs.running('merge').length < MERGES && (!dataset.loading || this.congested)) this.startMerge(this.effort);
     if (dataset.loading) return;
     this.reindex();
     if (this.idle && jobs.all.size === 0) this.startMerge(EFFORT.idle);
@@ -190,14 +195,14 @@ export class Maintenance {
     const small = chooseMerge(
       this.free(false),
       points,
-      EFFORT.busy,
+      this.effort,
       (sources) => points + countOf(sources) <= 4 * BUFFER_POINTS,
     );
     this.start('flush', [...small, ...raw]);
   }
 
   /** A merge can wait, so it leaves half of the free memory to what cannot. */
-  private startMerge(effort: typeof EFFORT.busy): void {
+  private startMerge(effort: Effort): void {
     const { dataset, jobs } = this;
     const ceiling = jobs.isWaiting('merge') ? this.mergeCeiling : Infinity;
     const fits = (sources: readonly SegmentState[]): boolean =>
@@ -230,6 +235,12 @@ export class Maintenance {
     if (stale.segment.bytes.points + bytesToIndex(schema, stale.count) <= host.available())
       this.start('reindex', [stale]);
     else this.jobs.putOff('reindex');
+  }
+
+  private hashEarned(): void {
+    const { dataset, jobs } = this;
+    const segment = dataset.segments.map(({ segment }) => segment).findLast(wantsKeyHashes);
+    if (segment && jobs.mayStart('key table')) jobs.start('key table', (signal) => hashKeys(dataset, segment, signal));
   }
 
   private buildEarned(): void {

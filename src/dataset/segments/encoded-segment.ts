@@ -1,9 +1,9 @@
 /** A segment as a build leaves it: every field in codes, in the order of its index. */
-import { firstWhere } from '../../index/arrays.js';
-import { codeFrom, copyCodes, decodeAll, dictionaryBytes, numberOf } from '../columns/encoding.js';
+import { copyCodes, decodeAll, dictionaryBytes, numberOf } from '../columns/encoding.js';
 import { findText, type Texts } from '../columns/texts.js';
 import { type CodedColumn, GREATEST, LEAST, ROOT, ZONE_WIDTH, ZoneTree } from '../columns/zone-map.js';
 import type { NumericColumn, TextColumn } from '../table.js';
+import type { KeyHashes } from './key-hashes.js';
 import type { KeyColumn } from './key-table.js';
 import { SecondaryIndexes } from './secondary-indexes.js';
 import { SEQUENCE, type Segment, type SegmentBytes, type SegmentIndex } from './segment.js';
@@ -27,9 +27,12 @@ export class EncodedSegment implements Segment {
   readonly byUpload: Uint32Array;
   readonly tableBytes: number;
   readonly secondary: SecondaryIndexes;
+  readonly keys: CodedColumn;
   index: SegmentIndex | undefined;
+  /** Binary searches for a key. Enough of them earn it `keyHashes`, which are given back when memory is short. */
+  keySearches = 0;
+  keyHashes: KeyHashes | undefined = undefined;
   private readonly columns: ReadonlyMap<number, CodedColumn>;
-  private readonly keys: CodedColumn;
   private readonly byKey: Uint32Array;
   private readonly pointBytes: number = 0;
   private readonly zoneBytes: number = 0;
@@ -58,9 +61,19 @@ export class EncodedSegment implements Segment {
     this.index = undefined;
   }
 
+  /** Of the indexes that it has earned. */
+  get earnedBytes(): number {
+    return this.secondary.bytes + (this.keyHashes?.bytes ?? 0);
+  }
+
+  dropEarned(): void {
+    this.secondary.clear();
+    this.keyHashes = undefined;
+  }
+
   get bytes(): SegmentBytes {
     const structure = this.index ? this.index.structure.bytes - this.sharedBytes : 0;
-    return { points: this.pointBytes, index: structure + this.zoneBytes + this.secondary.bytes };
+    return { points: this.pointBytes, index: structure + this.zoneBytes + this.earnedBytes };
   }
 
   column(field: number): CodedColumn | undefined {
@@ -72,28 +85,36 @@ export class EncodedSegment implements Segment {
     return encoding?.kind === 'texts' ? encoding.dictionary.bytes.length : 0;
   }
 
+  hasValue(field: number, slot: number): boolean {
+    const column = this.columns.get(field);
+    return column !== undefined && column.codes[slot] !== column.encoding.missing;
+  }
+
   sequenceAt(slot: number): number {
     const { codes, encoding } = this.columns.get(SEQUENCE) as CodedColumn;
     return numberOf(encoding, codes[slot]);
   }
 
-  find(probe: KeyColumn, at: number): number {
-    const { encoding, zones } = this.keys;
-    if (encoding.kind === 'texts') {
-      const { bytes, offsets } = probe as TextColumn;
-      const code = findText(encoding.dictionary, bytes, offsets[at], offsets[at + 1]);
-      return code < 0 ? -1 : this.byKey[code];
+  find(probe: KeyColumn, at: number, hash: number): number {
+    const { keys, keyHashes, byKey } = this;
+    if (keys.encoding.kind === 'texts') {
+      const code = keyHashes
+        ? keyHashes.find(probe, at, hash)
+        : this.searchText(keys.encoding.dictionary, probe as TextColumn, at);
+      return code < 0 ? -1 : byKey[code];
     }
+    if (keyHashes) return keyHashes.find(probe, at, hash);
     const key = (probe as NumericColumn).values[at];
-    const least = numberOf(encoding, zones[ZONE_WIDTH * ROOT + LEAST]);
-    const greatest = numberOf(encoding, zones[ZONE_WIDTH * ROOT + GREATEST]);
-    if (key < least || key > greatest) return -1;
-    return slotOf(this.keys, this.byKey, key, (key - least) / (greatest - least));
+    const slot = guessSlot(keys, byKey, key);
+    if (slot !== undefined) return slot;
+    this.keySearches++;
+    return searchSlot(keys, byKey, key);
   }
 
   /** The slot of the point that has a sequence number, or -1. */
   findSequence(sequence: number): number {
-    return slotOf(this.columns.get(SEQUENCE) as CodedColumn, this.byUpload, sequence, 0);
+    const column = this.columns.get(SEQUENCE) as CodedColumn;
+    return guessSlot(column, this.byUpload, sequence) ?? searchSlot(column, this.byUpload, sequence);
   }
 
   readNumbers(field: number, slots: Uint32Array, into: Float64Array): void {
@@ -122,14 +143,28 @@ export class EncodedSegment implements Segment {
     }
     return dictionary.bytes;
   }
+
+  private searchText(dictionary: Texts, { bytes, offsets }: TextColumn, at: number): number {
+    this.keySearches++;
+    return findText(dictionary, bytes, offsets[at], offsets[at + 1]);
+  }
 }
 
-/** Looks a number up in a column of distinct ones. Evenly spaced ones are found at once, `share` of the way along. */
-function slotOf({ codes, encoding }: CodedColumn, sorted: Uint32Array, value: number, share: number): number {
-  const guess = sorted[Math.round((share || 0) * (sorted.length - 1))];
-  if (numberOf(encoding, codes[guess]) === value) return guess;
-  const code = codeFrom(encoding, value);
-  if (numberOf(encoding, code) !== value) return -1;
-  const slot = sorted[firstWhere(sorted.length - 1, (i) => codes[sorted[i]] >= code)];
-  return codes[slot] === code ? slot : -1;
+/** Settles at once a number that lies outside a column of distinct ones, or among evenly spaced ones. */
+function guessSlot({ codes, encoding, zones }: CodedColumn, sorted: Uint32Array, value: number): number | undefined {
+  const least = numberOf(encoding, zones[ZONE_WIDTH * ROOT + LEAST]);
+  const greatest = numberOf(encoding, zones[ZONE_WIDTH * ROOT + GREATEST]);
+  if (value < least || value > greatest) return -1;
+  const guess = sorted[Math.round(((value - least) / (greatest - least) || 0) * (sorted.length - 1))];
+  return numberOf(encoding, codes[guess]) === value ? guess : undefined;
+}
+
+function searchSlot({ codes, encoding }: CodedColumn, sorted: Uint32Array, value: number): number {
+  let low = 0;
+  for (let high = sorted.length - 1; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (numberOf(encoding, codes[sorted[middle]]) < value) low = middle + 1;
+    else high = middle;
+  }
+  return numberOf(encoding, codes[sorted[low]]) === value ? sorted[low] : -1;
 }

@@ -21,11 +21,22 @@ export function compareKeys(a: KeyColumn, i: number, b: KeyColumn, j: number): n
   return compareBytes(a.bytes, a.offsets[i], a.offsets[i + 1], bytes, offsets[j], offsets[j + 1]);
 }
 
+/** As a signed integer, which is passed on without being boxed. */
+export function hashKey(keys: KeyColumn, at: number): number {
+  return (
+    ('values' in keys ? hashNumber(keys.values[at]) : hashBytes(keys.bytes, keys.offsets[at], keys.offsets[at + 1])) | 0
+  );
+}
+
 /** The bucket that holds the key `probe[at]`, or the empty one where it belongs. */
-function bucketOf(buckets: Uint32Array, keys: KeyColumn, probe: KeyColumn, at: number): number {
-  const hash =
-    'values' in probe ? hashNumber(probe.values[at]) : hashBytes(probe.bytes, probe.offsets[at], probe.offsets[at + 1]);
-  let bucket = Math.floor((hash / 2 ** 32) * buckets.length);
+function bucketOf(
+  buckets: Uint32Array,
+  keys: KeyColumn,
+  probe: KeyColumn,
+  at: number,
+  hash = hashKey(probe, at),
+): number {
+  let bucket = Math.floor((hash >>> 0) * 2 ** -32 * buckets.length);
   while (buckets[bucket] !== 0 && compareKeys(keys, buckets[bucket] - 1, probe, at) !== 0) {
     bucket = bucket + 1 === buckets.length ? 0 : bucket + 1;
   }
@@ -44,8 +55,8 @@ export class KeyTable {
   }
 
   /** The last point added with the key `probe[at]`, or -1. */
-  find(keys: KeyColumn, probe: KeyColumn, at: number): number {
-    const held = this.filled === 0 ? 0 : this.buckets[bucketOf(this.buckets, keys, probe, at)];
+  find(keys: KeyColumn, probe: KeyColumn, at: number, hash?: number): number {
+    const held = this.filled === 0 ? 0 : this.buckets[bucketOf(this.buckets, keys, probe, at, hash)];
     if (held !== 0) return held - 1;
     const last = this.ascending - 1;
     if (last < 0 || compareKeys(keys, last, probe, at) < 0 || compareKeys(keys, 0, probe, at) > 0) return -1;

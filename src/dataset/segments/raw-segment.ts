@@ -1,15 +1,15 @@
 /**
  * Points as they arrived, in a table, until a build gives them an order and an index: the write buffer's, a large
- * upload's, or a part of a stored snapshot. A column is encoded when a query first needs it.
+ * upload's, or a part of a stored snapshot. A column is encoded when a query first needs it, and in the quickest way.
  */
 import { gatherInto, identity } from '../../index/arrays.js';
 import { sortedPositions } from '../../index/sort.js';
-import { encodeNumbers } from '../columns/encode-numbers.js';
+import { encodeFloats, encodeNumbers } from '../columns/encode-numbers.js';
 import { encodeTexts } from '../columns/encode-texts.js';
 import { type Texts, textsOf } from '../columns/texts.js';
 import { type CodedColumn, withZones, ZoneTree } from '../columns/zone-map.js';
 import { runToEnd } from '../steps.js';
-import type { Column, NumericColumn, TextColumn } from '../table.js';
+import { type Column, isMissing, type NumericColumn, type TextColumn } from '../table.js';
 import { type KeyColumn, KeyTable } from './key-table.js';
 import { SEQUENCE, type Segment, type SegmentBytes } from './segment.js';
 
@@ -73,7 +73,7 @@ export class RawSegment implements Segment {
     if (!plain) return known;
     const encoded =
       'values' in plain
-        ? encodeNumbers(plain.values.slice(0, this.length))
+        ? (plain.type === 'boolean' ? encodeNumbers : encodeFloats)(plain.values.slice(0, this.length))
         : encodeTexts(
             textsOf({ ...plain, offsets: plain.offsets.subarray(0, this.length + 1) }),
             plain.type === 'string',
@@ -89,17 +89,21 @@ export class RawSegment implements Segment {
     return plain && 'offsets' in plain ? plain.offsets[this.length] : 0;
   }
 
+  hasValue(field: number, slot: number): boolean {
+    return !isMissing(this.plain(field), slot);
+  }
+
   sequenceAt(slot: number): number {
     return this.points.sequence[slot];
   }
 
-  find(probe: KeyColumn, at: number): number {
+  find(probe: KeyColumn, at: number, hash: number): number {
     const column = this.plain(this.points.keyField) as KeyColumn;
     if (!this.keys) {
       this.keys = new KeyTable();
       for (let slot = 0; slot < this.length; slot++) this.keys.add(column, slot);
     }
-    return this.keys.find(column, probe, at);
+    return this.keys.find(column, probe, at, hash);
   }
 
   readNumbers(field: number, slots: Uint32Array, into: Float64Array): void {

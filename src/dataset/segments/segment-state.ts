@@ -50,6 +50,15 @@ export class SegmentState implements SegmentView {
     segment.index.reflects = this.deletions;
   }
 
+  /** Deletes a live slot, and leaves the structure lagging. */
+  deleteLazily(slot: number): void {
+    if (!this.segment.index || this.lagging) this.delete(slot);
+    else {
+      this.deletions = this.copyDeletions();
+      this.deletions.add(slot);
+    }
+  }
+
   /** Deletions to add to out of sight, and then to put in the place of its own. */
   copyDeletions(): Deletions {
     const { length } = this.segment;

@@ -42,10 +42,11 @@ export interface Segment {
   column(field: number): CodedColumn | undefined;
   /** The bytes of text that it holds for a field. */
   textBytes(field: number): number;
+  hasValue(field: number, slot: number): boolean;
   /** The sequence number of the point at a slot. */
   sequenceAt(slot: number): number;
-  /** The slot of the last point with the key `probe[at]`, deleted or not; -1 if there is none. */
-  find(probe: KeyColumn, at: number): number;
+  /** The slot of the last point with the key `probe[at]`, deleted or not; -1 if there is none. `hash` is its `hashKey`. */
+  find(probe: KeyColumn, at: number, hash: number): number;
   /** Copies the values at some slots into `into`, with NaN for a missing one. */
   readNumbers(field: number, slots: Uint32Array, into: Float64Array): void;
   /** Writes where the texts at some slots lie, and returns the bytes that they lie in. */

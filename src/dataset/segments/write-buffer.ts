@@ -7,6 +7,8 @@ import { RawSegment } from './raw-segment.js';
 
 /** Every query scans the buffer, and encodes the columns that it reads. */
 export const BUFFER_POINTS = 1024;
+/** Beside a flood of writes, a larger buffer saves each point a rebuild. */
+const FLOODED_POINTS = 8 * BUFFER_POINTS;
 const BUFFER_BYTES = 2 ** 20;
 
 export class WriteBuffer {
@@ -19,13 +21,17 @@ export class WriteBuffer {
 
   constructor(private readonly keyField: number) {}
 
-  get full(): boolean {
-    return this.length >= BUFFER_POINTS || this.usedBytes >= BUFFER_BYTES;
+  isFull(isFlooded: boolean): boolean {
+    return this.length >= (isFlooded ? FLOODED_POINTS : BUFFER_POINTS) || this.usedBytes >= BUFFER_BYTES;
   }
 
-  /** The points so far. Only the latest can look keys up. */
-  segment(): RawSegment {
-    const { length, columns, sequence, keyField, keys } = this;
+  /**
+   * The points so far, and those `coming` that room has been made for; its `column` must not be called until they have
+   * come. Only the latest can look keys up.
+   */
+  segment(coming = 0): RawSegment {
+    const length = this.length + coming;
+    const { columns, sequence, keyField, keys } = this;
     return new RawSegment({ length, columns, sequence, keyField, keys });
   }
 

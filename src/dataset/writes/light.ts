@@ -1,15 +1,15 @@
-/** Writes of a few points, applied one point at a time. Several may be prepared before the first is applied. */
+/** Writes of up to a buffer of points, applied one point at a time. Several may be prepared before the first is applied. */
 
 import { keyPosition } from '../fields.js';
 import type { Scalar } from '../query.js';
 import type { Schema } from '../schema.js';
-import type { Slice } from '../segments/gather.js';
 import type { KeyColumn } from '../segments/key-table.js';
-import type { DatasetState, Location } from '../state.js';
+import type { DatasetState } from '../state.js';
 import { runToEnd } from '../steps.js';
 import type { Column } from '../table.js';
 import { merges, type PointsWrite } from '../write.js';
 import { assignKeys, findKey, firstKey, type Sources, type Survey, sourcesOf, surveyKeys } from './keys.js';
+import { LightRemoval } from './light-removal.js';
 import type { Locations } from './locations.js';
 import { mergePoints } from './merge.js';
 import { type Delta, NO_CHANGE, type Outcome, type Staged } from './staged.js';
@@ -50,28 +50,29 @@ export class LightUpsert implements Staged {
     const given = this.write.portion?.sequence;
     const { buffer, state } = dataset.openBuffer();
     const firstSlot = buffer.length;
-    const replaced: Location[] = [];
+    const replaced = new LightRemoval();
     let inserted = 0;
     buffer.makeRoom(sources, length);
+    state.extend(buffer.segment(length));
     for (let point = 0; point < length; point++) {
       const stored = located ? located.get(point) : dataset.find(keys, point);
       if (!stored) inserted++;
-      else if (stored.state === state && stored.slot >= firstSlot) warnings.repeat(keys, point);
-      else {
+      else if (stored.state === state && stored.slot >= firstSlot) {
+        warnings.repeat(keys, point);
+        state.delete(stored.slot);
+      } else {
         warnings.replace(sources, keys, point, stored);
-        replaced.push(stored);
+        replaced.add(stored);
       }
-      stored?.state.delete(stored.slot);
       const sequence = stored?.state.segment.sequenceAt(stored.slot) ?? given?.[inserted - 1] ?? dataset.nextSequence++;
       buffer.append(sources, point, sequence);
-      state.extend(buffer.segment());
     }
-    if (buffer.full) dataset.sealBuffer();
     const delta = (): Delta => {
-      const slots = Uint32Array.from({ length }, (_, i) => firstSlot + i).filter((slot) => !state.deletions?.has(slot));
-      return { removed: slicesOf(replaced), added: [{ segment: state.segment, slots }] };
+      const slots = new Uint32Array(inserted + replaced.count);
+      for (let slot = firstSlot, i = 0; i < slots.length; slot++) if (!state.deletions?.has(slot)) slots[i++] = slot;
+      return { removed: replaced.slices(), added: [{ segment: state.segment, slots }] };
     };
-    return { inserted, updated: replaced.length, deleted: 0, warnings: warnings.list(sources), delta };
+    return { inserted, updated: replaced.count, deleted: 0, warnings: warnings.list(sources), delta };
   }
 
   private completeKeys(): void {
@@ -90,20 +91,12 @@ export class LightUpsert implements Staged {
 export function stageLightDelete(dataset: DatasetState, keys: readonly Scalar[]): Staged {
   return {
     commit(): Outcome {
-      const deleted: Location[] = [];
+      const deleted = new LightRemoval();
       for (const key of keys) {
         const stored = findKey(dataset, key);
-        stored?.state.delete(stored.slot);
-        if (stored) deleted.push(stored);
+        if (stored) deleted.add(stored);
       }
-      return { ...NO_CHANGE, deleted: deleted.length, delta: (): Delta => ({ removed: slicesOf(deleted), added: [] }) };
+      return { ...NO_CHANGE, deleted: deleted.count, delta: (): Delta => ({ removed: deleted.slices(), added: [] }) };
     },
   };
-}
-
-function slicesOf(locations: readonly Location[]): Slice[] {
-  return [...new Set(locations.map(({ state }) => state))].map((home) => ({
-    segment: home.segment,
-    slots: Uint32Array.from(locations.flatMap(({ state, slot }) => (state === home ? slot : []))),
-  }));
 }

@@ -7,18 +7,13 @@ import { formatDate } from '../scalars.js';
 import type { Schema } from '../schema.js';
 import type { KeyColumn } from '../segments/key-table.js';
 import type { Location } from '../state.js';
-import type { Column } from '../table.js';
+import { isMissing } from '../table.js';
 import type { Finding, Findings, PointsWrite } from '../write.js';
 import type { Sources } from './keys.js';
 
 function showKey(keys: KeyColumn, point: number): string {
   if ('values' in keys) return keys.type === 'date' ? formatDate(keys.values[point]) : `${keys.values[point]}`;
   return quote(new TextDecoder().decode(keys.bytes.subarray(keys.offsets[point], keys.offsets[point + 1])));
-}
-
-function isMissing(column: Column | undefined, point: number): boolean {
-  if (!column || column.type === null) return true;
-  return 'values' in column ? Number.isNaN(column.values[point]) : column.offsets[point] === column.offsets[point + 1];
 }
 
 export class UploadWarnings {
@@ -43,8 +38,7 @@ export class UploadWarnings {
   replace(sources: Sources, keys: KeyColumn, point: number, { state, slot }: Location): void {
     if (this.write.kind === 'patch') return;
     for (const field of this.dimensions) {
-      const stored = isMissing(sources[field], point) ? state.segment.column(field) : undefined;
-      if (!stored || stored.codes[slot] === stored.encoding.missing) continue;
+      if (!isMissing(sources[field], point) || !state.segment.hasValue(field, slot)) continue;
       this.losses ??= {
         count: 0,
         row: this.write.portion?.firstRowOf(keys, point) ?? point,

@@ -13,6 +13,7 @@ import { addsPoints, type PointsWrite, selectionOf, type Write, type WriteResult
 import { stageUpload } from './bulk.js';
 import { stageDeleteKeys, stageDeleteMatches } from './delete.js';
 import { LightUpsert, stageLightDelete } from './light.js';
+import { UNTIMED_REMOVALS } from './light-removal.js';
 import { stageRebuild } from './rebuild.js';
 import type { Outcome, Staged } from './staged.js';
 
@@ -38,7 +39,8 @@ export class WriteApplier {
     const { dataset, maintenance } = this;
     const waits = addsPoints(write) && maintenance.congested;
     // Background work holds far more than a light write needs, so only a nearly full budget can be a matter of waiting.
-    if (isLight(write) && !waits && bytesOf(write) <= dataset.host.available()) return this.prepareLight(write, schema);
+    if (isLight(write) && !waits && bytesOf(write, dataset) <= dataset.host.available())
+      return this.prepareLight(write, schema);
     return dataset.host.whenMemoryAllows(async () => {
       if (waits) await maintenance.relieve();
       return isLight(write) ? this.prepareLight(write, schema) : this.prepareHeavy(write, schema);
@@ -51,7 +53,7 @@ export class WriteApplier {
     const staged = 'keys' in write ? stageLightDelete(dataset, write.keys) : new LightUpsert(dataset, schema, points);
     const before = this.pending === 0 ? dataset.nextKey : this.nextKey;
     const nextKey = staged instanceof LightUpsert ? staged.keyAfter(before) : before;
-    const reservation = dataset.reserve(bytesOf(write));
+    const reservation = dataset.reserve(bytesOf(write, dataset));
     this.nextKey = nextKey;
     this.pending++;
     const end = (): void => {
@@ -63,7 +65,8 @@ export class WriteApplier {
       const result = this.commit(write, staged);
       this.untimed += result.inserted + result.updated + result.deleted;
       end();
-      return result;
+      const mayLag = result.updated + result.deleted >= UNTIMED_REMOVALS;
+      return mayLag && this.maintenance.isLagging ? this.maintenance.purged().then(() => result) : result;
     };
     return { apply, discard: end };
   }
@@ -120,15 +123,17 @@ export class WriteApplier {
       dataset.nextSequence = write.portion.nextSequence;
     }
     dataset.advance();
-    this.maintenance.written();
-    this.onApplied(write, outcome);
     const { inserted, updated, deleted, skipped, warnings } = outcome;
+    this.maintenance.written(inserted + updated + deleted);
+    this.onApplied(write, outcome);
     const result = { inserted, updated, deleted, count: dataset.count, version: dataset.version, warnings };
     return skipped === undefined ? result : { ...result, skipped };
   }
 }
 
-/** What a light write adds to the buffer, whose arrays double as they grow. */
-function bytesOf(write: Write): number {
-  return 'table' in write ? 2 * (tableBytes(write.table) + 16 * write.table.length) : 0;
+/** What a light write adds to the buffer, whose arrays double as they grow. A patch brings stored fields along. */
+function bytesOf(write: Write, dataset: DatasetState): number {
+  if (!('table' in write)) return 0;
+  const kept = write.kind === 'patch' ? dataset.storedBytes / Math.max(dataset.count, 1) : 0;
+  return Math.ceil(2 * (tableBytes(write.table) + (16 + kept) * write.table.length));
 }
