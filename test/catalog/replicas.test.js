@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
+import { LONG } from '../long.js';
 import { csv, gate, open, pointsOf, until, upload } from './open.js';
 import { SharedLog } from './shared-log.js';
 
@@ -51,8 +52,9 @@ t.test('conflicting writes through three replicas end the same everywhere, and o
       for (const replica of replicas) assert.deepEqual(replica.stats().unavailable, []);
     },
   );
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: 25, endOnFailure: true });
-  t.ok(stored > 500, `${stored} writes stored`);
+  const numRuns = LONG ? 25 : 5;
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns, endOnFailure: true });
+  t.ok(stored > 20 * numRuns, `${stored} writes stored`);
 });
 
 t.test('a large upload gets through beside a stream of small writes elsewhere', async (t) => {

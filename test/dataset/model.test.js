@@ -6,6 +6,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import t from 'tap';
 import { structures } from '../../dist/index/index.js';
 import { seeded } from '../index/seeded.js';
+import { tries } from '../long.js';
 import { Driver, range, readAll, recordsOf, tableFrom, workerFailure } from './harness.js';
 import { checkAnswer, matchesOf } from './queries/oracle.js';
 import { randomPoints, randomQueries, randomSelection, shuffled, TYPES } from './queries/random-queries.js';
@@ -239,6 +240,6 @@ class Run {
 
 t.setTimeout(5000 * STEPS);
 for (const [i, structure] of structures.entries()) {
-  if (process.env.STRUCTURE && process.env.STRUCTURE !== structure.name) continue;
+  if (!tries(structure)) continue;
   t.test(`${structure.name} follows the model (SEED=${SEED})`, () => new Run(structure, 1000 * SEED + 2 * i).run());
 }

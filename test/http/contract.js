@@ -1,10 +1,10 @@
-/** Holds answers to openapi.yaml. */
+/** Holds answers to the OpenAPI document. openapi.test.js holds openapi.yaml to it, which is slow to parse. */
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import Ajv from 'ajv/dist/2020.js';
-import { parse } from 'yaml';
+import { openApiDocument } from '../../dist/http/openapi/document.js';
+import { routes } from '../../dist/http/routes/index.js';
 
-export const document = parse(readFileSync(new URL('../../openapi.yaml', import.meta.url), 'utf8'));
+export const document = JSON.parse(JSON.stringify(openApiDocument(routes)));
 
 /** The document leaves answers open to new properties; here one that it does not name is a fault. */
 function closed(key, value) {
@@ -12,7 +12,7 @@ function closed(key, value) {
   return open ? { additionalProperties: false, ...value } : value;
 }
 
-const ajv = new Ajv({ strict: false });
+const ajv = new Ajv({ strict: false, validateSchema: false, meta: false, code: { optimize: false } });
 ajv.addSchema(JSON.parse(JSON.stringify({ components: document.components }, closed)), 'openapi');
 
 export function assertFits({ $ref }, value) {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import t from 'tap';
+import { parse } from 'yaml';
 import { z } from 'zod';
 import * as schemas from '../../dist/http/schemas/index.js';
 import { PROBLEM_STATUS } from '../../dist/problem.js';
@@ -14,7 +15,9 @@ const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
 
 t.test('openapi.yaml is what the service serves', async (t) => {
   const api = await openApi(t);
-  t.strictSame(document, await api.ok('GET', '/openapi.json'), 'else run `npm run openapi`');
+  const written = parse(readFileSync(new URL('../../openapi.yaml', import.meta.url), 'utf8'));
+  t.strictSame(written, await api.ok('GET', '/openapi.json'), 'else run `npm run openapi`');
+  t.strictSame(written, document);
 });
 
 t.test('it is valid OpenAPI 3.1, and every reference resolves', async (t) => {

@@ -1,7 +1,7 @@
 /** Known answers on public data from the vega-datasets package, on every structure. */
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { structures } from '../../dist/index/index.js';
+import { structuresToTry } from '../long.js';
 import { openApi } from './api.js';
 
 const file = (name) => readFileSync(new URL(`../../node_modules/vega-datasets/data/${name}`, import.meta.url));
@@ -23,7 +23,7 @@ t.test('US zip codes', async (t) => {
         Math.cos(lat) * Math.cos(radians(40.7)) * Math.cos(lon - radians(-74));
       return Math.acos(cosine) * 6_371_008.8 <= 50 * 1609.344;
     });
-  for (const { name: structure } of structures) {
+  for (const { name: structure } of structuresToTry) {
     await api.ok('POST', 'zips/rebuild', { structure });
     const box = 'latitude=40..41&longitude=-75..-73';
     const answers = [
@@ -38,7 +38,7 @@ t.test('US zip codes', async (t) => {
 
 t.test('flights', async (t) => {
   await api.ok('PUT', 'flights/points?dimensions=distance,time&measures=delay', file('flights-200k.json'));
-  for (const { name: structure } of structures) {
+  for (const { name: structure } of structuresToTry) {
     await api.ok('POST', 'flights/rebuild', { structure });
     t.strictSame(
       await api.ok('GET', 'flights/aggregate?distance=500..1000&time.gte=6&time.lt=12&ops=sum,min,max'),

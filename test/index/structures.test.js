@@ -3,9 +3,10 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { estimateBytes, structures } from '../../dist/index/index.js';
+import { LONG } from '../long.js';
 import { Scenario, SPREADS } from './scenario.js';
 
-const numRuns = Number(process.env.RUNS ?? 50);
+const numRuns = Number(process.env.RUNS ?? (LONG ? 50 : 12));
 const seed = Number(process.env.SEED ?? 1);
 /** Cases are cut down to this size, which keeps range trees in many dimensions quick. */
 const MOST_BYTES = 4e6;

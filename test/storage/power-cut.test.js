@@ -6,6 +6,7 @@ import assert from 'node:assert/strict';
 import t from 'tap';
 import { LocalStore } from '../../dist/storage/local/local-store.js';
 import { seeded } from '../index/seeded.js';
+import { LONG } from '../long.js';
 import { entry, loaded, payload, silent, stream } from './follower.js';
 import { diskError, UnreliableDisk } from './unreliable-disk.js';
 
@@ -117,9 +118,10 @@ t.ok(steps > 60 && cuts.length > 12 * steps && codes.size === 0, `the power is c
 
 Error.stackTraceLimit = 0; // Stacks for the thousands of injected errors would take most of the time.
 
+/** The short run tries every fifth. */
 async function atEveryStep(makeFault) {
   const codes = new Set();
-  for (let first = 0; first < steps; first++) {
+  for (let first = 0; first < steps; first += LONG ? 1 : 5) {
     const run = await new Run(first).play(makeFault(first), 0.1).catch((error) => {
       throw new Error(`With the fault at step ${first}: ${error.message}`, { cause: error });
     });

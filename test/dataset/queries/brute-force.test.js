@@ -6,6 +6,7 @@ import { ExportPlan } from '../../../dist/dataset/queries/export.js';
 import { runToEnd } from '../../../dist/dataset/steps.js';
 import { structures } from '../../../dist/index/index.js';
 import { seeded } from '../../index/seeded.js';
+import { tries } from '../../long.js';
 import { checkAnswer, matchesOf, sorted } from './oracle.js';
 import { randomPoints, randomQueries, randomSelection, randomSort, shuffled, TYPES } from './random-queries.js';
 import { ask, askAll, makeView, plain, readOf, TUNINGS } from './views.js';
@@ -99,6 +100,7 @@ function checkNearestPages({ view }, query) {
 }
 
 for (const [i, structure] of structures.entries()) {
+  if (!tries(structure)) continue;
   t.test(`${structure.name} agrees with brute force`, async () => {
     const random = seeded(SEED * 100 + i);
     for (let round = 0; round < HOMES.length; round++) {
