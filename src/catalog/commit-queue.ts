@@ -42,6 +42,8 @@ export interface PendingWrite {
 
 interface StagedWrite extends PendingWrite {
   readonly prepared: PreparedWrite;
+  /** Set if it has been going into the log while it was prepared. */
+  readonly logged?: Promise<AppendOutcome>;
 }
 
 function groups(write: Write): boolean {
@@ -173,7 +175,7 @@ export class CommitQueue {
       try {
         if (!dataset || staged.length === 0) return 'stored';
         payload = this.encode(staged.map(({ write }) => write));
-        outcome = await this.log(payload, staged.length);
+        outcome = await (staged[0].logged ?? this.log(payload, staged.length));
         if (outcome === 'stored') await this.apply(dataset, staged);
         else if (!groups(staged[0].write)) proven = payload;
         return outcome;
@@ -207,13 +209,31 @@ export class CommitQueue {
           dataset = entry.newDataset(planned);
         }
         const prepared = (dataset as Dataset).prepare(write, planned);
-        staged.push({ ...pending, prepared: prepared instanceof Promise ? await prepared : prepared });
+        staged.push(
+          prepared instanceof Promise ? await this.whilePreparing(pending, prepared) : { ...pending, prepared },
+        );
         schema = planned;
       } catch (error) {
         pending.reject(error);
       }
     }
     return { dataset, staged };
+  }
+
+  /** A large upload is logged beside its build, unless a snapshot, whose memory the build may wait for, has yet to end. */
+  private async whilePreparing(pending: PendingWrite, preparing: Promise<PreparedWrite>): Promise<StagedWrite> {
+    const { write } = pending;
+    const { name, version, context } = this.entry;
+    const logged =
+      'table' in write && !groups(write) && !this.snapshotter.running
+        ? context.store.appendAhead?.(
+            name,
+            { after: version, version: version + 1, payload: this.encode([write]) },
+            preparing,
+          )
+        : undefined;
+    await Promise.allSettled([preparing, logged]);
+    return { ...pending, prepared: await preparing, logged };
   }
 
   /** Refuses a write that has no dataset to go to, and holds a place for one that creates it. */

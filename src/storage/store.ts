@@ -61,6 +61,11 @@ export interface Store {
    * the follower may be sent later entries at once, and must order them after this one.
    */
   append(name: string, entry: LogEntry): Promise<AppendOutcome>;
+  /**
+   * As `append`, but it writes while the caller is still at work, and the entry counts only once `ready` has resolved.
+   * If that rejects, so does this, and nothing is stored. A snapshot cannot end meanwhile.
+   */
+  appendAhead?(name: string, entry: LogEntry, ready: Promise<unknown>): Promise<AppendOutcome>;
   /** Removes a dataset at version `after`; in a shared store that makes version `after` + 1. */
   drop(name: string, after: number): Promise<AppendOutcome>;
   /**

@@ -3,6 +3,7 @@
  * A dataset must come back as last acknowledged, or as left by a write that is under way or whose outcome was unknown.
  */
 import assert from 'node:assert/strict';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { LocalStore } from '../../dist/storage/local/local-store.js';
 import { seeded } from '../index/seeded.js';
@@ -12,7 +13,18 @@ import { diskError, UnreliableDisk } from './unreliable-disk.js';
 
 const NAMES = ['a', 'b'];
 const SCRIPT = [
-  ...['append a', 'append a', 'append b', 'snapshot a', 'append a', 'drop b', 'append a', 'append b'],
+  ...[
+    'append a',
+    'append a',
+    'refuse a',
+    'refuse b',
+    'ahead b',
+    'snapshot a',
+    'ahead a',
+    'drop b',
+    'append a',
+    'append b',
+  ],
   ...['snapshot b', 'drop a', 'append a', 'append b', 'drop b', 'drop b', 'append a'],
 ].map((line) => line.split(' '));
 
@@ -76,13 +88,24 @@ class Run {
     }
   }
 
-  append(name) {
+  append(name, write = (next) => this.store.append(name, next)) {
     const labels = [...this.held.get(name), `w${this.labels++}`];
     // Sizes fall, so that a write does not simply cover what a failed one left.
     const next = entry(labels.length, labels.at(-1), 900 - 50 * this.labels);
     // A file's format is raised on the way, beside a snapshot.
     if (labels.length % 3 === 0) next.payload.format = 2;
-    return this.change(name, labels, () => this.store.append(name, next));
+    return this.change(name, labels, () => write(next));
+  }
+
+  ahead(name) {
+    return this.append(name, (next) => this.store.appendAhead(name, next, setImmediate()));
+  }
+
+  /** An entry that is written ahead and never becomes ready must not come back, whenever the power is cut. */
+  async refuse(name) {
+    const next = entry(this.held.get(name).length + 1, 'refused', 2 ** 20);
+    const ready = setTimeout(1).then(() => Promise.reject(new Error('The build failed')));
+    await Promise.all([assert.rejects(this.store.appendAhead(name, next, ready)), assert.rejects(ready)]);
   }
 
   async drop(name) {

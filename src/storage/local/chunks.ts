@@ -38,6 +38,22 @@ export async function writeChunks(
   return position;
 }
 
+/** As `writeChunks`, but the last chunk waits for `ready`, and is never written if that rejects. */
+export async function writeLastWhen(
+  ready: Promise<unknown>,
+  file: OpenFile,
+  chunks: Iterable<Uint8Array>,
+  position: number,
+): Promise<number> {
+  const held: Uint8Array[] = [];
+  function* allButLast(): Generator<Uint8Array> {
+    for (const chunk of chunks) yield* held.splice(0, 1, chunk);
+  }
+  const end = await writeChunks(file, allButLast(), position);
+  await ready;
+  return writeChunks(file, held, end);
+}
+
 /** The bytes from `start` to `end`, read one chunk ahead. */
 export async function* readChunks(file: OpenFile, start: number, end: number): AsyncGenerator<Uint8Array> {
   const readAt = async (position: number): Promise<Uint8Array> => {

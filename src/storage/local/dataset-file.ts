@@ -10,7 +10,7 @@ import { Lock } from '../../lock.js';
 import { Backlog } from '../backlog.js';
 import { CHUNK_BYTES, encodeEntry, encodeSnapshot, FIRST_FORMAT, PREAMBLE_BYTES, preamble } from '../record.js';
 import type { LogEntry, Payload } from '../store.js';
-import { readChunks, writeChunks } from './chunks.js';
+import { readChunks, writeChunks, writeLastWhen } from './chunks.js';
 import { closeQuietly, type Disk, isDiskFull, refusal, unknownOutcome } from './disk.js';
 import { errorCode, type OpenFile } from './file-system.js';
 import { DATA_FILE, folderName } from './layout.js';
@@ -64,17 +64,21 @@ export class DatasetFile {
     this.backlog.add(version, this.logged, end - start);
   }
 
-  append(entry: LogEntry): Promise<void> {
+  /** Until `ready` resolves, the entry lacks its end, or its file its name, so a start would drop it. */
+  append(entry: LogEntry, ready?: Promise<unknown>): Promise<void> {
     return this.change(async () => {
       if (this.unsure) await this.settle().catch((error) => Promise.reject(refusal(this.path, error)));
       const { format = FIRST_FORMAT } = entry.payload;
       if (!this.exists) this.format = format;
-      else if (format > this.format) await this.raiseFormat(format);
+      else if (format > this.format) {
+        await ready;
+        await this.raiseFormat(format);
+      }
       const { length, chunks } = encodeEntry(entry);
       const start = this.exists ? this.length : PREAMBLE_BYTES;
-      await this.undoOnFailure(() =>
-        this.exists ? this.disk.withLog(this.path, (file) => writeChunks(file, chunks, start)) : this.create(chunks),
-      );
+      const extend = (file: OpenFile): Promise<number> =>
+        ready ? writeLastWhen(ready, file, chunks, start) : writeChunks(file, chunks, start);
+      await this.undoOnFailure(() => (this.exists ? this.disk.withLog(this.path, extend) : this.create(chunks, ready)));
       this.noteEntry(entry.version, start, start + length);
     });
   }
@@ -167,7 +171,7 @@ export class DatasetFile {
     }
   }
 
-  private async create(chunks: Iterable<Uint8Array>): Promise<void> {
+  private async create(chunks: Iterable<Uint8Array>, ready: Promise<unknown> | undefined): Promise<void> {
     const { disk } = this;
     const temporary = disk.temporaryPath();
     try {
@@ -178,6 +182,7 @@ export class DatasetFile {
         await file.sync();
       });
       await disk.syncFolder(temporary);
+      await ready;
       await disk.files.rename(temporary, this.folder);
     } catch (error) {
       await disk.discard(temporary);

@@ -35,7 +35,11 @@ export class LocalStore implements Store {
     if (this.state === 'new') this.state = 'loaded';
   }
 
-  async append(name: string, entry: LogEntry): Promise<AppendOutcome> {
+  append(name: string, entry: LogEntry): Promise<AppendOutcome> {
+    return this.appendAhead(name, entry, undefined);
+  }
+
+  async appendAhead(name: string, entry: LogEntry, ready: Promise<unknown> | undefined): Promise<AppendOutcome> {
     this.checkUsable();
     if (this.unloaded.has(name)) {
       throw new Problem('dataset-unavailable', `Dataset "${name}" is stored but not loaded, so it takes no writes.`);
@@ -44,7 +48,7 @@ export class LocalStore implements Store {
     checkVersion(name, dataset.version, entry.after);
     this.datasets.set(name, dataset);
     try {
-      await dataset.append(entry);
+      await dataset.append(entry, ready);
     } finally {
       if (dataset.gone) this.datasets.delete(name);
     }
