@@ -47,6 +47,16 @@ for (const name of ['chazelle-range-tree', 'overmars-range-tree']) {
       assert.equal(index.report({ ...besideTheEdge(LARGE), min: [LARGE / 4 - 100, 0] }).length, 0),
     );
     t.ok(work <= fixed + 32, `work ${work} for no matches`);
+
+    // Here both of the box's sides cut a node on every level, so canonical subsets would cost a search in each.
+    const [west, east] = [LARGE / 4 + 0x555, LARGE - 0x556];
+    const flanked = buildIndex(
+      name,
+      gridPoints(LARGE, (x) => random.int(LARGE) + (x < west || x > east ? 0 : LARGE)),
+    );
+    const box = { min: [west, 0], max: [east, LARGE - 1] };
+    const flankedWork = meanWork(flanked, () => assert.equal(flanked.report(box).length, 0), 1);
+    t.ok(flankedWork <= fixed + 32, `work ${flankedWork} between two flanks`);
   });
 
   t.test(`${name} grows slowly in work`, async (t) => {
