@@ -7,7 +7,7 @@ const TOKEN = 'orthant-token';
 /** Relative to the page, so that it also works below a proxy's path. */
 export const serviceUrl = new URL('.', location.href).href;
 
-export function hasToken(): boolean {
+function hasToken(): boolean {
   return sessionStorage.getItem(TOKEN) !== null;
 }
 
@@ -26,7 +26,7 @@ export function curlLine(path: string, more = ''): string {
   return `curl ${token}${more}'${serviceUrl}v1/datasets/${path}'`;
 }
 
-export function askForToken(reason: string): void {
+function askForToken(reason: string): void {
   byId('token-reason').textContent = reason;
   byId<HTMLInputElement>('token-text').value = '';
   byId('change-token').hidden = false;

@@ -3,7 +3,7 @@ import { formatBytes, Problem } from '../problem.js';
 import type { UploadContext } from './upload-context.js';
 
 /** Enough of a file's start to tell its format and encoding. */
-export const HEAD_BYTES = 4096;
+const HEAD_BYTES = 4096;
 
 export function uploadTooLarge(limit: number): Problem {
   const advice = 'Upload it in parts with POST, or raise --max-upload.';

@@ -1,7 +1,8 @@
 /**
  * Reads a large file's ranges on several threads. Another thread's reading is only a guess: it gives up at any error
  * or warning, and its rows are taken only if the range turns out to begin a row. Otherwise the range is read again
- * here, in its turn. So the table, the warnings and the errors are those of one thread.
+ * here, in its turn. So the table, the warnings and the errors are those of one thread. Only a warning about
+ * the encoding may come sooner in the list, since text is decoded ahead of its reading.
  */
 import type { RangeInput, RangeOutput } from './range-contract.js';
 import type { UploadContext } from './upload-context.js';

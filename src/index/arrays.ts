@@ -112,3 +112,29 @@ export function buffersOf(data: unknown): ArrayBuffer[] {
   }
   return [...buffers];
 }
+
+/** `table[keys[i]]` for each i. Without a table, `keys` itself. */
+export function translate(keys: Uint32Array, table: Uint32Array | undefined): Uint32Array {
+  if (table === undefined) return keys;
+  const values = new Uint32Array(keys.length);
+  let i = 0;
+  // Four a turn, as in `gather`, which stays apart so that each sees one kind of array.
+  for (; i + 3 < keys.length; i += 4) {
+    const a = table[keys[i]];
+    const b = table[keys[i + 1]];
+    const c = table[keys[i + 2]];
+    const d = table[keys[i + 3]];
+    values[i] = a;
+    values[i + 1] = b;
+    values[i + 2] = c;
+    values[i + 3] = d;
+  }
+  for (; i < keys.length; i++) values[i] = table[keys[i]];
+  return values;
+}
+
+export function invert(permutation: Uint32Array): Uint32Array {
+  const inverse = new Uint32Array(permutation.length);
+  for (let i = 0; i < permutation.length; i++) inverse[permutation[i]] = i;
+  return inverse;
+}

@@ -33,7 +33,6 @@ export class TableBuilder implements DraftTable {
   private readonly unnamed: CellBuffer[] = [];
   /** Rows' numbers in the file, as runs of (first row, its number, the step from one to the next). */
   private readonly runs: number[] = [0, 1, 1];
-  private records = 0;
 
   constructor(context: UploadContext, options: TableOptions) {
     this.context = context;
@@ -91,12 +90,6 @@ export class TableBuilder implements DraftTable {
     const number = this.numberOf(row);
     if (unit === 'Line' || unit === 'Row') return `${unit} ${number}`;
     return `${unit} ${row + 1}${number > 1 ? ` (line ${number})` : ''}`;
-  }
-
-  /** Sets the next row from an object's own properties. */
-  addRecord(record: object): void {
-    const row = this.records++;
-    for (const [name, value] of Object.entries(record)) this.field(name).setValue(row, value);
   }
 
   clearRow(row: number): void {

@@ -1,4 +1,4 @@
-import type { Column, FieldType } from '../../dataset/table.js';
+import type { FieldType } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
 import type { SentBlock } from '../range-contract.js';
 import type { UploadContext } from '../upload-context.js';
@@ -119,21 +119,6 @@ export class CellBuffer {
     else if (typeof value === 'bigint') this.setInteger(row, value);
     else if (value instanceof Date) this.setDate(row, value.getTime());
     else this.setJson(row, this.nestedJson(row, value, 1));
-  }
-
-  /** Copies a column, or one batch of it, to the rows from `firstRow`. */
-  setColumn(firstRow: number, column: Column): void {
-    if ('values' in column) {
-      column.values.forEach((value, i) => {
-        if (column.type === 'date') this.setDate(firstRow + i, value);
-        else if (column.type === 'number' || Number.isNaN(value)) this.setNumber(firstRow + i, value);
-        else this.setBoolean(firstRow + i, value !== 0);
-      });
-    } else if ('bytes' in column) {
-      const { bytes, offsets } = column;
-      const kind = column.type === 'json' ? NESTED : STRING;
-      for (let i = 0; i + 1 < offsets.length; i++) this.setBytes(firstRow + i, kind, bytes, offsets[i], offsets[i + 1]);
-    }
   }
 
   /** As `setBytes`, but a plain ISO date is read at once. */

@@ -2,7 +2,7 @@
 import { wrapLongitude } from './longitudes.js';
 
 /** The mean radius, in metres. */
-export const EARTH_RADIUS = 6_371_008.8;
+const EARTH_RADIUS = 6_371_008.8;
 /** Metres from any place to its antipode. */
 export const HALF_GLOBE = Math.PI * EARTH_RADIUS;
 /** Metres; well above the rounding error of any distance here. */

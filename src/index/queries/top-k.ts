@@ -106,7 +106,7 @@ export class TopK {
 }
 
 /** Sorts items in place by their keys, and then by the tie keys from `level` on. Returns the keys in that order. */
-export function sortItems(items: Uint32Array, keys: Float64Array, tieKeys: TieKeys, level: number): Float64Array {
+function sortItems(items: Uint32Array, keys: Float64Array, tieKeys: TieKeys, level: number): Float64Array {
   const { values, positions } = sortValues(keys);
   for (let i = 0; i < items.length; i++) positions[i] = items[positions[i]];
   items.set(positions);

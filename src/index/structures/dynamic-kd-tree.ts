@@ -25,7 +25,7 @@ interface DynamicKdState {
   readonly leaves: Uint32Array;
 }
 
-export class DynamicKdTree implements Structure {
+class DynamicKdTree implements Structure {
   /** The points that rebuilds have moved so far: what writes cost beyond their descents. */
   pointsRebuilt = 0;
 

@@ -31,7 +31,7 @@ const LEAST_SHARE = 0.25;
 /** The leaves that the pool should always have room for. */
 const MARGIN = 256;
 
-export class DynamicRangeTree implements Structure {
+class DynamicRangeTree implements Structure {
   readonly divisible = true;
   /** Slots that partial rebuilds have put into leaves. */
   rebuildWork = 0;

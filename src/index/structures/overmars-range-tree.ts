@@ -5,6 +5,7 @@
  * Other queries take the canonical subsets, with a predecessor search in each: O(log n log log n). Space O(n log n).
  * Layout: a range tree's `Layer`s. Each level below the root has a trie on (node, y rank), and a sparse table.
  */
+import { invert } from '../arrays.js';
 import { extentOf } from '../extent.js';
 import type { PointStore } from '../point-store.js';
 import { ReportSink } from '../queries/totals.js';
@@ -14,7 +15,7 @@ import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points } from '../types.js';
 import { childShifts, Layer, type LayerPlan, type LayerState, LayerTree, sortedStore } from './range/layer.js';
 import type { Ranks } from './range/rank-space.js';
-import { invert, LEAF_SHIFT, shiftFor, sliceEnd } from './range/slices.js';
+import { LEAF_SHIFT, shiftFor, sliceEnd } from './range/slices.js';
 import {
   buildSparseTable,
   EAST,

@@ -6,7 +6,7 @@
  * four sets has a parallelogram that hugs its points, with two sides parallel to the cut. Points with an infinite
  * coordinate lie at the end, outside any partition.
  */
-import { gather } from '../arrays.js';
+import { gather, translate } from '../arrays.js';
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { grainOf } from '../geometry/convex.js';
 import { orientation } from '../geometry/orientation.js';
@@ -16,7 +16,6 @@ import { SORT_SCRATCH, sortedPositions } from '../sort.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, ConvexCell, IndexSize, Points } from '../types.js';
 import { HamSandwich } from './ham-sandwich.js';
-import { translate } from './range/slices.js';
 
 const BLOCKS: BlockOptions = { blockSize: 32, summaries: true, cells: true };
 

@@ -3,13 +3,14 @@
  * The tree on x is 16-way, and each of its levels is sorted by y within the nodes. Only the top level is ever searched:
  * links carry its positions down. A box is then at most two spans a level, and a part leaf on either side.
  */
+import { translate } from '../../arrays.js';
 import type { BlockOrder } from '../../block-order.js';
 import { dimensionBit, type Search } from '../../search.js';
 import type { IndexSize } from '../../types.js';
 import { seek } from '../seek.js';
 import { LinkedLevel, type LinkedLevelState } from './linked-level.js';
 import { buildLinks, FAN, FAN_BITS } from './links.js';
-import { LEAF_SHIFT, regroup, sliceEnd, translate } from './slices.js';
+import { LEAF_SHIFT, regroup, sliceEnd } from './slices.js';
 
 /** From the top level down. */
 export type CascadeState = LinkedLevelState[];

@@ -5,7 +5,7 @@
  * the same points, in smaller slices, sorted by the next dimension. The root's order is the store's own.
  */
 
-import { gather } from '../../arrays.js';
+import { gather, invert, translate } from '../../arrays.js';
 import { BlockOrder, type BlockOrderState } from '../../block-order.js';
 import { PointStore } from '../../point-store.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../../search.js';
@@ -14,7 +14,7 @@ import type { Structure } from '../../structure.js';
 import type { ByteEstimate, IndexSize, OptionInfo, Points } from '../../types.js';
 import { seek } from '../seek.js';
 import { Cascade, type CascadeState } from './cascade.js';
-import { invert, LEAF_SHIFT, PLAIN, regroup, SUMMARIZED, shiftFor, sliceEnd, translate } from './slices.js';
+import { LEAF_SHIFT, PLAIN, regroup, SUMMARIZED, shiftFor, sliceEnd } from './slices.js';
 
 export interface LayerPlan {
   /** Associated structures are kept on every `stride`-th level. */

@@ -18,7 +18,7 @@ export const COUNT = 2;
 export const INNER = 3;
 /** With the pivot, the least key of the right subtree when it was built. */
 export const PIVOT_SLOT = 4;
-export const NODE_WIDTH = 5;
+const NODE_WIDTH = 5;
 
 export interface PoolSize {
   readonly nodes: number;

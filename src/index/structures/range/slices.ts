@@ -27,32 +27,6 @@ export function regroup(positions: Uint32Array, shift: number): Uint32Array {
   return grouped;
 }
 
-/** `table[keys[i]]` for each i. Without a table, `keys` itself. */
-export function translate(keys: Uint32Array, table: Uint32Array | undefined): Uint32Array {
-  if (table === undefined) return keys;
-  const values = new Uint32Array(keys.length);
-  let i = 0;
-  // Four a turn, as in `gather`.
-  for (; i + 3 < keys.length; i += 4) {
-    const a = table[keys[i]];
-    const b = table[keys[i + 1]];
-    const c = table[keys[i + 2]];
-    const d = table[keys[i + 3]];
-    values[i] = a;
-    values[i + 1] = b;
-    values[i + 2] = c;
-    values[i + 3] = d;
-  }
-  for (; i < keys.length; i++) values[i] = table[keys[i]];
-  return values;
-}
-
-export function invert(permutation: Uint32Array): Uint32Array {
-  const inverse = new Uint32Array(permutation.length);
-  for (let i = 0; i < permutation.length; i++) inverse[permutation[i]] = i;
-  return inverse;
-}
-
 /** The end of the slice that starts at `start`. */
 export function sliceEnd(order: BlockOrder, start: number, shift: number): number {
   return Math.min(start + (1 << shift), order.length);
