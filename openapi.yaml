@@ -2795,7 +2795,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: "#/components/schemas/Health"
+                $ref: "#/components/schemas/Readiness"
               example:
                 status: ok
         4XX:
@@ -3547,6 +3547,21 @@ components:
               - scan
               - shared-selection
           description: What answered. More may be added.
+        shares:
+          type: array
+          items:
+            type: object
+            properties:
+              share:
+                type: integer
+                minimum: 0
+              version:
+                type: integer
+                minimum: 0
+            required:
+              - share
+              - version
+          description: "With `--shard`: the shares that took part, and the version of each."
       required:
         - structure
         - nodesVisited
@@ -4093,6 +4108,7 @@ components:
             - storage-unavailable
             - outcome-unknown
             - replica-behind
+            - shard-unavailable
             - out-of-memory
             - disk-full
           description: Stable; more may be added.
@@ -4479,6 +4495,33 @@ components:
       description:
         A pair with both ends included (null leaves one open), one exact value, or conditions by name. A pair is
         never a set.
+    Readiness:
+      type: object
+      properties:
+        status:
+          type: string
+          const: ok
+        shard:
+          type: object
+          properties:
+            index:
+              type: integer
+            count:
+              type: integer
+            missing:
+              type: array
+              items:
+                type: integer
+              description: The shares of which no process answers. What needs them gets a 503.
+          required:
+            - index
+            - count
+            - missing
+          description: "With `--shard`: the share that this process holds, of how many."
+      required:
+        - status
+      examples:
+        - status: ok
     RebuildRequest:
       type: object
       properties:

@@ -35,6 +35,7 @@ export const PROBLEM_STATUS = {
   'storage-unavailable': 503,
   'outcome-unknown': 503,
   'replica-behind': 503,
+  'shard-unavailable': 503,
   'out-of-memory': 507,
   'disk-full': 507,
 } as const;

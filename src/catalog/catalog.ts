@@ -16,7 +16,7 @@ import { DatasetEntry, notFound } from './dataset-entry.js';
 import { withWideHeap } from './garbage.js';
 import { checkPrecondition, type Precondition, pointNotFound } from './precondition.js';
 import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
-import type { Catalog, CatalogOptions, CatalogStats, UploadRequest, UploadResult } from './types.js';
+import type { Catalog, CatalogOptions, CatalogStats, SharesStatus, UploadRequest, UploadResult } from './types.js';
 import { Body, UploadParser } from './upload-parser.js';
 import { withKey, writeOf } from './uploads.js';
 import { stopping, WorkerPool } from './workers/pool.js';
@@ -39,8 +39,8 @@ function namePattern(patterns: readonly string[]): RegExp {
   return new RegExp(`^(?:${patterns.map(source).join('|')})$`);
 }
 
-class DatasetCatalog implements Catalog {
-  private readonly context: CatalogContext;
+export class DatasetCatalog implements Catalog {
+  protected readonly context: CatalogContext;
   private readonly patterns: readonly string[];
   private readonly held: RegExp;
   private readonly parsers: WorkerPool;
@@ -112,7 +112,7 @@ class DatasetCatalog implements Catalog {
       if (sliceSpent()) await turn();
       const dataset = this.queues.get(name)?.entry.dataset;
       try {
-        if (dataset) descriptions.push(await dataset.describe());
+        if (dataset) descriptions.push(await this.get(name).describe());
       } catch (error) {
         // One that was dropped while it was being described is simply not listed.
         if (dataset === this.queues.get(name)?.entry.dataset) throw error;
@@ -124,7 +124,7 @@ class DatasetCatalog implements Catalog {
   get(name: string): DatasetReader {
     this.checkServing();
     const queue = this.queues.get(name);
-    if (queue) return queue.entry.require();
+    if (queue) return this.readerOf(queue.entry);
     this.checkHeld(name);
     throw notFound(name);
   }
@@ -259,6 +259,10 @@ class DatasetCatalog implements Catalog {
     };
   }
 
+  shares(): Promise<SharesStatus> | undefined {
+    return undefined;
+  }
+
   async close(): Promise<void> {
     this.context.phase = 'closed';
     const queues = [...this.queues.values()];
@@ -293,8 +297,12 @@ class DatasetCatalog implements Catalog {
   }
 
   /** Lends out a name's queue, and forgets it afterwards if it stands for nothing. */
-  private async withQueue<T>(name: string, use: (queue: CommitQueue) => Promise<T>): Promise<T> {
-    this.checkServing();
+  protected async withQueue<T>(
+    name: string,
+    use: (queue: CommitQueue) => Promise<T>,
+    whileLoading = false,
+  ): Promise<T> {
+    if (!whileLoading) this.checkServing();
     if (!this.queues.has(name)) this.checkHeld(name);
     const queue = this.queueOf(name);
     try {
@@ -312,18 +320,26 @@ class DatasetCatalog implements Catalog {
     if (queue.idle && entry.blank && this.queues.get(entry.name) === queue) this.queues.delete(entry.name);
   }
 
-  private queueOf(name: string): CommitQueue {
-    const queue = this.queues.get(name) ?? new CommitQueue(new DatasetEntry(name, this.context));
+  protected queueOf(name: string): CommitQueue {
+    const queue = this.queues.get(name) ?? this.newQueue(name);
     this.queues.set(name, queue);
     return queue;
   }
 
-  private unready(load: () => Promise<void>): Promise<void> {
+  protected newQueue(name: string): CommitQueue {
+    return new CommitQueue(new DatasetEntry(name, this.context));
+  }
+
+  protected readerOf(entry: DatasetEntry): DatasetReader {
+    return entry.require();
+  }
+
+  protected unready(load: () => Promise<void>): Promise<void> {
     this.loads++;
     return load().finally(() => this.loads--);
   }
 
-  private follower(): Follower {
+  protected follower(): Follower {
     return {
       wants: (name) => this.held.test(name),
       restore: (name, version, payloads) =>

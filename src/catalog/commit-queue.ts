@@ -56,16 +56,17 @@ function weight(write: Write): number {
 
 export class CommitQueue {
   readonly entry: DatasetEntry;
-  readonly snapshotter: Snapshotter;
   readonly expirer: Expirer;
   /** Keeps rebuilds and replacements apart, without holding up other writes. */
   private readonly reshaping = new Lock();
   private readonly waiting: PendingWrite[] = [];
   private draining: Promise<void> | undefined;
 
-  constructor(entry: DatasetEntry) {
+  constructor(
+    entry: DatasetEntry,
+    readonly snapshotter: Snapshotter = new Snapshotter(entry),
+  ) {
     this.entry = entry;
-    this.snapshotter = new Snapshotter(entry);
     this.expirer = new Expirer(entry, (write) => this.write(write));
     entry.onChange = (): void => this.expirer.consider();
   }
@@ -106,7 +107,7 @@ export class CommitQueue {
     await this.entry.lock.idle();
   }
 
-  private enqueue(write: Write, precondition: Precondition | undefined): Promise<Committed> {
+  protected enqueue(write: Write, precondition: Precondition | undefined): Promise<Committed> {
     return new Promise((resolve, reject) => {
       if (this.waiting.length >= MAX_WAITING) {
         throw new Problem(

@@ -1,5 +1,6 @@
 /** Decides when a dataset's log is worth replacing by a snapshot, and writes it in the background. */
 import type { Snapshot, SnapshotPart } from '../dataset/contract.js';
+import type { Dataset } from '../dataset/dataset.js';
 import { encodeSnapshotParts } from '../storage/codec.js';
 import type { DatasetEntry } from './dataset-entry.js';
 import { withWideHeap } from './garbage.js';
@@ -11,7 +12,7 @@ const RETRY_MILLIS = 10_000;
 export class Snapshotter {
   /** The snapshot being written. It never rejects. */
   running: Promise<void> | undefined;
-  private readonly entry: DatasetEntry;
+  protected readonly entry: DatasetEntry;
   /** Replicas differ in this, so that one of them writes the snapshot and the rest find it done. */
   private readonly patience: number;
   /** The most that the points have weighed since the last snapshot: about what is stored. */
@@ -32,25 +33,33 @@ export class Snapshotter {
   }
 
   /** Due once the log outweighs the points, or most of what is stored has been deleted. Either keeps the cost amortised. */
-  private due(): boolean {
+  protected due(): boolean {
     const { dataset, name, context } = this.entry;
     if (!dataset) this.peakBytes = 0;
     if (!dataset || context.store.kind === 'none' || context.phase !== 'serving') return false;
     const { entries, bytes } = context.store.backlog(name);
-    const points = dataset.storedBytes;
+    const points = this.storedBytes(dataset);
     this.peakBytes = Math.max(this.peakBytes, points);
     const long = bytes + entries * ENTRY_BYTES > this.patience * Math.max(context.snapshotBytes, points);
     const stale = this.peakBytes > 2 * points + context.snapshotBytes;
     return entries > 0 && (long || stale) && Date.now() >= this.retryAt;
   }
 
+  protected storedBytes(dataset: Dataset): number {
+    return dataset.storedBytes;
+  }
+
+  /** Calls `use` under the lock, so that no drop comes between taking the snapshot and handing it to the store. */
+  protected take<T>(use: (snapshot: Snapshot | undefined) => T): Promise<T> {
+    return this.entry.lock.run(() => use(this.entry.dataset?.snapshot()));
+  }
+
   private async write(): Promise<void> {
     const { entry } = this;
     let snapshot: Snapshot | undefined;
     try {
-      // The store is called under the lock too, so that no drop comes between taking the snapshot and storing it.
-      const { stored } = await entry.lock.run(() => {
-        snapshot = entry.dataset?.snapshot();
+      const { stored } = await this.take((taken) => {
+        snapshot = taken;
         this.peakBytes = 0;
         if (!snapshot) return {};
         const payloads = encodeSnapshotParts(snapshot.head, this.untilClosed(snapshot));

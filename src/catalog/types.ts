@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import type { DatasetReader, Host } from '../dataset/contract.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import type { Shard } from '../dataset/shares/placement.js';
 import type { Table } from '../dataset/table.js';
 import type { WriteResult } from '../dataset/write.js';
 import type { ReadOptions, Upload } from '../formats/types.js';
@@ -64,6 +65,11 @@ export interface CatalogStats {
   readonly store: StoreStats;
 }
 
+export interface SharesStatus extends Shard {
+  /** The shares of which no process answers. */
+  readonly missing: readonly number[];
+}
+
 export interface Catalog {
   /**
    * Whether to send traffic here: loaded, not closing, and not catching up from a snapshot.
@@ -97,7 +103,10 @@ export interface Catalog {
   drop(name: string, precondition?: Precondition): Promise<number>;
   /** Sets part of the memory budget aside, for work that is no dataset's. */
   readonly reserve: Host['reserve'];
+  /** Of this process alone. */
   stats(): CatalogStats;
+  /** Undefined unless this process holds one share. */
+  shares(): Promise<SharesStatus> | undefined;
   /** Lets writes under way finish, then stops the workers and closes the store. */
   close(): Promise<void>;
 }

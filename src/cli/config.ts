@@ -1,5 +1,6 @@
 /** The flags of `orthant serve`, and the configuration that they make. */
 import { type Command, Option } from 'commander';
+import type { Shard } from '../dataset/shares/placement.js';
 import { DEFAULT_HTTP_OPTIONS as HTTP, type HttpOptions } from '../http/options.js';
 import { DEFAULT_LIMITS as LIMITS, type Limits } from '../limits.js';
 import { formatBytes } from '../problem.js';
@@ -7,7 +8,7 @@ import type { StoreOptions } from '../storage/options.js';
 import { flag } from './flags.js';
 import { defaultBudget, defaultBuffered, usableMemory } from './memory-defaults.js';
 import { addNatsFlags, type NatsFlags, natsOptions } from './nats-flags.js';
-import { duration, hostName, list, origin, rate, size, wholeNumber } from './values.js';
+import { duration, hostName, list, origin, rate, shard, size, wholeNumber } from './values.js';
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
@@ -18,6 +19,7 @@ export interface ServerConfig {
   readonly allowAnonymous: boolean;
   readonly store: Omit<StoreOptions, 'logger'>;
   readonly datasets?: readonly string[];
+  readonly shard?: Shard;
   readonly maxMemory: number;
   readonly workers?: number;
   readonly limits: Limits;
@@ -63,6 +65,7 @@ export interface ServeFlags extends NatsFlags {
   readonly accessLog?: boolean;
   readonly slowQuery: number;
   readonly datasets?: string[];
+  readonly shard?: Shard;
 }
 
 function bytes(name: string, description: string, fallback: number): Option {
@@ -124,15 +127,16 @@ export function addServeFlags(command: Command): Command {
     .addOption(new Option('--log-level <level>', 'the least level to log').choices(LOG_LEVELS).default('info'))
     .option('--access-log', 'log every request')
     .addOption(time('--slow-query', 'log a query that takes this long', HTTP.slowMillis));
-  return addNatsFlags(command).addOption(
-    flag('--datasets <patterns>', 'hold only the datasets that match; * and ? are wildcards', list()),
-  );
+  return addNatsFlags(command)
+    .addOption(flag('--datasets <patterns>', 'hold only the datasets that match; * and ? are wildcards', list()))
+    .addOption(flag('--shard <i/n>', 'hold the i-th of n shares of every dataset, counting from 0', shard));
 }
 
 /** Throws an error that is fit to print. */
 export function toConfig(flags: ServeFlags): ServerConfig {
   const nats = natsOptions(flags);
   if (nats && !flags.persist) throw new Error('--nats stores the datasets and --no-persist forbids it. Choose one.');
+  if (flags.shard && !nats) throw new Error('--shard needs --nats, through which the shares find each other.');
   return {
     port: flags.port,
     host: flags.host,
@@ -140,6 +144,7 @@ export function toConfig(flags: ServeFlags): ServerConfig {
     allowAnonymous: flags.allowAnonymous ?? false,
     store: nats ? { nats } : { dataDir: flags.persist ? flags.dataDir : undefined },
     datasets: flags.datasets,
+    shard: flags.shard,
     maxMemory: flags.maxMemory ?? defaultBudget(usableMemory(), flags.maxBuffered),
     workers: flags.workers,
     limits: toLimits(flags),

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { createCatalog } from '../catalog/catalog.js';
-import type { Catalog } from '../catalog/types.js';
+import type { Catalog, CatalogOptions } from '../catalog/types.js';
 import type { AppOptions } from '../http/app.js';
 import { formatBytes } from '../problem.js';
 import { openStore } from '../storage/open.js';
@@ -39,7 +39,7 @@ export async function startServer(config: ServerConfig, preload?: Preload): Prom
   const { limits, maxMemory, datasets, workers } = config;
   const { address, hosts } = await chooseBinding(config);
   const store = await openStore({ ...config.store, logger });
-  const catalog = createCatalog({ store, limits, maxMemory, logger, datasets, workers });
+  const catalog = await openCatalog({ store, limits, maxMemory, logger, datasets, workers }, config);
   const preloading = preload && (async () => preload({ url: (await listening).listeningOrigin, catalog, logger }));
   const loading = catalog.load(preloading);
   const listening: Promise<FastifyInstance> = Promise.race([
@@ -61,6 +61,15 @@ export async function startServer(config: ServerConfig, preload?: Preload): Prom
     await catalog.close();
   };
   return { url, catalog, logger, ready, stop: () => (stopping ??= stop()) };
+}
+
+/** The code for shares is loaded only where it is used. */
+async function openCatalog(options: CatalogOptions, { shard, store: { nats } }: ServerConfig): Promise<Catalog> {
+  if (!shard || !nats) return createCatalog(options);
+  const { groupName, ShareCatalog } = await import('../catalog/shares/share-catalog.js');
+  const { NatsNetwork } = await import('../storage/nats/nats-network.js');
+  const network = new NatsNetwork(nats, { group: groupName(shard, options), share: shard.index }, options.logger);
+  return new ShareCatalog(options, shard, network);
 }
 
 async function listen(options: AppOptions, host: string, port: number): Promise<FastifyInstance> {

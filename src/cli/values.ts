@@ -1,6 +1,8 @@
 /** Readers for the values of flags. Each throws commander's error, which names the flag or variable. */
 import { InvalidArgumentError } from 'commander';
+import type { Shard } from '../dataset/shares/placement.js';
 
+const MOST_SHARES = 256;
 const SIZE_POWERS = ' kmgt';
 const MILLIS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
 /** The longest wait that a timer takes. */
@@ -13,6 +15,12 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
     const upper = max === Number.MAX_SAFE_INTEGER ? 'up' : `to ${max}`;
     throw new InvalidArgumentError(`Give a whole number from ${min} ${upper}.`);
   };
+}
+
+export function shard(text: string): Shard {
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(text.trim()) ?? []).slice(1).map(Number);
+  if (index < count && count <= MOST_SHARES) return { index, count };
+  throw new InvalidArgumentError(`Give I/N, such as 0/3: N shares, ${MOST_SHARES} at most, and I from 0 to N - 1.`);
 }
 
 /** Bytes. KB, MB and GB are powers of 1000; KiB, Ki and K, and their like, are powers of 1024. */

@@ -88,21 +88,20 @@ export interface Caller {
 export interface DatasetReader {
   readonly schema: Schema;
   readonly version: number;
+  /** This and `bytes` are of the points that this process holds. */
   readonly count: number;
   readonly bytes: Description['bytes'];
   readonly watching: Watchable;
   /** `bytes` leaves the caller's peers out. */
   describe(caller?: Caller): Description | Promise<Description>;
   /** The point as a table of one row. */
-  point(key: Scalar): Table | undefined;
+  point(key: Scalar): Table | undefined | Promise<Table | undefined>;
   query(query: Query, caller?: Caller): Answer | Promise<Answer>;
   batch(queries: readonly Query[], caller?: Caller): Answer[] | Promise<Answer[]>;
   export(query: ExportQuery, caller?: Caller): Promise<Export>;
   compare(request: CompareRequest, signal?: AbortSignal): Promise<Comparison>;
   /** The write that deletes a selection, with the clock read. Refuses one that looks like a slip. */
   planDelete(selection: Selection, caller?: Caller): Promise<Write>;
-  /** Its points at the present version, as a peer for another process's read. */
-  openPeer(caller?: Caller): Peer & { readonly version: number };
 }
 
 export interface DatasetWriter {
@@ -121,8 +120,8 @@ export interface DatasetWriter {
    * - Any other write is prepared and applied with none between.
    */
   prepare(write: Write, schema: Schema): PreparedWrite | Promise<PreparedWrite>;
-  /** Called between writes. */
-  snapshot(): Snapshot;
+  /** Called between writes. The head's `count` leaves the caller's peers out. */
+  snapshot(caller?: Caller): Snapshot;
   /** Ends recovery: indexes what was restored and replayed, as far as memory allows. */
   finishLoading(): Promise<void>;
   /** Resolves once no background work is running or due. */

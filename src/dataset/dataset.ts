@@ -26,17 +26,19 @@ import { Maintenance } from './maintenance/maintenance.js';
 import { answerQuery, confirmDoubts, select } from './queries/answer.js';
 import { answerBatch } from './queries/batch.js';
 import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
-import { Reader } from './reader.js';
+import { type HeldRead, Reader } from './reader.js';
 import type { Description, Schema } from './schema.js';
 import { EncodedSegment } from './segments/encoded-segment.js';
 import { gatherColumn } from './segments/gather.js';
+import type { KeyColumn } from './segments/key-table.js';
 import { RawSegment } from './segments/raw-segment.js';
 import { SegmentState } from './segments/segment-state.js';
 import { deleteWrite } from './selection/deletes.js';
 import { fieldsOf } from './selection/fields.js';
-import { DatasetState } from './state.js';
+import { DatasetState, type Location } from './state.js';
 import { runToEnd, type Steps } from './steps.js';
 import type { Table } from './table.js';
+import type { View } from './view.js';
 import { Watching } from './watch/watching.js';
 import type { Write } from './write.js';
 import { findKey, sourcesOf } from './writes/keys.js';
@@ -70,21 +72,25 @@ export class Dataset implements DatasetReader, DatasetWriter {
     });
   }
 
-  /** The dataset of a snapshot, still loading. */
+  /** The dataset of a snapshot, still loading. `keep` picks the points to hold. */
   static async restore(
     name: string,
     host: Host,
     version: number,
     head: SnapshotHead,
     parts: AsyncIterable<SnapshotPart>,
+    keep?: (part: SnapshotPart) => Promise<SnapshotPart>,
   ): Promise<Dataset> {
     const { schema, count, nextKey, nextSequence } = head;
     const dataset = new Dataset(name, host, { schema, version, loading: true });
     const state = Object.assign(dataset.state, { nextKey, nextSequence });
     // The budget does not know of the dataset yet, so all that it has so far stays reserved.
     let held = state.reserve(0);
+    let found = 0;
     try {
-      for await (const { table, sequence } of parts) {
+      for await (const part of parts) {
+        const { table, sequence } = keep ? await keep(part) : part;
+        found += part.table.length;
         const points = {
           length: table.length,
           columns: sourcesOf(schema, table),
@@ -99,7 +105,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
     } finally {
       held.release();
     }
-    if (state.count !== count) throw new Error(`Its snapshot holds ${state.count} points of ${count}.`);
+    if (found !== count) throw new Error(`Its snapshot holds ${found} points of ${count}.`);
     return dataset;
   }
 
@@ -121,6 +127,12 @@ export class Dataset implements DatasetReader, DatasetWriter {
 
   get bytes(): Description['bytes'] {
     return this.state.bytes;
+  }
+
+  /** What the next write goes on from. */
+  get counters(): Pick<SnapshotHead, 'nextKey' | 'nextSequence'> {
+    const { nextKey, nextSequence } = this.state;
+    return { nextKey, nextSequence };
   }
 
   get storedBytes(): number {
@@ -147,8 +159,15 @@ export class Dataset implements DatasetReader, DatasetWriter {
 
   point(key: Scalar): Table | undefined {
     const found = findKey(this.state, key);
-    if (!found) return undefined;
-    const points = { slices: [{ segment: found.state.segment, slots: Uint32Array.of(found.slot) }], length: 1 };
+    return found && this.pointAt(found);
+  }
+
+  locate(keys: KeyColumn, row: number): Location | undefined {
+    return this.state.find(keys, row);
+  }
+
+  pointAt({ state, slot }: Location): Table {
+    const points = { slices: [{ segment: state.segment, slots: Uint32Array.of(slot) }], length: 1 };
     return {
       length: 1,
       columns: this.schema.fields.map((field, position) => runToEnd(gatherColumn(points, field, position))),
@@ -181,6 +200,15 @@ export class Dataset implements DatasetReader, DatasetWriter {
     return write;
   }
 
+  view(): View {
+    return this.state.view();
+  }
+
+  hold(caller: Caller): HeldRead {
+    return this.reader.hold(caller);
+  }
+
+  /** Its points at the present version, as a peer for another process's read. */
   openPeer(caller?: Caller): Peer & { readonly version: number } {
     return this.reader.openPeer(caller);
   }
@@ -189,9 +217,9 @@ export class Dataset implements DatasetReader, DatasetWriter {
     return this.applier.prepare(write, schema);
   }
 
-  snapshot(): Snapshot {
+  snapshot(caller?: Caller): Snapshot {
     const { schema, count, nextSequence, nextKey } = this.state;
-    return { ...this.reader.everything(), head: { schema, count, nextSequence, nextKey } };
+    return { ...this.reader.everything(caller), head: { schema, count, nextSequence, nextKey } };
   }
 
   async finishLoading(): Promise<void> {

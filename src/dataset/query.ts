@@ -168,6 +168,8 @@ export interface Explain {
   readonly micros: number;
   /** What answered. */
   readonly used: readonly AccessPath[];
+  /** Of a dataset in shares: those that took part, and the version of each. */
+  readonly shares?: readonly { readonly share: number; readonly version: number }[];
 }
 
 /** By op. The figures of a date field that are instants are ISO 8601 text. */

@@ -15,6 +15,14 @@ import type { Table } from './table.js';
 /** The most long queries on one dataset. They share the time, so each one more slows the rest. */
 const MAX_LONG_QUERIES = 256;
 
+export type RunRead = <T>(work: (read: Read) => Steps<T>) => T | Promise<T>;
+
+/** One version, kept for a read that begins later. */
+export interface HeldRead {
+  readonly run: RunRead;
+  close(): void;
+}
+
 export class Reader {
   private longQueries = 0;
 
@@ -75,9 +83,14 @@ export class Reader {
     };
   }
 
+  hold(caller: Caller): HeldRead {
+    const read = this.open(caller);
+    return { run: (work) => this.run(read, work(read), 'query'), close: this.dataset.pin(read.view) };
+  }
+
   /** Every point with every field, while loading too. */
-  everything(): Reading<SnapshotPart> {
-    const read = new Read(this.dataset.view(), this.dataset.host.limits);
+  everything(caller?: Caller): Reading<SnapshotPart> {
+    const read = new Read(this.dataset.view(), this.dataset.host.limits, caller);
     return this.stream(read, new ExportPlan(read, {}));
   }
 

@@ -1,7 +1,7 @@
 /** The Prometheus metrics. All but those of requests are read from the catalog when they are scraped. */
 
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { Catalog, CatalogStats } from '../catalog/types.js';
+import type { Catalog, CatalogStats, SharesStatus } from '../catalog/types.js';
 import type { AdmissionControl } from './admission-control.js';
 import type { Connections } from './connections.js';
 import { RequestMetrics } from './request-metrics.js';
@@ -20,7 +20,10 @@ type MetricSample = readonly [labels: Record<string, string>, value: number];
 type MetricDefinition = readonly [
   name: string,
   help: string,
-  read: (stats: CatalogStats, sources: MetricSources) => number | readonly MetricSample[],
+  read: (
+    stats: CatalogStats & { readonly shard?: SharesStatus },
+    sources: MetricSources,
+  ) => number | readonly MetricSample[],
 ];
 
 const METRICS: readonly MetricDefinition[] = [
@@ -67,6 +70,17 @@ const METRICS: readonly MetricDefinition[] = [
   ['store_snapshots_total', 'Snapshots written', ({ store }) => store.snapshots],
   ['store_lag_entries', 'Entries from other replicas that this one has yet to apply', ({ store }) => store.lag],
   ['store_connected', '1 while the store can be reached', ({ store }) => Number(store.connected)],
+  [
+    'share_held',
+    '1 for the share that this process holds',
+    ({ shard }) => (shard ? [[{ share: `${shard.index}` }, 1]] : []),
+  ],
+  [
+    'share_up',
+    'For each share, 1 if a process of it answers',
+    ({ shard }) =>
+      Array.from({ length: shard?.count ?? 0 }, (_, i) => [{ share: `${i}` }, Number(!shard?.missing.includes(i))]),
+  ],
 ];
 
 let processRegistry: Registry | undefined;
@@ -87,7 +101,7 @@ export class Metrics {
   readonly requests = new RequestMetrics();
   private readonly registry = Registry.merge([processMetrics()]);
   private readonly metrics = METRICS.map(([name, help, read]) => {
-    const labelNames = ['dataset', 'part', 'job_name', 'outcome'];
+    const labelNames = ['dataset', 'part', 'job_name', 'outcome', 'share'];
     const settings = { name: `orthant_${name}`, help, labelNames, registers: [this.registry] };
     return { metric: name.endsWith('_total') ? new Counter(settings) : new Gauge(settings), read };
   });
@@ -99,7 +113,8 @@ export class Metrics {
   }
 
   async text(): Promise<string> {
-    const stats = this.sources.catalog.stats();
+    const { catalog } = this.sources;
+    const stats = { shard: await catalog.shares(), ...catalog.stats() };
     for (const { metric, read } of this.metrics) {
       const samples = read(stats, this.sources);
       metric.reset();

@@ -16,6 +16,7 @@ export const PASSING: ReadonlySet<ProblemCode> = new Set([
   'overloaded',
   'storage-unavailable',
   'replica-behind',
+  'shard-unavailable',
 ]);
 
 export function problemJson({ code, status, message }: Problem, requestId?: string): string {

@@ -7,7 +7,9 @@ export class Backlog {
     return { entries: this.marks.length, bytes: this.bytes };
   }
 
+  /** A repeat of the last is passed over. */
   add(version: number, place: number, bytes: number): void {
+    if (this.marks.at(-1)?.version === version) return;
     this.marks.push({ version, place, bytes });
     this.bytes += bytes;
   }

@@ -4,6 +4,9 @@
  * An entry's JSON is {"writes": [...]}, and each write raises the version by one. A write is stored as
  * dataset/write.ts declares it, so its members may not change. `If-Match` is checked before, and leaves no trace.
  *
+ * An entry that a share wrote may also have "inserts": in base64, a bit for each row of its tables, the lowest first, set
+ * if the row adds a point. A share cannot tell that of the others' keys; a process that holds every key passes it over.
+ *
  * A table is {"length": 2, "columns": [["x", "number"], ["name", "string"]]}. Its columns take the blobs in order:
  *
  *   number, date (UTC milliseconds), boolean (0 or 1)   a float64 a point; NaN is missing
@@ -91,18 +94,24 @@ function decodeTable({ length, columns, omitted }: TableHead, take: (byteLength:
   return { ...table, omitted: columns.map((_, i) => (omitted.includes(i) ? new Uint8Array(take(length)) : undefined)) };
 }
 
-export function encodeWrites(writes: readonly Write[]): Payload {
+export function encodeWrites(writes: readonly Write[], inserts?: Uint8Array): Payload {
   const blobs: Uint8Array[] = [];
   const heads = writes.map(
     (write): WriteHead => ('table' in write ? { ...write, table: encodeTable(write.table, blobs) } : write),
   );
-  return { head: { writes: heads }, blobs, format: Math.max(FIRST_FORMAT, ...writes.map(formatOf)) };
+  const head = inserts ? { writes: heads, inserts: Buffer.from(inserts).toString('base64') } : { writes: heads };
+  return { head, blobs, format: Math.max(FIRST_FORMAT, ...writes.map(formatOf)) };
 }
 
 export function decodeWrites(payload: Payload): Write[] {
   const take = blobReader(payload);
   const { writes } = payload.head as { writes: WriteHead[] };
   return writes.map((write) => ('table' in write ? { ...write, table: decodeTable(write.table, take) } : write));
+}
+
+export function decodeInserts(payload: Payload): Uint8Array | undefined {
+  const { inserts } = payload.head as { inserts?: string };
+  return inserts === undefined ? undefined : Buffer.from(inserts, 'base64');
 }
 
 /** One payload for the head, then one a part: its table's blobs, and last its sequence numbers. */

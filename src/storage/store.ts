@@ -20,19 +20,27 @@ export interface LogEntry {
   readonly payload: Payload;
 }
 
+/** A follower of a shared store cannot take an entry yet. It is sent again, or a snapshot that covers it. */
+export class Postponed extends Error {}
+
 /**
  * Receives what a store holds. Calls for one name never overlap, and come in order. Once a call
- * rejects, the store sends nothing more for that name until it is dropped, and trims nothing of it.
+ * rejects, other than with `Postponed`, the store sends nothing more for that name until it is dropped, and trims
+ * nothing of it.
  */
 export interface Follower {
+  /** Shared stores only: this store's own entries are sent back like any other. */
+  readonly wantsOwn?: boolean;
   /** Whether this process holds the dataset at all. */
   wants(name: string): boolean;
   /** The dataset as of `version`, in place of whatever the follower has. Damage makes `payloads` throw a Problem. */
   restore(name: string, version: number, payloads: AsyncIterable<Payload>): Promise<void>;
-  /** The next entry. An entry for which this store's `append` answers "stored" is not sent back. */
+  /** The next entry. An entry for which this store's `append` answers "stored" is not sent back, unless `wantsOwn`. */
   replay(name: string, entry: LogEntry): Promise<void>;
   /** Shared stores only: the dataset was dropped, and that was its `version`. */
   dropped(name: string, version: number): Promise<void>;
+  /** Shared stores only: a snapshot has been stored, so nobody needs the entries up to `version`. */
+  covered?(name: string, version: number): void;
   /** What is stored cannot be read; the problem names the file or object. */
   failed(name: string, problem: Problem): void;
 }

@@ -20,3 +20,8 @@ export async function settled(replicas) {
     60_000,
   );
 }
+
+/** A process for each of `indexes`, of `count` shares. They start together, since one may wait for the others' marks. */
+export function startShares(t, servers, count, { indexes = [...Array(count).keys()], flags = [] } = {}) {
+  return Promise.all(indexes.map((index) => startReplica(t, servers, ['--shard', `${index}/${count}`, ...flags])));
+}

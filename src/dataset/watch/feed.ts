@@ -4,14 +4,13 @@
  * the history no longer reaches back to is counted anew, and told to read again.
  */
 import { Read } from '../engine/read.js';
-import type { Reader } from '../reader.js';
+import type { RunRead } from '../reader.js';
 import type { Schema } from '../schema.js';
-import type { DatasetState } from '../state.js';
 import { runInTurns, runSliced, type Steps, sliceSpent, turn } from '../steps.js';
 import type { Change } from './change.js';
 import type { Progress, Watch, WatchQuery, WatchSink, WatchStatus } from './contract.js';
 import { coversOf } from './cover.js';
-import { History } from './history.js';
+import { History, type Watched } from './history.js';
 import { ALL_ROWS, type Candidates, Watcher } from './watcher.js';
 import { WatcherIndex } from './watcher-index.js';
 
@@ -35,8 +34,9 @@ export class Feed {
   private isCounting = false;
 
   constructor(
-    private readonly dataset: DatasetState,
-    private readonly reader: Reader,
+    private readonly dataset: Watched,
+    /** Reads a version that the history has reached. */
+    private readonly run: RunRead,
   ) {
     this.history = new History(dataset);
     this.schema = dataset.schema;
@@ -99,8 +99,8 @@ export class Feed {
   }
 
   private async count(watcher: Watcher): Promise<WatchStatus> {
-    const read = this.reader.open();
-    const status = await this.reader.run(read, watcher.status(read), 'query');
+    const status = await this.run((read) => watcher.status(read));
+    watcher.bind(this.dataset.schema);
     Object.assign(watcher, { version: status.version, count: status.count, seen: 0 });
     return status;
   }

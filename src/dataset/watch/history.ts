@@ -16,13 +16,15 @@ interface Kept {
   readonly reservation: Reservation;
 }
 
+export type Watched = Readonly<Pick<DatasetState, 'schema' | 'version' | 'host' | 'view'>>;
+
 export class History {
   /** It has the change of each version above this. */
   floor: number;
   private readonly kept = new Map<number, Kept>();
   private bytes = 0;
 
-  constructor(private readonly dataset: DatasetState) {
+  constructor(private readonly dataset: Watched) {
     this.floor = dataset.version;
   }
 
@@ -32,7 +34,7 @@ export class History {
   }
 
   /** Takes the write that has just been applied. If that cannot be listed, all before it is of no use either. */
-  record({ inserted, updated, deleted, delta }: Outcome): void {
+  record({ inserted, updated, deleted, delta }: Omit<Outcome, 'warnings'>): void {
     const { version, schema, host } = this.dataset;
     const room = Math.min(KEPT.bytes, KEPT.shareOfFreeMemory * (host.available() + this.bytes));
     const points = inserted + updated + deleted <= LARGEST_CHANGE.points ? delta() : undefined;

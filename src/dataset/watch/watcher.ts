@@ -84,7 +84,8 @@ export class Watcher {
     const { schema, version } = read.view;
     this.bind(schema);
     const { criteria, doubts } = this.binding;
-    const count = yield* new Matches(read, criteria).reduce(COUNT);
+    read.now = this.now;
+    const count = yield* new Matches(read, criteria, { selection: this.query }).reduce(COUNT);
     const warnings = yield* confirmDoubts(read, doubts);
     return warnings.length > 0 ? { count, version, warnings } : { count, version };
   }

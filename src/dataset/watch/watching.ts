@@ -6,9 +6,10 @@ import type { Write } from '../write.js';
 import type { Outcome } from '../writes/staged.js';
 import type { Progress, Watch, Watchable, WatchQuery, WatchSink } from './contract.js';
 import { Feed } from './feed.js';
+import type { History } from './history.js';
 
 /** How long a change is kept for a client that may come back, also after the last one has left. */
-const KEPT_MILLIS = 60_000;
+export const KEPT_MILLIS = 60_000;
 const SWEEP_MILLIS = 5000;
 
 export class Watching implements Watchable {
@@ -28,10 +29,12 @@ export class Watching implements Watchable {
   }
 
   watch(query: WatchQuery, sink: WatchSink, from: Progress | 'lost' | undefined): Watch {
-    this.feed ??= new Feed(this.dataset, this.reader);
-    this.sweeper ??= setInterval(() => this.sweep(), SWEEP_MILLIS).unref();
-    this.watchedAt = performance.now();
-    return this.feed.watch(query, sink, from);
+    return this.open().watch(query, sink, from);
+  }
+
+  /** Keeps changes from now on, as if a watcher had just left. */
+  keepHistory(): History {
+    return this.open().history;
   }
 
   /** It never throws: the write is stored, and has been applied. */
@@ -52,6 +55,16 @@ export class Watching implements Watchable {
     clearInterval(this.sweeper);
     this.feed?.close();
     this.feed = this.sweeper = undefined;
+  }
+
+  private open(): Feed {
+    this.feed ??= new Feed(this.dataset, (work) => {
+      const read = this.reader.open();
+      return this.reader.run(read, work(read), 'query');
+    });
+    this.sweeper ??= setInterval(() => this.sweep(), SWEEP_MILLIS).unref();
+    this.watchedAt = performance.now();
+    return this.feed;
   }
 
   private sweep(): void {

@@ -4,7 +4,7 @@ import { Problem } from '../../problem.js';
 import { openApiDocument } from '../openapi/document.js';
 import { type Route, route } from '../route.js';
 import { MAX_DIMENSIONS } from '../schemas/datasets.js';
-import { Health, StructureList } from '../schemas/service.js';
+import { Health, Readiness, StructureList } from '../schemas/service.js';
 import { datasetRoutes } from './datasets.js';
 import { ogcRoutes } from './ogc.js';
 import { pointRoutes } from './points.js';
@@ -55,12 +55,12 @@ export const routes: readonly Route[] = [
     summary: 'Check that the service takes requests',
     description: 'It answers 503 while stored datasets load, and again once shutdown has begun.',
     access: 'open',
-    outcomes: { 200: { description: 'It does.', schema: Health } },
-    handle(exchange) {
+    outcomes: { 200: { description: 'It does.', schema: Readiness } },
+    async handle(exchange) {
       const { catalog, connections } = exchange.service;
       if (connections.draining) throw new Problem('stopping', 'The service is shutting down. Use another replica.');
       if (!catalog.ready) throw new Problem('starting', 'The service is loading its datasets. Try again shortly.');
-      exchange.json(200, OK);
+      exchange.json(200, { ...OK, shard: await catalog.shares() });
     },
   }),
   route({

@@ -9,7 +9,7 @@ import { itemSelection } from '../ogc/items.js';
 import { CONFORMANCE, collection, collections, GEOJSON, landingPage, link, OPENAPI_3_0 } from '../ogc/resources.js';
 import { type Route, route } from '../route.js';
 import { DEFAULT_ITEMS, MAX_ITEMS, OgcItemsRequest, OgcRequest } from '../schemas/maps.js';
-import { findPoint, keyOf } from './points.js';
+import { keyOf, withPoint } from './points.js';
 import { answer } from './queries.js';
 
 const COLLECTION = '/ogc/collections/{name}';
@@ -51,12 +51,11 @@ async function sendItems(exchange: Exchange, options: OgcItemsRequest): Promise<
   exchange.send(200, GEOJSON, body);
 }
 
-function sendItem(exchange: Exchange): void {
+function sendItem(exchange: Exchange): void | Promise<void> {
   const fields = featureFields(exchange);
-  const point = findPoint(exchange);
   const url = `${rootUrl(exchange)}/collections/${exchange.name}`;
   const links = [link('self', `${url}/items/${encodeURIComponent(keyOf(exchange))}`, GEOJSON), link('collection', url)];
-  exchange.send(200, GEOJSON, featureJson(point, fields, { links }));
+  return withPoint(exchange, (point) => exchange.send(200, GEOJSON, featureJson(point, fields, { links })));
 }
 
 const ogc = { method: 'GET', tag: 'Maps', access: 'read', input: OgcRequest } as const;

@@ -101,11 +101,14 @@ export function keyOf({ request }: Exchange): string {
   return pathOf(request.url).endsWith('/') ? `${key}/` : key;
 }
 
-/** The point that the path names, as a table of one row. */
-export function findPoint(exchange: Exchange): Table {
-  const table = exchange.dataset().point(keyOf(exchange));
-  if (table) return table;
-  throw pointNotFound(exchange.name, keyOf(exchange));
+/** Finds the point that the path names, as a table of one row. */
+export function withPoint(exchange: Exchange, send: (point: Table) => void): void | Promise<void> {
+  const take = (point: Table | undefined): void => {
+    if (!point) throw pointNotFound(exchange.name, keyOf(exchange));
+    send(point);
+  };
+  const found = exchange.dataset().point(keyOf(exchange));
+  return found instanceof Promise ? found.then(take) : take(found);
 }
 
 export const pointRoutes: readonly Route[] = [
@@ -163,7 +166,7 @@ export const pointRoutes: readonly Route[] = [
     summary: 'Get a point by its key',
     access: 'read',
     outcomes: { 200: { description: 'The point.', schema: Point } },
-    handle: (exchange) => exchange.send(200, JSON_TYPE, pointJson(findPoint(exchange), 0)),
+    handle: (exchange) => withPoint(exchange, (point) => exchange.send(200, JSON_TYPE, pointJson(point, 0))),
   }),
   route({
     id: 'patchPoint',

@@ -16,6 +16,10 @@ export const Explain = z
     pointsTested: tally,
     micros: z.number(),
     used: z.array(z.enum(ACCESS_PATHS)).describe('What answered. More may be added.'),
+    shares: z
+      .array(z.object({ share: tally, version: tally }))
+      .describe('With `--shard`: the shares that took part, and the version of each.')
+      .optional(),
   })
   .describe('The work that a query did.');
 

@@ -21,6 +21,17 @@ export const StructureList = z.object({ structures: z.array(Structure) });
 
 export const Health = z.object({ status: z.literal('ok') }).meta({ examples: [{ status: 'ok' }] });
 
+export const Readiness = Health.extend({
+  shard: z
+    .object({
+      index: z.int(),
+      count: z.int(),
+      missing: z.array(z.int()).describe('The shares of which no process answers. What needs them gets a 503.'),
+    })
+    .describe('With `--shard`: the share that this process holds, of how many.')
+    .optional(),
+}).meta({ examples: [{ status: 'ok' }] });
+
 export const ProblemDetails = z
   .object({
     type: z.string(),
@@ -46,4 +57,5 @@ export const ProblemDetails = z
 export type Structure = z.infer<typeof Structure>;
 export type StructureList = z.infer<typeof StructureList>;
 export type Health = z.infer<typeof Health>;
+export type Readiness = z.infer<typeof Readiness>;
 export type ProblemDetails = z.infer<typeof ProblemDetails>;

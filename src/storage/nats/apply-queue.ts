@@ -5,7 +5,7 @@ import { Backlog } from '../backlog.js';
 import { ConditionVariable } from '../condition-variable.js';
 import { deliver, deliverRecords, deliverSnapshot, FollowerError } from '../deliver.js';
 import { CorruptionError, NewerFormatError, type RecordReader } from '../record-reader.js';
-import type { Follower, LogEntry, Payload } from '../store.js';
+import { type Follower, type LogEntry, type Payload, Postponed } from '../store.js';
 import type { BodyCache } from './body-cache.js';
 import type { Feed } from './feed.js';
 import type { Link, Logged, SnapshotHeader } from './log-header.js';
@@ -78,6 +78,7 @@ export class ApplyQueue {
     const farBehind = this.waiting > 0 && this.steps[this.next].version < this.baseVersion;
     this.baseVersion = snapshot.version;
     this.backlog.trim(snapshot.version);
+    this.context.follower.covered?.(this.name, snapshot.version);
     if (this.stoppedBy === 'follower' && !(jumped && isDrop(snapshot))) return;
     if (jumped) this.restart([snapshot]);
     else if (farBehind || this.stoppedBy) this.skipTo(snapshot);
@@ -186,7 +187,10 @@ export class ApplyQueue {
 
   private async recover(step: Step, error: unknown): Promise<void> {
     const { session, feed } = this.context;
-    if (error instanceof FollowerError) {
+    if (error instanceof FollowerError && error.cause instanceof Postponed) {
+      await session.pause(session.timing.poll);
+      if (this.steps[this.next] === step && this.base && this.base.version >= step.version) this.skipTo(this.base);
+    } else if (error instanceof FollowerError) {
       if (this.steps[this.next] !== step && isDrop(this.steps[this.next])) return;
       this.restart([]);
       this.stoppedBy = 'follower';

@@ -70,7 +70,7 @@ export class DatasetLog implements ChainListener {
       );
       return;
     }
-    const own = header.kind === 'entry' && header.id === this.bid?.link.id;
+    const own = header.kind === 'entry' && header.id === this.bid?.link.id && !this.context.follower.wantsOwn;
     if (body.length > 0 && this.queue && !this.queue.stoppedBy && !own) this.context.bodies.keep(seq, body);
     this.chain.take({ ...header, seq, bytes: header.object?.size ?? body.length });
     if (this.chain.held.length > 0 && !this.queue?.stoppedBy) this.checkingGap ??= this.checkGap();
@@ -93,7 +93,7 @@ export class DatasetLog implements ChainListener {
     const own = bid?.link.id === link.id;
     if (bid?.link.after === link.after) bid.verdict ??= own ? 'stored' : 'behind';
     if (link.writer !== this.context.writer) this.holdBackUntil = 0;
-    if (own) this.queue?.recordOwn(link);
+    if (own && !(link.kind === 'entry' && this.context.follower.wantsOwn)) this.queue?.recordOwn(link);
     else this.queue?.push(link);
   }
 

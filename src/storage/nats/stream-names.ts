@@ -6,6 +6,8 @@ export class StreamNames {
   readonly objects: string;
   /** Holds no messages: see quota.ts. */
   readonly reservation: string;
+  /** Begins the subjects on which shares ask each other. Nothing on them is stored. */
+  readonly shares: string;
   private readonly prefix: string;
 
   constructor(namespace = 'orthant') {
@@ -14,6 +16,7 @@ export class StreamNames {
     this.bucket = `${namespace}_objects`;
     this.objects = `OBJ_${this.bucket}`;
     this.reservation = `${namespace}_reservation`;
+    this.shares = `${namespace}.shares`;
     this.prefix = `${namespace}.log.`;
   }
 
