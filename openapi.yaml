@@ -4114,7 +4114,7 @@ components:
           description: Stable; more may be added.
         detail:
           type: string
-          description: The cause, the place and the mend, for people to read.
+          description: The cause, the place and the fix, for people to read.
         requestId:
           type: string
           description: Finds the request in the log.

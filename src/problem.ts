@@ -42,7 +42,7 @@ export const PROBLEM_STATUS = {
 
 export type ProblemCode = keyof typeof PROBLEM_STATUS;
 
-/** An error meant for the caller. Its message names the cause, the place and the mend. */
+/** An error meant for the caller. Its message names the cause, the place and the fix. */
 export class Problem extends Error {
   override readonly name = 'Problem';
   readonly code: ProblemCode;

@@ -3,7 +3,7 @@ import type { ProblemDetails } from '../http/schemas/index.js';
 /** The service's own codes, and two for when it did not answer: no connection, or an answer from something else. */
 export type ErrorCode = ProblemDetails['code'] | 'unreachable' | 'unexpected-answer';
 
-/** Any failed request. Switch on `code`; `message` names the cause and the mend. */
+/** Any failed request. Switch on `code`; `message` names the cause and the fix. */
 export class OrthantError extends Error {
   override readonly name = 'OrthantError';
   readonly code: ErrorCode;

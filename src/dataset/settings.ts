@@ -141,8 +141,8 @@ function checkRoles(key: Field, dimensions: readonly Field[], measures: readonly
 export function checkAgreement(schema: Schema, settings: Settings, kind: 'create' | 'upsert'): void {
   const names = namesOf(schema.fields);
   const exact = (name: string): string => names[findName(names, name)] ?? name;
-  const agree = (setting: string, has: string, asked: string, mend: string): void => {
-    if (has !== asked) throw new Problem('conflict', `The dataset has ${setting} ${has}, not ${asked}. ${mend}`);
+  const agree = (setting: string, has: string, asked: string, fix: string): void => {
+    if (has !== asked) throw new Problem('conflict', `The dataset has ${setting} ${has}, not ${asked}. ${fix}`);
   };
   const agreeOnNames = (setting: string, has: readonly string[], asked: readonly string[]): void => {
     const same = has.length === asked.length && has.every((name, position) => name === asked[position]);

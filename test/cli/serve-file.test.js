@@ -22,7 +22,7 @@ t.test('with a data folder it is stored, and serving it again adds nothing', asy
   }
 });
 
-t.test('a file that does not load ends the process with the mend, and by default nothing is stored', async (t) => {
+t.test('a file that does not load ends the process with the fix, and by default nothing is stored', async (t) => {
   const cwd = t.testdir({ 'a.csv': 'age,pay\n1,2\n' });
   t.match(await runCommand(['serve', 'a.csv', '--port', '0'], { cwd }), {
     code: 1,

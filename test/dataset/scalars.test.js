@@ -89,7 +89,7 @@ t.test('dates, booleans and strings', async (t) => {
   t.same(['e\u0301', 501, true, '\ud800'].map(readString), ['\u00e9', '501', 'true', '\ufffd']);
 });
 
-t.test('a refusal names the place, the value and the mend', async (t) => {
+t.test('a refusal names the place, the value and the fix', async (t) => {
   t.throws(() => requireNumeric('9007199254740993', 'number', 'The key', 'invalid-value'), {
     code: 'invalid-value',
     message:

@@ -225,7 +225,7 @@ export function dateReader(
       throw refuseCell(
         draft,
         row,
-        `is outside the years 0000 to 9999. Mend the value, or upload with ${asString(draft)}.`,
+        `is outside the years 0000 to 9999. Fix the value, or upload with ${asString(draft)}.`,
       );
     }
     if (kind === TEXT || kind === STRING) return readText(row, cells.text(row));

@@ -90,7 +90,7 @@ export function typeMismatch(draft: ColumnDraft, type: NumericType, row: number)
   const advice =
     draft.type === null ? `, or upload with ${asString(draft)}` : `, or make the field a string (${asString(draft)})`;
   if (type === 'number' && isInfinite(text)) {
-    return refuseCell(draft, row, `is infinite, and numbers must be finite. Mend or empty the cell${advice}.`);
+    return refuseCell(draft, row, `is infinite, and numbers must be finite. Fix or empty the cell${advice}.`);
   }
   if (type === 'number' && losesDigits(text)) {
     return refuseCell(draft, row, `has more digits than a number keeps exactly. Round it${advice}.`);
@@ -104,7 +104,7 @@ export function typeMismatch(draft: ColumnDraft, type: NumericType, row: number)
     return refuseCell(draft, row, `is not a date with its year last. If years come first, use dateOrder=ymd${advice}.`);
   }
   const form = typeOfText(text) === type ? ' in the form of the others' : '';
-  return refuseCell(draft, row, `is not a ${type}${form}. Mend the cell${advice}.`);
+  return refuseCell(draft, row, `is not a ${type}${form}. Fix the cell${advice}.`);
 }
 
 /** Lets a field whose cell at `odd` is not of the candidate type become a string, with a warning; or refuses it. */

@@ -118,7 +118,7 @@ export class CsvReader implements TextReader {
       if (sample.badLine) {
         throw new Problem(
           'malformed-upload',
-          `Line ${sample.badLine}: a quote is not closed where its cell ends. Mend the line, skip it with skipRows=, or use quote=none.`,
+          `Line ${sample.badLine}: a quote is not closed where its cell ends. Fix the line, skip it with skipRows=, or use quote=none.`,
         );
       }
       throw whole ? context.empty() : context.valueTooLarge(`Line ${this.line}`);

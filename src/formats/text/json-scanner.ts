@@ -179,7 +179,7 @@ export class JsonScanner {
     const detail =
       at >= end
         ? `the JSON ends where ${expected} should follow, so it seems cut short. Send the whole file.`
-        : `expected ${expected}, but found ${quote(found)}. Mend the JSON there.`;
+        : `expected ${expected}, but found ${quote(found)}. Fix the JSON there.`;
     throw new Problem('malformed-upload', `Line ${this.line}: ${detail}`);
   }
 

@@ -85,6 +85,6 @@ export abstract class ElementReader {
     const value = Number(text?.trim() || Number.NaN);
     if (Number.isFinite(value)) return value;
     const fact = text === undefined ? 'a coordinate is missing' : `the coordinate ${quote(text)} is not a number`;
-    throw new Problem('malformed-upload', `${this.table.place(this.row)}: ${fact}. Mend the file there.`);
+    throw new Problem('malformed-upload', `${this.table.place(this.row)}: ${fact}. Fix the file there.`);
   }
 }

@@ -38,7 +38,7 @@ export const ProblemDetails = z
     title: z.string(),
     status: z.int(),
     code: z.enum(Object.keys(PROBLEM_STATUS) as ProblemCode[]).describe('Stable; more may be added.'),
-    detail: z.string().describe('The cause, the place and the mend, for people to read.'),
+    detail: z.string().describe('The cause, the place and the fix, for people to read.'),
     requestId: z.string().describe('Finds the request in the log.').optional(),
   })
   .meta({

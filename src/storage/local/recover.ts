@@ -59,7 +59,7 @@ async function readAll(
 function unreadable(name: string, { path, version }: DatasetFile, offset: number, cause: unknown): Problem {
   const { message } = cause as Error;
   const startOver = `restore the file from a backup and restart, or DELETE /v1/datasets/${name} and upload again`;
-  let detail = `Could not read ${path} (${message}). Mend that and restart.`;
+  let detail = `Could not read ${path} (${message}). Fix that and restart.`;
   if (cause instanceof NewerFormatError) {
     detail = `The file ${path} ${message}. It was left untouched. Upgrade Orthant.`;
   } else if (errorCode(cause) === 'ENOENT') {
