@@ -2,7 +2,7 @@
  * How a segment holds a field: a code for each point, as narrow as it can be. Codes are in the order of their values,
  * so a range of values is a range of codes, and no value need be decoded to be filtered or sorted.
  */
-import { firstWhere } from '../../index/arrays.js';
+import { firstWhere, gatherInto } from '../../index/arrays.js';
 import type { Codes } from '../../kernels/contract.js';
 import { type Texts, textsBefore } from './texts.js';
 
@@ -79,13 +79,39 @@ export function codeFrom(encoding: Encoding, value: Value): number {
   return firstWhere(encoding.missing, (code) => numberOf(encoding, code) >= (value as number));
 }
 
-/** Copies the codes at slots[from, to) to the same places in `into`. A loop that sees one width runs twice as fast. */
+/**
+ * Copies the codes at slots[from, to) to the same places in `into`. A loop that sees one width runs twice as fast, and
+ * one that reads four codes before it writes any nearly twice again, which only the common widths are worth.
+ */
 export function copyCodes(codes: Codes, slots: Uint32Array, from: number, to: number, into: Codes): void {
-  const width = codes.BYTES_PER_ELEMENT;
-  if (width === 8 || width !== into.BYTES_PER_ELEMENT) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
-  else if (width === 4) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
-  else if (width === 2) for (let i = from; i < to; i++) into[i] = codes[slots[i]];
-  else for (let i = from; i < to; i++) into[i] = codes[slots[i]];
+  const width = codes.BYTES_PER_ELEMENT === into.BYTES_PER_ELEMENT ? codes.BYTES_PER_ELEMENT : 0;
+  let i = from;
+  if (width === 8) {
+    gatherInto(into as Float64Array, codes as Float64Array, slots, from, to);
+    return;
+  }
+  if (width === 4) {
+    for (; i + 3 < to; i += 4) {
+      const a = codes[slots[i]];
+      const b = codes[slots[i + 1]];
+      const c = codes[slots[i + 2]];
+      into[i + 3] = codes[slots[i + 3]];
+      into[i] = a;
+      into[i + 1] = b;
+      into[i + 2] = c;
+    }
+  } else if (width === 2) {
+    for (; i + 3 < to; i += 4) {
+      const a = codes[slots[i]];
+      const b = codes[slots[i + 1]];
+      const c = codes[slots[i + 2]];
+      into[i + 3] = codes[slots[i + 3]];
+      into[i] = a;
+      into[i + 1] = b;
+      into[i + 2] = c;
+    }
+  } else if (width === 1) for (; i < to; i++) into[i] = codes[slots[i]];
+  for (; i < to; i++) into[i] = codes[slots[i]];
 }
 
 export function dictionaryBytes(encoding: Encoding): number {

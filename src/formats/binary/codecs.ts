@@ -1,5 +1,5 @@
 /** Decompression inside Arrow and Parquet files. Each function gives exactly `length` bytes, or throws. */
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import zlib, { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 
 export type Codec = (input: Uint8Array, length: number) => Uint8Array;
@@ -19,14 +19,21 @@ export const gzip: Codec = (input, length) => exactly(gunzipSync(input, { maxOut
 export const brotli: Codec = (input, length) =>
   exactly(brotliDecompressSync(input, { maxOutputLength: length + 1 }), length);
 
+/** Node has it from 22.15 on, and it is several times as fast as the decoder in JavaScript. */
+const { zstdDecompressSync } = zlib as { zstdDecompressSync?: typeof gunzipSync };
+
 export const zstd: Codec = (input, length) => {
+  const frame = withFittingWindow(input, length);
+  const first = zstdDecompressSync?.(frame, { maxOutputLength: length + 1, chunkSize: Math.max(length + 1, 64) });
+  // Node stops after one frame, and a page may have more.
+  if (first?.length === length) return exactly(first, length);
   const output = new Uint8Array(length);
   let at = 0;
   new Decompress((block) => {
     if (at + block.length > length) throw wrongSize();
     output.set(block, at);
     at += block.length;
-  }).push(withFittingWindow(input, length), true);
+  }).push(frame, true);
   return exactly(output.subarray(0, at), length);
 };
 

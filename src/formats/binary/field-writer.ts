@@ -56,6 +56,13 @@ export class FieldWriter {
     this.#cells.repeat(this.#row++, earlier);
   }
 
+  /** Adds rows for codes[from, to) until one's earlier row is unknown or far back. Returns how many. */
+  repeatEach(codes: Uint32Array, from: number, to: number, lastRows: Int32Array): number {
+    const count = this.#cells.repeatEach(this.#row, codes, from, to, lastRows);
+    this.#row += count;
+    return count;
+  }
+
   #addNested(value: object): void {
     this.#size = 0;
     const json = this.#json(value, 0);

@@ -124,6 +124,9 @@ export class GroupReader {
           lastRows[code] = writer.length;
           if (earlier >= 0) writer.repeat(earlier);
           else writer.add(convert(values[code]));
+          if (levels.length > 0) continue;
+          entry += writer.repeatEach(codes, at, taken, lastRows);
+          at = entry + 1;
         }
       }
       if (taken < count) return false;

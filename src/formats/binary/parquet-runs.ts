@@ -77,9 +77,9 @@ export function readRuns(bytes: Uint8Array, width: number, count: number): Uint3
     const length = (header >>> 1) * (isPacked ? 8 : 1);
     if (seen + length > count + PADDING) throw new Error('a run of values is longer than its page');
     const end = Math.min(seen + length, count);
-    if (isPacked) unpack(bytes, reader.offset, width, values, seen, end);
+    if (isPacked) unpack(bytes, reader.view, reader.offset, width, values, seen, end);
     else if (end > seen) {
-      unpack(bytes, reader.offset, width, values, seen, seen + 1);
+      unpack(bytes, reader.view, reader.offset, width, values, seen, seen + 1);
       if (end > seen + 1) values.fill(values[seen], seen, end);
     }
     reader.offset += isPacked ? (length / 8) * width : (width + 7) >> 3;
@@ -89,14 +89,28 @@ export function readRuns(bytes: Uint8Array, width: number, count: number): Uint3
 }
 
 /** Fills values[from, to) with numbers of `width` bits each, the lowest bit first. */
-function unpack(bytes: Uint8Array, start: number, width: number, values: Uint32Array, from: number, to: number): void {
+function unpack(
+  bytes: Uint8Array,
+  view: DataView,
+  start: number,
+  width: number,
+  values: Uint32Array,
+  from: number,
+  to: number,
+): void {
   if (start + ((to - from) * width) / 8 > bytes.length) throw new Error('a page lacks some of its values');
   const mask = -1 >>> (32 - width);
+  let i = from;
   let at = start;
+  // Eight values take whole bytes, and each of up to 25 bits lies within one word that is read.
+  for (; width <= 25 && i + 8 <= to && at + width + 4 <= bytes.length; at += width) {
+    for (let bit = 0; bit < 8 * width; bit += width)
+      values[i++] = (view.getInt32(at + (bit >> 3), true) >> (bit & 7)) & mask;
+  }
   // The bits of the last byte that are still to be used.
   let spare = 0;
   let spareBits = 0;
-  for (let i = from; i < to; i++) {
+  for (; i < to; i++) {
     let value = spare;
     let bits = spareBits;
     for (; bits < width; bits += 8) value |= bytes[at++] << bits;

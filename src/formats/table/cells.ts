@@ -158,6 +158,24 @@ export class CellBuffer {
     }
   }
 
+  /**
+   * From `row` on, repeats for each of codes[from, to) the cell at `lastRows[code]`, while both lie in one block.
+   * Returns how many cells it set.
+   */
+  repeatEach(row: number, codes: Uint32Array, from: number, to: number, lastRows: Int32Array): number {
+    const { tags, values } = this.block(row);
+    const first = row & ~IN_BLOCK;
+    const end = Math.min(to, from + first + tags.length - row);
+    let next = from;
+    for (let at = row - first; next < end; next++, at++) {
+      const earlier = lastRows[codes[next]] - first;
+      if (!(earlier >= 0)) break;
+      tags[at] = tags[earlier];
+      values[at] = values[earlier];
+    }
+    return next - from;
+  }
+
   /** All the cells, for another buffer's `setBlocks`. */
   get allBlocks(): readonly SentBlock[] {
     return this.blocks;
@@ -233,8 +251,10 @@ export class CellBuffer {
     for (let first = 0; first < into.length; first += BLOCK_ROWS) {
       const { tags, values } = this.block(first);
       const count = Math.min(into.length - first, BLOCK_ROWS);
-      for (let i = 0; i < count; i++)
-        into[first + i] = i < tags.length && (tags[i] & 15) !== MISSING ? values[i] : Number.NaN;
+      const held = Math.min(count, tags.length);
+      into.set(values.subarray(0, held), first);
+      into.fill(Number.NaN, first + held, first + count);
+      for (let i = 0; i < held; i++) if ((tags[i] & 15) === MISSING) into[first + i] = Number.NaN;
     }
   }
 

@@ -98,8 +98,8 @@ class Arranger {
     const above = listBeyond(values, median, 1, start, middle, strays, 0);
     const below = listBeyond(values, median, -1, middle, end, strays, right) - right;
     // The half with fewer strays makes up the number with points that equal the median.
-    for (let i = start, at = above; at < below; i++) if (values[i] === median) strays[at++] = i;
-    for (let i = middle, at = below; at < above; i++) if (values[i] === median) strays[right + at++] = i;
+    listEqual(values, median, start, strays, above, below);
+    listEqual(values, median, middle, strays, right + below, right + above);
     const count = Math.max(above, below);
     swapKeyed(values, this.order, strays, right, count);
     for (const column of this.columns) if (column !== values) swapValues(column, strays, right, count);
@@ -135,6 +135,21 @@ function listBeyond(
     next += +(values[i] * sign > limit);
   }
   return next;
+}
+
+/** Fills out[from, to) with the first positions from `start` on whose values equal the median. */
+function listEqual(
+  values: Float64Array,
+  median: number,
+  start: number,
+  out: Int32Array,
+  from: number,
+  to: number,
+): void {
+  for (let i = start, at = from; at < to; i++) {
+    out[at] = i;
+    at += +(values[i] === median);
+  }
 }
 
 function swapValues(column: Float64Array, strays: Int32Array, right: number, count: number): void {
