@@ -2334,10 +2334,18 @@ paths:
         - $ref: "#/components/parameters/minVersion"
       responses:
         "200":
-          description: A Mapbox Vector Tile, with an ETag.
+          description: A Mapbox Vector Tile.
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            ETag:
+              description: For If-None-Match.
+              schema:
+                type: string
+            Orthant-Warnings:
+              description: The warnings as a JSON list, if any.
+              schema:
+                type: string
           content:
             application/vnd.mapbox-vector-tile: {}
         "304":
@@ -2345,6 +2353,14 @@ paths:
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            ETag:
+              description: For If-None-Match.
+              schema:
+                type: string
+            Orthant-Warnings:
+              description: The warnings as a JSON list, if any.
+              schema:
+                type: string
         4XX:
           $ref: "#/components/responses/refused"
         5XX:
@@ -2376,10 +2392,18 @@ paths:
                 - city
       responses:
         "200":
-          description: A Mapbox Vector Tile, with an ETag.
+          description: A Mapbox Vector Tile.
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            ETag:
+              description: For If-None-Match.
+              schema:
+                type: string
+            Orthant-Warnings:
+              description: The warnings as a JSON list, if any.
+              schema:
+                type: string
           content:
             application/vnd.mapbox-vector-tile: {}
         4XX:
@@ -2438,6 +2462,10 @@ paths:
           headers:
             Orthant-Version:
               $ref: "#/components/headers/version"
+            Orthant-Warnings:
+              description: The warnings as a JSON list, if any.
+              schema:
+                type: string
           content:
             application/json:
               schema:

@@ -14,6 +14,7 @@ export async function allowOrigins(app: FastifyInstance, origins: readonly strin
       'Orthant-Count',
       'Orthant-Warnings',
       'Orthant-Skipped',
+      'ETag',
       'X-Request-Id',
       'Retry-After',
       'Content-Disposition',

@@ -73,14 +73,18 @@ const tile = {
   input: TileRequest,
   handle: sendTile,
 } as const;
-const aTile = { description: 'A Mapbox Vector Tile, with an ETag.', files: [TILE_TYPE] };
+const WARNINGS = {
+  'Orthant-Warnings': { description: 'The warnings as a JSON list, if any.', schema: { type: 'string' } },
+};
+const TAGGED = { ETag: { description: 'For If-None-Match.', schema: { type: 'string' } }, ...WARNINGS };
+const aTile = { description: 'A Mapbox Vector Tile.', files: [TILE_TYPE], headers: TAGGED };
 
 export const tileRoutes: readonly Route[] = [
   route({
     ...tile,
     id: 'tileByQueryString',
     method: 'GET',
-    outcomes: { 200: aTile, 304: { description: 'The tile that If-None-Match names still holds.' } },
+    outcomes: { 200: aTile, 304: { description: 'The tile that If-None-Match names still holds.', headers: TAGGED } },
   }),
   route({ ...tile, id: 'tile', method: 'POST', body: 'options', outcomes: { 200: aTile } }),
   route({
@@ -92,7 +96,7 @@ export const tileRoutes: readonly Route[] = [
     description: 'The URL of its tiles has the same query string.',
     access: 'read',
     input: TileRequest,
-    outcomes: { 200: { description: 'TileJSON 3.0.', schema: TileJson } },
+    outcomes: { 200: { description: 'TileJSON 3.0.', schema: TileJson, headers: WARNINGS } },
     handle: sendTileJson,
   }),
 ];

@@ -134,7 +134,19 @@ export class GeoRegion implements Shape {
   }
 }
 
-function toPart(rings: readonly Ring[]): Part {
-  const [outline, ...holes] = rings.map((ring) => new Polygon(ring));
+function toPart([shell, ...rings]: readonly Ring[]): Part {
+  const outline = new Polygon(shell);
+  const holes = rings.flatMap((ring) => holesWithin(outline.bounds, ring));
   return { bounds: outline.bounds, outline, holes: holes.length > 0 ? new BoxTree(holes) : undefined };
+}
+
+/** A hole may be given on another turn than its shell, or lie across the two ends of a shell that circles the globe. */
+function holesWithin({ min, max }: Box, ring: Ring): Polygon[] {
+  const hole = new Polygon(ring);
+  const [west, east] = [hole.bounds.min[0], hole.bounds.max[0]];
+  const nearest = 360 * Math.round((min[0] + max[0] - west - east) / 720);
+  const moved = [nearest - 360, nearest, nearest + 360]
+    .filter((shift) => shift !== 0 && west + shift < max[0] && east + shift > min[0])
+    .map((shift) => new Polygon(ring.map((vertex) => [shiftLongitude(vertex[0], shift), vertex[1]])));
+  return [hole, ...moved];
 }

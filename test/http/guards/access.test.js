@@ -80,7 +80,7 @@ t.test('--cors-origin lets a page in, to errors too', async (t) => {
     status: 204,
     headers: { 'access-control-allow-methods': /PUT/, 'access-control-allow-headers': 'authorization' },
   });
-  const allowed = { 'access-control-allow-origin': origin, 'access-control-expose-headers': /Orthant-Version/ };
+  const allowed = { 'access-control-allow-origin': origin, 'access-control-expose-headers': /Orthant-Version.*ETag/ };
   t.match(await api.send('PUT', 'd/points', POINT, { origin }), { status: 401, headers: allowed });
   t.match(await api.send('PUT', 'd/points', POINT, { origin, ...bearer('secret') }), { status: 201, headers: allowed });
   const report = await api.send('GET', 'd/report', undefined, { origin, ...bearer('secret') });

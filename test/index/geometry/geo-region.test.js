@@ -21,6 +21,16 @@ function randomRegion() {
   });
 }
 
+t.test('a hole counts on whichever turn it is given', async (t) => {
+  const inside = (shell, hole, lons) => lons.map((lon) => new GeoRegion([[shell, hole]]).contains([0, lon]));
+  for (const turn of [-360, 0, 360, 720]) {
+    const hole = rectangle(-178 + turn, -1, -176 + turn, 1);
+    t.same(inside(rectangle(175, -5, 185, 5), hole, [-179, -178, -177, 183, -176]), [true, true, false, false, true]);
+  }
+  const across = inside(rectangle(-180, -5, 180, 5), rectangle(170, -1, 190, 1), [165, 175, 180, -175, -165]);
+  t.same(across, [true, false, false, false, true]);
+});
+
 t.test('a region holds what a walk over every edge, on every turn, finds', async (t) => {
   const seen = new Set();
   for (let round = 0; round < 80; round++) {
