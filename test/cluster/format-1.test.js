@@ -1,6 +1,5 @@
 /** The streams as release 0.1.0 wrote them, through a server whose small `max_payload` made objects of small writes. */
 import { readFileSync } from 'node:fs';
-import { headers } from '@nats-io/transport-node';
 import t from 'tap';
 import { ok, pointsOf, send } from '../storage/requests.js';
 import { startNats } from './nats.js';
@@ -23,16 +22,7 @@ for (const [how, start] of Object.entries(STARTS))
         nats.admin((manager) =>
           Promise.all(streams.map(async ({ config }) => (await manager.streams.info(config.name)).config)),
         );
-      await nats.admin(async (manager) => {
-        for (const { config, messages } of streams) {
-          await manager.streams.add(config);
-          for (const { subject, header, body } of messages) {
-            const fields = headers();
-            if (header) fields.set('Orthant', header);
-            await manager.jetstream().publish(subject, Buffer.from(body, 'base64'), { headers: fields });
-          }
-        }
-      });
+      await nats.restore(streams);
       const before = await settings();
 
       const replica = await start(t, nats.servers);

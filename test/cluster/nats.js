@@ -7,7 +7,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { jetstreamManager } from '@nats-io/jetstream';
-import { connect } from '@nats-io/transport-node';
+import { connect, headers } from '@nats-io/transport-node';
 import { until } from '../storage/follower.js';
 import { openRelay } from './relay.js';
 
@@ -98,6 +98,18 @@ export async function startNats(size, { config = '', jetstream = '', latency = U
     servers,
     admin,
     state: (stream) => admin(async ({ streams }) => (await streams.info(stream, { subjects_filter: '>' })).state),
+    /** Makes the streams of a fixture, with their messages. */
+    restore: (streams) =>
+      admin(async (manager) => {
+        for (const { config, messages } of streams) {
+          await manager.streams.add(config);
+          for (const { subject, header, body } of messages) {
+            const fields = headers();
+            if (header) fields.set('Orthant', header);
+            await manager.jetstream().publish(subject, Buffer.from(body, 'base64'), { headers: fields });
+          }
+        }
+      }),
     async leader(stream) {
       let name;
       const ask = async ({ streams }) => {
