@@ -13,6 +13,8 @@ import { Service } from './service/service.js';
 
 const SECONDS = Number(process.env.SECONDS_EACH ?? 4);
 const SOAK_SECONDS = Number(process.env.SOAK_SECONDS ?? 80);
+/** Time for the server and its workers to compile their code, and for the segments to reach a steady state. */
+const WARM_UP_SECONDS = 2 * SECONDS;
 const ROUNDS = 3;
 const ZONES = 5000;
 
@@ -23,7 +25,7 @@ function withFleet(run) {
     try {
       const service = new Service(server);
       const fleet = await Fleet.create(service);
-      await fleet.drive(SECONDS);
+      await fleet.drive(WARM_UP_SECONDS);
       await run(results, fleet, service);
       await fleet.check();
     } finally {
@@ -37,29 +39,43 @@ function withFleet(run) {
 async function watched(fleet, service, share, drive) {
   const zones = await Zones.watch(service.url, ZONES, share);
   try {
+    await fleet.drive(SECONDS);
+    await zones.check(fleet);
+    zones.forget();
     const result = await drive();
     await zones.check(fleet);
-    return { ...result, delays: zones.delays(fleet.answeredAt) };
+    const delaysFrom = (moment) => zones.delays((version) => fleet.times.get(version)[moment]);
+    return { ...result, fromAnswer: delaysFrom('answered'), fromRequest: delaysFrom('sent') };
   } finally {
     zones.close();
   }
 }
 
+/** The median rate, the seconds that all rounds took, and the share of a core that this process used in them. */
+async function measure(fleet) {
+  const [start, usage, rates] = [performance.now(), process.cpuUsage(), []];
+  for (let round = 0; round < ROUNDS; round++) rates.push(await fleet.drive(SECONDS));
+  const seconds = (performance.now() - start) / 1000;
+  const { user, system } = process.cpuUsage(usage);
+  return { rate: median(rates), seconds, busy: (user + system) / 1e6 / seconds };
+}
+
 async function updates(results, fleet, service) {
-  const rates = async (drive) => {
-    const runs = [];
-    for (let round = 0; round < ROUNDS; round++) runs.push(await drive(SECONDS));
-    return { rate: median(runs) };
-  };
-  const { rate: alone } = await rates((seconds) => fleet.drive(seconds));
-  results.add('Position updates, no watchers', { value: alone, suffix: '/s' });
+  const alone = await measure(fleet);
+  const busy = { 'no watchers': 100 * alone.busy };
+  results.add('Position updates, no watchers', { value: alone.rate, suffix: '/s' });
   for (const share of [0.1, 1]) {
-    const { rate, delays } = await watched(fleet, service, share, () => rates((seconds) => fleet.drive(seconds)));
+    const { rate, seconds, fromAnswer, fromRequest, ...run } = await watched(fleet, service, share, () =>
+      measure(fleet),
+    );
     const name = `${ZONES.toLocaleString('en-US')} zones, ${share} to a point`;
-    const values = { watched: rate, unwatched: alone, events: delays.length / (ROUNDS * SECONDS) };
-    results.add(`${name}: rate`, { values, unit: 'a second', value: rate / alone });
-    results.add(`${name}: p99 delay`, { value: quantile(delays, 0.99), suffix: ' ms' });
+    const values = { watched: rate, unwatched: alone.rate, events: fromAnswer.length / seconds };
+    results.add(`${name}: rate`, { values, unit: 'a second', value: rate / alone.rate });
+    const delays = { p50: quantile(fromAnswer, 0.5), 'p99 from the request': quantile(fromRequest, 0.99) };
+    results.add(`${name}: p99 delay`, { values: delays, unit: 'ms', value: quantile(fromAnswer, 0.99), suffix: ' ms' });
+    busy[`${share} to a point`] = 100 * run.busy;
   }
+  results.add('Load of the writers and watchers', { values: busy, unit: '% of a core' });
 }
 
 async function soak(results, fleet, service) {

@@ -14,8 +14,8 @@ const LAPS = 4;
 const STEP = 0.002;
 
 export class Fleet {
-  /** When each version's write was answered. */
-  answeredAt = new Map();
+  /** When each version's write was `sent` and `answered`. */
+  times = new Map();
   x = new Float64Array(VEHICLES);
   y = new Float64Array(VEHICLES);
   #versions = new Float64Array(VEHICLES);
@@ -70,12 +70,13 @@ export class Fleet {
   }
 
   async #patch({ vehicles, x, y, body }) {
+    const sent = performance.now();
     const outgoing = request(`${this.service.url}${FLEET}/points`, { method: 'PATCH', agent: this.#agent }).end(body);
     const [incoming] = await once(outgoing, 'response');
-    const at = performance.now();
+    const answered = performance.now();
     const { updated, version } = await json(incoming);
     assert.equal(updated, BATCH);
-    this.answeredAt.set(version, at);
+    this.times.set(version, { sent, answered });
     for (let j = 0; j < BATCH; j++) {
       const i = vehicles[j];
       if (version > this.#versions[i]) [this.#versions[i], this.x[i], this.y[i]] = [version, x[j], y[j]];

@@ -38,11 +38,9 @@ export class Zones {
     this.#times = [];
   }
 
-  /** Milliseconds from each event's write being answered to the event, ascending. One that came first counts as 0. */
-  delays(answeredAt) {
-    return this.#versions
-      .map((version, i) => Math.max(this.#times[i] - answeredAt.get(version), 0))
-      .sort((a, b) => a - b);
+  /** Milliseconds to each event from `timeOf` its version, ascending. One that came first counts as 0. */
+  delays(timeOf) {
+    return Float64Array.from(this.#versions, (version, i) => Math.max(this.#times[i] - timeOf(version), 0)).sort();
   }
 
   /** Once the writes have stopped, one zone in ten must come to the count that brute force gives. */

@@ -9,7 +9,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const DOCS = new URL('../../docs/', import.meta.url);
-export const PAGES = ['performance.md', 'scaling.md', 'maps.md'];
+export const PAGES = ['performance.md', 'scaling.md', 'maps.md', 'live.md'];
 const BLOCK = /<!-- results: (\S+) (.+?) -->\n(.*?)<!-- end -->/gs;
 
 /** Each block's `script`, `parts` and `text`. */
