@@ -8,8 +8,8 @@ import { runInNewContext } from 'node:vm';
 /** Smaller pieces are young garbage, which V8 frees by itself. */
 const LARGE_BYTES = 2 ** 20;
 const COLLECT_BYTES = 32 * 2 ** 20;
-const DELAY_MILLIS = 500;
-/** This much does not wait out the delay, in which refused requests could leave several times the budget. */
+const DELAY_MILLIS = 250;
+/** This much within one delay is collected at once, or refused requests could leave several times the budget. */
 const URGENT_BYTES = 64 * 2 ** 20;
 /** Well under the new arrays at which V8 starts to collect the whole heap. */
 const YOUNG_BYTES = 4 * 2 ** 20;
@@ -18,9 +18,11 @@ type GcFunction = (options?: { type: 'minor' }) => void;
 
 let exposed: GcFunction | undefined;
 let garbage = 0;
+/** The part of it that came during the present delay. */
+let recentGarbage = 0;
 let youngGarbage = 0;
 let widenings = 0;
-let scheduled = false;
+let timer: NodeJS.Timeout | undefined;
 
 /**
  * V8 counts new arrays against its heap's room to grow. On a heap as small as ours that may be 8 MiB, and a snapshot
@@ -44,14 +46,9 @@ function collector(): GcFunction {
   return exposed;
 }
 
-function collectNow(): void {
-  garbage = 0;
-  collector()();
-}
-
 export function collectGarbage(): void {
-  scheduled = false;
-  collectNow();
+  garbage = recentGarbage = 0;
+  collector()();
 }
 
 /**
@@ -69,8 +66,17 @@ export function notePassing(bytes: number): void {
 export function noteGarbage(bytes: number): void {
   if (bytes < LARGE_BYTES) return;
   garbage += bytes;
-  if (garbage >= URGENT_BYTES && garbage - bytes < URGENT_BYTES) setImmediate(collectNow).unref();
-  if (garbage < COLLECT_BYTES || scheduled) return;
-  scheduled = true;
-  setTimeout(collectGarbage, DELAY_MILLIS).unref();
+  recentGarbage += bytes;
+  if (recentGarbage >= URGENT_BYTES && recentGarbage - bytes < URGENT_BYTES) setImmediate(collectGarbage).unref();
+  timer ??= setTimeout(endDelay, DELAY_MILLIS).unref();
+}
+
+/** While arrays keep being made and dropped, they set off V8's own collections, whose pauses are much shorter. */
+function endDelay(): void {
+  if (recentGarbage > 0) timer?.refresh();
+  else {
+    timer = undefined;
+    if (garbage >= COLLECT_BYTES) collectGarbage();
+  }
+  recentGarbage = 0;
 }

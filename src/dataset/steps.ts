@@ -12,27 +12,41 @@ export type Steps<T> = Generator<Pause, T, void>;
 /** Values handled between pauses, where each is a scattered read. */
 export const STEP_VALUES = 16_384;
 
-/** Queries take turns among themselves, so that however many there are, all other work gets every second slice. */
-export type Lane = 'query' | 'other';
+/**
+ * Queries take turns among themselves, so that however many there are, all other work gets every second slice. Of that
+ * work, watchers' events go first: if they lagged behind the writes, their delay would grow without end.
+ */
+export type Lane = 'query' | 'event' | 'other';
 
 /** A write takes several passes of the loop, and may meet a query's slice in each. */
-export const SLICE_MILLIS: Record<Lane, number> = { query: 1, other: 3 };
+export const SLICE_MILLIS: Record<Lane, number> = { query: 1, event: 3, other: 3 };
+/** The most slices that events get before other work has one. */
+const EVENT_SLICES = 8;
 
-const waiting: Record<Lane, (() => void)[]> = { query: [], other: [] };
+const waiting: Record<Lane, (() => void)[]> = { query: [], event: [], other: [] };
+let waiters = 0;
 let lastLane: Lane = 'query';
+let eventSlices = 0;
+
+function nextLane(): Lane {
+  const { query, event, other } = waiting;
+  if (query.length === waiters || (query.length > 0 && lastLane !== 'query')) return 'query';
+  const isEvent = event.length > 0 && (other.length === 0 || eventSlices < EVENT_SLICES);
+  eventSlices = isEvent ? eventSlices + 1 : 0;
+  return isEvent ? 'event' : 'other';
+}
 
 function grantTurn(): void {
-  const opposite = lastLane === 'query' ? 'other' : 'query';
-  if (waiting[opposite].length > 0) lastLane = opposite;
+  lastLane = nextLane();
   waiting[lastLane].shift()?.();
-  if (waiting.query.length + waiting.other.length > 0) setImmediate(grantTurn);
+  if (--waiters > 0) setImmediate(grantTurn);
 }
 
 /** Resolves once the event loop has served what was waiting. */
 export function turn(lane: Lane = 'other'): Promise<void> {
   return new Promise((resolve) => {
     waiting[lane].push(resolve);
-    if (waiting.query.length + waiting.other.length === 1) setImmediate(grantTurn);
+    if (++waiters === 1) setImmediate(grantTurn);
   });
 }
 

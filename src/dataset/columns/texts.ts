@@ -10,11 +10,13 @@ export interface Texts {
   readonly bytes: Uint8Array;
 }
 
+export type PackedTexts = Pick<TextColumn, 'offsets' | 'bytes'>;
+
 /** The bytes that are copied between pauses. */
 export const STEP_BYTES = 2 ** 19;
 
 /** On the column's own arrays. */
-export function textsOf({ offsets, bytes }: Pick<TextColumn, 'offsets' | 'bytes'>): Texts {
+export function textsOf({ offsets, bytes }: PackedTexts): Texts {
   return { starts: offsets.subarray(0, -1), ends: offsets.subarray(1), bytes };
 }
 
@@ -64,17 +66,26 @@ export function* totalLength({ starts, ends }: Pick<Texts, 'starts' | 'ends'>): 
 }
 
 /** Copies texts end to end, as a table holds them. */
-export function* packTexts(texts: Texts): Steps<Pick<TextColumn, 'offsets' | 'bytes'>> {
-  const { starts, ends } = texts;
+export function packTexts(texts: Texts): Steps<PackedTexts> {
+  return packFrom(texts, () => texts.bytes, undefined);
+}
+
+/** The same, for texts that lie in several arrays. `order` is a permutation of them. */
+export function* packFrom(
+  { starts, ends }: Pick<Texts, 'starts' | 'ends'>,
+  bytesOf: (text: number) => Uint8Array,
+  order: Uint32Array | undefined,
+): Steps<PackedTexts> {
   const offsets = new Uint32Array(starts.length + 1);
-  const bytes = new Uint8Array(yield* totalLength(texts));
+  const bytes = new Uint8Array(yield* totalLength({ starts, ends }));
   const copyFrom = (first: number): number => {
     const last = Math.min(first + STEP_VALUES, starts.length);
     const end = offsets[first] + STEP_BYTES;
     let i = first;
     for (; i < last && offsets[i] < end; i++) {
-      copyBytes(texts.bytes, starts[i], ends[i], bytes, offsets[i]);
-      offsets[i + 1] = offsets[i] + ends[i] - starts[i];
+      const text = order ? order[i] : i;
+      copyBytes(bytesOf(text), starts[text], ends[text], bytes, offsets[i]);
+      offsets[i + 1] = offsets[i] + ends[text] - starts[text];
     }
     return i;
   };

@@ -1,5 +1,5 @@
 /** Copies points out of segments: into a table for an answer, an export or a snapshot, or as the input of a build. */
-import { packTexts, STEP_BYTES, type Texts, totalLength } from '../columns/texts.js';
+import { type PackedTexts, packFrom, packTexts, STEP_BYTES, type Texts, totalLength } from '../columns/texts.js';
 import type { Field } from '../schema.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
 import type { Column } from '../table.js';
@@ -111,7 +111,22 @@ export function* gatherColumn(
 ): Steps<Column> {
   if (type === null) return { name, type };
   if (type !== 'string' && type !== 'json') return { name, type, values: yield* gatherNumbers(points, field) };
-  const isOneSlice = points.slices.length === 1 && !points.order;
-  const texts = yield* isOneSlice ? locateTexts(points.slices[0], field) : gatherTexts(points, field);
-  return { name, type, ...(yield* packTexts(texts)) };
+  if (points.slices.length !== 1 || points.order) return { name, type, ...(yield* packSlices(points, field)) };
+  return { name, type, ...(yield* packTexts(yield* locateTexts(points.slices[0], field))) };
+}
+
+/** Copies each text once, straight from its segment to its place. */
+function* packSlices({ slices, length, order }: PointList, field: number): Steps<PackedTexts> {
+  const [starts, ends, homes] = [new Uint32Array(length), new Uint32Array(length), new Uint16Array(length)];
+  const sources: Uint8Array[] = [];
+  let at = 0;
+  for (const [home, { segment, slots }] of slices.entries()) {
+    yield* inPieces(slots.length, STEP_VALUES, (from, to) => {
+      const into = { starts: starts.subarray(at + from), ends: ends.subarray(at + from) };
+      sources[home] = segment.readTexts(field, slots.subarray(from, to), into);
+    });
+    homes.fill(home, at, at + slots.length);
+    at += slots.length;
+  }
+  return yield* packFrom({ starts, ends }, (text) => sources[homes[text]], order);
 }

@@ -21,6 +21,13 @@ export function coversOf({ conditions, any = [[]] }: Criteria): Cover[] {
   return any.map((alternative) => coverOf(withConditions(conditions, alternative), MOST_BOXES / any.length));
 }
 
+/** True if the cover holds nothing but matches: it is then one range on each of some numbers or dates. */
+export function isCoverExact({ conditions, shapes, any }: Criteria): boolean {
+  const isRange = ({ intervals, missing }: Condition): boolean =>
+    !missing && intervals.length === 2 && typeof intervals[0] === 'number';
+  return !any && shapes.length === 0 && conditions.every(isRange);
+}
+
 /** NaN if the point has no value. */
 export function coordinateOf(column: Column | undefined, row: number): number {
   if (!column || column.type === null) return Number.NaN;

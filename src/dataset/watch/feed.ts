@@ -70,7 +70,7 @@ export class Feed {
   wake(): void {
     if (this.isPumping) return;
     this.isPumping = true;
-    runInTurns(this.pump(), 'other').catch((error: unknown) => {
+    runInTurns(this.pump(), 'event').catch((error: unknown) => {
       this.isPumping = false;
       this.dataset.host.warn(error, 'Sending events');
       this.close();

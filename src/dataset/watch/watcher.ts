@@ -14,6 +14,7 @@ import type { Fields, QueryField } from '../selection/fields.js';
 import type { Steps } from '../steps.js';
 import type { Change, Side } from './change.js';
 import type { PointEvent, WatchQuery, WatchSink, WatchStatus } from './contract.js';
+import { isCoverExact } from './cover.js';
 
 /**
  * - "counting": its matches are being counted, to start from.
@@ -23,7 +24,7 @@ import type { PointEvent, WatchQuery, WatchSink, WatchStatus } from './contract.
  */
 export type WatcherState = 'counting' | 'behind' | 'blocked' | 'live' | 'closed';
 
-/** The rows of each side of a change that are worth testing, ascending. Undefined stands for all. */
+/** The rows of each side of a change that lie in the watcher's cover, ascending. Undefined stands for all. */
 export interface Candidates {
   readonly before: readonly number[] | undefined;
   readonly after: readonly number[] | undefined;
@@ -32,6 +33,8 @@ export interface Candidates {
 interface Binding {
   readonly schema: Schema;
   readonly criteria: Criteria;
+  /** True if its candidates need no test. */
+  readonly isExact: boolean;
   readonly fields: readonly QueryField[];
   readonly doubts: readonly Doubt[];
 }
@@ -92,10 +95,10 @@ export class Watcher {
 
   /** In upload order, and counted on from `count`. */
   *events(change: Change, candidates: Candidates, read: Read, count: number = this.count): Steps<PointEvent[]> {
-    const { criteria, fields } = this.binding;
+    const { criteria, isExact, fields } = this.binding;
     const { before, after, successors } = change;
-    const was = yield* matching(before, candidates.before, criteria, read);
-    const is = yield* matching(after, candidates.after, criteria, read);
+    const was = (isExact && candidates.before) || (yield* matching(before, candidates.before, criteria, read));
+    const is = (isExact && candidates.after) || (yield* matching(after, candidates.after, criteria, read));
     const events: PointEvent[] = [];
     let matches = count;
     for (let i = 0, j = 0; i < was.length || j < is.length; ) {
@@ -121,6 +124,7 @@ export class Watcher {
     return {
       schema,
       criteria,
+      isExact: isCoverExact(criteria),
       fields: keyed(scope.fields, schema.key, this.query.fields),
       doubts: scope.reader.doubts,
     };
