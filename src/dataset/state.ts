@@ -30,6 +30,8 @@ export class DatasetState {
   /** Those that a rewrite is reading. One that has lost all its points is held all the same. */
   readonly claimed = new Set<SegmentState>();
   onEarned: (() => void) | undefined = undefined;
+  /** Of its reservations. */
+  private readonly purpose: string;
   private readonly closing = new AbortController();
   /** The views that long reads are using, with the number of those. */
   private readonly pinned = new Map<View, number>();
@@ -42,7 +44,9 @@ export class DatasetState {
     public schema: Schema,
     public version: number,
     public loading: boolean,
-  ) {}
+  ) {
+    this.purpose = `Storing more points in ${quote(name)}`;
+  }
 
   /** Aborted once the dataset is closed. */
   get signal(): AbortSignal {
@@ -76,8 +80,7 @@ export class DatasetState {
   }
 
   reserve(bytes: number): Reservation {
-    const purpose = `Storing more points in ${quote(this.name)}`;
-    return this.loading ? this.host.overdraw(bytes, purpose) : this.host.reserve(bytes, purpose);
+    return this.loading ? this.host.overdraw(bytes, this.purpose) : this.host.reserve(bytes, this.purpose);
   }
 
   view(): View {

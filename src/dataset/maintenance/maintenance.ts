@@ -46,9 +46,7 @@ export class Maintenance {
   get congested(): boolean {
     const { segments, loading } = this.dataset;
     if (segments.length >= CONGESTED.segments) return true;
-    return loading
-      ? this.loadedTooMuch()
-      : segments.length >= CONGESTED.raw && this.sealed().filter(isRaw).length >= CONGESTED.raw;
+    return loading ? this.loadedTooMuch() : this.isPiled;
   }
 
   /** True while a structure still has deleted points. */
@@ -73,7 +71,7 @@ export class Maintenance {
     if (this.dataset.loading) await this.indexLoaded();
     while (this.congested) {
       this.dataset.signal.throwIfAborted();
-      const isPiled = this.sealed().filter(isRaw).length >= CONGESTED.raw;
+      const { isPiled } = this;
       if (isPiled) this.jobs.hurry('flush');
       this.review();
       const awaited = this.jobs.running(isPiled ? 'flush' : 'merge');
@@ -142,6 +140,14 @@ export class Maintenance {
       this.scheduled = false;
       this.review();
     });
+  }
+
+  /** True if too many sealed buffers have no index yet. */
+  private get isPiled(): boolean {
+    const { segments, open } = this.dataset;
+    let raw = open ? -1 : 0;
+    for (const state of segments) if (isRaw(state)) raw++;
+    return raw >= CONGESTED.raw;
   }
 
   private get idle(): boolean {
