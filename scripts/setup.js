@@ -8,5 +8,7 @@ function npm(args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!existsSync('node_modules/typescript')) npm('ci --include=dev --ignore-scripts --no-audit --no-fund');
+// As `prepare`, this inherits the flags of the npm that runs it, such as --global.
+if (!existsSync('node_modules/typescript'))
+  npm('ci --include=dev --ignore-scripts --global=false --no-audit --no-fund');
 if (!isBuilt()) npm('run --silent build -- --noCheck');
