@@ -3574,6 +3574,7 @@ components:
               - simd-scan
               - scan
               - shared-selection
+              - threads
           description: What answered. More may be added.
         shares:
           type: array

@@ -5,6 +5,7 @@ import { flights, listings } from './questions/datasets.js';
 import { FILTERS, GROUPS, plainBox, SCANS, searchPage } from './questions/kinds.js';
 import { READERS, writesBesideReaders } from './questions/readers.js';
 import { TABLES } from './questions/tables.js';
+import { oneThreadAndAll } from './questions/threads.js';
 import { DATASET } from './service/service.js';
 import { staged } from './service/stage.js';
 
@@ -51,4 +52,5 @@ await runParts({
   flights: staged('3M flights, with the dimensions date and distance', questions(flights)),
   listings: staged('4M clustered listings, with the dimensions lat and lon', questions(listings)),
   readers: staged(`single writes, alone and while ${READERS} clients send heavy queries`, writesBesideReaders),
+  threads: staged('long queries on the flights, with one thread and with the default', oneThreadAndAll),
 });

@@ -1,4 +1,4 @@
-/** The named datasets of one process, over one store, one memory budget and two pools of workers. */
+/** The named datasets of one process, over one store, one memory budget and three pools of workers. */
 import { availableParallelism } from 'node:os';
 import type { DatasetReader, Reservation } from '../dataset/contract.js';
 import { uploadTarget } from '../dataset/plan.js';
@@ -70,6 +70,7 @@ export class DatasetCatalog implements Catalog {
       logger,
       budget,
       builders,
+      searchers: pool('./workers/query-worker.js', threads - 1, 1),
       threads,
       snapshotBytes,
       taken: new Set(),
@@ -244,9 +245,10 @@ export class DatasetCatalog implements Catalog {
   }
 
   stats(): CatalogStats {
-    const { budget, builders, store } = this.context;
+    const { budget, store } = this.context;
     const entries = [...this.queues.values()].map(({ entry }) => entry);
-    const total = (figure: 'busy' | 'queued' | 'crashes'): number => builders[figure] + this.parsers[figure];
+    const total = (figure: 'busy' | 'queued' | 'crashes'): number =>
+      this.pools.reduce((sum, pool) => sum + pool[figure], 0);
     return {
       datasets: entries.flatMap(({ name, dataset }) =>
         dataset ? { name, count: dataset.count, version: dataset.version, bytes: dataset.bytes } : [],
@@ -254,7 +256,7 @@ export class DatasetCatalog implements Catalog {
       unavailable: entries.flatMap(({ name, problem }) => (problem ? { name, detail: problem.message } : [])),
       memory: { budget: budget.total, resident: budget.resident, reserved: budget.reserved },
       workers: { busy: total('busy'), queued: total('queued'), crashes: total('crashes') },
-      jobs: [...this.parsers.tallies.values(), ...builders.tallies.values()],
+      jobs: this.pools.flatMap(({ tallies }) => [...tallies.values()]),
       store: store.stats(),
     };
   }
@@ -269,8 +271,12 @@ export class DatasetCatalog implements Catalog {
     await Promise.all(queues.map((queue) => queue.drained()));
     await Promise.all(queues.map(({ snapshotter }) => snapshotter.running));
     for (const { entry } of queues) entry.dataset?.close();
-    await Promise.all([this.parsers.close(), this.context.builders.close()]);
+    await Promise.all(this.pools.map((pool) => pool.close()));
     await this.context.store.close();
+  }
+
+  private get pools(): WorkerPool[] {
+    return [this.parsers, this.context.builders, this.context.searchers];
   }
 
   /** A worker starts and compiles while the points are still being read. If that fails, the build starts another. */

@@ -11,6 +11,8 @@ export interface CatalogContext {
   readonly logger: Logger;
   readonly budget: MemoryBudget;
   readonly builders: WorkerPool;
+  /** They take a part of long queries. */
+  readonly searchers: WorkerPool;
   /** How many workers one upload may keep busy. */
   readonly threads: number;
   readonly snapshotBytes: number;

@@ -45,10 +45,16 @@ export class DatasetEntry {
     this.name = name;
     this.context = context;
     this.overhead = new DatasetOverhead(name, context.budget);
-    const { limits, budget, builders, logger } = context;
+    const { limits, budget, builders, searchers, logger } = context;
     this.host = {
       limits,
       threads: context.threads,
+      queryThreads: {
+        get free(): number {
+          return searchers.free;
+        },
+        run: (job, input) => searchers.run(job, input, { keepsInput: true }),
+      },
       available: () => budget.available,
       reserve: (bytes, purpose, advice) => budget.reserve(bytes, purpose, advice),
       overdraw: (bytes, purpose) => budget.overdraw(bytes, purpose),

@@ -1,6 +1,7 @@
 /** What the catalog asks of a dataset, and what it gives one. */
 import type { Limits } from '../limits.js';
 import type { Peer } from './engine/peer.js';
+import type { QueryThreads } from './engine/threads.js';
 import type { Answer, CompareRequest, Comparison, ExportQuery, Query, Scalar, Selection } from './query.js';
 import type { Description, Schema } from './schema.js';
 import type { Table } from './table.js';
@@ -16,6 +17,7 @@ export interface Host {
   readonly limits: Limits;
   /** How many workers one upload may keep busy. */
   readonly threads: number;
+  readonly queryThreads: QueryThreads | undefined;
   /** Bytes that the memory budget still has, or could get back from secondary indexes. */
   available(): number;
   /** Throws `out-of-memory` if they do not fit. `purpose` begins its message, and `advice` may end it. */

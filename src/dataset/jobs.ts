@@ -1,7 +1,6 @@
 /** What `Host.run` can run on a worker. The names are those of /metrics. */
-import { buildWaveletMatrix } from '../index/wavelet-matrix.js';
 import type { tryStructure } from './compare/trial.js';
-import { arrange, encode, permute } from './segments/build-jobs.js';
+import { arrange, encode, permute, wavelet } from './segments/build-jobs.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
 const REHEARSED_POINTS = 30_000;
@@ -10,7 +9,7 @@ export const jobs = {
   build: arrange,
   encode,
   permute,
-  wavelet: buildWaveletMatrix,
+  wavelet,
   /** It needs all of the query engine, which would double the time that a worker takes to start. */
   tryStructure: async (input: Parameters<typeof tryStructure>[0]) =>
     (await import('./compare/trial.js')).tryStructure(input),

@@ -158,7 +158,15 @@ export type Query = { [O in Op]: QueryOf<O> }[Op];
 export type ExportQuery = Selection & Paging & Projection;
 
 /** The ways in which a query may come by its answer. */
-export const ACCESS_PATHS = ['index', 'zone-map', 'wavelet-matrix', 'simd-scan', 'scan', 'shared-selection'] as const;
+export const ACCESS_PATHS = [
+  'index',
+  'zone-map',
+  'wavelet-matrix',
+  'simd-scan',
+  'scan',
+  'shared-selection',
+  'threads',
+] as const;
 export type AccessPath = (typeof ACCESS_PATHS)[number];
 
 export interface Explain {

@@ -9,7 +9,7 @@ import { ExportPlan } from './queries/export.js';
 import { Responder } from './queries/responder.js';
 import type { ExportQuery } from './query.js';
 import type { DatasetState } from './state.js';
-import { type Lane, runInTurns, runSlice, runToEnd, type Steps } from './steps.js';
+import { giveUp, type Lane, runInTurns, runSlice, runToEnd, type Steps } from './steps.js';
 import type { Table } from './table.js';
 
 /** The most long queries on one dataset. They share the time, so each one more slows the rest. */
@@ -31,8 +31,12 @@ export class Reader {
   /** On the present version. */
   open(caller?: Caller): Read {
     const { dataset } = this;
-    if (!dataset.loading) return new Read(dataset.view(), dataset.host.limits, caller);
-    throw new Problem('starting', `The dataset ${quote(dataset.name)} is still loading. Try again shortly.`);
+    if (dataset.loading) {
+      throw new Problem('starting', `The dataset ${quote(dataset.name)} is still loading. Try again shortly.`);
+    }
+    const read = new Read(dataset.view(), dataset.host.limits, caller);
+    read.threads = dataset.host.queryThreads;
+    return read;
   }
 
   /** The steps must be those of a read that has just been opened. */
@@ -40,10 +44,8 @@ export class Reader {
     const first = runSlice(steps, lane);
     if (first.done) return first.value;
     if (lane === 'query' && this.longQueries >= MAX_LONG_QUERIES) {
-      throw new Problem(
-        'overloaded',
-        `Too many long queries are running on ${quote(this.dataset.name)}. Try again shortly.`,
-      );
+      const detail = `Too many long queries are running on ${quote(this.dataset.name)}. Try again shortly.`;
+      giveUp(steps, new Problem('overloaded', detail));
     }
     const unpin = this.dataset.pin(read.view);
     this.longQueries += +(lane === 'query');

@@ -60,6 +60,12 @@ export function runSlice<T>(steps: Steps<T>, lane: Lane): IteratorResult<Pause, 
   return step;
 }
 
+/** Throws, once the steps have had the chance to clean up. */
+export function giveUp(steps: Steps<unknown>, error: unknown): never {
+  steps.throw(error);
+  throw error;
+}
+
 /** Runs the rest of some steps, a slice a turn. `check` is called before each slice, and throws to give up. */
 export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => void): Promise<T> {
   for (;;) {
@@ -67,8 +73,7 @@ export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => v
     try {
       check?.();
     } catch (error) {
-      steps.throw(error);
-      throw error;
+      giveUp(steps, error);
     }
     const step = runSlice(steps, lane);
     if (step.done) return step.value;

@@ -10,12 +10,12 @@ import { assertDocumented } from './contract.js';
 /** Closes with the test `t`. `options` are those of `buildApp`, and `limits` may be partial. */
 export async function openApi(
   t,
-  { limits: chosen, store = noStore, load = true, maxMemory = 2 ** 31, ...options } = {},
+  { limits: chosen, store = noStore, load = true, maxMemory = 2 ** 31, workers, ...options } = {},
 ) {
   const log = [];
   const logger = pino({ level: 'debug' }, { write: (line) => log.push(JSON.parse(line)) });
   const limits = { ...DEFAULT_LIMITS, ...chosen };
-  const catalog = createCatalog({ store, limits, logger, maxMemory });
+  const catalog = createCatalog({ store, limits, logger, maxMemory, workers });
   const app = await buildApp({ catalog, limits, logger, ...options });
   if (load) await catalog.load();
   t.teardown(async () => {

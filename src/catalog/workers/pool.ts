@@ -19,6 +19,8 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** What to transfer beside the input's typed arrays. */
   readonly transfer?: readonly TransferListItem[];
+  /** If true, those arrays are copied instead, or shared if they are in shared memory. */
+  readonly keepsInput?: boolean;
 }
 
 export interface JobTally {
@@ -72,9 +74,9 @@ export class WorkerPool {
     return this.waiting.length;
   }
 
-  /** True if a job would start at once, on a thread of its own. */
-  get hasFreeThread(): boolean {
-    return this.busy < this.options.threads;
+  /** How many jobs would start at once, each on a thread of its own. */
+  get free(): number {
+    return this.options.threads - this.busy;
   }
 
   async run<Output>(job: string, input: unknown, options: RunOptions = {}): Promise<Output> {
@@ -105,14 +107,15 @@ export class WorkerPool {
       const thread = this.pickThread(this.waiting[0].job);
       if (!thread) return;
       const [task] = this.waiting.splice(0, 1);
-      const { id, job, input, transfer = [] } = task;
+      const { id, job, input, transfer = [], keepsInput } = task;
       clearTimeout(thread.idleTimer);
       thread.worker.ref();
       thread.tasks.set(id, task);
       thread.practised.add(job);
       task.started = performance.now();
       try {
-        thread.worker.postMessage({ id, job, input } satisfies JobMessage, [...buffersIn(input), ...transfer]);
+        const given = keepsInput ? transfer : [...buffersIn(input), ...transfer];
+        thread.worker.postMessage({ id, job, input } satisfies JobMessage, given);
       } catch (error) {
         this.finish(thread, task, false);
         task.reject(error);

@@ -41,7 +41,7 @@ export class RangeRelay {
     // A range never waits behind a build: the parse worker reads what is declined, or what a dying builder drops.
     const read = (job: RangeJob): Promise<RangeOutput | undefined> | undefined => {
       const isRehearsal = rehearsals < count;
-      if (!this.builders.hasFreeThread || (!isRehearsal && rehearsed < count)) return undefined;
+      if (this.builders.free === 0 || (!isRehearsal && rehearsed < count)) return undefined;
       const reading = this.builders.run<RangeOutput | undefined>('range', job).catch(() => undefined);
       running.add(reading);
       void reading.then(() => running.delete(reading));

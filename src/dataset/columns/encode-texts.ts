@@ -5,6 +5,7 @@ import { runToEnd } from '../steps.js';
 import { type Encoded, narrowCodes } from './encoding.js';
 import { hashBytes } from './hash.js';
 import { seldomRepeat } from './repeats.js';
+import { SHARED_POINTS } from './shared-memory.js';
 import { compareBytes, compareTexts, packTexts, type Texts, textsOf, totalLength } from './texts.js';
 
 /** A sort key holds so many bytes, and how many of them the text has. */
@@ -42,7 +43,7 @@ export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
   const entries = pick(texts, order.subarray(0, missing));
   // Packing saves the bytes of repeats and four an entry, but holds a second copy for a while.
   const packs = runToEnd(totalLength(entries)) + 4 * missing < 0.9 * (texts.bytes.buffer.byteLength + 8 * missing);
-  const dictionary = packs ? textsOf(runToEnd(packTexts(entries))) : entries;
+  const dictionary = packs || ids.length >= SHARED_POINTS ? textsOf(runToEnd(packTexts(entries, ids.length))) : entries;
   return { codes, encoding: { kind: 'texts', dictionary, missing } };
 }
 

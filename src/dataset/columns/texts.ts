@@ -2,6 +2,7 @@
 import { firstWhere } from '../../index/arrays.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
 import type { TextColumn } from '../table.js';
+import { segmentArray } from './shared-memory.js';
 
 /** Text i is bytes[starts[i], ends[i]). Texts may share their bytes, and an empty one is a missing value. */
 export interface Texts {
@@ -65,9 +66,9 @@ export function* totalLength({ starts, ends }: Pick<Texts, 'starts' | 'ends'>): 
   return total;
 }
 
-/** Copies texts end to end, as a table holds them. */
-export function packTexts(texts: Texts): Steps<PackedTexts> {
-  return packFrom(texts, () => texts.bytes, undefined);
+/** Copies texts end to end, as a table holds them. For a dictionary, `points` are those of its segment. */
+export function packTexts(texts: Texts, points = 0): Steps<PackedTexts> {
+  return packFrom(texts, () => texts.bytes, undefined, points);
 }
 
 /** The same, for texts that lie in several arrays. `order` is a permutation of them. */
@@ -75,9 +76,10 @@ export function* packFrom(
   { starts, ends }: Pick<Texts, 'starts' | 'ends'>,
   bytesOf: (text: number) => Uint8Array,
   order: Uint32Array | undefined,
+  points = 0,
 ): Steps<PackedTexts> {
-  const offsets = new Uint32Array(starts.length + 1);
-  const bytes = new Uint8Array(yield* totalLength({ starts, ends }));
+  const offsets = segmentArray(Uint32Array, starts.length + 1, points);
+  const bytes = segmentArray(Uint8Array, yield* totalLength({ starts, ends }), points);
   const copyFrom = (first: number): number => {
     const last = Math.min(first + STEP_VALUES, starts.length);
     const end = offsets[first] + STEP_BYTES;

@@ -8,6 +8,7 @@
 import { blockCount } from '../../index/block-order.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
 import { decodeAll, type Encoded } from './encoding.js';
+import { segmentArray } from './shared-memory.js';
 
 export const BLOCK_SIZE = 128;
 export const ROOT = 1;
@@ -52,7 +53,7 @@ const blockValues = new Float64Array(BLOCK_SIZE);
 export function* withZones(encoded: Encoded): Steps<CodedColumn> {
   const tree = new ZoneTree(encoded.codes.length);
   const { blocks } = tree;
-  const zones = new Float64Array(2 * blocks * ZONE_WIDTH);
+  const zones = segmentArray(Float64Array, 2 * blocks * ZONE_WIDTH, encoded.codes.length);
   yield* inPieces(blocks, (4 * STEP_VALUES) / BLOCK_SIZE, (from, to) => {
     for (let leaf = blocks + from; leaf < blocks + to; leaf++) {
       fitLeaf(encoded, tree.startOf(leaf), tree.endOf(leaf), zones, ZONE_WIDTH * leaf);

@@ -1,6 +1,7 @@
 /** The matches of a selection in a whole view, and the one way in which a query is worked out over them. */
 import type { Criteria } from '../selection/criteria.js';
-import { awaited, type Steps } from '../steps.js';
+import { awaited, finished, type Steps } from '../steps.js';
+import { DividedSearch } from './divided-search.js';
 import type { Peer } from './peer.js';
 import type { Read } from './read.js';
 import type { FollowUpRequest, Origin, ReduceRequest, Reply, Task } from './requests.js';
@@ -19,6 +20,10 @@ export interface Reducer<Partial, Packed = Partial> {
   readonly empty: Partial;
   /** `before` is the result for the segments so far. It may spare this one work, and is merged with it afterwards. */
   search(matches: SegmentMatches, before: Partial): Steps<Partial>;
+  /** True if `search` collects once, and may be given only some of the matches: threads can then share a segment. */
+  readonly divisible?: boolean;
+  /** Is given the result for a whole segment, to keep for later searches. */
+  remember?(matches: SegmentMatches, partial: Partial): void;
   /** It may take either apart. */
   merge(a: Partial, b: Partial): Steps<Partial>;
   pack?(partial: Partial): Steps<Packed>;
@@ -60,16 +65,37 @@ export class Matches {
     const elsewhere = this.origin && this.read.caller?.peers?.map((peer) => this.reduceAt(peer, reducer));
     let result = reducer.empty;
     for (const segment of this.segments) {
-      const partial = yield* reducer.search(segment, result);
+      const partial = yield* this.mayDivide(segment, reducer)
+        ? this.searchDivided(segment, reducer, result)
+        : reducer.search(segment, result);
+      reducer.remember?.(segment, partial);
       result = result === reducer.empty ? partial : yield* reducer.merge(result, partial);
     }
-    if (!elsewhere) return result;
-    for (const steps of elsewhere) {
-      const partial = yield* steps;
-      if (partial === reducer.empty) continue;
-      result = result === reducer.empty ? partial : yield* reducer.merge(result, partial);
+    return elsewhere ? yield* mergeAll(reducer, result, elsewhere) : result;
+  }
+
+  private mayDivide({ segment }: SegmentMatches, { divisible }: Pick<Reducer<unknown>, 'divisible'>): boolean {
+    const { threads, meter } = this.read;
+    return Boolean(divisible && threads && this.origin) && !this.shared && segment.length >= meter.tuning.leastDivided;
+  }
+
+  private *searchDivided<Partial, Packed>(
+    segment: SegmentMatches,
+    reducer: Reducer<Partial, Packed>,
+    before: Partial,
+  ): Steps<Partial> {
+    const divided = new DividedSearch(this.read, segment.view, this.origin as Origin, reducer.task);
+    segment.divider = divided;
+    try {
+      const partial = yield* reducer.search(segment, before);
+      if (!divided.division) return partial;
+      const replies = yield* divided.division.results();
+      const others = replies.map((reply) => unpacked(reducer, this.resultOf(finished(reply)), noFollowUp));
+      return yield* mergeAll(reducer, partial, others);
+    } finally {
+      segment.divider = undefined;
+      divided.division?.end();
     }
-    return result;
   }
 
   /** The request goes out at once. */
@@ -90,6 +116,24 @@ export class Matches {
     this.read.meter.include(effort);
     return result;
   }
+}
+
+function* mergeAll<Partial, Packed>(
+  reducer: Reducer<Partial, Packed>,
+  first: Partial,
+  others: readonly Steps<Partial>[],
+): Steps<Partial> {
+  let result = first;
+  for (const steps of others) {
+    const partial = yield* steps;
+    if (partial === reducer.empty) continue;
+    result = result === reducer.empty ? partial : yield* reducer.merge(result, partial);
+  }
+  return result;
+}
+
+function noFollowUp(): never {
+  throw new Error('A query thread keeps nothing to be asked about');
 }
 
 /** Null stands for the empty result. */

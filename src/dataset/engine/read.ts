@@ -2,6 +2,7 @@
 import type { Limits } from '../../limits.js';
 import type { Caller } from '../contract.js';
 import type { View } from '../view.js';
+import type { QueryThreads } from './threads.js';
 import { DEFAULT_TUNING, type Tuning, WorkMeter } from './work.js';
 
 /** The caller is told of what a read holds in pieces of at least this size. */
@@ -15,6 +16,9 @@ export class Read {
   scratchBytes = 0;
   /** One time for all of the request, once `clock` has read it. */
   now: number | undefined = undefined;
+  /** Those that may take a part of long work. */
+  threads: QueryThreads | undefined = undefined;
+  private threadBytes = 0;
   private declared = 0;
 
   constructor(
@@ -38,9 +42,15 @@ export class Read {
     this.holdScratch(0);
   }
 
+  /** Notes all that query threads hold for it now. */
+  holdOnThreads(bytes: number): void {
+    this.threadBytes = bytes;
+    if (bytes > 0) this.holdScratch(0);
+  }
+
   holdScratch(bytes: number): void {
     this.scratchBytes += bytes;
-    const held = this.answerBytes + this.scratchBytes;
+    const held = this.answerBytes + this.scratchBytes + this.threadBytes;
     if (held < this.declared + HOLD_BYTES) return;
     this.caller?.hold?.(held);
     this.declared = held;

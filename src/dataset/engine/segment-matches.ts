@@ -10,7 +10,7 @@ import { runToEnd, type Steps } from '../steps.js';
 import type { View } from '../view.js';
 import type { Collector, Span } from './collector.js';
 import { BitsPredicate, bindCondition, codeIntervals, type Predicate, ShapePredicate } from './predicates.js';
-import { SegmentSearch } from './segment-search.js';
+import { type Divider, type Portion, SegmentSearch } from './segment-search.js';
 import type { SavedVector, Vector } from './vector.js';
 import type { WorkMeter } from './work.js';
 
@@ -54,6 +54,10 @@ export class SegmentMatches {
   shared = false;
   /** How many they are, once a query has counted them. */
   count: number | undefined = undefined;
+  /** While it is set, a long search may leave some matches to other threads. */
+  divider: Divider | undefined = undefined;
+  /** On one of those threads: all that is to be searched. */
+  portions: Iterable<Portion> | undefined = undefined;
   private recording: Recording | undefined = undefined;
   /** The slots that meet the conditions and are in `any`. */
   private union: Uint32Array | undefined = undefined;
@@ -76,7 +80,7 @@ export class SegmentMatches {
     if (backlog) {
       if (backlog.runs.length === 0 && !backlog.rows) return;
       const search = this.searchFor(collector, yield* this.bind(this.criteria.conditions));
-      if (search) yield* search.runs(backlog.runs);
+      if (search) yield* search.runs(backlog.runs, this.divider);
       if (search && backlog.rows) yield* search.slots(backlog.rows);
     } else if (this.shared) yield* this.replay(collector, extra);
     else yield* this.search(collector, extra);
@@ -97,7 +101,7 @@ export class SegmentMatches {
   private *search(collector: Collector, extra: readonly Condition[]): Steps<void> {
     const search = this.searchFor(collector, yield* this.predicates(extra));
     if (!search) return;
-    yield* search.nodes(WHOLE);
+    yield* this.portions ? search.portions(this.portions) : search.nodes(WHOLE, this.divider);
     for (const [field, slots] of search.missed) this.missWavelet(field, slots / SCANS_TO_EARN);
   }
 

@@ -31,6 +31,20 @@ interface Queue {
   words: number;
 }
 
+/** A part of a search that any thread can take: all under a node, or some runs of slots. */
+export type Portion = number | Runs;
+
+/** Shares out the rest of a search that has proved long. */
+export interface Divider {
+  /** Is asked at each pause. */
+  isDue(): boolean;
+  /** Returns those that fall to this thread. */
+  divide(portions: readonly Portion[]): Iterable<Portion>;
+}
+
+/** A segment is cut into portions of about this share of it. */
+const PORTION_SHARE = 1 / 256;
+
 export class SegmentSearch {
   /** The bits of all predicates. */
   readonly unknown: number;
@@ -67,18 +81,21 @@ export class SegmentSearch {
   }
 
   /** Searches under some nodes. */
-  nodes(roots: readonly number[]): Steps<void> {
+  nodes(roots: readonly number[], divider?: Divider): Steps<void> {
     const { ranking } = this.collector;
     if (roots.length > 0 && this.tree.blocks > 1) this.meter.use('zone-map');
-    return ranking ? this.bestFirst(roots, ranking) : this.depthFirst(roots);
+    return ranking ? this.bestFirst(roots, ranking) : this.depthFirst(roots, divider);
   }
 
-  *runs(runs: Runs): Steps<void> {
-    for (let i = 0; i < runs.length; i += 2) {
-      for (let start = runs[i]; start < runs[i + 1] && !this.collector.done; start += this.capacity) {
-        this.enqueue(start, Math.min(start + this.capacity, runs[i + 1]), this.unknown);
-        if (this.meter.due()) yield;
-      }
+  *runs(runs: Runs, divider?: Divider): Steps<void> {
+    const rest = yield* this.enqueueRuns(runs, divider);
+    yield* divider && rest ? this.portions(divider.divide(this.portionsIn(rest))) : this.flushAll();
+  }
+
+  *portions(portions: Iterable<Portion>): Steps<void> {
+    for (const portion of portions) {
+      if (typeof portion !== 'number') yield* this.enqueueRuns(portion);
+      else for (const stack = [portion, this.unknown]; this.descend(stack); ) yield;
     }
     yield* this.flushAll();
   }
@@ -101,11 +118,64 @@ export class SegmentSearch {
     }
   }
 
-  private *depthFirst(roots: readonly number[]): Steps<void> {
+  /** Returns the runs that are left, if it is time to divide them. */
+  private *enqueueRuns(runs: Runs, divider?: Divider): Steps<Runs | undefined> {
+    for (let i = 0; i < runs.length; i += 2) {
+      for (let start = runs[i]; start < runs[i + 1] && !this.collector.done; start += this.capacity) {
+        if (this.meter.due()) {
+          if (divider?.isDue()) return [start, ...runs.slice(i + 1)];
+          yield;
+        }
+        this.enqueue(start, Math.min(start + this.capacity, runs[i + 1]), this.unknown);
+      }
+    }
+    return undefined;
+  }
+
+  private *depthFirst(roots: readonly number[], divider: Divider | undefined): Steps<void> {
     const stack: number[] = [];
     for (let i = roots.length - 1; i >= 0; i--) stack.push(roots[i], this.unknown);
-    while (this.descend(stack)) yield;
+    while (this.descend(stack)) {
+      if (divider?.isDue()) return yield* this.portions(divider.divide(this.portionsUnder(stack)));
+      yield;
+    }
     yield* this.flushAll();
+  }
+
+  private get portionSlots(): number {
+    return Math.max(this.capacity, PORTION_SHARE * this.view.segment.length);
+  }
+
+  private portionsUnder(stack: number[]): Portion[] {
+    const { tree, portionSlots } = this;
+    const portions: Portion[] = [];
+    while (stack.length > 0) {
+      const unjudged = stack.pop() as number;
+      const node = stack.pop() as number;
+      const [start, end] = [tree.startOf(node), tree.endOf(node)];
+      if (end - start <= portionSlots || node >= tree.blocks) portions.push(node);
+      else {
+        const pending = this.judge(node, start, end, unjudged);
+        if (pending !== NO_MATCH) stack.push(2 * node + 1, pending, 2 * node, pending);
+      }
+    }
+    return portions;
+  }
+
+  private portionsIn(runs: Runs): Portion[] {
+    const portions: number[][] = [];
+    for (let i = 0, room = 0; i < runs.length; i += 2) {
+      for (let start = runs[i], end = 0; start < runs[i + 1]; start = end) {
+        if (room <= 0) {
+          portions.push([]);
+          room = Math.ceil(this.portionSlots);
+        }
+        end = Math.min(start + room, runs[i + 1]);
+        portions[portions.length - 1].push(start, end);
+        room -= end - start;
+      }
+    }
+    return portions;
   }
 
   /** Works the stack off, in the order of the slots. True if it stopped for a pause. */

@@ -239,7 +239,8 @@ export class Vector {
     const into = this.memory.codes[codes.BYTES_PER_ELEMENT];
     if (runs && count * FETCH_BYTES > 32 * this.words * codes.BYTES_PER_ELEMENT) {
       for (let i = 0, at = 0; i < runs.length; i += 2) {
-        into.set(codes.subarray(runs[i], runs[i + 1]), at + (runs[i] & 31));
+        // From the start of the word: a copy out of shared memory is ten times slower unless its ends are aligned alike.
+        into.set(codes.subarray(runs[i] & ~31, runs[i + 1]), at);
         at += 32 * wordsOf(runs[i], runs[i + 1]);
       }
       return;

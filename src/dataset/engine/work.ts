@@ -1,6 +1,7 @@
 /** How much a read does at one go, and what it has done. Work is counted, never timed: a unit is about a nanosecond. */
 import { plainProcessor } from '../../kernels/plain.js';
 import { simdProcessor } from '../../kernels/simd.js';
+import { SHARED_POINTS } from '../columns/shared-memory.js';
 import { ACCESS_PATHS, type AccessPath } from '../query.js';
 import { Vector } from './vector.js';
 
@@ -10,12 +11,15 @@ export interface Tuning {
   readonly stepWork: number;
   /** The points that a structure tests itself, which it does without a pause. It leaves the rest to the kernels. */
   readonly indexAllowance: number;
+  /** A search of a smaller segment is never divided among threads. */
+  readonly leastDivided: number;
 }
 
 export const DEFAULT_TUNING: Tuning = {
   vector: new Vector(simdProcessor() ?? plainProcessor()),
   stepWork: 400_000,
   indexAllowance: 2 ** 16,
+  leastDivided: SHARED_POINTS,
 };
 
 const NODE_COST = 25;
@@ -30,6 +34,7 @@ export interface Effort {
 export class WorkMeter {
   nodesVisited = 0;
   pointsTested = 0;
+  pauses = 0;
   /** Since the last pause. */
   private work = 0;
   /** A bit for each of `ACCESS_PATHS`. */
@@ -79,6 +84,7 @@ export class WorkMeter {
   due(): boolean {
     if (this.work < this.tuning.stepWork) return false;
     this.work = 0;
+    this.pauses++;
     return true;
   }
 }

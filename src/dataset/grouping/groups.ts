@@ -44,6 +44,7 @@ export function groupsOf(options: GroupsOptions, read: Read): Reducer<readonly P
   return {
     task: { name: 'groups', options },
     empty: [],
+    divisible: options.fields.every(({ keepsValues }) => !keepsValues),
     *search(matches: SegmentMatches): Steps<PartialGroup[]> {
       const { segment } = matches;
       const fields = options.fields.map(({ position, keepsValues }) => {

@@ -70,6 +70,7 @@ export function totalling(options: TotalsOptions, read: Read): Reducer<Totals> {
   return {
     task: { name: 'totals', options },
     empty: { count: 0, fields: fields.map(() => NO_VALUES) },
+    divisible: fields.every(({ needs }) => !needs.values && !needs.ranks),
     *search(matches: SegmentMatches): Steps<Totals> {
       const accumulators = fields.map(({ position, needs }) => {
         const column = matches.segment.column(position);

@@ -5,7 +5,7 @@ import type { Answer, Query, Selection } from '../query.js';
 import { DAY_MILLIS } from '../scalars.js';
 import type { Doubt } from '../selection/bounds.js';
 import { readSelection, type Scope, scopeOf } from '../selection/criteria.js';
-import type { Steps } from '../steps.js';
+import { giveUp, type Steps } from '../steps.js';
 import { EXISTS } from './count.js';
 import { planQuery } from './table.js';
 
@@ -62,7 +62,11 @@ function* explained(steps: Steps<Answer>, { meter, view }: Read): Steps<Answer> 
     const step = steps.next();
     millis += performance.now() - resumedAt;
     if (!step.done) {
-      yield step.value;
+      try {
+        yield step.value;
+      } catch (error) {
+        giveUp(steps, error);
+      }
       continue;
     }
     const { nodesVisited, pointsTested, used } = meter;

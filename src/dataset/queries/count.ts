@@ -46,8 +46,11 @@ export const COUNT: Reducer<number> = {
     if (matches.count !== undefined) return matches.count;
     const counter = new Counter(false);
     yield* matches.collect(counter);
-    matches.count = counter.count;
     return counter.count;
+  },
+  divisible: true,
+  remember(matches: SegmentMatches, count: number): void {
+    matches.count = count;
   },
   merge: (a, b) => finished(a + b),
 };

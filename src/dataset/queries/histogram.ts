@@ -156,6 +156,7 @@ export function binning(options: BinningOptions): Reducer<Uint32Array> {
   return {
     task: { name: 'bins', options },
     empty: new Uint32Array(size),
+    divisible: true,
     *search(matches: SegmentMatches): Steps<Uint32Array> {
       const cells = new Uint32Array(size);
       // Where a column is lacking, the bounds let no point through.

@@ -2,12 +2,12 @@
 import { Problem } from '../../problem.js';
 import { Matches, packed } from '../engine/matches.js';
 import type { Read } from '../engine/read.js';
-import type { FollowUpRequest, ReduceRequest, Reply } from '../engine/requests.js';
+import type { FollowUpRequest, Origin, ReduceRequest, Reply } from '../engine/requests.js';
 import type { Schema } from '../schema.js';
 import { readSelection, scopeOf, withArea } from '../selection/criteria.js';
 import type { Steps } from '../steps.js';
-import { MAX_KEPT } from './batch.js';
 import { reducerFor } from './reducers.js';
+import { MAX_KEPT } from './shared-selections.js';
 
 export class Responder {
   /** By their id, the one used last at the end. */
@@ -26,6 +26,7 @@ export class Responder {
 
   private *reduce(request: ReduceRequest): Steps<unknown> {
     this.read.scratchBytes = this.read.answerBytes = 0;
+    this.read.now = request.now;
     const matches = this.keptMatches(request);
     const reducer = reducerFor(request.task, this.read);
     const partial = yield* matches.reduce(reducer);
@@ -35,7 +36,7 @@ export class Responder {
 
   private keptMatches(request: ReduceRequest): Matches {
     const { kept } = this;
-    const matches = kept.get(request.id) ?? matchesFor(request, this.read);
+    const matches = kept.get(request.id) ?? matchesFor(request.origin, request.schema, this.read);
     if (request.shared) matches.share();
     kept.delete(request.id);
     kept.set(request.id, matches);
@@ -44,15 +45,13 @@ export class Responder {
   }
 }
 
-export function matchesFor({ schema, now, origin: { selection, tile } }: ReduceRequest, read: Read): Matches {
+export function matchesFor(origin: Origin, schema: Schema, read: Read): Matches {
   if (!beginsWith(read.view.schema, schema)) {
     throw new Problem('conflict', 'A write changed the fields of the dataset while it was being read. Try again.');
   }
-  const criteria = readSelection(
-    selection,
-    scopeOf(schema, read.limits, () => now),
-  );
-  return new Matches(read, tile ? withArea(criteria, tile.area, tile.axes) : criteria);
+  const { selection, tile } = origin;
+  const criteria = readSelection(selection, scopeOf(schema, read.limits, read.clock));
+  return new Matches(read, tile ? withArea(criteria, tile.area, tile.axes) : criteria, origin);
 }
 
 /** Requests name fields by their positions. */

@@ -147,6 +147,7 @@ export function clustering(options: ClusteringOptions): Reducer<Cells> {
   return {
     task: { name: 'clusters', options },
     empty: new Float64Array(0),
+    divisible: true,
     *search(matches: SegmentMatches): Steps<Cells> {
       // Where a column is lacking, the tile's bounds let no point through.
       const [lat, lon] = axes.map(({ position }) => matches.segment.column(position) as CodedColumn);

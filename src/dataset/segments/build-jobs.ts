@@ -1,14 +1,16 @@
 /** The parts of a build that are pure and take long, so that they run on a worker as well as in place. */
-import { alike, gather, identity } from '../../index/arrays.js';
+import { gather, identity } from '../../index/arrays.js';
 import { blockCount } from '../../index/block-order.js';
 import { buildIndex } from '../../index/index.js';
 import { sortedPositions } from '../../index/sort.js';
 import type { StructureIndex } from '../../index/structure-index.js';
 import { arrangeKd } from '../../index/structures/kd-layout.js';
 import type { PackedIndex, StructureOptions } from '../../index/types.js';
+import { buildWaveletMatrix, type WaveletMatrix } from '../../index/wavelet-matrix.js';
 import { encodeNumbers } from '../columns/encode-numbers.js';
 import { encodeTexts } from '../columns/encode-texts.js';
 import { copyCodes, type Encoded } from '../columns/encoding.js';
+import { segmentArrayLike, shared } from '../columns/shared-memory.js';
 import type { Texts } from '../columns/texts.js';
 import { BLOCK_SIZE, type CodedColumn, withZones } from '../columns/zone-map.js';
 import { inPieces, runToEnd, STEP_VALUES, type Steps } from '../steps.js';
@@ -28,16 +30,25 @@ export interface EncodeOutput extends Encoded {
 }
 
 export function encode({ values, ordered, sorted }: EncodeInput): EncodeOutput {
-  const encoded = values instanceof Float64Array ? encodeNumbers(values) : encodeTexts(values, ordered);
-  const { codes } = encoded;
+  const { codes, encoding } = values instanceof Float64Array ? encodeNumbers(values) : encodeTexts(values, ordered);
   let point = 1;
   while (sorted && point < codes.length && codes[point - 1] < codes[point]) point++;
-  return { ...encoded, sorted: sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined };
+  return {
+    codes,
+    encoding:
+      encoding.kind === 'numbers' ? { ...encoding, dictionary: shared(encoding.dictionary, codes.length) } : encoding,
+    sorted: sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined,
+  };
+}
+
+export function wavelet(codes: Float64Array): WaveletMatrix {
+  const { values, levels, zeros } = buildWaveletMatrix(codes);
+  return { values: shared(values, codes.length), levels: levels.map((level) => shared(level, codes.length)), zeros };
 }
 
 /** A column by slot, given the point at each. */
 export function* permuted({ codes, encoding }: Encoded, order: Uint32Array): Steps<CodedColumn> {
-  const arranged = alike(codes, order.length);
+  const arranged = segmentArrayLike(codes);
   yield* inPieces(order.length, 2 * STEP_VALUES, (from, to) => copyCodes(codes, order, from, to, arranged));
   return yield* withZones({ codes: arranged, encoding });
 }

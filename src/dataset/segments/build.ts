@@ -2,9 +2,11 @@
 import { forEachAtOnce } from '../../at-once.js';
 import { estimateBytes, unpackIndex } from '../../index/index.js';
 import { definitionOf } from '../../index/registry.js';
-import type { StructureIndex } from '../../index/structure-index.js';
+import type { IndexState, StructureIndex } from '../../index/structure-index.js';
+import type { PackedIndex } from '../../index/types.js';
 import type { Codes } from '../../kernels/contract.js';
 import { copyCodes, decodeAll, type Encoded, type Encoding, narrowCodes } from '../columns/encoding.js';
+import { SHARED_POINTS, segmentArray, segmentArrayLike } from '../columns/shared-memory.js';
 import { type Texts, totalLength } from '../columns/texts.js';
 import { type CodedColumn, withZones } from '../columns/zone-map.js';
 import type { Host } from '../contract.js';
@@ -151,6 +153,7 @@ class SegmentBuild {
   private async assemble({ order, index: packed }: ArrangeOutput): Promise<EncodedSegment> {
     const { dimensions, measures, keyField } = this;
     const { length } = order;
+    if (packed && length >= SHARED_POINTS) await this.sliced(this.shareCoordinates(packed));
     const structure = packed && (unpackIndex(packed) as StructureIndex);
     // A dynamic structure must neither renumber its points nor take long over a removal.
     if (structure) structure.rebuildLimit = 0;
@@ -172,11 +175,22 @@ class SegmentBuild {
     };
     await forEachAtOnce([...this.encoded.keys()], this.request.lanes ?? 1, place);
     for (const [field, encoding] of this.counters) {
-      const codes = await this.sliced(copied(order, narrowCodes(length, length)));
+      const codes = await this.sliced(copied(order, segmentArrayLike(narrowCodes(length, 0), length)));
       columns.set(field, await this.sliced(withZones({ codes, encoding })));
     }
     const tableBytes = 8 * length * columns.size + this.textBytes;
     return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
+  }
+
+  /** Moves to shared memory those of an index's coordinates that will be columns too. */
+  private *shareCoordinates({ structure, state }: PackedIndex): Steps<void> {
+    if (definitionOf(structure).multiOrder) return;
+    const { coordinates, measures } = (state as IndexState).points;
+    for (const [dimension, own] of coordinates.entries()) {
+      if (this.encoded.get(this.dimensions[dimension])?.encoding.kind !== 'float') continue;
+      coordinates[dimension] = yield* copied(own, segmentArrayLike(own));
+      if (measures.includes(own)) measures[measures.indexOf(own)] = coordinates[dimension];
+    }
   }
 
   /** A worker needs a copy of the order, which it hands back to `spareOrders`. */
@@ -193,7 +207,7 @@ class SegmentBuild {
   }
 
   private *lookupOrders(order: Uint32Array): Steps<{ byUpload: Uint32Array; byKey: Uint32Array }> {
-    const slots = new Uint32Array(order.length);
+    const slots = segmentArray(Uint32Array, order.length);
     yield* inPieces(order.length, 2 * STEP_VALUES, (from, to) => {
       for (let slot = from; slot < to; slot++) slots[order[slot]] = slot;
     });
@@ -206,8 +220,9 @@ class SegmentBuild {
   private *sortedSlots(field: number, slots: Uint32Array): Steps<Uint32Array> {
     const sorted = this.encoded.get(field)?.sorted;
     if (!sorted) return slots;
-    yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => copyCodes(slots, sorted, from, to, sorted));
-    return sorted;
+    const into = field === SEQUENCE ? segmentArrayLike(slots) : sorted;
+    yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => copyCodes(slots, sorted, from, to, into));
+    return into;
   }
 }
 
@@ -221,8 +236,8 @@ function* widen({ codes, encoding }: Encoded): Steps<Float64Array> {
   return values;
 }
 
-function* copied<Into extends Codes>(order: Uint32Array, into: Into): Steps<Into> {
-  yield* inPieces(order.length, 8 * STEP_VALUES, (from, to) => into.set(order.subarray(from, to), from));
+function* copied<Into extends Codes>(codes: Codes, into: Into): Steps<Into> {
+  yield* inPieces(codes.length, 8 * STEP_VALUES, (from, to) => into.set(codes.subarray(from, to), from));
   return into;
 }
 

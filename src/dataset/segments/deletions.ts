@@ -4,17 +4,24 @@ import { bitAt, bitWords, countBits, lowestBit, resized } from '../../index/arra
 /** Slots are also counted in groups of 2 to this power. */
 const GROUP_BITS = 10;
 
+/** What a structured clone keeps of them. */
+export type DeletionsData = Pick<Deletions, 'bits' | 'groups' | 'size'>;
+
 export class Deletions {
   frozen = false;
 
   private constructor(
     readonly bits: Uint32Array,
-    private readonly groups: Uint16Array,
+    readonly groups: Uint16Array,
     public size: number,
   ) {}
 
   static none(length: number): Deletions {
     return new Deletions(new Uint32Array(bitWords(length)), new Uint16Array((length >>> GROUP_BITS) + 1), 0);
+  }
+
+  static from({ bits, groups, size }: DeletionsData): Deletions {
+    return new Deletions(bits, groups, size);
   }
 
   get bytes(): number {

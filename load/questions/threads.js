@@ -1,0 +1,85 @@
+// What query threads add: the same long requests to a server with `--workers 1` and to a default one, in turns.
+import assert from 'node:assert/strict';
+import { seeded } from '../lib/data.js';
+import { median, orderOf, quantile } from '../lib/timing.js';
+import { converse, overHttp, post, timeRequests } from '../service/rates.js';
+import { DATASET } from '../service/service.js';
+import { flights } from './datasets.js';
+import { FILTERS, plainBox } from './kinds.js';
+
+const ROUNDS = 7;
+const WARM_UP_ROUNDS = 2;
+const BESIDE_MILLIS = 3000;
+const [ONE, DEFAULT] = ['one thread', 'default'];
+
+const random = seeded(5);
+
+const batchOf = (kind) => () =>
+  post(`${DATASET}/batch`, { queries: Array.from({ length: 10_000 }, () => kind(flights, random)) });
+
+/** Each with how many of them a round asks. Delays are whole numbers, so sums do not depend on their order. */
+const LONG = {
+  'mean delay by route, filtered': [
+    10,
+    () => {
+      const figures = { fields: ['delay'], ops: ['mean'] };
+      return post(`${DATASET}/group`, {
+        box: flights.third(random),
+        by: ['origin', 'destination'],
+        ...figures,
+        limit: 5,
+      });
+    },
+  ],
+  'mean delay by airport, of everything': [
+    20,
+    () => post(`${DATASET}/group`, { by: ['origin'], fields: ['delay'], ops: ['mean'] }),
+  ],
+  'a batch of 10,000 filtered counts': [1, batchOf(FILTERS['a box and a category'])],
+  'a batch of 10,000 counts of a box alone': [1, batchOf(plainBox)],
+};
+
+async function race(services, count, nextRequest) {
+  const times = { [ONE]: [], [DEFAULT]: [] };
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    const requests = Array.from({ length: count }, nextRequest);
+    const given = {};
+    for (const side of orderOf([ONE, DEFAULT], round + WARM_UP_ROUNDS)) {
+      const { millis, answers } = await timeRequests(services[side].url, requests);
+      given[side] = answers;
+      if (round >= 0) times[side].push(millis / count);
+    }
+    assert.deepEqual(given[DEFAULT], given[ONE]);
+  }
+  return { [ONE]: median(times[ONE]), [DEFAULT]: median(times[DEFAULT]) };
+}
+
+/** The milliseconds of small counts, while another client sends one long request after another. */
+async function countsBeside({ url }, longRequest) {
+  const times = [];
+  const until = performance.now() + BESIDE_MILLIS;
+  const goOn = () => performance.now() < until;
+  let sentAt;
+  const count = () => {
+    sentAt = performance.now();
+    return post(`${DATASET}/count`, { box: flights.box(random) });
+  };
+  const counting = converse(url, count, () => times.push(performance.now() - sentAt) && goOn());
+  await Promise.all([overHttp(url, 1, () => longRequest)(goOn), counting]);
+  return { p50: median(times), p99: quantile(times, 0.99), longest: quantile(times, 1) };
+}
+
+export async function oneThreadAndAll(results, stage) {
+  const services = { [ONE]: await stage.orthant('--workers', '1'), [DEFAULT]: await stage.orthant() };
+  for (const service of Object.values(services)) {
+    await service.call('PUT', `${DATASET}/points?dimensions=${flights.dimensions}`, { file: flights.file() });
+    await service.idle();
+  }
+  for (const [name, [count, nextRequest]] of Object.entries(LONG)) {
+    results.addRatio(name, await race(services, count, nextRequest), [ONE, DEFAULT], 'ms');
+  }
+  for (const name of ['mean delay by route, filtered', 'a batch of 10,000 filtered counts']) {
+    const values = await countsBeside(services[DEFAULT], LONG[name][1]());
+    results.add(`a small count, beside ${name}`, { values, unit: 'ms' });
+  }
+}

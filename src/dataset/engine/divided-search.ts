@@ -1,0 +1,43 @@
+/** Gives the rest of one segment's search to query threads, once it has proved long. */
+import type { SegmentView } from '../segments/segment.js';
+import { Division } from './division.js';
+import type { Read } from './read.js';
+import type { Origin, Reply, Task } from './requests.js';
+import type { Divider, Portion } from './segment-search.js';
+
+export interface SearchWork {
+  readonly origin: Origin;
+  readonly task: Task;
+  readonly portions: readonly Portion[];
+}
+
+/** A search that ends within so many pauses is over before a thread could help. */
+const PAUSES_ALONE = 2;
+/** Handing over the columns of so many fields takes about as long as a step. */
+const FIELDS_PER_PAUSE = 32;
+const LEAST_PORTIONS = 8;
+
+export class DividedSearch implements Divider {
+  division: Division<Reply> | undefined = undefined;
+  private pauses = 0;
+
+  constructor(
+    private readonly read: Read,
+    private readonly segment: SegmentView,
+    private readonly origin: Origin,
+    private readonly task: Task,
+  ) {}
+
+  isDue(): boolean {
+    const { read } = this;
+    const alone = PAUSES_ALONE + Math.floor(read.view.schema.fields.length / FIELDS_PER_PAUSE);
+    return ++this.pauses >= alone && Division.isPossible(read, [this.segment]);
+  }
+
+  *divide(portions: readonly Portion[]): Generator<Portion> {
+    if (portions.length < LEAST_PORTIONS) return yield* portions;
+    const work: SearchWork = { origin: this.origin, task: this.task, portions };
+    this.division = new Division(this.read, [this.segment], portions.length, 'search', work);
+    for (let next = 0; this.division.claim(); next++) yield portions[next];
+  }
+}
