@@ -19,7 +19,7 @@ export interface CatalogOptions {
   readonly logger: Logger;
   /** Names to hold, with * and ? as wildcards. All by default. */
   readonly datasets?: readonly string[];
-  /** The most worker threads that build at once. */
+  /** How many threads may work on one upload, build or long query. */
   readonly workers?: number;
   /** A log shorter than this is never worth a snapshot. */
   readonly snapshotBytes?: number;
