@@ -52,7 +52,9 @@ export function uploadTarget(
   mode: 'upsert' | 'patch' | 'replace',
   settings: Settings,
 ): Pick<Schema, 'key' | 'dimensions'> & { readonly fields: readonly Pick<Field, 'name' | 'type'>[] } {
-  if (schema && mode !== 'replace') return planUpsert(schema, settings, NO_POINTS);
+  if (schema && mode !== 'replace') {
+    return isEmpty(settings) && schema.dimensions.length > 0 ? schema : planUpsert(schema, settings, NO_POINTS);
+  }
   const { key, dimensions, fields } = planFresh(schema ?? NO_SCHEMA, settings, NO_POINTS);
   // A name that only these settings give is spelt as the file spells it.
   const known = new Set(schema?.fields.map(({ name }) => name));
