@@ -49,7 +49,7 @@ export class Reader {
     }
     const unpin = this.dataset.pin(read.view);
     this.longQueries += +(lane === 'query');
-    return runInTurns(steps, lane, this.deadlineFor(read)).finally(() => {
+    return runInTurns(steps, lane, this.checkFor(read)).finally(() => {
       this.longQueries -= +(lane === 'query');
       unpin();
     });
@@ -109,10 +109,13 @@ export class Reader {
     return { version: view.version, close, [Symbol.asyncIterator]: () => plan.parts(check) };
   }
 
-  private deadlineFor({ caller, limits }: Read): () => void {
+  /** Throws once the caller has left, the read's threads hold too much, or its time is up. */
+  private checkFor(read: Read): () => void {
+    const { caller, limits } = read;
     const deadline = performance.now() + limits.queryMillis;
     return (): void => {
       caller?.signal?.throwIfAborted();
+      read.declare();
       if (performance.now() < deadline) return;
       const advice = 'Narrow it, query by dimensions, or raise --query-timeout.';
       throw new Problem('query-timeout', `The query did not finish within ${limits.queryMillis / 1000} s. ${advice}`);

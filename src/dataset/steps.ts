@@ -22,6 +22,8 @@ export type Lane = 'query' | 'event' | 'other';
 export const SLICE_MILLIS: Record<Lane, number> = { query: 1, event: 3, other: 3 };
 /** The most slices that events get before other work has one. */
 const EVENT_SLICES = 8;
+/** Work that waits for a thread or a peer still gets a turn this often, at which it may be given up. */
+const CHECK_MILLIS = 20;
 
 const waiting: Record<Lane, (() => void)[]> = { query: [], event: [], other: [] };
 let waiters = 0;
@@ -66,6 +68,17 @@ export function giveUp(steps: Steps<unknown>, error: unknown): never {
   throw error;
 }
 
+/** Resolves with the pause, or when it is time for a check. */
+function waitOut(pause: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, CHECK_MILLIS);
+    void pause.then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
 /** Runs the rest of some steps, a slice a turn. `check` is called before each slice, and throws to give up. */
 export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => void): Promise<T> {
   for (;;) {
@@ -77,7 +90,7 @@ export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => v
     }
     const step = runSlice(steps, lane);
     if (step.done) return step.value;
-    if (step.value) await step.value;
+    if (step.value) await waitOut(step.value);
   }
 }
 

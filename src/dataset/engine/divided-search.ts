@@ -1,4 +1,5 @@
 /** Gives the rest of one segment's search to query threads, once it has proved long. */
+import { serialize } from 'node:v8';
 import type { SegmentView } from '../segments/segment.js';
 import { Division } from './division.js';
 import type { Read } from './read.js';
@@ -6,7 +7,8 @@ import type { Origin, Reply, Task } from './requests.js';
 import type { Divider, Portion } from './segment-search.js';
 
 export interface SearchWork {
-  readonly origin: Origin;
+  /** Serialised. */
+  readonly origin: Uint8Array;
   readonly task: Task;
   readonly portions: readonly Portion[];
 }
@@ -16,6 +18,9 @@ const PAUSES_ALONE = 2;
 /** Handing over the columns of so many fields takes about as long as a step. */
 const FIELDS_PER_PAUSE = 32;
 const LEAST_PORTIONS = 8;
+
+/** A large region takes long to clone, so that is done once for all segments and threads. */
+const serialised = new WeakMap<Origin, Uint8Array>();
 
 export class DividedSearch implements Divider {
   division: Division<Reply> | undefined = undefined;
@@ -36,7 +41,9 @@ export class DividedSearch implements Divider {
 
   *divide(portions: readonly Portion[]): Generator<Portion> {
     if (portions.length < LEAST_PORTIONS) return yield* portions;
-    const work: SearchWork = { origin: this.origin, task: this.task, portions };
+    const origin = serialised.get(this.origin) ?? serialize(this.origin);
+    serialised.set(this.origin, origin);
+    const work: SearchWork = { origin, task: this.task, portions };
     this.division = new Division(this.read, [this.segment], portions.length, 'search', work);
     for (let next = 0; this.division.claim(); next++) yield portions[next];
   }

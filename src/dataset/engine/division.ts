@@ -43,7 +43,7 @@ export class Division<Output> {
     cells[LEFT] = portions;
     this.cells = cells;
     this.copied = seats * copiedBytes(segments);
-    read.holdOnThreads(this.copied);
+    read.declare(this.copied);
     const input = {
       view: packView(read.view, segments),
       limits: read.limits,
@@ -55,13 +55,19 @@ export class Division<Output> {
     for (let seat = 0; seat < seats; seat++) {
       this.outputs.push(awaited(threads.run(job, { ...input, seat }) as Promise<Output>));
     }
+    read.divisions = [...read.divisions, this];
+  }
+
+  /** What its threads hold. */
+  get bytes(): number {
+    let bytes = this.copied;
+    for (const seat of this.outputs.keys()) bytes += 1024 * Atomics.load(this.cells, heldKiB(seat));
+    return bytes;
   }
 
   /** True if the next portion from the front is the main thread's. Throws if the threads hold more than there is room for. */
   claim(): boolean {
-    let held = this.copied;
-    for (const seat of this.outputs.keys()) held += 1024 * Atomics.load(this.cells, heldKiB(seat));
-    this.read.holdOnThreads(held);
+    this.read.declare();
     return Atomics.sub(this.cells, LEFT, 1) > 0;
   }
 
@@ -77,7 +83,7 @@ export class Division<Output> {
   end(): void {
     Atomics.store(this.cells, LEFT, 0);
     Atomics.store(this.cells, CANCELLED, 1);
-    this.read.holdOnThreads(0);
+    this.read.divisions = this.read.divisions.filter((division) => division !== this);
   }
 }
 

@@ -8,6 +8,8 @@ import { DEFAULT_TUNING, type Tuning, WorkMeter } from './work.js';
 /** The caller is told of what a read holds in pieces of at least this size. */
 const HOLD_BYTES = 2 ** 16;
 
+const NONE: readonly never[] = [];
+
 export class Read {
   readonly meter: WorkMeter;
   /** About what its answers take as JSON. */
@@ -18,7 +20,8 @@ export class Read {
   now: number | undefined = undefined;
   /** Those that may take a part of long work. */
   threads: QueryThreads | undefined = undefined;
-  private threadBytes = 0;
+  /** Its work that they have a part in now. A batch's may have a search's within it. */
+  divisions: readonly { readonly bytes: number }[] = NONE;
   private declared = 0;
 
   constructor(
@@ -39,18 +42,18 @@ export class Read {
   holdAnswer(bytes: number): void {
     this.answerBytes += bytes;
     this.meter.charge(bytes);
-    this.holdScratch(0);
-  }
-
-  /** Notes all that query threads hold for it now. */
-  holdOnThreads(bytes: number): void {
-    this.threadBytes = bytes;
-    if (bytes > 0) this.holdScratch(0);
+    this.declare();
   }
 
   holdScratch(bytes: number): void {
     this.scratchBytes += bytes;
-    const held = this.answerBytes + this.scratchBytes + this.threadBytes;
+    this.declare();
+  }
+
+  /** Tells the caller what it holds, here and on query threads, and is about to add. Throws if there is no room. */
+  declare(added = 0): void {
+    let held = this.answerBytes + this.scratchBytes + added;
+    for (const { bytes } of this.divisions) held += bytes;
     if (held < this.declared + HOLD_BYTES) return;
     this.caller?.hold?.(held);
     this.declared = held;

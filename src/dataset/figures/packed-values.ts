@@ -1,10 +1,10 @@
 /** Values as they travel from a peer: numbers as they are, and texts as a sorted list without repeats. */
-import { identity } from '../../index/arrays.js';
+import { bitAt, bitWords, identity } from '../../index/arrays.js';
 import { VECTOR_SIZE } from '../../kernels/contract.js';
-import type { Encoding } from '../columns/encoding.js';
+import { copyCodes, type Encoding } from '../columns/encoding.js';
 import { packTexts, textsOf } from '../columns/texts.js';
 import type { Read } from '../engine/read.js';
-import type { Steps } from '../steps.js';
+import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
 import type { TextColumn } from '../table.js';
 import { heldRun, type ValueRun } from './partial.js';
 
@@ -14,9 +14,31 @@ const NUMBERS: Encoding = { kind: 'float', missing: Infinity };
 
 export function* packValues(values: Float64Array, encoding: Encoding): Steps<PackedValues> {
   if (encoding.kind !== 'texts') return values;
-  const codes = new Uint32Array(values).sort().filter((code, i, all) => i === 0 || code !== all[i - 1]);
-  const { starts, ends, bytes } = encoding.dictionary;
-  return yield* packTexts({ starts: codes.map((code) => starts[code]), ends: codes.map((code) => ends[code]), bytes });
+  const codes = yield* differentCodes(values, encoding.missing);
+  const { dictionary } = encoding;
+  const [starts, ends] = [new Uint32Array(codes.length), new Uint32Array(codes.length)];
+  yield* inPieces(codes.length, STEP_VALUES, (from, to) => {
+    copyCodes(dictionary.starts, codes, from, to, starts);
+    copyCodes(dictionary.ends, codes, from, to, ends);
+  });
+  return yield* packTexts({ starts, ends, bytes: dictionary.bytes });
+}
+
+/** In order. Many are marked and then listed, since a sort cannot pause. */
+function* differentCodes(values: Float64Array, limit: number): Steps<Uint32Array> {
+  if (values.length <= VECTOR_SIZE) {
+    return new Uint32Array(values).sort().filter((code, i, all) => i === 0 || code !== all[i - 1]);
+  }
+  const marks = new Uint32Array(bitWords(limit));
+  yield* inPieces(values.length, 4 * STEP_VALUES, (from, to) => {
+    for (let i = from; i < to; i++) marks[values[i] >>> 5] |= 1 << values[i];
+  });
+  const codes = new Uint32Array(values.length);
+  let count = 0;
+  yield* inPieces(limit, 8 * STEP_VALUES, (from, to) => {
+    for (let code = from; code < to; code++) if (bitAt(marks, code)) codes[count++] = code;
+  });
+  return codes.subarray(0, count);
 }
 
 export function holdValues(packed: PackedValues, read: Read): void {

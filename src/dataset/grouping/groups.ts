@@ -9,7 +9,7 @@ import { type FieldPartial, mergePartials, NO_VALUES } from '../figures/partial.
 import { compareValues } from '../ordering/sort-keys.js';
 import type { GroupBy } from '../query.js';
 import { fieldsOf } from '../selection/fields.js';
-import type { Steps } from '../steps.js';
+import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
 import { GroupedField, type GroupFigures } from './group-fields.js';
 import { readGroupKeys } from './group-keys.js';
 import { checkGroupCount, GROUP_BYTES, Grouper, type PartialGroup } from './grouper.js';
@@ -115,15 +115,18 @@ export function partialOf(first: PartialGroup, field: number): FieldPartial {
   return partial;
 }
 
-/** The greatest size of any value of a numeric field. */
-export function magnitudeOf(groups: readonly PartialGroup[], field: number): number {
-  let most = 0;
-  for (const first of groups) {
-    for (let part: PartialGroup | undefined = first; part; part = part.more) {
-      most = Math.max(most, part.fields[field]?.magnitude(part.id) ?? 0);
+/** How many points the groups have, and the greatest size of any value of a numeric field. */
+export function* extentOf(groups: readonly PartialGroup[], field: number): Steps<{ count: number; max: number }> {
+  const extent = { count: 0, max: 0 };
+  yield* inPieces(groups.length, STEP_VALUES, (from, to) => {
+    for (const first of groups.slice(from, to)) {
+      extent.count += first.count;
+      for (let part: PartialGroup | undefined = first; part; part = part.more) {
+        extent.max = Math.max(extent.max, part.fields[field]?.magnitude(part.id) ?? 0);
+      }
     }
-  }
-  return most;
+  });
+  return extent;
 }
 
 function* batchOf(groups: readonly PartialGroup[], options: GroupsOptions): Steps<Batch> {

@@ -83,7 +83,7 @@ export function totalling(options: TotalsOptions, read: Read): Reducer<Totals> {
     merge: (a, b) =>
       finished({ count: a.count + b.count, fields: a.fields.map((partial, i) => mergePartials(partial, b.fields[i])) }),
     pack: ({ count, fields }) =>
-      finished({ count, fields: fields.map((partial) => ({ ...partial, runs: [], ranges: [] })) }),
+      finished({ count, fields: fields.map((partial) => ({ ...partial, runs: [], ranges: [], distant: [] })) }),
     unpack: ({ count, fields }, followUp) =>
       finished({
         count,

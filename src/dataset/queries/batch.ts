@@ -1,5 +1,5 @@
 /** `batch`: many queries on one view. */
-import { formatBytes, Problem } from '../../problem.js';
+import { formatBytes, Problem, type ProblemCode } from '../../problem.js';
 import type { Read } from '../engine/read.js';
 import { type Answer, MAX_ANSWER_BYTES, MAX_BATCH, type Query } from '../query.js';
 import type { Steps } from '../steps.js';
@@ -9,6 +9,8 @@ import { lastUses, SharedSelections } from './shared-selections.js';
 
 /** The work of reading a query and making its answer, whatever it finds. */
 const QUERY_COST = 2000;
+/** Failures that no one query is to blame for. */
+const OF_THE_WHOLE = new Set<ProblemCode>(['query-timeout', 'overloaded', 'worker-failed', 'stopping']);
 
 /** The query at a position of a batch. */
 export function* answerAt(at: number, query: Query, selections: SharedSelections, read: Read): Steps<Answer> {
@@ -35,7 +37,7 @@ export function* answerBatch(read: Read, queries: readonly Query[]): Steps<Answe
       answers.push(answer);
     }
   } catch (error) {
-    const isQuerys = error instanceof Problem && error.code !== 'query-timeout' && error.code !== 'overloaded';
+    const isQuerys = error instanceof Problem && !OF_THE_WHOLE.has(error.code);
     throw isQuerys ? new Problem(error.code, `queries[${answers.length}]: ${error.message}`) : error;
   } finally {
     divided.end();

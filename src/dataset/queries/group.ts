@@ -16,7 +16,7 @@ import {
 } from '../figures/figures.js';
 import { type GroupKey, readGroupKeys } from '../grouping/group-keys.js';
 import type { PartialGroup } from '../grouping/grouper.js';
-import { groupsOf, magnitudeOf, partialOf } from '../grouping/groups.js';
+import { extentOf, groupsOf, partialOf } from '../grouping/groups.js';
 import { mergeSort } from '../ordering/merge-sort.js';
 import { NUMBER_BYTES } from '../ordering/point-table.js';
 import { compareValues } from '../ordering/sort-keys.js';
@@ -100,12 +100,11 @@ function* findGroups(
     return matches.reduce(groupsOf({ by, fields }, read));
   };
   const groups = yield* reduce();
-  const count = groups.reduce((total, each) => total + each.count, 0);
-  const lacking = needs.filter(
-    (each, field) => each.sum && lacksValues(each, { count, min: 0, max: magnitudeOf(groups, field) }),
-  );
-  for (const each of lacking) each.values = true;
-  return lacking.length > 0 ? yield* reduce() : groups;
+  let isLacking = false;
+  for (const [field, each] of needs.entries()) {
+    if (each.sum && lacksValues(each, { ...(yield* extentOf(groups, field)), min: 0 })) isLacking = each.values = true;
+  }
+  return isLacking ? yield* reduce() : groups;
 }
 
 /** The positions of the first groups. Ties go by position, which is by key. */

@@ -35,6 +35,11 @@ export class SharedSelections {
 
   constructor(readonly lasts: Int32Array) {}
 
+  /** For a thread, which takes portions backwards and so keeps searches whose last use is behind it. */
+  forgetIfFull(): void {
+    if (this.kept.size >= MAX_KEPT) this.kept.clear();
+  }
+
   /** For the query at a position. */
   select(at: number, read: Read, query: Query): Selected {
     const { kept } = this;

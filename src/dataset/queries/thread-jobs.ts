@@ -18,7 +18,7 @@ import { SharedSelections } from './shared-selections.js';
 
 function* search({ origin, task, portions }: SearchWork, seat: Seat): Steps<Reply> {
   const { read } = seat;
-  const [matches] = matchesFor(origin, read.view.schema, read).segments;
+  const [matches] = matchesFor(deserialize(origin), read.view.schema, read).segments;
   const reducer = reducerFor(task, read);
   matches.portions = (function* (): Generator<Portion> {
     for (const position of seat.claims()) yield portions[position];
@@ -35,6 +35,7 @@ function* batch({ start, size, portions, lasts }: BatchWork, seat: Seat): Steps<
   for (const position of seat.claims()) {
     const queries: Query[] = deserialize(portions[position]);
     const answered: Answered[] = [];
+    selections.forgetIfFull();
     try {
       for (const query of queries) {
         if (read.answerBytes > MAX_ANSWER_BYTES) break;

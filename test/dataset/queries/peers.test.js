@@ -102,12 +102,21 @@ t.test('quantiles are found in rounds, without sending the values', async (t) =>
   t.ok(Buffer.concat(replies).length < rows.length);
 });
 
+t.test('more different texts in a share than a vector holds', async (t) => {
+  const rows = Array.from({ length: 57_000 }, (_, id) => ({ id, name: `n${(id * 7919) % 40_000}` }));
+  const view = await makeView({ id: 'number', name: 'string' }, rows, { homeOf: (row) => row % 3 });
+  const query = { op: 'aggregate', box: { id: [3000, null] }, fields: ['name'], ops: ['distinct'] };
+  t.equal((await askSpread(view, query)).fields.name.distinct, new Set(rows.slice(3000).map(({ name }) => name)).size);
+});
+
 t.test('sums that overflow in one share', async (t) => {
   const values = [1e308, -1e308, 3, 1e308, -1e308, 4];
   const rows = values.map((value, id) => ({ id, value }));
   const view = await makeView({ id: 'number', value: 'number' }, rows, { homeOf: (row) => row % 3 });
   const query = { op: 'aggregate', fields: ['value'], ops: ['sum', 'mean'] };
   t.strictSame(await askSpread(view, query), ask(view, query));
+  const grouped = { ...query, op: 'group', by: [{ field: 'id', width: 10 }] };
+  t.strictSame((await askSpread(view, grouped)).groups[0].fields, ask(view, query).fields);
 });
 
 t.test('points that are too large for one answer end the page at the same place', async (t) => {

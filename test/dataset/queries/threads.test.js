@@ -2,17 +2,20 @@
 // structured clones; test/http/threads.test.js has real ones. SEED=n replays a run.
 import assert from 'node:assert/strict';
 import t from 'tap';
+import { Seat } from '../../../dist/dataset/engine/division.js';
 import { Read } from '../../../dist/dataset/engine/read.js';
 import { DEFAULT_TUNING } from '../../../dist/dataset/engine/work.js';
 import { answerQuery } from '../../../dist/dataset/queries/answer.js';
 import { answerBatch } from '../../../dist/dataset/queries/batch.js';
+import { Responder } from '../../../dist/dataset/queries/responder.js';
 import { threadJobs } from '../../../dist/dataset/queries/thread-jobs.js';
-import { giveUp } from '../../../dist/dataset/steps.js';
+import { Reader } from '../../../dist/dataset/reader.js';
+import { giveUp, runSliced, runToEnd } from '../../../dist/dataset/steps.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { Problem } from '../../../dist/problem.js';
 import { seeded } from '../../index/seeded.js';
 import { randomPoints, randomQueries, shuffled, TYPES } from './random-queries.js';
-import { ask, askAll, makeView, plain } from './views.js';
+import { ask, askAll, makeView, plain, readOf } from './views.js';
 
 const SEED = Number(process.env.SEED ?? 1);
 const TUNING = { ...DEFAULT_TUNING, stepWork: 200, indexAllowance: 60, leastDivided: 1000 };
@@ -32,6 +35,7 @@ class Threads {
 
   run(job, input) {
     this.jobs.push(job);
+    this.input = input;
     const steps = threadJobs[job](structuredClone(input), TUNING);
     return new Promise((resolve, reject) => this.open.add({ steps, resolve, reject }));
   }
@@ -45,8 +49,8 @@ class Threads {
     }
   }
 
-  read(view, caller) {
-    return Object.assign(new Read(view, DEFAULT_LIMITS, caller, TUNING), { threads: this });
+  read(view, caller, limits = DEFAULT_LIMITS) {
+    return Object.assign(new Read(view, limits, caller, TUNING), { threads: this });
   }
 
   async finish(steps, atPause = () => {}) {
@@ -164,4 +168,58 @@ t.test('a batch fails at its first bad query, whichever thread meets it', async 
   t.ok(answers.filter(isDivided).length > 70);
   const bad = counts.map((query, at) => (at === 60 || at === 90 ? { op: 'count', box: { nothing: 1 } } : query));
   await t.rejects(threads.finish(answerBatch(threads.read(view), bad)), /^queries\[60\]: /);
+});
+
+t.test('a peer can send what it has divided', async (t) => {
+  const threads = new Threads(1, () => 2);
+  const responder = new Responder(threads.read(view));
+  const ask = async (request) => structuredClone(await threads.finish(responder.respond(request)));
+  const asking = new Read({ ...view, count: 0, segments: [] }, DEFAULT_LIMITS, { peers: [{ ask }] });
+  const query = { op: 'aggregate', box: { w: [-50, 50] }, fields: ['w'], explain: true };
+  const answer = await runSliced(answerQuery(asking, query));
+  t.ok(isDivided(answer));
+  t.strictSame(bare(answer), bare(runToEnd(answerQuery(readOf(view), query))));
+});
+
+/** Runs a batch as a dataset does, up to where it waits for a thread that has stopped in the middle of a portion. */
+function waitForThread(caller, limits) {
+  const threads = new Threads(1, () => 1);
+  const read = threads.read(view, caller, limits);
+  const steps = answerBatch(read, counts);
+  while (threads.open.size === 0) steps.next();
+  threads.step();
+  while (!steps.next().value);
+  return { threads, answers: new Reader({ pin: () => () => {} }).run(read, steps, 'query') };
+}
+
+t.test('a read that waits for a thread', async (t) => {
+  await t.rejects(waitForThread({}, { ...DEFAULT_LIMITS, queryMillis: 50 }).answers, { code: 'query-timeout' });
+
+  const client = new AbortController();
+  const left = waitForThread({ signal: client.signal });
+  setTimeout(() => client.abort(new Error('left')), 50);
+  await t.rejects(left.answers, /left/);
+  left.threads.step();
+  t.equal(left.threads.open.size, 0);
+
+  const hold = (bytes) => assert.ok(bytes < 2 ** 30, 'no room');
+  const greedy = waitForThread({ hold });
+  setTimeout(() => new Seat(greedy.threads.input).read.holdScratch(2 ** 30), 50);
+  await t.rejects(greedy.answers, /no room/);
+});
+
+t.test('a thread goes on sharing searches, though it takes portions backwards', async (t) => {
+  const queries = Array.from({ length: 700 }, (_, at) => ({
+    ...counts[0],
+    box: { w: [-100 - Math.floor(at / 7), 80] },
+  }));
+  const threads = new Threads(1, () => 1e6);
+  const answers = await threads.finish(
+    answerBatch(
+      threads.read(view),
+      queries.map((query) => ({ ...query, op: 'aggregate', fields: ['w'] })),
+    ),
+  );
+  const last = answers.filter(isDivided).slice(0, 70);
+  t.ok(last.filter(({ explain }) => explain.used.includes('shared-selection')).length > 35);
 });
