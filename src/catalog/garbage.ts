@@ -8,9 +8,12 @@ import { runInNewContext } from 'node:vm';
 /** Smaller pieces are young garbage, which V8 frees by itself. */
 const LARGE_BYTES = 2 ** 20;
 const COLLECT_BYTES = 32 * 2 ** 20;
-const DELAY_MILLIS = 250;
-/** This much within one delay is collected at once, or refused requests could leave several times the budget. */
-const URGENT_BYTES = 64 * 2 ** 20;
+/** While arrays keep being made and dropped, they set off V8's own collections, whose pauses are much shorter. */
+const QUIET_MILLIS = 750;
+/** So much with neither quiet nor a burst is the churn of a flood of small writes, which a wide heap suits. */
+const CHURN_BYTES = 128 * 2 ** 20;
+/** A burst does not wait for quiet, or refused requests could leave several times the budget. */
+const BURST = { bytes: 64 * 2 ** 20, millis: 250 };
 /** Well under the new arrays at which V8 starts to collect the whole heap. */
 const YOUNG_BYTES = 4 * 2 ** 20;
 
@@ -18,10 +21,10 @@ type GcFunction = (options?: { type: 'minor' }) => void;
 
 let exposed: GcFunction | undefined;
 let garbage = 0;
-/** The part of it that came during the present delay. */
-let recentGarbage = 0;
+let burst = { bytes: 0, end: 0 };
 let youngGarbage = 0;
 let widenings = 0;
+let endChurn: (() => void) | undefined;
 let timer: NodeJS.Timeout | undefined;
 
 /**
@@ -30,12 +33,19 @@ let timer: NodeJS.Timeout | undefined;
  * way, it would let uploads and builds keep far more garbage.
  */
 export async function withWideHeap<T>(work: () => Promise<T>): Promise<T> {
-  if (widenings++ === 0) setFlagsFromString('--heap-growing-percent=300');
+  const narrow = widenHeap();
   try {
     return await work();
   } finally {
-    if (--widenings === 0) setFlagsFromString('--heap-growing-percent=0');
+    narrow();
   }
+}
+
+function widenHeap(): () => void {
+  if (widenings++ === 0) setFlagsFromString('--heap-growing-percent=300');
+  return (): void => {
+    if (--widenings === 0) setFlagsFromString('--heap-growing-percent=0');
+  };
 }
 
 function collector(): GcFunction {
@@ -47,7 +57,9 @@ function collector(): GcFunction {
 }
 
 export function collectGarbage(): void {
-  garbage = recentGarbage = 0;
+  garbage = burst.bytes = 0;
+  endChurn?.();
+  endChurn = undefined;
   collector()();
 }
 
@@ -65,18 +77,13 @@ export function notePassing(bytes: number): void {
 /** Notes that arrays of this size may have been dropped, and collects soon after enough have. */
 export function noteGarbage(bytes: number): void {
   if (bytes < LARGE_BYTES) return;
+  const now = performance.now();
+  if (now > burst.end) burst = { bytes: 0, end: now + BURST.millis };
   garbage += bytes;
-  recentGarbage += bytes;
-  if (recentGarbage >= URGENT_BYTES && recentGarbage - bytes < URGENT_BYTES) setImmediate(collectGarbage).unref();
-  timer ??= setTimeout(endDelay, DELAY_MILLIS).unref();
-}
-
-/** While arrays keep being made and dropped, they set off V8's own collections, whose pauses are much shorter. */
-function endDelay(): void {
-  if (recentGarbage > 0) timer?.refresh();
-  else {
-    timer = undefined;
-    if (garbage >= COLLECT_BYTES) collectGarbage();
-  }
-  recentGarbage = 0;
+  burst.bytes += bytes;
+  if (burst.bytes >= BURST.bytes && burst.bytes - bytes < BURST.bytes) setImmediate(collectGarbage).unref();
+  if (garbage < COLLECT_BYTES) return;
+  if (garbage >= CHURN_BYTES) endChurn ??= widenHeap();
+  timer ??= setTimeout(collectGarbage, QUIET_MILLIS).unref();
+  timer.refresh();
 }

@@ -10,7 +10,7 @@ import { inPieces, type Steps } from '../steps.js';
 import type { NumericColumn, TextColumn } from '../table.js';
 import { type KeyColumn, STEP_KEYS } from './key-table.js';
 
-export const KEY_HASH_BYTES = 6;
+export const KEY_HASH_BYTES = 8;
 
 export class KeyHashes {
   private readonly buckets: Int32Array;

@@ -19,6 +19,8 @@ import type { Outcome, Staged } from './staged.js';
 
 /** Light writes look at the clock after so many points, to see whether the event loop is due a turn. */
 const POINTS_UNTIMED = 16;
+/** After so many it is due one anyway, so that their answers and events do not wait for the next write. */
+const POINTS_IN_A_TURN = 256;
 const NO_POINTS: PointsWrite = { kind: 'upsert', settings: {}, table: { length: 0, columns: [] } };
 
 export class WriteApplier {
@@ -72,9 +74,10 @@ export class WriteApplier {
   }
 
   private dueTurn(): boolean {
-    if (this.untimed < POINTS_UNTIMED) return false;
+    const { untimed } = this;
+    if (untimed < POINTS_UNTIMED) return false;
     this.untimed = 0;
-    return sliceSpent();
+    return untimed >= POINTS_IN_A_TURN || sliceSpent();
   }
 
   private async prepareHeavy(write: Write, schema: Schema): Promise<PreparedWrite> {
