@@ -1,4 +1,5 @@
 /** What one write did to the points: a copy of those that it touched, as they were before it and are after. */
+import { gather } from '../../index/arrays.js';
 import { sortedPositions } from '../../index/sort.js';
 import { keyPosition } from '../fields.js';
 import type { Schema } from '../schema.js';
@@ -27,7 +28,7 @@ export class Side {
     const length = slices.reduce((total, { slots }) => total + slots.length, 0);
     const unsorted = runToEnd(gatherNumbers({ slices, length }, SEQUENCE));
     const order = length > 1 ? sortedPositions(unsorted) : undefined;
-    const sequence = unsorted.sort();
+    const sequence = order ? gather(unsorted, order) : unsorted;
     const fields = length > 0 ? schema.fields : [];
     const columns = fields.map((field, position) => runToEnd(gatherColumn({ slices, length, order }, field, position)));
     this.length = length;

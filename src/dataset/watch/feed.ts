@@ -170,17 +170,16 @@ export class Feed {
 
   private *dispatch(change: Change): Steps<void> {
     const touched = new Map<Watcher, Found>();
-    for (const side of ['before', 'after'] as const) {
-      yield* this.index.search(change[side], (watcher, row) => {
-        let found = touched.get(watcher);
-        if (!found) {
-          found = { before: [], after: [] };
-          touched.set(watcher, found);
-        }
-        const rows = found[side];
-        if (rows && rows[rows.length - 1] !== row && rows.push(row) > MOST_CANDIDATES) found[side] = undefined;
-      });
-    }
+    yield* this.index.search([change.before, change.after], (watcher, side, row) => {
+      let found = touched.get(watcher);
+      if (!found) {
+        found = { before: [], after: [] };
+        touched.set(watcher, found);
+      }
+      const rows = side === 0 ? found.before : found.after;
+      if (rows && rows.at(-1) !== row && rows.push(row) > MOST_CANDIDATES)
+        found[side === 0 ? 'before' : 'after'] = undefined;
+    });
     const read = this.read();
     let served = 0;
     for (const [watcher, candidates] of touched) {

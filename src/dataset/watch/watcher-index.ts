@@ -7,8 +7,8 @@ import { inPieces, type Steps } from '../steps.js';
 import type { Side } from './change.js';
 import { type Cover, coordinateOf } from './cover.js';
 
-/** Searches between pauses. Each may find every watcher. */
-const STEP_ROWS = 32;
+/** Rows between pauses. Each may find every watcher. */
+const STEP_ROWS = 16;
 
 interface Level<Item> {
   readonly boxes: readonly LabelledBox<Item>[];
@@ -54,21 +54,28 @@ export class WatcherIndex<Item> {
     }
   }
 
-  /** Visits each item with the rows that it may match, in their order, and perhaps several times with one row. */
-  *search({ length, columns }: Side, visit: (item: Item, row: number) => void): Steps<void> {
+  /**
+   * Visits each item with the rows of each side that it may match, in their order, and perhaps several times with one row.
+   * The sides are searched in step: a point seldom moves far, so its second search finds the nodes in the cache.
+   */
+  *search(sides: readonly Side[], visit: (item: Item, side: number, row: number) => void): Steps<void> {
+    const length = Math.max(...sides.map((side) => side.length));
     if (length === 0) return;
     const groups = [...this.groups.values()].map((group) => ({
-      axes: group.fields.map((field) => columns[field]),
+      axes: sides.map(({ columns }) => group.fields.map((field) => columns[field])),
       point: new Float64Array(group.fields.length),
       trees: group.trees(),
     }));
-    let row = 0;
-    const found = (item: Item): void => visit(item, row);
+    let [side, row] = [0, 0];
+    const found = (item: Item): void => visit(item, side, row);
     yield* inPieces(length, STEP_ROWS, (from, to) => {
       for (row = from; row < to; row++) {
         for (const { axes, point, trees } of groups) {
-          for (let axis = 0; axis < axes.length; axis++) point[axis] = coordinateOf(axes[axis], row);
-          for (const tree of trees) tree.stab(point, found);
+          for (side = 0; side < sides.length; side++) {
+            if (row >= sides[side].length) continue;
+            for (let axis = 0; axis < point.length; axis++) point[axis] = coordinateOf(axes[side][axis], row);
+            for (const tree of trees) tree.stab(point, found);
+          }
         }
       }
     });
