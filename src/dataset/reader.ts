@@ -43,14 +43,16 @@ export class Reader {
   run<T>(read: Read, steps: Steps<T>, lane: Lane): T | Promise<T> {
     const first = runSlice(steps, lane);
     if (first.done) return first.value;
-    if (lane === 'query' && this.longQueries >= MAX_LONG_QUERIES) {
+    // One that only waits for its peers takes no time from the rest.
+    const isLong = lane === 'query' && !first.value;
+    if (isLong && this.longQueries >= MAX_LONG_QUERIES) {
       const detail = `Too many long queries are running on ${quote(this.dataset.name)}. Try again shortly.`;
       giveUp(steps, new Problem('overloaded', detail));
     }
     const unpin = this.dataset.pin(read.view);
-    this.longQueries += +(lane === 'query');
+    this.longQueries += +isLong;
     return runInTurns(steps, lane, this.checkFor(read)).finally(() => {
-      this.longQueries -= +(lane === 'query');
+      this.longQueries -= +isLong;
       unpin();
     });
   }

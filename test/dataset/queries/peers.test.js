@@ -8,6 +8,7 @@ import { answerQuery } from '../../../dist/dataset/queries/answer.js';
 import { answerBatch } from '../../../dist/dataset/queries/batch.js';
 import { ExportPlan } from '../../../dist/dataset/queries/export.js';
 import { Responder } from '../../../dist/dataset/queries/responder.js';
+import { Reader } from '../../../dist/dataset/reader.js';
 import { runSliced, runToEnd } from '../../../dist/dataset/steps.js';
 import { DEFAULT_LIMITS } from '../../../dist/limits.js';
 import { seeded } from '../../index/seeded.js';
@@ -144,4 +145,13 @@ t.test('a peer with other fields refuses', async (t) => {
   await t.rejects(runSliced(answerQuery(new Read(here, DEFAULT_LIMITS, { peers }), { op: 'count' })), {
     code: 'conflict',
   });
+});
+
+t.test('quick queries that wait for peers are not refused as too many long ones', async (t) => {
+  const rows = [1, 2, 3].map((id) => ({ id }));
+  const view = await makeView({ id: 'number' }, rows, { homeOf: (row) => row });
+  const reader = new Reader({ name: 'few', pin: () => () => {} });
+  const reads = Array.from({ length: 300 }, () => spread(view));
+  const answers = reads.map(async (read) => reader.run(read, answerQuery(read, { op: 'count' }), 'query'));
+  t.strictSame(await Promise.all(answers), Array(300).fill({ count: 3 }));
 });
