@@ -15,6 +15,9 @@ import { mergePoints } from './merge.js';
 import { type Delta, NO_CHANGE, type Outcome, type Staged } from './staged.js';
 import { UploadWarnings } from './warnings.js';
 
+/** Where assigned keys are stored: they are above all that were ever used. */
+const NOWHERE = { get: (): undefined => undefined };
+
 export class LightUpsert implements Staged {
   private readonly sources: (Column | undefined)[];
   private readonly survey: Survey = { lacking: 0, highest: 0 };
@@ -37,12 +40,13 @@ export class LightUpsert implements Staged {
     const { dataset, schema, write, sources } = this;
     dataset.schema = schema;
     this.completeKeys();
-    if (!merges(write)) return this.append(sources, write.table.length);
+    const { length } = write.table;
+    if (!merges(write)) return this.append(sources, length, this.survey.lacking === length ? NOWHERE : undefined);
     const merged = runToEnd(mergePoints(dataset, schema, write, sources));
     return { ...this.append(merged.sources, merged.length, merged.stored), skipped: merged.skipped };
   }
 
-  private append(sources: Sources, length: number, located?: Locations): Outcome {
+  private append(sources: Sources, length: number, located: Pick<Locations, 'get'> | undefined): Outcome {
     if (length === 0) return NO_CHANGE;
     const { dataset, schema } = this;
     const keys = sources[keyPosition(schema)] as KeyColumn;
