@@ -72,13 +72,13 @@ class Stage {
 }
 
 /** Turns `run(results, stage)` into a part for `runParts`. */
-export function staged(about, run) {
+export function staged(about, run, millis = PART_MILLIS) {
   return {
     about,
     async run(results) {
       const stage = new Stage();
       const remove = () => rmSync(stage.folder, { recursive: true, force: true, maxRetries: 5 });
-      const watchdog = setTimeout(() => assert.fail(`"${results.part}" ran for ${PART_MILLIS} ms`), PART_MILLIS);
+      const watchdog = setTimeout(() => assert.fail(`"${results.part}" ran for ${millis} ms`), millis);
       process.on('exit', remove);
       try {
         await run(results, stage);

@@ -26,10 +26,13 @@ t.test('the balancer passes the longest URL that the service takes, and the true
   const file = join(scratchFolder(t), 'haproxy.cfg');
   const local = shipped('deploy/haproxy.cfg')
     .replace('bind :8080', `bind 127.0.0.1:${port}`)
+    // Only the last, which compose.shards.yaml adds, is up.
+    .replace('replica-4:8080', new URL(service.url).host)
+    .replace(/replica-\d:8080/g, '$& disabled')
     .replace(/replica-\d:8080/g, new URL(service.url).host)
     .replace(/^resolvers .*\n.*\n| resolvers containers init-addr none/gm, '');
   writeFileSync(file, local);
-  const haproxy = spawn('haproxy', ['-db', '-f', file], { env, stdio: 'ignore' });
+  const haproxy = spawn('haproxy', ['-db', '-f', file], { env: { ...env, REPLICAS: '4' }, stdio: 'ignore' });
   t.teardown(() => haproxy.kill('SIGKILL'));
   const balancer = { url: `http://127.0.0.1:${port}` };
   await until(

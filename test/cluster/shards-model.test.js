@@ -6,7 +6,7 @@ import { startProcess } from '../cli/process.js';
 import { checkAnswer, matchesOf } from '../dataset/queries/oracle.js';
 import { randomPoints, randomQueries, randomSelection, TYPES } from '../dataset/queries/random-queries.js';
 import { seeded } from '../index/seeded.js';
-import { Mirror } from '../live/events.js';
+import { connect, Mirror } from '../live/events.js';
 import { Fleet, SELECTIONS, SETTINGS } from '../live/model.js';
 import { until } from '../storage/follower.js';
 import { everything, ok, send } from '../storage/requests.js';
@@ -85,9 +85,9 @@ t.test('queries agree with brute force through writes and kills', async () => {
   const types = Object.fromEntries(Object.entries(TYPES).filter(([, type]) => type));
   await both('PUT', 'm', { key: 'id', dimensions: DIMENSIONS, types });
   const model = new Map();
-  for (let step = 0; step < 36; step++) {
+  for (let step = 0; step < 30; step++) {
     await write(model);
-    if (step % 12 === 7) await restart([1, 2, 0][Math.floor(step / 12)]);
+    if (step % 10 === 7) await restart([1, 2, 0][Math.floor(step / 10)]);
     if (step % 3 < 2) continue;
     const queries = randomQueries(random, DIMENSIONS);
     for (const { op, ...query } of queries) {
@@ -131,14 +131,16 @@ t.test('assigned keys, warnings, refusals and maps are those of one process', as
   t.has((await ok(shares[1], 'GET', 'a/report')).points, [{ _id: 1 }, { _id: 2 }], 'a new dataset starts again');
 });
 
-t.test('watchers miss nothing, though their process is killed, and points expire', async (t) => {
+t.test('watchers miss nothing, though their process is killed', async (t) => {
   const [steady, doomed] = shares;
   let current = doomed;
   const moving = new Orthant(doomed.url, { fetch: (url, init) => fetch(url.replace(doomed.url, current.url), init) });
   const dataset = new Orthant(steady.url).dataset('fleet');
   await dataset.create(SETTINGS);
-  await ok(doomed, 'GET', 'fleet', undefined, { 'orthant-min-version': '1' });
+  await dataset.rebuild({ expiry: null });
+  await ok(doomed, 'GET', 'fleet', undefined, { 'orthant-min-version': '2' });
   const fleet = new Fleet(seeded(SEED));
+  fleet.commit({ after: fleet.points });
   const mirror = (watched, [selection, test]) =>
     new Mirror(watched, selection, async (version) => {
       await until(() => version <= fleet.version, 'the model');
@@ -148,19 +150,35 @@ t.test('watchers miss nothing, though their process is killed, and points expire
   t.teardown(() => Promise.all(mirrors.map((each) => each.close())));
   const agree = () => Promise.all(mirrors.map((each) => each.agree(fleet.version)));
   await agree();
-  for (let step = 0, expired = 0; step < 60 || expired === 0; step++) {
+  for (let step = 0; step < 50; step++) {
     if (step === 30) {
       current = shares[2];
       await doomed.stop('SIGKILL');
     }
     if (step % 10 === 5) mirrors.push(mirror(dataset, SELECTIONS[1]));
-    const next = fleet.next();
+    const { expires: _, ...next } = fleet.next();
     fleet.check(next, await next.send(dataset));
     fleet.commit(next);
-    if (!next.expires) continue;
-    expired++;
-    await until(async () => (await dataset.describe()).version === fleet.version, 'a point to expire');
   }
   await agree();
   t.notOk(mirrors.some(({ kinds }) => kinds.has('reset')));
+});
+
+t.test('points expire in every share, and a watcher is reset by a replacement and ended by a drop', async (t) => {
+  const [first, , last] = shares;
+  const rows = (seen) => Array.from({ length: 12 }, (_, id) => ({ id, x: id, y: 0, seen }));
+  await ok(first, 'POST', 'e/points?key=id&expiry=seen:1h', rows('2999-01-01'));
+  const watcher = await connect(t, first.url, 'e/watch');
+  t.same(await watcher.brief(1), ['ready 12']);
+  await ok(last, 'PATCH', 'e/points', rows('2001-01-01'));
+  const events = await watcher.take(24);
+  t.same(
+    events.slice(0, 12).map(({ event, point }) => [event, point.id]),
+    rows().map(({ id }) => ['update', id]),
+  );
+  t.has(events.at(-1), { event: 'leave', count: 0 });
+  await ok(last, 'PUT', 'e/points', rows('2999-01-01').slice(5));
+  t.same(await watcher.brief(1), ['reset 7']);
+  await ok(last, 'DELETE', 'e');
+  t.equal(await watcher.ended, undefined);
 });

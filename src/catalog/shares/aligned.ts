@@ -3,7 +3,7 @@ import type { Caller } from '../../dataset/contract.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { overtaken, type RemotePeers } from './remote-peers.js';
 import type { ShareEntry } from './share-entry.js';
-import { AIM_MILLIS } from './share-server.js';
+import { AIM_MILLIS } from './waits.js';
 
 const TRIES = 20;
 

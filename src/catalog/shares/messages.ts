@@ -6,6 +6,7 @@ import type { KeyList } from '../../dataset/shares/marks.js';
 import type { PortionResult } from '../../dataset/shares/results.js';
 import type { Demand } from '../../dataset/shares/room.js';
 import type { Table } from '../../dataset/table.js';
+import type { MarkList } from './mark-book.js';
 
 /** The share first waits until it has this version. */
 interface At {
@@ -34,8 +35,8 @@ export interface Requests {
   prepare: At & { readonly keys: KeyList | undefined; readonly demand: Demand | undefined };
   /** Of the entry that made `version`. */
   results: At;
-  /** Of the entry that follows `version`. */
-  marks: At;
+  /** Gives a share's marks for the entry that follows `version`, and asks for the other's, from there on. */
+  marks: At & { readonly share: number; readonly marks: Uint8Array };
   /** Those after `from`, up to `version`. */
   changes: At & { readonly from: number };
   keepChanges: { readonly name: string };
@@ -50,7 +51,7 @@ export interface Replies {
   /** There are no marks if the share is past that version. */
   prepare: { readonly marks: Uint8Array | undefined };
   results: readonly PortionResult[];
-  marks: Uint8Array;
+  marks: MarkList;
   changes: ShareChanges;
   keepChanges: undefined;
 }

@@ -1,5 +1,6 @@
 /** An export that outlives a process that it was asking, provided that another can give the very same version. */
 import type { Export } from '../../dataset/contract.js';
+import type { ExportQuery } from '../../dataset/query.js';
 import { takeRows } from '../../dataset/shares/placement.js';
 import { runSliced } from '../../dataset/steps.js';
 import type { Table } from '../../dataset/table.js';
@@ -11,7 +12,7 @@ interface Attempt {
   readonly read: ReadPeers;
 }
 
-export async function resumableExport(begin: () => Promise<Attempt>): Promise<Export> {
+export async function resumableExport(query: ExportQuery, begin: () => Promise<Attempt>): Promise<Export> {
   let attempt = await begin();
   let isOpen = true;
   const end = ({ result, read }: Attempt): void => {
@@ -32,7 +33,7 @@ export async function resumableExport(begin: () => Promise<Attempt>): Promise<Ex
         return;
       } catch (error) {
         const lost = attempt;
-        if (lost.read.retryAt === undefined) throw error;
+        if (lost.read.retryAt === undefined || mayReadClock(query)) throw error;
         end(lost);
         attempt = await begin();
         if (isOpen && isSame(lost, attempt)) continue;
@@ -48,8 +49,12 @@ export async function resumableExport(begin: () => Promise<Attempt>): Promise<Ex
   return { ...attempt.result, close, [Symbol.asyncIterator]: tables };
 }
 
-/** The counts tell a selection that has moved on with the clock. */
+/** Another `now` makes it another selection. */
+function mayReadClock({ box, any }: ExportQuery): boolean {
+  return /"\s*now/i.test(JSON.stringify([box, any]));
+}
+
 function isSame(a: Attempt, b: Attempt): boolean {
-  if (a.result.version !== b.result.version || a.result.count !== b.result.count) return false;
+  if (a.result.version !== b.result.version) return false;
   return [...a.read.opened].every(([share, { version }]) => b.read.opened.get(share)?.version === version);
 }

@@ -30,9 +30,10 @@ export class Sessions {
     const known = this.sessions.get(id);
     if (known) return known.opened ?? Promise.reject(lost());
     const aborter = new AbortController();
+    // A share whose budget is full still answers, as one process would.
     const hold = (bytes: number): void => {
       session.held?.release();
-      if (this.sessions.has(id)) session.held = this.budget.reserve(bytes, "A share's part of the query");
+      if (this.sessions.has(id)) session.held = this.budget.overdraw(bytes, "A share's part of the query");
     };
     const peer = dataset.openPeer({
       hold,

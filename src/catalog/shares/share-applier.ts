@@ -6,13 +6,13 @@
  */
 
 import { keyPosition } from '../../dataset/fields.js';
-import { isLight } from '../../dataset/plan.js';
 import type { KeyColumn } from '../../dataset/segments/key-table.js';
 import { KeyedWrites, type LocalWrite } from '../../dataset/shares/keyed-writes.js';
 import { markInserts, packMarks, unpackMarks } from '../../dataset/shares/marks.js';
 import type { PortionResult } from '../../dataset/shares/results.js';
 import { runSliced } from '../../dataset/steps.js';
 import type { Table } from '../../dataset/table.js';
+import { addsPoints } from '../../dataset/write.js';
 import { sourcesOf } from '../../dataset/writes/keys.js';
 import { Problem } from '../../problem.js';
 import { decodeInserts, decodeWrites } from '../../storage/codec.js';
@@ -20,6 +20,7 @@ import { type LogEntry, Postponed } from '../../storage/store.js';
 import { applyLogged, NO_LIMITS } from '../replay.js';
 import type { Group } from './group.js';
 import type { ShareEntry } from './share-entry.js';
+import { MARKS_MILLIS } from './waits.js';
 
 /** A writer asks for its results as soon as its entry is stored, so those of the latest writes are enough. */
 const KEPT_WRITES = 16_384;
@@ -67,8 +68,8 @@ export class ShareApplier {
     const dataset = entry.require();
     const keys = await runSliced(keyed.keysOf(group.shard.index));
     const own = await runSliced(markInserts(keys, (column, row) => dataset.locate(column, row) !== undefined));
-    entry.keepMarks(after, packMarks(own));
-    const byShare = await group.askAll('marks', { name, version: after }).catch((error: unknown) => {
+    entry.marks.add(group.shard.index, [[after, packMarks(own)]]);
+    await Promise.all(group.others.map((share) => this.exchange(entry, share, after))).catch((error: unknown) => {
       if (!(error instanceof Problem)) throw error;
       if (performance.now() - this.warnedAt > WARNING_MILLIS) {
         this.warnedAt = performance.now();
@@ -76,7 +77,15 @@ export class ShareApplier {
       }
       throw new Postponed(error.message);
     });
-    return runSliced(keyed.joinMarks(byShare));
+    return runSliced(keyed.joinMarks(group.all.map((share) => entry.marks.get(share, after) as Uint8Array)));
+  }
+
+  /** Shares that go in step have each other's marks from the requests, without waiting for the replies. */
+  private async exchange({ name, marks: book }: ShareEntry, share: number, after: number): Promise<void> {
+    const { index } = this.group.shard;
+    const request = { name, version: after, share: index, marks: book.get(index, after) as Uint8Array };
+    const replied = this.group.ask(share, 'marks', request).then((list) => book.add(share, list));
+    if (!(await Promise.race([book.wait(share, after, MARKS_MILLIS), replied]))) await replied;
   }
 }
 
@@ -84,11 +93,16 @@ async function applyPortions(entry: ShareEntry, portions: readonly LocalWrite[])
   const results: PortionResult[] = [];
   for (const portion of portions) {
     const { write, schema } = portion;
-    if (!isLight(write) || schema !== entry.dataset?.schema) entry.raiseBarrier(entry.version + 1);
+    if (!isOfOnePoint(portion) || schema !== entry.dataset?.schema) entry.raiseBarrier(entry.version + 1);
     const { warnings: _, ...result } = await applyLogged(entry, write, schema);
     results.push({ ...result, findings: portion.findings, point: patchedPoint(entry, portion) });
   }
   return results;
+}
+
+/** Such a write changes one share, so no read can see a part of it. */
+function isOfOnePoint({ write, wholeLength }: LocalWrite): boolean {
+  return write.kind === 'delete-keys' ? write.keys.length <= 1 : addsPoints(write) && wholeLength <= 1;
 }
 
 function patchedPoint(entry: ShareEntry, { write, schema, wholeLength }: LocalWrite): Table | undefined {

@@ -37,7 +37,7 @@ export class ShareCatalog extends DatasetCatalog implements ShareParts {
 
   constructor(
     options: CatalogOptions,
-    private readonly shard: Shard,
+    readonly shard: Shard,
     private readonly network: Network,
   ) {
     super(options);
@@ -99,7 +99,7 @@ export class ShareCatalog extends DatasetCatalog implements ShareParts {
         await replayEntry(entryOf(name), logged, this.applier.apply);
         this.queueOf(name).snapshotter.consider();
       },
-      covered: (name, version) => entryOf(name).covered(version),
+      covered: (name, version) => entryOf(name).marks.covered(version),
     };
   }
 }

@@ -1,14 +1,11 @@
 /** The state behind one name, where this process holds one share of its points. */
 import type { Dataset } from '../../dataset/dataset.js';
 import { Problem, quote } from '../../problem.js';
-import { ConditionVariable } from '../../storage/condition-variable.js';
 import { DatasetEntry } from '../dataset-entry.js';
+import { MarkBook } from './mark-book.js';
 
 export class ShareEntry extends DatasetEntry {
-  /** The marks of this share's rows in entries that were logged without any, by the version that each follows. */
-  private readonly marks = new Map<number, Uint8Array>();
-  private readonly marked = new ConditionVariable();
-  private coveredVersion = 0;
+  readonly marks = new MarkBook();
   /** The latest may be of a write that is not visible yet. */
   private barriers = { latest: 0, before: 0 };
 
@@ -41,22 +38,5 @@ export class ShareEntry extends DatasetEntry {
   async between<T>(aim: number, millis: number, take: () => T): Promise<T> {
     if (this.version < aim) await this.reach(aim, millis);
     return this.lock.run(take);
-  }
-
-  keepMarks(after: number, marks: Uint8Array): void {
-    this.marks.set(after, marks);
-    this.marked.notify();
-  }
-
-  /** Undefined if it has not come to that entry in time, or began from a later snapshot. */
-  async marksAfter(after: number, millis: number): Promise<Uint8Array | undefined> {
-    await this.marked.until(() => this.marks.has(after) || this.version > after || this.problem !== undefined, millis);
-    return this.marks.get(after);
-  }
-
-  /** Marks are kept back to the snapshot before, so that a share that is a little behind need not load this one. */
-  covered(version: number): void {
-    for (const after of this.marks.keys()) if (after < this.coveredVersion) this.marks.delete(after);
-    this.coveredVersion = version;
   }
 }

@@ -19,7 +19,7 @@ import { type Precondition, pointNotFound } from '../precondition.js';
 import type { Snapshotter } from '../snapshotter.js';
 import type { Group } from './group.js';
 import type { ShareEntry } from './share-entry.js';
-import { APPLY_MILLIS } from './share-server.js';
+import { APPLY_MILLIS } from './waits.js';
 
 /** Marks hold for one place in the log. Finding more of them would take so long that smaller writes always got there first. */
 const MARKED_POINTS = 4096;
@@ -83,7 +83,7 @@ export class ShareQueue extends CommitQueue {
     for (const each of group) {
       try {
         // Whether a key is stored is for its share to say.
-        this.admit({ ...each, precondition: { versions: each.precondition?.versions } });
+        this.admit(entry.dataset ? { ...each, precondition: { versions: each.precondition?.versions } } : each);
         entry.overhead.reserveFor(planWrite(keyed.schema, each.write, entry.context.limits));
         if (this.answerIfCreated(each)) continue;
         await runSliced(keyed.add(each.write, entry.context.limits));

@@ -1,6 +1,7 @@
 /** This process's answers to the other shares, and to itself. */
 import { changesIn } from '../../dataset/shares/changes.js';
 import { markInserts, packMarks } from '../../dataset/shares/marks.js';
+import type { Shard } from '../../dataset/shares/placement.js';
 import { checkRoom } from '../../dataset/shares/room.js';
 import { runToEnd } from '../../dataset/steps.js';
 import { Problem, quote } from '../../problem.js';
@@ -8,17 +9,10 @@ import type { Ahead, Handlers, Opened } from './messages.js';
 import type { Sessions } from './sessions.js';
 import type { ShareApplier } from './share-applier.js';
 import type { ShareEntry } from './share-entry.js';
-
-/** The longest that applying one entry is waited for. */
-export const APPLY_MILLIS = 30 * 60_000;
-/** How long a share waits for writes that may never come, to stop at the same version as the others. */
-export const AIM_MILLIS = 250;
-/** How long a write waits for a share to apply those before it. */
-const PREPARE_MILLIS = 60_000;
-/** Whoever asks holds its dataset's lock meanwhile, and will ask again. */
-const MARKS_MILLIS = 2000;
+import { AIM_MILLIS, APPLY_MILLIS, MARKS_MILLIS, PREPARE_MILLIS } from './waits.js';
 
 export interface ShareParts {
+  readonly shard: Shard;
   readonly sessions: Sessions;
   readonly applier: ShareApplier;
   withEntry<T>(name: string, use: (entry: ShareEntry) => Promise<T>): Promise<T>;
@@ -63,11 +57,16 @@ export function shareHandlers(parts: ShareParts): Handlers {
         await entry.arrive(version, APPLY_MILLIS);
         return parts.applier.resultsOf(name, version) ?? passedOver(name, version);
       }),
-    marks: ({ name, version }) =>
-      parts.withEntry(
-        name,
-        async (entry) => (await entry.marksAfter(version, MARKS_MILLIS)) ?? passedOver(name, version + 1),
-      ),
+    marks: ({ name, version, share, marks }) =>
+      parts.withEntry(name, async (entry) => {
+        const own = parts.shard.index;
+        if (entry.version <= version) {
+          entry.marks.add(share, [[version, marks]]);
+          await entry.marks.wait(own, version, MARKS_MILLIS);
+        }
+        if (!entry.marks.get(own, version)) passedOver(name, version + 1);
+        return entry.marks.list(own, version, entry.version);
+      }),
     changes: ({ name, from, version }) =>
       parts.withEntry(name, async (entry) => {
         entry.dataset?.watching.keepHistory();

@@ -84,7 +84,7 @@ export class WholeDataset implements DatasetReader {
   }
 
   export(query: ExportQuery, caller?: Caller): Promise<Export> {
-    return resumableExport(() => this.attempt(caller, (dataset, withPeers) => dataset.export(query, withPeers)));
+    return resumableExport(query, () => this.attempt(caller, (dataset, withPeers) => dataset.export(query, withPeers)));
   }
 
   /** A share is a fair sample, and is what one process has to index. */

@@ -1,5 +1,6 @@
 /** Dials NATS with the user's credentials. No message here, and no log line, ever holds them. */
 import { readFile } from 'node:fs/promises';
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkServerIdentity } from 'node:tls';
 import {
@@ -123,4 +124,9 @@ export async function dial(options: NatsOptions, logger: Logger, deadline: numbe
       await sleep(250);
     }
   }
+}
+
+/** The client lets go of a socket only once it has drained, and one to a server that hangs never does. */
+export function cutSocket(connection: NatsConnection): void {
+  (connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
 }

@@ -16,6 +16,7 @@ import {
 } from '@nats-io/jetstream';
 import { createInbox, nanos } from '@nats-io/transport-node';
 import { ConditionVariable } from '../condition-variable.js';
+import { cutSocket } from './connect.js';
 import { hasCode } from './errors.js';
 import { LOG_HEADER } from './log-header.js';
 import { ReadPosition } from './read-position.js';
@@ -127,7 +128,7 @@ export class Feed {
         this.pollBeforeSocket = this.pollsStarted;
         this.wantPoll();
       } else if (status.type === 'staleConnection') {
-        this.session.cutSocket();
+        cutSocket(connection);
       } else if (status.type === 'error') {
         logger.warn({ reason: status.error.message }, 'NATS reported an error');
       }

@@ -10,7 +10,7 @@ import type { Logger } from 'pino';
 import { Problem, type ProblemCode } from '../../problem.js';
 import type { Address, Handler, Network, NetworkOptions, Received, Topic } from '../network.js';
 import type { NatsOptions } from '../options.js';
-import { dial } from './connect.js';
+import { cutSocket, dial } from './connect.js';
 import { fetchParcel, type Parcel, Parcels } from './parcels.js';
 import { StreamNames } from './stream-names.js';
 import { TIMING } from './timing.js';
@@ -73,6 +73,7 @@ export class NatsNetwork implements Network {
     if (this.isClosed) return connection.close();
     this.listen(this.inbox(this.id), (message) => void this.answer(message));
     this.listen(`${this.inbox(this.id)}.*`, (message) => this.take(message));
+    void leaveHungServers(connection);
     this.ticker = setInterval(() => this.tick(), TICK_MILLIS).unref();
   }
 
@@ -238,6 +239,10 @@ export class NatsNetwork implements Network {
     this.logger.error({ err }, "Another share's request failed");
     return new Problem('internal', `Share ${this.options.share} met a fault of its own. Its log has the cause.`);
   }
+}
+
+async function leaveHungServers(connection: NatsConnection): Promise<void> {
+  for await (const { type } of connection.status()) if (type === 'staleConnection') cutSocket(connection);
 }
 
 function unavailable({ share }: Address): Problem {

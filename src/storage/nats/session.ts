@@ -1,6 +1,5 @@
 /** A connection to JetStream, with the few requests that the store's parts share. */
 import { setMaxListeners } from 'node:events';
-import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type {
   JetStreamClient,
@@ -12,6 +11,7 @@ import type {
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import { StoreCounters } from '../counters.js';
+import { cutSocket } from './connect.js';
 import { hasCode, NoRoomError } from './errors.js';
 import type { StreamNames } from './stream-names.js';
 import type { Timing } from './timing.js';
@@ -119,14 +119,9 @@ export class Session {
     );
   }
 
-  /** The client lets go of a socket only once it has drained, and one to a server that hangs never does. */
-  cutSocket(): void {
-    (this.connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
-  }
-
   async close(): Promise<void> {
     this.closing.abort();
-    const impatience = setTimeout(() => this.cutSocket(), this.timing.request);
+    const impatience = setTimeout(() => cutSocket(this.connection), this.timing.request);
     await this.connection.close();
     clearTimeout(impatience);
   }
