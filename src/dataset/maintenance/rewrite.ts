@@ -14,8 +14,6 @@ import { runSliced, type Steps } from '../steps.js';
 
 /** Deletes that are brought over between pauses. */
 const STEP_DELETES = 32;
-/** What a new segment may grow by, for each point, once its structure has to find and remove some. */
-const CATCH_UP_BYTES = 10;
 
 export interface RewriteOptions {
   readonly indexed: boolean;
@@ -28,6 +26,8 @@ export class Rewrite {
   private readonly reservations = new Reservations();
   /** Each source as the new segments have it so far. */
   private readonly copied: SegmentView[];
+  /** What the reservations cover of the new segments. */
+  private reservedBytes = 0;
 
   /** It takes the sources from any rewrite that has them, which must then be aborted. */
   constructor(
@@ -49,8 +49,7 @@ export class Rewrite {
       slices.push({ segment: view.segment, slots: await runSliced(liveSlots(view), signal) });
     const segments = await buildSegments({ ...options, schema, host, signal, reservations: this.reservations }, slices);
     this.made = segments.map((segment) => new SegmentState(segment, options.indexed ? generation : -1));
-    const points = this.sources.reduce((total, { segment }) => total + segment.length, 0);
-    this.reservations.keep(host.overdraw(CATCH_UP_BYTES * points, 'Merging segments'));
+    this.reservedBytes = this.madeBytes();
   }
 
   /** Deletes from the new segments what the sources have lost, until it ends on a pass that finds nothing. */
@@ -69,8 +68,11 @@ export class Rewrite {
           slot = deletions.next(slot + 1, segment.length, known)
         ) {
           this.delete(segment.sequenceAt(slot));
-          if (++deletes % STEP_DELETES === 0) yield;
+          if (++deletes % STEP_DELETES !== 0) continue;
+          this.reserveGrowth();
+          yield;
         }
+        this.reserveGrowth();
       }
     }
   }
@@ -87,6 +89,25 @@ export class Rewrite {
     this.release();
     this.reservations.release();
     this.dataset.resized();
+  }
+
+  private madeBytes(): number {
+    return this.made.reduce(
+      (total, { segment: { bytes }, deletions }) => total + bytes.points + bytes.index + (deletions?.bytes ?? 0),
+      0,
+    );
+  }
+
+  /** A structure grows when it first removes points, by an amount that only it knows. */
+  private reserveGrowth(): void {
+    const growth = this.madeBytes() - this.reservedBytes;
+    if (growth <= 0) return;
+    try {
+      this.reservations.keep(this.dataset.host.overdraw(growth, 'Merging segments'));
+      this.reservedBytes += growth;
+    } catch {
+      // The memory is taken already, and a rebuild that has been logged may not fail.
+    }
   }
 
   private release(): void {
