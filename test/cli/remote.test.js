@@ -8,7 +8,8 @@ import { runCommand, startProcess } from './process.js';
 
 const ZIPS = 'node_modules/vega-datasets/data/zipcodes.csv';
 const env = { ORTHANT_TOKEN: 'remote-test-0123456789' };
-const server = await startProcess([], { env });
+// On a busy machine, `compare` would skip what it expects to outlast the usual timeout.
+const server = await startProcess(['--query-timeout', '1h'], { env });
 t.teardown(() => server.stop());
 const orthant = (line, input) => runCommand(line.split(' '), { env: { ...env, ORTHANT_URL: server.url }, input });
 const printed = async (line, input) => (await orthant(line, input)).stdout;

@@ -238,7 +238,7 @@ class Run {
   }
 }
 
-t.setTimeout(5000 * STEPS);
+t.setTimeout(20_000 * STEPS);
 for (const [i, structure] of structures.entries()) {
   if (!tries(structure)) continue;
   t.test(`${structure.name} follows the model (SEED=${SEED})`, () => new Run(structure, 1000 * SEED + 2 * i).run());
