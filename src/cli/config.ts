@@ -105,7 +105,9 @@ export function addServeFlags(command: Command): Command {
     .addOption(flag('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For gives the address', list()))
     .optionsGroup('Limits:')
     .addOption(flag('--max-memory <size>', 'the memory budget (default: up to 70% of the container or machine)', size))
-    .addOption(flag('--workers <count>', 'threads for one upload or long query (default: by the cores)', wholeNumber(1, 256)))
+    .addOption(
+      flag('--workers <count>', 'threads for one upload or long query (default: by the cores)', wholeNumber(1, 256)),
+    )
     .addOption(bytes('--max-upload', 'one upload, after decompression', LIMITS.uploadBytes))
     .addOption(bytes('--max-query-body', 'any other body', LIMITS.queryBytes))
     .addOption(bytes('--max-value', 'one value', LIMITS.valueBytes))
