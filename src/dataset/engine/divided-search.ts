@@ -4,20 +4,20 @@ import type { SegmentView } from '../segments/segment.js';
 import { Division } from './division.js';
 import type { Read } from './read.js';
 import type { Origin, Reply, Task } from './requests.js';
-import type { Divider, Portion } from './segment-search.js';
+import type { Divider, Morsel } from './segment-search.js';
 
 export interface SearchWork {
   /** Serialised. */
   readonly origin: Uint8Array;
   readonly task: Task;
-  readonly portions: readonly Portion[];
+  readonly morsels: readonly Morsel[];
 }
 
 /** A search that ends within so many pauses is over before a thread could help. */
 const PAUSES_ALONE = 2;
 /** Handing over the columns of so many fields takes about as long as a step. */
 const FIELDS_PER_PAUSE = 32;
-const LEAST_PORTIONS = 8;
+const LEAST_MORSELS = 8;
 
 /** A large region takes long to clone, so that is done once for all segments and threads. */
 const serialised = new WeakMap<Origin, Uint8Array>();
@@ -39,12 +39,12 @@ export class DividedSearch implements Divider {
     return ++this.pauses >= alone && Division.isPossible(read, [this.segment]);
   }
 
-  *divide(portions: readonly Portion[]): Generator<Portion> {
-    if (portions.length < LEAST_PORTIONS) return yield* portions;
+  *divide(morsels: readonly Morsel[]): Generator<Morsel> {
+    if (morsels.length < LEAST_MORSELS) return yield* morsels;
     const origin = serialised.get(this.origin) ?? serialize(this.origin);
     serialised.set(this.origin, origin);
-    const work: SearchWork = { origin, task: this.task, portions };
-    this.division = new Division(this.read, [this.segment], portions.length, 'search', work);
-    for (let next = 0; this.division.claim(); next++) yield portions[next];
+    const work: SearchWork = { origin, task: this.task, morsels };
+    this.division = new Division(this.read, [this.segment], morsels.length, 'search', work);
+    for (let next = 0; this.division.claim(); next++) yield morsels[next];
   }
 }

@@ -1,5 +1,5 @@
 /**
- * Long work, divided among threads. It is cut into portions: the main thread takes them from the front and query threads
+ * Long work, divided among threads. It is cut into morsels: the main thread takes them from the front and query threads
  * from the back, until they meet. So the main thread never waits for a thread that is slow to start.
  */
 import { copiedBytes, packView, unpackView } from '../segments/portable.js';
@@ -9,7 +9,7 @@ import { Read } from './read.js';
 import type { QueryThreads, ThreadJob } from './threads.js';
 import type { Tuning } from './work.js';
 
-/** A job's cells: the portions that nobody has claimed, and how many have been taken from the back. */
+/** A job's cells: the morsels that nobody has claimed, and how many have been taken from the back. */
 const LEFT = 0;
 const TAKEN = 1;
 const CANCELLED = 2;
@@ -33,14 +33,14 @@ export class Division<Output> {
   constructor(
     private readonly read: Read,
     segments: readonly SegmentView[],
-    portions: number,
+    morsels: number,
     job: string,
     work: unknown,
   ) {
     const threads = read.threads as QueryThreads;
-    const seats = Math.min(threads.free, portions - 1);
+    const seats = Math.min(threads.free, morsels - 1);
     const cells = new Int32Array(new SharedArrayBuffer(4 * joined(seats)));
-    cells[LEFT] = portions;
+    cells[LEFT] = morsels;
     this.cells = cells;
     this.copied = seats * copiedBytes(segments);
     read.declare(this.copied);
@@ -48,7 +48,7 @@ export class Division<Output> {
       view: packView(read.view, segments),
       limits: read.limits,
       now: read.clock(),
-      portions,
+      morsels,
       cells,
       work,
     };
@@ -65,13 +65,13 @@ export class Division<Output> {
     return bytes;
   }
 
-  /** True if the next portion from the front is the main thread's. Throws if the threads hold more than there is room for. */
+  /** True if the next morsel from the front is the main thread's. Throws if the threads hold more than there is room for. */
   claim(): boolean {
     this.read.declare();
     return Atomics.sub(this.cells, LEFT, 1) > 0;
   }
 
-  /** Once `claim` has failed: what the threads that took part have made of the other portions. */
+  /** Once `claim` has failed: what the threads that took part have made of the other morsels. */
   *results(): Steps<Output[]> {
     const results: Output[] = [];
     for (const [seat, output] of this.outputs.entries()) {
@@ -100,12 +100,12 @@ export class Seat {
     this.read.now = job.now;
   }
 
-  /** The positions of the portions that it gets. Each is claimed as it is asked for. */
+  /** The positions of the morsels that it gets. Each is claimed as it is asked for. */
   *claims(): Generator<number> {
-    const { cells, seat, portions } = this.job;
+    const { cells, seat, morsels } = this.job;
     if (Atomics.load(cells, LEFT) <= 0) return;
     Atomics.store(cells, joined(seat), 1);
-    while (Atomics.sub(cells, LEFT, 1) > 0) yield portions - 1 - Atomics.add(cells, TAKEN, 1);
+    while (Atomics.sub(cells, LEFT, 1) > 0) yield morsels - 1 - Atomics.add(cells, TAKEN, 1);
   }
 
   /** Runs some steps, and gives up at the first pause after the main thread has ended the division. */

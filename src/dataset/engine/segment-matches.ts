@@ -10,7 +10,7 @@ import { runToEnd, type Steps } from '../steps.js';
 import type { View } from '../view.js';
 import type { Collector, Span } from './collector.js';
 import { BitsPredicate, bindCondition, codeIntervals, type Predicate, ShapePredicate } from './predicates.js';
-import { type Divider, type Portion, SegmentSearch } from './segment-search.js';
+import { type Divider, type Morsel, SegmentSearch } from './segment-search.js';
 import type { SavedVector, Vector } from './vector.js';
 import type { WorkMeter } from './work.js';
 
@@ -57,7 +57,7 @@ export class SegmentMatches {
   /** While it is set, a long search may leave some matches to other threads. */
   divider: Divider | undefined = undefined;
   /** On one of those threads: all that is to be searched. */
-  portions: Iterable<Portion> | undefined = undefined;
+  morsels: Iterable<Morsel> | undefined = undefined;
   private recording: Recording | undefined = undefined;
   /** The slots that meet the conditions and are in `any`. */
   private union: Uint32Array | undefined = undefined;
@@ -101,7 +101,7 @@ export class SegmentMatches {
   private *search(collector: Collector, extra: readonly Condition[]): Steps<void> {
     const search = this.searchFor(collector, yield* this.predicates(extra));
     if (!search) return;
-    yield* this.portions ? search.portions(this.portions) : search.nodes(WHOLE, this.divider);
+    yield* this.morsels ? search.morsels(this.morsels) : search.nodes(WHOLE, this.divider);
     for (const [field, slots] of search.missed) this.missWavelet(field, slots / SCANS_TO_EARN);
   }
 

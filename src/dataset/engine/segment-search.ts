@@ -32,18 +32,18 @@ interface Queue {
 }
 
 /** A part of a search that any thread can take: all under a node, or some runs of slots. */
-export type Portion = number | Runs;
+export type Morsel = number | Runs;
 
 /** Shares out the rest of a search that has proved long. */
 export interface Divider {
   /** Is asked at each pause. */
   isDue(): boolean;
   /** Returns those that fall to this thread. */
-  divide(portions: readonly Portion[]): Iterable<Portion>;
+  divide(morsels: readonly Morsel[]): Iterable<Morsel>;
 }
 
-/** A segment is cut into portions of about this share of it. */
-const PORTION_SHARE = 1 / 256;
+/** A segment is cut into morsels of about this share of it. */
+const MORSEL_SHARE = 1 / 256;
 
 export class SegmentSearch {
   /** The bits of all predicates. */
@@ -89,13 +89,13 @@ export class SegmentSearch {
 
   *runs(runs: Runs, divider?: Divider): Steps<void> {
     const rest = yield* this.enqueueRuns(runs, divider);
-    yield* divider && rest ? this.portions(divider.divide(this.portionsIn(rest))) : this.flushAll();
+    yield* divider && rest ? this.morsels(divider.divide(this.morselsIn(rest))) : this.flushAll();
   }
 
-  *portions(portions: Iterable<Portion>): Steps<void> {
-    for (const portion of portions) {
-      if (typeof portion !== 'number') yield* this.enqueueRuns(portion);
-      else for (const stack = [portion, this.unknown]; this.descend(stack); ) yield;
+  *morsels(morsels: Iterable<Morsel>): Steps<void> {
+    for (const morsel of morsels) {
+      if (typeof morsel !== 'number') yield* this.enqueueRuns(morsel);
+      else for (const stack = [morsel, this.unknown]; this.descend(stack); ) yield;
     }
     yield* this.flushAll();
   }
@@ -136,46 +136,46 @@ export class SegmentSearch {
     const stack: number[] = [];
     for (let i = roots.length - 1; i >= 0; i--) stack.push(roots[i], this.unknown);
     while (this.descend(stack)) {
-      if (divider?.isDue()) return yield* this.portions(divider.divide(this.portionsUnder(stack)));
+      if (divider?.isDue()) return yield* this.morsels(divider.divide(this.morselsUnder(stack)));
       yield;
     }
     yield* this.flushAll();
   }
 
-  private get portionSlots(): number {
-    return Math.max(this.capacity, PORTION_SHARE * this.view.segment.length);
+  private get morselSlots(): number {
+    return Math.max(this.capacity, MORSEL_SHARE * this.view.segment.length);
   }
 
-  private portionsUnder(stack: number[]): Portion[] {
-    const { tree, portionSlots } = this;
-    const portions: Portion[] = [];
+  private morselsUnder(stack: number[]): Morsel[] {
+    const { tree, morselSlots } = this;
+    const morsels: Morsel[] = [];
     while (stack.length > 0) {
       const unjudged = stack.pop() as number;
       const node = stack.pop() as number;
       const [start, end] = [tree.startOf(node), tree.endOf(node)];
-      if (end - start <= portionSlots || node >= tree.blocks) portions.push(node);
+      if (end - start <= morselSlots || node >= tree.blocks) morsels.push(node);
       else {
         const pending = this.judge(node, start, end, unjudged);
         if (pending !== NO_MATCH) stack.push(2 * node + 1, pending, 2 * node, pending);
       }
     }
-    return portions;
+    return morsels;
   }
 
-  private portionsIn(runs: Runs): Portion[] {
-    const portions: number[][] = [];
+  private morselsIn(runs: Runs): Morsel[] {
+    const morsels: number[][] = [];
     for (let i = 0, room = 0; i < runs.length; i += 2) {
       for (let start = runs[i], end = 0; start < runs[i + 1]; start = end) {
         if (room <= 0) {
-          portions.push([]);
-          room = Math.ceil(this.portionSlots);
+          morsels.push([]);
+          room = Math.ceil(this.morselSlots);
         }
         end = Math.min(start + room, runs[i + 1]);
-        portions[portions.length - 1].push(start, end);
+        morsels[morsels.length - 1].push(start, end);
         room -= end - start;
       }
     }
-    return portions;
+    return morsels;
   }
 
   /** Works the stack off, in the order of the slots. True if it stopped for a pause. */

@@ -13,8 +13,8 @@ export interface ThreadJob<Work> {
   readonly view: PortableView;
   readonly limits: Limits;
   readonly now: number;
-  readonly portions: number;
-  /** In shared memory: how the threads of a `Division` share its portions out. */
+  readonly morsels: number;
+  /** In shared memory: how the threads of a `Division` share its morsels out. */
   readonly cells: Int32Array;
   readonly seat: number;
   readonly work: Work;

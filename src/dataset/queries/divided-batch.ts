@@ -6,15 +6,15 @@ import type { Answer, Query } from '../query.js';
 import type { Steps } from '../steps.js';
 
 export interface BatchWork {
-  /** The position of the first portion's first query, and how many queries a portion has. */
+  /** The position of the first morsel's first query, and how many queries a morsel has. */
   readonly start: number;
   readonly size: number;
   /** The queries of each, serialised, so that a thread reads only those that it claims. */
-  readonly portions: readonly Uint8Array[];
+  readonly morsels: readonly Uint8Array[];
   readonly lasts: Int32Array;
 }
 
-/** By portion, serialised `Answered`s. They stop short of a query that failed, which the main thread then asks itself. */
+/** By morsel, serialised `Answered`s. They stop short of a query that failed, which the main thread then asks itself. */
 export type BatchOutput = Map<number, Uint8Array>;
 
 export interface Answered {
@@ -28,7 +28,7 @@ const LEAST_QUERIES = 32;
 const PAUSES = { alone: 4, left: 16 };
 /** With more queries than this to a step, sending one takes about as long as answering it. */
 const MOST_PER_PAUSE = 64;
-const PORTION_PAUSES = 2;
+const MORSEL_PAUSES = 2;
 const MESSAGE_COST = 2000;
 
 export class DividedBatch {
@@ -38,7 +38,7 @@ export class DividedBatch {
   private size = 0;
   /** Once the main thread has met the others. */
   private outputs: BatchOutput[] | undefined = undefined;
-  private portion: readonly Answered[] = [];
+  private morsel: readonly Answered[] = [];
 
   constructor(
     private readonly read: Read,
@@ -68,13 +68,13 @@ export class DividedBatch {
       if (!this.outputs && !division.claim()) this.outputs = yield* division.results();
       const position = (at - start) / size;
       const bytes = this.outputs?.find((output) => output.has(position))?.get(position);
-      this.portion = bytes ? deserialize(bytes) : [];
+      this.morsel = bytes ? deserialize(bytes) : [];
     }
-    if (offset >= this.portion.length) return undefined;
-    read.holdAnswer(this.portion[offset].bytes);
+    if (offset >= this.morsel.length) return undefined;
+    read.holdAnswer(this.morsel[offset].bytes);
     read.meter.charge(MESSAGE_COST);
     if (read.meter.due()) yield;
-    return this.portion[offset].answer;
+    return this.morsel[offset].answer;
   }
 
   end(): void {
@@ -83,17 +83,17 @@ export class DividedBatch {
 
   private *divide(start: number): Steps<Division<BatchOutput>> {
     const { read, queries, lasts } = this;
-    const size = Math.ceil((PORTION_PAUSES * start) / (read.meter.pauses - this.pausesBefore));
-    const portions: Uint8Array[] = [];
+    const size = Math.ceil((MORSEL_PAUSES * start) / (read.meter.pauses - this.pausesBefore));
+    const morsels: Uint8Array[] = [];
     for (let from = start; from < queries.length; from += size) {
-      portions.push(serialize(queries.slice(from, from + size)));
+      morsels.push(serialize(queries.slice(from, from + size)));
       read.meter.charge(MESSAGE_COST * (size + 4));
       if (read.meter.due()) yield;
     }
-    const work: BatchWork = { start, size, portions, lasts };
+    const work: BatchWork = { start, size, morsels, lasts };
     this.start = start;
     this.size = size;
-    this.division = new Division(read, read.view.segments, portions.length, 'batch', work);
+    this.division = new Division(read, read.view.segments, morsels.length, 'batch', work);
     return this.division;
   }
 }

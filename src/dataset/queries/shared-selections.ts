@@ -35,7 +35,7 @@ export class SharedSelections {
 
   constructor(readonly lasts: Int32Array) {}
 
-  /** For a thread, which takes portions backwards and so keeps searches whose last use is behind it. */
+  /** For a thread, which takes morsels backwards and so keeps searches whose last use is behind it. */
   forgetIfFull(): void {
     if (this.kept.size >= MAX_KEPT) this.kept.clear();
   }

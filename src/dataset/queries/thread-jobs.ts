@@ -1,11 +1,11 @@
-/** What a query thread does with its portions. The names are those of /metrics. */
+/** What a query thread does with its morsels. The names are those of /metrics. */
 import { deserialize, serialize } from 'node:v8';
 import { Problem } from '../../problem.js';
 import type { SearchWork } from '../engine/divided-search.js';
 import { Seat } from '../engine/division.js';
 import { packed } from '../engine/matches.js';
 import type { Reply } from '../engine/requests.js';
-import type { Portion } from '../engine/segment-search.js';
+import type { Morsel } from '../engine/segment-search.js';
 import type { ThreadJob } from '../engine/threads.js';
 import type { Tuning } from '../engine/work.js';
 import { type Answer, MAX_ANSWER_BYTES, type Query } from '../query.js';
@@ -16,24 +16,24 @@ import { reducerFor } from './reducers.js';
 import { matchesFor } from './responder.js';
 import { SharedSelections } from './shared-selections.js';
 
-function* search({ origin, task, portions }: SearchWork, seat: Seat): Steps<Reply> {
+function* search({ origin, task, morsels }: SearchWork, seat: Seat): Steps<Reply> {
   const { read } = seat;
   const [matches] = matchesFor(deserialize(origin), read.view.schema, read).segments;
   const reducer = reducerFor(task, read);
-  matches.portions = (function* (): Generator<Portion> {
-    for (const position of seat.claims()) yield portions[position];
+  matches.morsels = (function* (): Generator<Morsel> {
+    for (const position of seat.claims()) yield morsels[position];
   })();
   const result = yield* packed(reducer, yield* reducer.search(matches, reducer.empty));
   read.meter.use('threads');
   return { result, effort: read.meter.effort };
 }
 
-function* batch({ start, size, portions, lasts }: BatchWork, seat: Seat): Steps<BatchOutput> {
+function* batch({ start, size, morsels, lasts }: BatchWork, seat: Seat): Steps<BatchOutput> {
   const { read } = seat;
   const selections = new SharedSelections(lasts);
   const output: BatchOutput = new Map();
   for (const position of seat.claims()) {
-    const queries: Query[] = deserialize(portions[position]);
+    const queries: Query[] = deserialize(morsels[position]);
     const answered: Answered[] = [];
     selections.forgetIfFull();
     try {

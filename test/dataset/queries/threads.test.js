@@ -181,7 +181,7 @@ t.test('a peer can send what it has divided', async (t) => {
   t.strictSame(bare(answer), bare(runToEnd(answerQuery(readOf(view), query))));
 });
 
-/** Runs a batch as a dataset does, up to where it waits for a thread that has stopped in the middle of a portion. */
+/** Runs a batch as a dataset does, up to where it waits for a thread that has stopped in the middle of a morsel. */
 function waitForThread(caller, limits) {
   const threads = new Threads(1, () => 1);
   const read = threads.read(view, caller, limits);
@@ -208,7 +208,7 @@ t.test('a read that waits for a thread', async (t) => {
   await t.rejects(greedy.answers, /no room/);
 });
 
-t.test('a thread goes on sharing searches, though it takes portions backwards', async (t) => {
+t.test('a thread goes on sharing searches, though it takes morsels backwards', async (t) => {
   const queries = Array.from({ length: 700 }, (_, at) => ({
     ...counts[0],
     box: { w: [-100 - Math.floor(at / 7), 80] },
