@@ -36,9 +36,7 @@ export class WholeWatching implements Watchable {
 
   watch(query: WatchQuery, sink: WatchSink, from: Progress | 'lost' | undefined): Watch {
     const { entry, own, remote } = this;
-    // The shares still have the changes that a client missed, if it was watching through any process.
-    const start = typeof from === 'object' ? Math.min(from.version, own.version) : own.version;
-    if (!this.gatherer || this.gatherer.failure) this.gatherer = new Gatherer(entry, own, remote, start);
+    if (!this.gatherer || this.gatherer.failure) this.gatherer = new Gatherer(entry, own, remote);
     const { gatherer } = this;
     let watch: Watch | undefined;
     let isClosed = false;
@@ -64,6 +62,8 @@ class Gatherer implements Watched {
   readonly feed: Feed;
   readonly host: Watched['host'];
   schema: Schema;
+  /** It begins with all that the shares have kept, for clients that were watching through another process. */
+  version = 0;
   /** Why it has ended. */
   failure: unknown;
   private watchedAt = performance.now();
@@ -74,7 +74,6 @@ class Gatherer implements Watched {
     private readonly entry: ShareEntry,
     private readonly own: Dataset,
     private readonly remote: RemotePeers,
-    public version: number,
   ) {
     this.host = entry.host;
     this.schema = own.schema;
