@@ -19,6 +19,16 @@ export interface TextColumn {
   readonly type: 'string' | 'json';
   readonly offsets: Uint32Array;
   readonly bytes: Uint8Array;
+  /** From a file that has a dictionary. They spare a build the search for repeats, and are not stored. */
+  readonly codes?: TextCodes;
+}
+
+/** Points with one id have one text, though two ids may have the same. */
+export interface TextCodes {
+  /** By point: from 1, or 0 if it has no text. */
+  readonly ids: Uint32Array;
+  /** For each id, the first point that has it. */
+  readonly firsts: Uint32Array;
 }
 
 /** A field that has had no value yet, and so has no type. */

@@ -46,6 +46,8 @@ t.test('a flood of writes is indexed in larger pieces, and merged once it ends',
   const driver = new Driver();
   for (let count = 0; count < 100_000; count += 1000) {
     await driver.upsert(diagonal(1000, count));
+    // However slow the machine, all of it counts as one period.
+    driver.dataset.maintenance.pace.endPeriod = () => {};
     await turns(2);
   }
   await driver.dataset.settled();

@@ -2,6 +2,7 @@
 import { identity, resized } from '../../index/arrays.js';
 import { sortValues } from '../../index/sort.js';
 import { runToEnd } from '../steps.js';
+import type { TextCodes } from '../table.js';
 import { type Encoded, narrowCodes } from './encoding.js';
 import { hashBytes } from './hash.js';
 import { seldomRepeat } from './repeats.js';
@@ -13,14 +14,11 @@ const KEY_BYTES = 6;
 /** Up to this many texts are sorted by comparing them whole. */
 const FEW = 12;
 
-/** Each text's id, from 1, or 0 if it is empty; and for each id the first text that has it. */
-interface TextIds {
-  readonly ids: Uint32Array;
-  readonly firsts: Uint32Array;
-}
-
-/** The dictionary keeps the input's bytes where it needs most of them. Without `ordered`, it is left unsorted. */
-export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
+/**
+ * The dictionary keeps the input's bytes where it needs most of them. Without `ordered`, it is left unsorted. With `picks`,
+ * each point has the text at that position less one, or none for 0, and every text is some point's.
+ */
+export function encodeTexts(texts: Texts, ordered: boolean, picks?: Uint32Array): Encoded {
   // Hashing reads all of every text, and sorting only as much as tells them apart.
   const skipsHashing =
     ordered && seldomRepeat(texts.starts.length, (some) => findDistinct(pick(texts, some)).firsts.length);
@@ -37,18 +35,20 @@ export function encodeTexts(texts: Texts, ordered: boolean): Encoded {
     ranks[id + 1] = missing - 1;
   }
   ranks[0] = missing;
-  const codes = narrowCodes(missing, ids.length);
-  for (let i = 0; i < ids.length; i++) codes[i] = ranks[ids[i]];
+  const codes = narrowCodes(missing, (picks ?? ids).length);
+  if (picks) for (let i = 0; i < picks.length; i++) codes[i] = picks[i] === 0 ? missing : ranks[ids[picks[i] - 1]];
+  else for (let i = 0; i < ids.length; i++) codes[i] = ranks[ids[i]];
 
   const entries = pick(texts, order.subarray(0, missing));
   // Packing saves the bytes of repeats and four an entry, but holds a second copy for a while.
   const packs = runToEnd(totalLength(entries)) + 4 * missing < 0.9 * (texts.bytes.buffer.byteLength + 8 * missing);
-  const dictionary = packs || ids.length >= SHARED_POINTS ? textsOf(runToEnd(packTexts(entries, ids.length))) : entries;
+  const dictionary =
+    packs || codes.length >= SHARED_POINTS ? textsOf(runToEnd(packTexts(entries, codes.length))) : entries;
   return { codes, encoding: { kind: 'texts', dictionary, missing } };
 }
 
 /** Gives equal texts different ids. */
-function numberAll({ starts, ends }: Texts): TextIds {
+function numberAll({ starts, ends }: Texts): TextCodes {
   const ids = new Uint32Array(starts.length);
   const firsts = new Uint32Array(starts.length);
   let size = 0;
@@ -69,7 +69,7 @@ function pick({ starts, ends, bytes }: Texts, positions: Uint32Array): Texts {
   return picked;
 }
 
-function findDistinct(texts: Texts): TextIds {
+function findDistinct(texts: Texts): TextCodes {
   const { starts, ends, bytes } = texts;
   const ids = new Uint32Array(starts.length);
   let firsts = new Uint32Array(16);

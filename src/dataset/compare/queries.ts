@@ -6,7 +6,7 @@ import { present } from '../figures/figures.js';
 import { compareValues } from '../ordering/sort-keys.js';
 import { scopeFor } from '../queries/answer.js';
 import { answerBatch } from '../queries/batch.js';
-import { planQuery } from '../queries/table.js';
+import { planQuery } from '../queries/registry.js';
 import type { FieldBox, Query, Range } from '../query.js';
 import type { Schema } from '../schema.js';
 import type { Segment } from '../segments/segment.js';

@@ -7,7 +7,7 @@ import type { Doubt } from '../selection/bounds.js';
 import { readSelection, type Scope, scopeOf } from '../selection/criteria.js';
 import { giveUp, type Steps } from '../steps.js';
 import { EXISTS } from './count.js';
-import { planQuery } from './table.js';
+import { planQuery } from './registry.js';
 
 /** A selection as it has been read and searched. */
 export interface Selected {

@@ -1,4 +1,4 @@
-/** The form that every query is written in. table.ts lists them all. */
+/** The form that every query is written in. registry.ts lists them all. */
 import type { Matches } from '../engine/matches.js';
 import type { Op, QueryAnswers, QueryOf } from '../query.js';
 import type { Scope } from '../selection/criteria.js';

@@ -18,6 +18,8 @@ import { inPieces, runToEnd, STEP_VALUES, type Steps } from '../steps.js';
 /** The arrays of every input are given away. */
 export interface EncodeInput {
   readonly values: Float64Array | Texts;
+  /** If the texts are a file's dictionary: as `encodeTexts` takes them. */
+  readonly picks?: Uint32Array;
   /** False for json, which has no order. */
   readonly ordered: boolean;
   /** True for keys and sequence numbers, which points are looked up by. */
@@ -29,8 +31,9 @@ export interface EncodeOutput extends Encoded {
   readonly sorted: Uint32Array | undefined;
 }
 
-export function encode({ values, ordered, sorted }: EncodeInput): EncodeOutput {
-  const { codes, encoding } = values instanceof Float64Array ? encodeNumbers(values) : encodeTexts(values, ordered);
+export function encode({ values, picks, ordered, sorted }: EncodeInput): EncodeOutput {
+  const { codes, encoding } =
+    values instanceof Float64Array ? encodeNumbers(values) : encodeTexts(values, ordered, picks);
   let point = 1;
   while (sorted && point < codes.length && codes[point - 1] < codes[point]) point++;
   return {

@@ -24,7 +24,7 @@ import {
   permuted,
 } from './build-jobs.js';
 import { EncodedSegment } from './encoded-segment.js';
-import { countsFrom, gatherNumbers, gatherTexts, type PointList } from './gather.js';
+import { countsFrom, gatherCoded, gatherNumbers, gatherTexts, type PointList } from './gather.js';
 import { SEQUENCE, type SegmentIndex } from './segment.js';
 
 /** A job this small is over sooner than a message to a worker, and within one slice. */
@@ -116,15 +116,12 @@ class SegmentBuild {
       this.counters.set(field, { kind: 'linear', base, step: 1, scale: 1, missing: this.points.length });
       return;
     }
-    const values = await this.sliced<Texts | Float64Array>(
-      (this.isText(field) ? gatherTexts : gatherNumbers)(this.points, field),
-    );
-    const bytes = values instanceof Float64Array ? 0 : await this.sliced(totalLength(values));
-    const input: EncodeInput = {
-      values,
-      ordered: this.request.schema.fields[field]?.type !== 'json',
-      sorted,
-    };
+    const coded = this.isText(field) ? await this.sliced(gatherCoded(this.points, field)) : undefined;
+    const gather = this.isText(field) ? gatherTexts : gatherNumbers;
+    const values = coded?.entries ?? (await this.sliced<Texts | Float64Array>(gather(this.points, field)));
+    const bytes = coded?.bytes ?? (values instanceof Float64Array ? 0 : await this.sliced(totalLength(values)));
+    const ordered = this.request.schema.fields[field]?.type !== 'json';
+    const input: EncodeInput = { values, picks: coded?.picks, ordered, sorted };
     this.textBytes += bytes;
     this.encoded.set(field, await this.job('encode', encode, input, bytes));
   }

@@ -1,4 +1,5 @@
 /** Copies points out of segments: into a table for an answer, an export or a snapshot, or as the input of a build. */
+import { copyCodes } from '../columns/encoding.js';
 import { type PackedTexts, packFrom, packTexts, STEP_BYTES, type Texts, totalLength } from '../columns/texts.js';
 import type { Field } from '../schema.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
@@ -102,6 +103,24 @@ export function* gatherTexts({ slices, length, order }: PointList, field: number
   if (!order) return { starts, ends, bytes };
   const inOrder = (array: Uint32Array): Uint32Array => reordered(array, order, new Uint32Array(length));
   return { starts: inOrder(starts), ends: inOrder(ends), bytes };
+}
+
+/** If the points are all of an upload, and a field came with a dictionary: its entries, each point's, and their bytes in all. */
+export function* gatherCoded(
+  { slices, length, order }: PointList,
+  field: number,
+): Steps<{ entries: Texts; picks: Uint32Array; bytes: number } | undefined> {
+  if (slices.length !== 1 || order) return undefined;
+  const [{ segment, slots }] = slices;
+  const codes = length === segment.length ? segment.textCodes?.(field) : undefined;
+  if (!codes) return undefined;
+  const picks = new Uint32Array(length);
+  yield* inPieces(length, 4 * STEP_VALUES, (from, to) => copyCodes(codes.ids, slots, from, to, picks));
+  const entries = yield* gatherTexts(
+    { slices: [{ segment, slots: codes.firsts }], length: codes.firsts.length },
+    field,
+  );
+  return { entries, picks, bytes: segment.textBytes(field) };
 }
 
 export function* gatherColumn(

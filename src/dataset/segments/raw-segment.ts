@@ -9,7 +9,7 @@ import { encodeTexts } from '../columns/encode-texts.js';
 import { type Texts, textsOf } from '../columns/texts.js';
 import { type CodedColumn, withZones, ZoneTree } from '../columns/zone-map.js';
 import { runToEnd } from '../steps.js';
-import { type Column, isMissing, type NumericColumn, type TextColumn } from '../table.js';
+import { type Column, isMissing, type NumericColumn, type TextCodes, type TextColumn } from '../table.js';
 import { type KeyColumn, KeyTable } from './key-table.js';
 import { SEQUENCE, type Segment, type SegmentBytes } from './segment.js';
 
@@ -87,6 +87,10 @@ export class RawSegment implements Segment {
   textBytes(field: number): number {
     const plain = this.plain(field);
     return plain && 'offsets' in plain ? plain.offsets[this.length] : 0;
+  }
+
+  textCodes(field: number): TextCodes | undefined {
+    return (this.plain(field) as TextColumn | undefined)?.codes;
   }
 
   hasValue(field: number, slot: number): boolean {

@@ -6,6 +6,7 @@ import type { StructureIndex } from '../../index/structure-index.js';
 import type { Texts } from '../columns/texts.js';
 import type { CodedColumn, ZoneTree } from '../columns/zone-map.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
+import type { TextCodes } from '../table.js';
 import type { Deletions } from './deletions.js';
 import type { KeyColumn } from './key-table.js';
 import type { SecondaryIndexes } from './secondary-indexes.js';
@@ -42,6 +43,8 @@ export interface Segment {
   column(field: number): CodedColumn | undefined;
   /** The bytes of text that it holds for a field. */
   textBytes(field: number): number;
+  /** Those that a file gave a field, if it did. */
+  textCodes?(field: number): TextCodes | undefined;
   hasValue(field: number, slot: number): boolean;
   /** The sequence number of the point at a slot. */
   sequenceAt(slot: number): number;
