@@ -1,7 +1,8 @@
 // What query threads add: the same long requests to a server with `--workers 1` and to a default one, in turns.
+// Two cores are seldom worth twice one, so the most that threads could give is measured too: two one-thread servers at once.
 import assert from 'node:assert/strict';
 import { seeded } from '../lib/data.js';
-import { median, orderOf, quantile } from '../lib/timing.js';
+import { median, mediansOf, orderOf, quantile } from '../lib/timing.js';
 import { converse, overHttp, post, timeRequests } from '../service/rates.js';
 import { DATASET } from '../service/service.js';
 import { flights } from './datasets.js';
@@ -10,7 +11,7 @@ import { FILTERS, plainBox } from './kinds.js';
 const ROUNDS = 7;
 const WARM_UP_ROUNDS = 2;
 const BESIDE_MILLIS = 3000;
-const [ONE, DEFAULT] = ['one thread', 'default'];
+const [ONE, DEFAULT, APART] = ['one thread', 'default', 'two servers'];
 
 const random = seeded(5);
 
@@ -39,19 +40,21 @@ const LONG = {
   'a batch of 10,000 counts of a box alone': [1, batchOf(plainBox)],
 };
 
+/** `services` has a list for each side. Each of a list gets all the requests, at the same time. */
 async function race(services, count, nextRequest) {
-  const times = { [ONE]: [], [DEFAULT]: [] };
-  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+  const rounds = [];
+  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     const requests = Array.from({ length: count }, nextRequest);
-    const given = {};
-    for (const side of orderOf([ONE, DEFAULT], round + WARM_UP_ROUNDS)) {
-      const { millis, answers } = await timeRequests(services[side].url, requests);
-      given[side] = answers;
-      if (round >= 0) times[side].push(millis / count);
+    const [times, given] = [{}, {}];
+    for (const side of orderOf(Object.keys(services), round)) {
+      const runs = await Promise.all(services[side].map(({ url }) => timeRequests(url, requests)));
+      given[side] = runs[0].answers;
+      times[side] = Math.max(...runs.map(({ millis }) => millis)) / (count * runs.length);
     }
     assert.deepEqual(given[DEFAULT], given[ONE]);
+    rounds.push(Object.fromEntries(Object.keys(services).map((side) => [side, times[side]])));
   }
-  return { [ONE]: median(times[ONE]), [DEFAULT]: median(times[DEFAULT]) };
+  return mediansOf(rounds.slice(WARM_UP_ROUNDS));
 }
 
 /** The milliseconds of small counts, while another client sends one long request after another. */
@@ -70,8 +73,10 @@ async function countsBeside({ url }, longRequest) {
 }
 
 export async function oneThreadAndAll(results, stage) {
-  const services = { [ONE]: await stage.orthant('--workers', '1'), [DEFAULT]: await stage.orthant() };
-  for (const service of Object.values(services)) {
+  const [one, other] = [await stage.orthant('--workers', '1'), await stage.orthant('--workers', '1')];
+  const usual = await stage.orthant();
+  const services = { [ONE]: [one], [DEFAULT]: [usual], [APART]: [one, other] };
+  for (const service of [one, other, usual]) {
     await service.call('PUT', `${DATASET}/points?dimensions=${flights.dimensions}`, { file: flights.file() });
     await service.idle();
   }
@@ -79,7 +84,7 @@ export async function oneThreadAndAll(results, stage) {
     results.addRatio(name, await race(services, count, nextRequest), [ONE, DEFAULT], 'ms');
   }
   for (const name of ['mean delay by route, filtered', 'a batch of 10,000 filtered counts']) {
-    const values = await countsBeside(services[DEFAULT], LONG[name][1]());
+    const values = await countsBeside(usual, LONG[name][1]());
     results.add(`a small count, beside ${name}`, { values, unit: 'ms' });
   }
 }
