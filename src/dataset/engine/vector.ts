@@ -12,6 +12,8 @@ import { Values } from './values.js';
 const FETCH_BYTES = 64;
 /** Up to this many words are sooner copied one by one. */
 const BULK_WORDS = 48;
+/** A copy of fewer bytes does not repay the call out of JavaScript. */
+const FILL_BYTES = 2048;
 
 /** A start and an end for each run of slots. In a vector, each run takes the whole words of 32 slots that it touches. */
 export type Runs = readonly number[];
@@ -38,6 +40,8 @@ export class Vector {
   readonly values: Values;
   private readonly kernels: Kernels;
   private readonly memory: KernelMemory;
+  /** The kernels' codes. */
+  private readonly bytes: Buffer;
   /** Undefined once the slots are listed. */
   private runs: Runs | undefined = undefined;
   /** The words of the mask; 0 for a list that has no gaps. */
@@ -49,6 +53,7 @@ export class Vector {
     this.simd = simd;
     this.kernels = kernels;
     this.memory = memory;
+    this.bytes = Buffer.from(memory.codes[8].buffer, memory.codes[8].byteOffset, memory.codes[8].byteLength);
   }
 
   setRuns(runs: Runs): void {
@@ -236,18 +241,29 @@ export class Vector {
   /** Puts a code in the kernels' memory for each bit of the mask. */
   private load(codes: Codes): void {
     const { runs, count } = this;
-    const into = this.memory.codes[codes.BYTES_PER_ELEMENT];
     if (runs && count * FETCH_BYTES > 32 * this.words * codes.BYTES_PER_ELEMENT) {
       for (let i = 0, at = 0; i < runs.length; i += 2) {
-        // From the start of the word: a copy out of shared memory is ten times slower unless its ends are aligned alike.
-        into.set(codes.subarray(runs[i] & ~31, runs[i + 1]), at);
+        this.copyIn(codes, runs[i] & ~31, runs[i + 1], at);
         at += 32 * wordsOf(runs[i], runs[i + 1]);
       }
       return;
     }
-    copyCodes(codes, this.slots(), 0, count, into);
+    copyCodes(codes, this.slots(), 0, count, this.memory.codes[codes.BYTES_PER_ELEMENT]);
     this.words = wordsOf(0, count);
     this.memory.mask.fill(-1, 0, this.words);
     if (count > 0) this.memory.mask[this.words - 1] = -1 >>> -count;
+  }
+
+  /** Out of shared memory, `set` goes a word at a time, or a byte unless both ends are aligned alike. `fill` is a memcpy. */
+  private copyIn(codes: Codes, start: number, end: number, at: number): void {
+    const width = codes.BYTES_PER_ELEMENT;
+    const length = (end - start) * width;
+    if (length < FILL_BYTES) this.memory.codes[width].set(codes.subarray(start, end), at);
+    else
+      this.bytes.fill(
+        new Uint8Array(codes.buffer, codes.byteOffset + start * width, length),
+        at * width,
+        at * width + length,
+      );
   }
 }
