@@ -19,7 +19,7 @@ export const STEP_VALUES = 16_384;
 export type Lane = 'query' | 'event' | 'other';
 
 /** A write takes several passes of the loop, and may meet a query's slice in each. */
-export const SLICE_MILLIS: Record<Lane, number> = { query: 1, event: 3, other: 3 };
+export const SLICE_MILLIS: Record<Lane, number> = { query: 0.5, event: 3, other: 3 };
 /** The most slices that events get before other work has one. */
 const EVENT_SLICES = 8;
 /** Work that waits for a thread or a peer still gets a turn this often, at which it may be given up. */
@@ -52,13 +52,12 @@ export function turn(lane: Lane = 'other'): Promise<void> {
   });
 }
 
-/** Work that ends in its first step never looks at the clock. */
-export function runSlice<T>(steps: Steps<T>, lane: Lane): IteratorResult<Pause, T> {
+/** Without a `start`, the slice is timed from its second step, so that work which ends in one never looks at the clock. */
+export function runSlice<T>(steps: Steps<T>, lane: Lane, start?: number): IteratorResult<Pause, T> {
   let step = steps.next();
   if (step.done || step.value) return step;
-  const end = performance.now() + SLICE_MILLIS[lane];
-  do step = steps.next();
-  while (!step.done && !step.value && performance.now() < end);
+  const end = (start ?? performance.now()) + SLICE_MILLIS[lane];
+  while (!step.done && !step.value && performance.now() < end) step = steps.next();
   return step;
 }
 
@@ -88,7 +87,7 @@ export async function runInTurns<T>(steps: Steps<T>, lane: Lane, check?: () => v
     } catch (error) {
       giveUp(steps, error);
     }
-    const step = runSlice(steps, lane);
+    const step = runSlice(steps, lane, performance.now());
     if (step.done) return step.value;
     if (step.value) await waitOut(step.value);
   }
