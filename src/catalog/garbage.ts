@@ -4,6 +4,7 @@
  */
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { BroadcastChannel } from 'node:worker_threads';
 
 /** Smaller pieces are young garbage, which V8 frees by itself. */
 const LARGE_BYTES = 2 ** 20;
@@ -20,6 +21,7 @@ const YOUNG_BYTES = 4 * 2 ** 20;
 type GcFunction = (options?: { type: 'minor' }) => void;
 
 let exposed: GcFunction | undefined;
+let channel: BroadcastChannel | undefined;
 let garbage = 0;
 let burst = { bytes: 0, end: 0 };
 let youngGarbage = 0;
@@ -61,6 +63,20 @@ export function collectGarbage(): void {
   endChurn?.();
   endChurn = undefined;
   collector()();
+  collections().postMessage(undefined);
+}
+
+function collections(): BroadcastChannel {
+  channel ??= new BroadcastChannel('orthant collections').unref();
+  return channel;
+}
+
+/**
+ * Shared memory is freed only once every thread that has read it has collected. This one then does so whenever another
+ * does, and no more often: a collection costs it compiled code.
+ */
+export function collectWithOthers(): void {
+  collections().onmessage = (): void => collector()();
 }
 
 /**

@@ -6,7 +6,10 @@ import { buffersIn, type JobMessage, type ResultMessage, toFailure } from './mes
 /** A job this long has left scratch arrays worth collecting before the budget lends their memory again. */
 const LONG_JOB_MILLIS = 100;
 
-export function serveJobs(jobs: Readonly<Record<string, (input: never) => unknown>>): void {
+export function serveJobs(
+  jobs: Readonly<Record<string, (input: never) => unknown>>,
+  { leavesArrays } = { leavesArrays: true },
+): void {
   const port = parentPort;
   if (!port) throw new Error('Jobs are served on a worker thread');
 
@@ -22,7 +25,7 @@ export function serveJobs(jobs: Readonly<Record<string, (input: never) => unknow
   port.on('message', (message: JobMessage) => {
     const start = performance.now();
     void run(message).then(() => {
-      if (performance.now() - start > LONG_JOB_MILLIS) setImmediate(collectGarbage);
+      if (leavesArrays && performance.now() - start > LONG_JOB_MILLIS) setImmediate(collectGarbage);
     });
   });
 }
