@@ -32,9 +32,15 @@ const LONG = {
       });
     },
   ],
-  'mean delay by airport, of everything': [
-    20,
-    () => post(`${DATASET}/group`, { by: ['origin'], fields: ['delay'], ops: ['mean'] }),
+  'mean delay by month and airport': [
+    3,
+    () =>
+      post(`${DATASET}/group`, {
+        by: [{ field: 'date', interval: 'month' }, 'origin'],
+        fields: ['delay'],
+        ops: ['mean'],
+        limit: 5,
+      }),
   ],
   'a batch of 10,000 filtered counts': [1, batchOf(FILTERS['a box and a category'])],
   'a batch of 10,000 counts of a box alone': [1, batchOf(plainBox)],

@@ -24,6 +24,8 @@ import { RangeRelay } from './workers/range-relay.js';
 
 const SNAPSHOT_BYTES = 4 * 2 ** 20;
 const WORKER_IDLE_MILLIS = 5000;
+/** A query thread keeps no arrays, and is of use only once it has compiled its code. */
+const SEARCHER_IDLE_MILLIS = 60_000;
 /** The workers' heaps are outside the budget, so a small container on a large machine must not start one for each core. */
 const BUDGET_PER_CORE = 256 * 2 ** 20;
 const UPLOADS_PER_THREAD = 64;
@@ -54,12 +56,17 @@ export class DatasetCatalog implements Catalog {
     const affordable = Math.max(2, Math.floor(options.maxMemory / BUDGET_PER_CORE));
     const cores = Math.min(availableParallelism(), 8, affordable);
     const threads = options.workers ?? cores;
-    const pool = (script: string, threads: number, jobsPerThread: number): WorkerPool =>
+    const pool = (
+      script: string,
+      threads: number,
+      jobsPerThread: number,
+      idleMillis = WORKER_IDLE_MILLIS,
+    ): WorkerPool =>
       new WorkerPool({
         script: new URL(script, import.meta.url),
         threads,
         jobsPerThread,
-        idleMillis: WORKER_IDLE_MILLIS,
+        idleMillis,
       });
     // One builder more than there are cores, so that small merges do not wait for long builds.
     const builders = pool('./workers/build-worker.js', options.workers ?? cores + 1, 1);
@@ -70,7 +77,7 @@ export class DatasetCatalog implements Catalog {
       logger,
       budget,
       builders,
-      searchers: pool('./workers/query-worker.js', threads - 1, 1),
+      searchers: pool('./workers/query-worker.js', threads - 1, 1, SEARCHER_IDLE_MILLIS),
       threads,
       snapshotBytes,
       taken: new Set(),

@@ -57,6 +57,7 @@ export function tableBytes(table: Table): number {
   for (const column of table.columns) {
     if ('values' in column) bytes += column.values.byteLength;
     else if ('bytes' in column) bytes += column.offsets.byteLength + column.bytes.byteLength;
+    if ('codes' in column && column.codes) bytes += column.codes.ids.byteLength + column.codes.firsts.byteLength;
   }
   return bytes;
 }

@@ -219,7 +219,10 @@ t.test('small writes that share an entry, and rivals, leave what the log says', 
       () => send(share, 'PATCH', `d/points/${key}`, { x: call }),
     ][call % 3]();
     assert.ok(status === 200 || body.code === 'point-not-found', JSON.stringify(body));
-    if (status === 200 && call % 3 === 2) assert.deepEqual(body, { _id: key, x: call, y: body.y ?? 'kept' });
+    if (status === 200 && call % 3 === 2) {
+      assert.deepEqual({ _id: body._id, x: body.x }, { _id: key, x: call });
+      assert.ok(Number.isInteger(body.y) && body.y >= 0 && body.y < 8, 'the stored y is kept');
+    }
     count += (body.inserted ?? 0) - (body.deleted ?? 0);
   });
   await writing.more(100);

@@ -15,7 +15,7 @@ const pick = (list) => list[below(list.length)];
 const rows = (length, row) => Array.from({ length }, (_, i) => row(i));
 const sent = (value) => structuredClone(value, { transfer: buffersIn(value) });
 
-/** Holds a reading in ranges against a plain one. Returns that, and how many ranges the other threads read. */
+/** Holds a reading in ranges against a plain one. Returns that, and how many ranges were taken from other threads. */
 async function alike(body, settings = {}) {
   let read = 0;
   const readers = {
@@ -24,8 +24,12 @@ async function alike(body, settings = {}) {
     rangeBytes: 2000,
     async read(job) {
       const output = below(10) === 0 ? undefined : sent(await readRange(sent(job)));
-      read += Number(output !== undefined);
-      return output;
+      // Its rows are looked at only if they are taken.
+      const taken = (target, key) => {
+        read += Number(key === 'part');
+        return target[key];
+      };
+      return output && new Proxy(output, { get: taken });
     },
   };
   const outcome = (more) =>

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import t from 'tap';
+import { tableBytes } from '../../dist/dataset/table.js';
 import { readUpload } from '../../dist/formats/read.js';
 import { DEFAULT_LIMITS } from '../../dist/limits.js';
 import { chunksOf } from '../formats/upload.js';
@@ -21,13 +22,22 @@ const file = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 20_000 }
 
 t.test('only a column that repeats has codes', async (t) => {
   const options = { overrides: {}, target: { fields: [], key: '_id', dimensions: [] }, limits: DEFAULT_LIMITS };
-  const [, , kind, note] = (await readUpload(chunksOf(file), options, () => {})).table.columns;
+  const { table } = await readUpload(chunksOf(file), options, () => {});
+  const [, , kind, note] = table.columns;
+  t.ok(tableBytes({ columns: [kind] }) > 8 * rows.length + kind.bytes.length, 'they are counted');
   t.ok(kind.codes.firsts.length < 200);
   t.equal(note.codes, undefined);
 });
 
 t.test('the points are those of the same rows as JSON', async (t) => {
-  const { ok, send } = await openApi(t);
+  const { ok, send, catalog } = await openApi(t);
+  const { builders } = catalog.context;
+  const { run } = builders;
+  let coded = 0;
+  builders.run = (job, input, options) => {
+    coded += Number(input?.picks !== undefined);
+    return run.call(builders, job, input, options);
+  };
   for (const settings of ['dimensions=x', 'dimensions=kind,x', 'dimensions=x&key=id', 'dimensions=x&key=note']) {
     const given = [];
     for (const body of [file, JSON.stringify(rows)]) {
@@ -39,4 +49,5 @@ t.test('the points are those of the same rows as JSON', async (t) => {
     t.equal(given[0][0].filter(({ key }) => key.kind === 'é').length, 1);
     assert.deepEqual(given[0], given[1], settings);
   }
+  t.ok(coded >= 3);
 });

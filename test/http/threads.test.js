@@ -6,9 +6,9 @@ import { collectGarbage } from '../../dist/catalog/garbage.js';
 import { seeded } from '../index/seeded.js';
 import { openApi } from './api.js';
 
-const LENGTH = 300_000;
+const LENGTH = 200_000;
 const random = seeded(1);
-const rows = Array.from({ length: LENGTH }, () => [random(), random(), random.int(1000), `k${random.int(5000)}`]);
+const rows = Array.from({ length: LENGTH }, () => [random(), random(), random.int(1000), `k${random.int(500)}`]);
 const { ok, send, catalog } = await openApi(t, { workers: 2 });
 await ok('PUT', 'many/points?dimensions=x,y', `x,y,w,kind\n${rows.join('\n')}`);
 await ok('POST', 'many/delete', { box: { w: [0, 0] } });
@@ -16,7 +16,7 @@ const live = rows.filter(([, , w]) => w > 0);
 
 const { searchers } = catalog.context;
 const isDivided = ({ explain }) => explain.used.includes('threads');
-const heavy = { by: ['kind'], fields: ['w'], ops: ['sum'], limit: 1, explain: true };
+const heavy = { by: [{ field: 'x', width: 0.25 }], fields: ['w'], ops: ['sum'], explain: true };
 
 /** A thread takes a while to start, and no query waits for it. */
 async function eventually(attempt) {
@@ -28,18 +28,18 @@ async function eventually(attempt) {
 }
 
 t.test('a long query is divided, and is right', async () => {
-  const sums = new Map();
-  for (const [x, , w, kind] of live) if (x >= 0.1) sums.set(kind, (sums.get(kind) ?? 0) + w);
-  const query = { by: ['kind'], box: { x: [0.1, 1] }, fields: ['w'], ops: ['sum'], limit: 5000, explain: true };
+  const counts = new Map();
+  for (const [x, y, , kind] of live) if (x >= 0.1 && y < 0.5) counts.set(kind, (counts.get(kind) ?? 0) + 1);
+  const query = { by: ['kind', { field: 'y', width: 1 }], box: { x: [0.1, 1], y: { lt: 0.5 } }, explain: true };
   await eventually(async () => {
     const answer = await ok('POST', 'many/group', query);
-    assert.deepEqual(new Map(answer.groups.map(({ key, fields }) => [key.kind, fields.w.sum])), sums);
+    assert.deepEqual(new Map(answer.groups.map(({ key, count }) => [key.kind, count])), counts);
     return isDivided(answer);
   });
 });
 
 t.test('so is a long batch', async () => {
-  const lows = Array.from({ length: 200 }, (_, i) => 1 + 4 * i);
+  const lows = Array.from({ length: 150 }, (_, i) => 1 + 6 * i);
   const queries = lows.map((low) => ({ op: 'report', box: { w: [low, low], y: [0, 0.5] }, limit: 2, explain: true }));
   const expected = lows.map((low) => live.filter(([, y, w]) => w === low && y <= 0.5));
   await eventually(async () => {
@@ -84,7 +84,6 @@ t.test('shared memory is freed while the thread that read it lives on', async (t
   await eventually(async () => isDivided(await ok('POST', 'many/group', heavy)));
   const [thread] = searchers.threads;
   const { bytes } = await ok('GET', 'many');
-  clearTimeout(thread.idleTimer);
   collectGarbage();
   // Node counts an array's memory, until it is freed, for the thread that allocated it. Some of these were allocated here.
   const before = process.memoryUsage().arrayBuffers;

@@ -17,7 +17,6 @@ export interface SearchWork {
 const PAUSES_ALONE = 2;
 /** Handing over the columns of so many fields takes about as long as a step. */
 const FIELDS_PER_PAUSE = 32;
-const LEAST_MORSELS = 8;
 
 /** A large region takes long to clone, so that is done once for all segments and threads. */
 const serialised = new WeakMap<Origin, Uint8Array>();
@@ -25,13 +24,16 @@ const serialised = new WeakMap<Origin, Uint8Array>();
 export class DividedSearch implements Divider {
   division: Division<Reply> | undefined = undefined;
   private pauses = 0;
+  private readonly testedBefore: number;
 
   constructor(
     private readonly read: Read,
     private readonly segment: SegmentView,
     private readonly origin: Origin,
     private readonly task: Task,
-  ) {}
+  ) {
+    this.testedBefore = read.meter.pointsTested;
+  }
 
   isDue(): boolean {
     const { read } = this;
@@ -39,8 +41,11 @@ export class DividedSearch implements Divider {
     return ++this.pauses >= alone && Division.isPossible(read, [this.segment]);
   }
 
-  *divide(morsels: readonly Morsel[]): Generator<Morsel> {
-    if (morsels.length < LEAST_MORSELS) return yield* morsels;
+  *divide(morsels: readonly Morsel[], slots: number): Generator<Morsel> {
+    const { meter } = this.read;
+    const slotsPerPause = (meter.pointsTested - this.testedBefore) / this.pauses;
+    if (morsels.length < 2 || morsels.length * slots < meter.tuning.leastDividedSteps * slotsPerPause)
+      return yield* morsels;
     const origin = serialised.get(this.origin) ?? serialize(this.origin);
     serialised.set(this.origin, origin);
     const work: SearchWork = { origin, task: this.task, morsels };

@@ -38,8 +38,8 @@ export type Morsel = number | Runs;
 export interface Divider {
   /** Is asked at each pause. */
   isDue(): boolean;
-  /** Returns those that fall to this thread. */
-  divide(morsels: readonly Morsel[]): Iterable<Morsel>;
+  /** Returns those that fall to this thread. Each has at most so many slots. */
+  divide(morsels: readonly Morsel[], slots: number): Iterable<Morsel>;
 }
 
 /** A segment is cut into morsels of about this share of it. */
@@ -89,7 +89,7 @@ export class SegmentSearch {
 
   *runs(runs: Runs, divider?: Divider): Steps<void> {
     const rest = yield* this.enqueueRuns(runs, divider);
-    yield* divider && rest ? this.morsels(divider.divide(this.morselsIn(rest))) : this.flushAll();
+    yield* divider && rest ? this.morsels(divider.divide(this.morselsIn(rest), this.morselSlots)) : this.flushAll();
   }
 
   *morsels(morsels: Iterable<Morsel>): Steps<void> {
@@ -136,7 +136,7 @@ export class SegmentSearch {
     const stack: number[] = [];
     for (let i = roots.length - 1; i >= 0; i--) stack.push(roots[i], this.unknown);
     while (this.descend(stack)) {
-      if (divider?.isDue()) return yield* this.morsels(divider.divide(this.morselsUnder(stack)));
+      if (divider?.isDue()) return yield* this.morsels(divider.divide(this.morselsUnder(stack), this.morselSlots));
       yield;
     }
     yield* this.flushAll();

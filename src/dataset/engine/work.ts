@@ -13,6 +13,8 @@ export interface Tuning {
   readonly indexAllowance: number;
   /** A search of a smaller segment is never divided among threads. */
   readonly leastDivided: number;
+  /** Nor one with fewer steps to go: a thread that has not run its like lately would delay the end more than it helps. */
+  readonly leastDividedSteps: number;
 }
 
 export const DEFAULT_TUNING: Tuning = {
@@ -20,6 +22,7 @@ export const DEFAULT_TUNING: Tuning = {
   stepWork: 400_000,
   indexAllowance: 2 ** 16,
   leastDivided: SHARED_POINTS,
+  leastDividedSteps: 48,
 };
 
 const NODE_COST = 25;

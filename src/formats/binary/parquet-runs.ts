@@ -1,7 +1,6 @@
 /**
  * The runs in a Parquet data page: its levels, and its codes into a dictionary. hyparquet expands a run without looking
- * at the page's count of values, so one damaged length would have it fill the heap; and its plain arrays made up most of
- * the time that a file took to load.
+ * at the page's count of values, so one damaged length would have it fill the heap; and its plain arrays are slow.
  */
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';

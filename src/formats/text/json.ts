@@ -106,8 +106,9 @@ export class JsonReader implements TextReader {
   }
 
   /** The line end after the last record stays in the window, where it then stands for that of the range. */
-  adopt({ part, extent }: RangeOutput): boolean {
+  adopt(output: RangeOutput): boolean {
     if (!endsLine(this.window.flush()) || !this.isSplittable) return false;
+    const { part, extent } = output;
     (this.rows as JsonRows).table.append(this.length, part, this.line + 1);
     this.length += part.length;
     this.line += extent;

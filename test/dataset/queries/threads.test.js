@@ -18,7 +18,7 @@ import { randomPoints, randomQueries, shuffled, TYPES } from './random-queries.j
 import { ask, askAll, makeView, plain, readOf } from './views.js';
 
 const SEED = Number(process.env.SEED ?? 1);
-const TUNING = { ...DEFAULT_TUNING, stepWork: 200, indexAllowance: 60, leastDivided: 1000 };
+const TUNING = { ...DEFAULT_TUNING, stepWork: 200, indexAllowance: 60, leastDivided: 1000, leastDividedSteps: 8 };
 
 /** After each step of the main thread, each of them takes up to `pace` steps. */
 class Threads {
