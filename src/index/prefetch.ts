@@ -21,11 +21,3 @@ export function prefetchRuns(values: Float64Array, starts: Int32Array, count: nu
   }
   drain[0] = sum;
 }
-
-/** Likewise for rows, of which twice as many share a line of the cache. */
-export function prefetchRows(rows: Uint32Array, starts: Int32Array, count: number, length: number): void {
-  const last = Math.min(length - 1, 32);
-  let bits = 0;
-  for (let i = 0; i < count; i++) bits |= rows[starts[i]] | rows[starts[i] + (last >> 1)] | rows[starts[i] + last];
-  drain[0] = bits;
-}

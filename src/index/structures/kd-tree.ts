@@ -6,7 +6,7 @@
 import { type BlockOptions, BlockOrder, type BlockOrderState, blockCount } from '../block-order.js';
 import { CHUNK } from '../order.js';
 import { PointStore } from '../point-store.js';
-import { prefetchRows, prefetchRuns } from '../prefetch.js';
+import { prefetchRuns } from '../prefetch.js';
 import type { AggregateSink } from '../queries/totals.js';
 import type { RowList } from '../row-list.js';
 import { dimensionBit, EVERY_DIMENSION, type Search } from '../search.js';
@@ -92,7 +92,7 @@ class KdTree implements Structure, KdShape {
       into.length = order.collect(start, end, into.reserve(order.count(start, end)), into.length, points.rows);
     }
     for (let i = 0, fetched = 0; i < cutLength; i += CUT_WIDTH) {
-      if (i === fetched) fetched = this.prefetch(i, undefined, points.rows);
+      if (i === fetched) fetched = this.prefetch(i, undefined);
       const leaf = cut[i];
       const pending = cut[i + 1] | cut[i + 2];
       const start = order.startOf(leaf - blocks);
@@ -137,21 +137,18 @@ class KdTree implements Structure, KdShape {
     return order.startOf(((node + 1) << (Math.clz32(node) - Math.clz32(order.blocks))) - order.blocks);
   }
 
-  /** Fetches a batch of the outline's cut leaves: the coordinates to be tested, and a measure or rows. Returns its end. */
-  private prefetch(from: number, measure: Float64Array | undefined, rows?: Uint32Array): number {
+  /** Fetches a batch of the outline's cut leaves: the coordinates to be tested, and a measure. Returns its end. */
+  private prefetch(from: number, measure: Float64Array | undefined): number {
     const to = Math.min(from + BATCH * CUT_WIDTH, outline.cutLength);
     if (to - from < FEW * CUT_WIDTH) return to;
     const { coordinates } = this.points;
-    const length = this.order.width | 0;
-    for (let i = 0; i < coordinates.length; i++)
-      prefetchRuns(coordinates[i], leafStarts, this.listLeaves(from, to, dimensionBit(i)), length);
-    if (measure) prefetchRuns(measure, leafStarts, this.listLeaves(from, to, EVERY_DIMENSION), length);
-    if (rows) prefetchRows(rows, leafStarts, this.listLeaves(from, to, EVERY_DIMENSION), length);
+    for (let i = 0; i < coordinates.length; i++) this.prefetchColumn(coordinates[i], from, to, dimensionBit(i));
+    if (measure !== undefined) this.prefetchColumn(measure, from, to, EVERY_DIMENSION);
     return to;
   }
 
-  /** Puts the starts of those that are cut in any of the given dimensions in `leafStarts`, and returns how many. */
-  private listLeaves(from: number, to: number, dimensions: number): number {
+  /** For those leaves that are cut in any of the given dimensions. */
+  private prefetchColumn(values: Float64Array, from: number, to: number, dimensions: number): void {
     const { order, blocks } = this;
     const { cut } = outline;
     let count = 0;
@@ -159,7 +156,7 @@ class KdTree implements Structure, KdShape {
       leafStarts[count] = order.startOf(cut[i] - blocks);
       count += +(((cut[i + 1] | cut[i + 2]) & dimensions) !== 0);
     }
-    return count;
+    prefetchRuns(values, leafStarts, count, order.width | 0);
   }
 
   /** Leaves a leaf's matching slots in `search.matches`, and returns how many there are. */
