@@ -4,7 +4,7 @@
  * included. Every reader sees one order, so all decide alike.
  *
  * JetStream's own expected-sequence header is not relied on. A cluster checks it before it orders
- * the message, and so can let two rivals through.
+ * the message, and so can let two rivals through, as 2.9.10 nearly always does with simultaneous ones.
  */
 import type { Link, Logged, ObjectRef, SnapshotHeader, TurnRequest } from './log-header.js';
 

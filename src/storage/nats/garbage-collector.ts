@@ -1,4 +1,9 @@
-/** Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans. */
+/**
+ * Removes, in the background, what no reader needs: the log behind a snapshot, replaced objects, and orphans.
+ *
+ * Void messages go before the others. They go one by one, because a 2.9.10 cluster that restarts repeats a purge of one
+ * subject as a purge of the whole stream.
+ */
 
 import { forEachAtOnce } from '../../at-once.js';
 import { Lock } from '../../lock.js';

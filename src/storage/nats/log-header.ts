@@ -1,4 +1,7 @@
-/** What a message of the log says of itself, as JSON in its "Orthant" header. It is part of the stored format. */
+/**
+ * What a message of the log says of itself, as JSON in its "Orthant" header, beside the `format` that it needs. It is part
+ * of the stored format.
+ */
 import { FIRST_FORMAT, FORMAT } from '../record.js';
 
 export const LOG_HEADER = 'Orthant';
@@ -16,7 +19,7 @@ interface HeaderBase {
   readonly object?: ObjectRef;
 }
 
-/** A bid to follow the link `parent`, which made version `after`. An "import" is a whole dataset. */
+/** A bid to follow the link `parent`, which made version `after`. An "import" is a whole dataset, whose own versions count from `after`. */
 export interface Link extends HeaderBase {
   readonly kind: 'entry' | 'import' | 'drop';
   readonly id: string;
@@ -32,7 +35,7 @@ export interface SnapshotHeader extends HeaderBase {
   readonly version: number;
 }
 
-/** Its writer keeps finding that it is behind, and asks for a turn. */
+/** Its writer keeps finding that it is behind, and asks for a turn. The last winner holds back for up to 100 ms. */
 export interface TurnRequest extends HeaderBase {
   readonly kind: 'plea';
   readonly after: number;
