@@ -7,7 +7,7 @@ import { overHttp, post } from './rates.js';
 import { DATASET } from './service.js';
 import { MILLION } from './stage.js';
 
-/** Long enough for idle workers to end. */
+/** Long enough for idle parsers and builders to end. */
 const REST_MILLIS = 8000;
 const SOAK_MILLIS = 1000 * Number(process.env.SOAK_SECONDS ?? 30);
 const BUDGET_MIB = 512;

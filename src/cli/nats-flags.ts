@@ -27,11 +27,14 @@ export function addNatsFlags(command: Command): Command {
     .option('--nats-user <name>', 'a user')
     .option('--nats-password <password>', "that user's password")
     .option('--nats-token <token>', 'a token')
-    .option('--nats-tls-ca <file>', 'the authority that signed the servers')
-    .option('--nats-tls-cert <file>', 'a client certificate')
-    .option('--nats-tls-key <file>', "that certificate's key")
+    .option('--nats-tls-ca <file>', 'the authority that signed the servers, as PEM')
+    .option('--nats-tls-cert <file>', 'a client certificate, as PEM')
+    .option('--nats-tls-key <file>', "that certificate's key, as PEM")
     .addOption(flag('--nats-replicas <count>', 'copies that JetStream keeps', wholeNumber(1, 5)))
-    .option('--nats-namespace <name>', 'begins every stream name, so that deployments can share servers')
+    .option(
+      '--nats-namespace <name>',
+      'begins every stream name, so that deployments can share servers (default: orthant)',
+    )
     .option('--nats-domain <name>', 'the JetStream domain')
     .addOption(flag('--nats-max-bytes <size>', 'a fixed size for the streams (default: as JetStream has room)', size));
 }

@@ -3,7 +3,10 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import t from 'tap';
 import { buffersIn } from '../../dist/catalog/workers/messages.js';
 import { readRuns } from '../../dist/formats/binary/parquet-runs.js';
+import { readRanges } from '../../dist/formats/ranges.js';
 import { readRange } from '../../dist/formats/read-range.js';
+import { UploadContext } from '../../dist/formats/upload-context.js';
+import { Problem } from '../../dist/problem.js';
 import { upload } from './upload.js';
 
 let state = Number(process.env.SEED ?? 1);
@@ -91,6 +94,22 @@ t.test('Parquet: by row groups, with dictionaries that span blocks of cells', as
       values,
     );
   t.match((await alike(file, { key: 'name' })).message, /^Row \d+, field "name": the key has no value/);
+});
+
+t.test('a range for which there is no memory to spare is read in place', async (t) => {
+  const reserve = (total) => {
+    if (total > 50_000) throw new Problem('out-of-memory', 'It does not fit.');
+  };
+  const context = new UploadContext({}, reserve, { count: 2, bytesEach: 2 ** 30, read: async () => ({}) });
+  const read = [];
+  const range = (bytes) => ({
+    bytes,
+    input: () => ({}),
+    adopt: () => read.push('elsewhere') > 0,
+    readHere: () => read.push('here'),
+  });
+  await readRanges([range(1), range(100_000), range(1000)], context);
+  t.strictSame(read, ['here', 'here', 'elsewhere']);
 });
 
 t.test('packed Parquet codes of every width', async () => {

@@ -32,9 +32,7 @@ export class Fleet {
   states = new Map([[1, new Map()]]);
   version = 1;
 
-  /** `sizes` are those of its writes. */
-  constructor(random, sizes = [1, 2, 20, 140]) {
-    this.sizes = sizes;
+  constructor(random) {
     this.random = random;
   }
 
@@ -110,7 +108,9 @@ export class Fleet {
   rows() {
     const { random } = this;
     const absent = random.pick([undefined, 'driver', 'x']);
-    return Array.from({ length: random.pick(this.sizes) }, () => this.row(absent, random() < 0.5 ? 12 : 300));
+    return Array.from({ length: random.pick([1, 2, 2, 20, 20, 140, 1030]) }, () =>
+      this.row(absent, random() < 0.5 ? 12 : 300),
+    );
   }
 
   row(absent, keys = 1) {

@@ -35,7 +35,7 @@ t.test(`seed ${seed}`, async (t) => {
   const { url } = server;
   const dataset = new Orthant(url).dataset('fleet');
   await dataset.create(SETTINGS);
-  const fleet = new Fleet(random, [1, 2, 2, 20, 20, 140, 1030]);
+  const fleet = new Fleet(random);
   const watched = new Orthant(url, { fetch: cutting(seeded(seed + 1)) }).dataset('fleet');
   const mirrors = SELECTIONS.map(
     ([selection, test]) =>
