@@ -6,7 +6,7 @@ import { startNats } from '../test/cluster/nats.js';
 import { runParts } from './lib/results.js';
 import { inTurns, median, millisOf } from './lib/timing.js';
 import { boxQuery, nextBox, nextPoint, rowsIn } from './service/boxes.js';
-import { converse, get, overHttp, post, takeTurns } from './service/rates.js';
+import { get, latencies, overHttp, post, takeTurns } from './service/rates.js';
 import { DATASET, Service } from './service/service.js';
 import { MILLION, staged } from './service/stage.js';
 
@@ -40,15 +40,7 @@ function add(results, title, values, unit) {
 
 /** The median milliseconds of requests that are sent one at a time. */
 async function latency({ url }, nextRequest, count) {
-  const times = [];
-  let sentAt;
-  const send = () => {
-    const request = nextRequest();
-    sentAt = performance.now();
-    return request;
-  };
-  await converse(url, send, () => times.push(performance.now() - sentAt) < count);
-  return median(times);
+  return median(await latencies(url, nextRequest, (answered) => answered < count));
 }
 
 /** Uploads the points in parts. Resolves to the count that `box` must then have. */

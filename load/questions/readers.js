@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { seeded } from '../lib/data.js';
 import { orderOf, quantile } from '../lib/timing.js';
-import { converse, overHttp, post } from '../service/rates.js';
+import { latencies, overHttp, post } from '../service/rates.js';
 import { DATASET } from '../service/service.js';
 import { flights } from './datasets.js';
 
@@ -24,17 +24,11 @@ function replacement(count) {
 
 /** The milliseconds of each write, and how many `queries` were answered in how many `millis`. */
 async function writeBeside(url, count, readers) {
-  const times = [];
   const until = performance.now() + ROUND_MILLIS;
   const goOn = () => performance.now() < until;
-  let sentAt;
-  const write = () => {
-    sentAt = performance.now();
-    return replacement(count);
-  };
-  const [answered] = await Promise.all([
+  const [answered, times] = await Promise.all([
     readers > 0 ? overHttp(url, readers, heavyQuery)(goOn) : 0,
-    converse(url, write, () => times.push(performance.now() - sentAt) && goOn()),
+    latencies(url, () => replacement(count), goOn),
   ]);
   return { times, queries: answered, millis: performance.now() - until + ROUND_MILLIS };
 }

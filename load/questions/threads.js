@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { seeded } from '../lib/data.js';
 import { median, mediansOf, orderOf, quantile } from '../lib/timing.js';
-import { converse, overHttp, post, timeRequests } from '../service/rates.js';
+import { latencies, overHttp, post, timeRequests } from '../service/rates.js';
 import { DATASET } from '../service/service.js';
 import { flights } from './datasets.js';
 import { FILTERS, plainBox } from './kinds.js';
@@ -65,16 +65,10 @@ async function race(services, count, nextRequest) {
 
 /** The milliseconds of small counts, while another client sends one long request after another. */
 async function countsBeside({ url }, longRequest) {
-  const times = [];
   const until = performance.now() + BESIDE_MILLIS;
   const goOn = () => performance.now() < until;
-  let sentAt;
-  const count = () => {
-    sentAt = performance.now();
-    return post(`${DATASET}/count`, { box: flights.box(random) });
-  };
-  const counting = converse(url, count, () => times.push(performance.now() - sentAt) && goOn());
-  await Promise.all([overHttp(url, 1, () => longRequest)(goOn), counting]);
+  const count = () => post(`${DATASET}/count`, { box: flights.box(random) });
+  const [times] = await Promise.all([latencies(url, count, goOn), overHttp(url, 1, () => longRequest)(goOn)]);
   return { p50: median(times), p99: quantile(times, 0.99), longest: quantile(times, 1) };
 }
 

@@ -52,6 +52,19 @@ export function converse(url, nextRequest, goOn, onBytes) {
   });
 }
 
+/** As `converse`, but it resolves to the milliseconds of each request. `goOn` is told how many have been answered. */
+export async function latencies(url, nextRequest, goOn) {
+  const times = [];
+  let sentAt;
+  const send = () => {
+    const request = nextRequest();
+    sentAt = performance.now();
+    return request;
+  };
+  await converse(url, send, () => goOn(times.push(performance.now() - sentAt)));
+  return times;
+}
+
 /** Sends `requests` one at a time, once a first has opened the connection. Resolves to the time and their parsed answers. */
 export async function timeRequests(url, requests) {
   const unsent = [get('/readyz'), ...requests];

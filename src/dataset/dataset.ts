@@ -209,7 +209,7 @@ export class Dataset implements DatasetReader, DatasetWriter {
   }
 
   /** Its points at the present version, as a peer for another process's read. */
-  openPeer(caller?: Caller): Peer & { readonly version: number } {
+  openPeer(caller?: Caller): Peer {
     return this.reader.openPeer(caller);
   }
 

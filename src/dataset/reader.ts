@@ -75,12 +75,11 @@ export class Reader {
     }
   }
 
-  openPeer(caller?: Caller): Peer & { readonly version: number } {
+  openPeer(caller?: Caller): Peer {
     const read = this.open(caller);
     const responder = new Responder(read);
     const unpin = this.dataset.pin(read.view);
     return {
-      version: read.view.version,
       ask: async (request: object): Promise<object> =>
         this.run(read, responder.respond(request as ReduceRequest), 'query'),
       close: unpin,

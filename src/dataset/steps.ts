@@ -26,13 +26,16 @@ const EVENT_SLICES = 8;
 const CHECK_MILLIS = 20;
 
 const waiting: Record<Lane, (() => void)[]> = { query: [], event: [], other: [] };
-let waiters = 0;
 let lastLane: Lane = 'query';
 let eventSlices = 0;
 
+function waiters(): number {
+  return waiting.query.length + waiting.event.length + waiting.other.length;
+}
+
 function nextLane(): Lane {
   const { query, event, other } = waiting;
-  if (query.length === waiters || (query.length > 0 && lastLane !== 'query')) return 'query';
+  if (query.length === waiters() || (query.length > 0 && lastLane !== 'query')) return 'query';
   const isEvent = event.length > 0 && (other.length === 0 || eventSlices < EVENT_SLICES);
   eventSlices = isEvent ? eventSlices + 1 : 0;
   return isEvent ? 'event' : 'other';
@@ -41,14 +44,14 @@ function nextLane(): Lane {
 function grantTurn(): void {
   lastLane = nextLane();
   waiting[lastLane].shift()?.();
-  if (--waiters > 0) setImmediate(grantTurn);
+  if (waiters() > 0) setImmediate(grantTurn);
 }
 
 /** Resolves once the event loop has served what was waiting. */
 export function turn(lane: Lane = 'other'): Promise<void> {
   return new Promise((resolve) => {
     waiting[lane].push(resolve);
-    if (++waiters === 1) setImmediate(grantTurn);
+    if (waiters() === 1) setImmediate(grantTurn);
   });
 }
 

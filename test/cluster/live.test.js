@@ -1,11 +1,7 @@
 /** Patches, conditions, expiry and watchers across replicas. */
 import t from 'tap';
-import { Orthant } from '../../dist/client/index.js';
-import { seeded } from '../index/seeded.js';
-import { Mirror } from '../live/events.js';
-import { Fleet, SELECTIONS, SETTINGS } from '../live/model.js';
-import { until } from '../storage/follower.js';
 import { ok, send } from '../storage/requests.js';
+import { watchThroughKill } from './moving-watchers.js';
 import { SLOW, startNats } from './nats.js';
 import { settled, startReplica } from './replicas.js';
 
@@ -30,34 +26,8 @@ t.test('rival patches all survive, and one If-Match wins', async (t) => {
 t.test('a watcher whose replica is killed goes on at another, and misses nothing', async (t) => {
   const replicas = await Promise.all([0, 1].map(() => startReplica(t, nats.servers)));
   const [doomed, survivor] = replicas;
-  let current = doomed;
-  const moving = new Orthant(doomed.url, { fetch: (url, init) => fetch(url.replace(doomed.url, current.url), init) });
-  const dataset = new Orthant(survivor.url).dataset('fleet');
-  await dataset.create(SETTINGS);
-  await dataset.rebuild({ expiry: null });
-  await settled(replicas);
-  const fleet = new Fleet(seeded(3));
-  fleet.commit({ after: fleet.points });
-  const mirror = (watched, [selection, test]) =>
-    new Mirror(watched, selection, async (version) => {
-      await until(() => version <= fleet.version, 'the model');
-      return fleet.matches(version, test);
-    });
-  const mirrors = [mirror(dataset, SELECTIONS[0]), ...SELECTIONS.map((each) => mirror(moving.dataset('fleet'), each))];
-  t.teardown(() => Promise.all(mirrors.map((each) => each.close())));
-  const agree = () => Promise.all(mirrors.map((each) => each.agree(fleet.version)));
-  await agree();
-  for (let step = 0; step < 40; step++) {
-    if (step === 20) {
-      current = survivor;
-      await doomed.stop('SIGKILL');
-    }
-    const { expires: _, ...write } = fleet.next();
-    fleet.check(write, await write.send(dataset));
-    fleet.commit(write);
-  }
-  await agree();
-  t.notOk(mirrors.some(({ kinds }) => kinds.has('reset')));
+  const caughtUp = () => settled(replicas);
+  await watchThroughKill(t, { steady: survivor, doomed, heir: survivor, caughtUp, seed: 3, writes: 40, killAt: 20 });
 });
 
 t.test('an entry bears the lowest format that holds it', async (t) => {

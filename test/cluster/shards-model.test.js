@@ -1,15 +1,13 @@
 /** Three shares against brute force, and against one process that is sent the same. SEED=n replays a run. */
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { Orthant } from '../../dist/client/index.js';
 import { startProcess } from '../cli/process.js';
 import { checkAnswer, matchesOf } from '../dataset/queries/oracle.js';
 import { randomPoints, randomQueries, randomSelection, TYPES } from '../dataset/queries/random-queries.js';
 import { seeded } from '../index/seeded.js';
-import { connect, Mirror } from '../live/events.js';
-import { Fleet, SELECTIONS, SETTINGS } from '../live/model.js';
-import { until } from '../storage/follower.js';
+import { connect } from '../live/events.js';
 import { everything, ok, send } from '../storage/requests.js';
+import { watchThroughKill } from './moving-watchers.js';
 import { SLOW, startNats } from './nats.js';
 import { startShares } from './replicas.js';
 
@@ -132,36 +130,10 @@ t.test('assigned keys, warnings, refusals and maps are those of one process', as
 });
 
 t.test('watchers miss nothing, though their process is killed', async (t) => {
-  const [steady, doomed] = shares;
-  let current = doomed;
-  const moving = new Orthant(doomed.url, { fetch: (url, init) => fetch(url.replace(doomed.url, current.url), init) });
-  const dataset = new Orthant(steady.url).dataset('fleet');
-  await dataset.create(SETTINGS);
-  await dataset.rebuild({ expiry: null });
-  await ok(doomed, 'GET', 'fleet', undefined, { 'orthant-min-version': '2' });
-  const fleet = new Fleet(seeded(SEED));
-  fleet.commit({ after: fleet.points });
-  const mirror = (watched, [selection, test]) =>
-    new Mirror(watched, selection, async (version) => {
-      await until(() => version <= fleet.version, 'the model');
-      return fleet.matches(version, test);
-    });
-  const mirrors = [mirror(dataset, SELECTIONS[0]), ...SELECTIONS.map((each) => mirror(moving.dataset('fleet'), each))];
-  t.teardown(() => Promise.all(mirrors.map((each) => each.close())));
-  const agree = () => Promise.all(mirrors.map((each) => each.agree(fleet.version)));
-  await agree();
-  for (let step = 0; step < 50; step++) {
-    if (step === 30) {
-      current = shares[2];
-      await doomed.stop('SIGKILL');
-    }
-    if (step % 10 === 5) mirrors.push(mirror(dataset, SELECTIONS[1]));
-    const { expires: _, ...next } = fleet.next();
-    fleet.check(next, await next.send(dataset));
-    fleet.commit(next);
-  }
-  await agree();
-  t.notOk(mirrors.some(({ kinds }) => kinds.has('reset')));
+  const [steady, doomed, heir] = shares;
+  const caughtUp = () => ok(doomed, 'GET', 'fleet', undefined, { 'orthant-min-version': '2' });
+  const joinsAt = (step) => step % 10 === 5;
+  await watchThroughKill(t, { steady, doomed, heir, caughtUp, seed: SEED, writes: 50, killAt: 30, joinsAt });
 });
 
 t.test('points expire in every share, and a watcher is reset by a replacement and ended by a drop', async (t) => {

@@ -2,13 +2,12 @@
 import { bitAt, bitWords, identity } from '../../index/arrays.js';
 import { VECTOR_SIZE } from '../../kernels/contract.js';
 import { copyCodes, type Encoding } from '../columns/encoding.js';
-import { packTexts, textsOf } from '../columns/texts.js';
+import { type PackedTexts, packTexts, textsOf } from '../columns/texts.js';
 import type { Read } from '../engine/read.js';
 import { inPieces, STEP_VALUES, type Steps } from '../steps.js';
-import type { TextColumn } from '../table.js';
 import { heldRun, type ValueRun } from './partial.js';
 
-export type PackedValues = Float64Array | Pick<TextColumn, 'offsets' | 'bytes'>;
+export type PackedValues = Float64Array | PackedTexts;
 
 const NUMBERS: Encoding = { kind: 'float', missing: Infinity };
 
