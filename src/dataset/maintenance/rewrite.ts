@@ -26,7 +26,7 @@ export class Rewrite {
   private readonly reservations = new Reservations();
   /** Each source as the new segments have it so far. */
   private readonly copied: SegmentView[];
-  /** What the reservations cover of the new segments. */
+  /** What the reservations cover of the new segments and of the deletions in `copied`. */
   private reservedBytes = 0;
 
   /** It takes the sources from any rewrite that has them, which must then be aborted. */
@@ -50,6 +50,7 @@ export class Rewrite {
     const segments = await buildSegments({ ...options, schema, host, signal, reservations: this.reservations }, slices);
     this.made = segments.map((segment) => new SegmentState(segment, options.indexed ? generation : -1));
     this.reservedBytes = this.madeBytes();
+    this.reserveGrowth();
   }
 
   /** Deletes from the new segments what the sources have lost, until it ends on a pass that finds nothing. */
@@ -98,9 +99,13 @@ export class Rewrite {
     );
   }
 
-  /** A structure grows when it first removes points, by an amount that only it knows. */
+  /**
+   * A structure grows when it first removes points, by an amount that only it knows. And once a write has copied a source's
+   * deletions, only this holds the old ones.
+   */
   private reserveGrowth(): void {
-    const growth = this.madeBytes() - this.reservedBytes;
+    const frozen = this.copied.reduce((total, { deletions }) => total + (deletions?.bytes ?? 0), 0);
+    const growth = this.madeBytes() + frozen - this.reservedBytes;
     if (growth <= 0) return;
     try {
       this.reservations.keep(this.dataset.host.overdraw(growth, 'Merging segments'));
