@@ -5,16 +5,14 @@ import { byId, table } from './dom.js';
 import { counted, type Field, formatCell, formatMicros, formatNumber, timeUnit } from './format.js';
 import type { Scene } from './scene.js';
 import type { CurrentSelection } from './selection.js';
-import { coalesce, curlLine, notify } from './session.js';
+import { coalesce, curlLine } from './session.js';
 
 const OPS = ['min', 'mean', 'max', 'sum'] as const;
 
 export function showAnswers({ dataset, description, selection, writes, signal }: Scene): void {
   const page = byId('workspace').classList;
-  let failed = false;
   const refresh = coalesce(async () => {
     const request = selection.toRequest();
-    byId('curl').textContent = countLine(selection, description);
     try {
       const { results } = await dataset.batch(
         [
@@ -25,18 +23,20 @@ export function showAnswers({ dataset, description, selection, writes, signal }:
       );
       showCount(results[0], description);
       showAggregates(results[1], description);
-      if (failed) notify(undefined);
-      failed = false;
+      page.remove('stale');
     } catch (error) {
-      failed = !signal.aborted;
+      page.toggle('stale', !signal.aborted);
       throw error;
-    } finally {
-      page.toggle('stale', failed);
     }
   }, signal);
-  selection.onChange(refresh, signal);
+  const follow = (): void => {
+    // Outside `refresh`, which may have to wait for an answer: the line can be copied at any moment.
+    byId('curl').textContent = countLine(selection, description);
+    refresh();
+  };
+  selection.onChange(follow, signal);
   writes.onWrite(refresh, signal);
-  refresh();
+  follow();
   byId('copy-curl').onclick = copyCurl;
 }
 

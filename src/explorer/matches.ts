@@ -27,7 +27,7 @@ export function showMatches(scene: Scene): void {
     const present = orders.slice(0, 2).indexOf(sortOf(scene)?.[0]);
     const onclick = (): void => {
       address.set('sort', orders[present + 1]);
-      turnTo([null]);
+      startOver();
     };
     const arrow = [' ↑', ' ↓'][present] ?? '';
     return element('button', { type: 'button', className: 'link', title: `Sort by ${name}`, onclick }, name + arrow);
@@ -37,7 +37,7 @@ export function showMatches(scene: Scene): void {
     const first = (trail.length - 1) * ROWS;
     const shown = `${formatNumber(first + 1)}–${formatNumber(first + points.length)} of ${formatNumber(count)}`;
     byId('shown').textContent = points.length > 0 ? shown : 'none';
-    [back.disabled, forth.disabled] = [first === 0, next === null];
+    if (trail === cursors) [back.disabled, forth.disabled] = [first === 0, next === null];
     back.onclick = () => turnTo(trail.slice(0, -1));
     forth.onclick = () => turnTo([...trail, next]);
     const rows = points.map((point) => fields.map((field) => formatCell(point[field.name], field)));
@@ -54,10 +54,15 @@ export function showMatches(scene: Scene): void {
     cursors = trail;
     refresh();
   };
+  /** The page that is still shown has the cursors of another selection or order. */
+  const startOver = (): void => {
+    back.disabled = forth.disabled = true;
+    turnTo([null]);
+  };
 
-  selection.onChange(() => turnTo([null]), signal);
+  selection.onChange(startOver, signal);
   scene.writes.onWrite(refresh, signal);
-  refresh();
+  startOver();
   byId('download').onclick = () => download(scene).catch(showError);
 }
 

@@ -72,15 +72,27 @@ export function showError(error: unknown): void {
 /**
  * Makes a function that runs `work` now, or once more after the run under way. A drag so sends
  * requests as fast as they are answered and no faster, and always ends on its last position.
+ * A run's error is shown unless another run is due, and until one succeeds.
  */
 export function coalesce(work: () => Promise<void>, signal: AbortSignal): () => void {
   let running = false;
   let wanted = false;
+  let told: string | undefined;
+  const withdraw = (): void => {
+    if (told === byId('notice-text').textContent) notify(undefined);
+    told = undefined;
+  };
+  const tell = (error: unknown): void => {
+    const text = wanted ? undefined : explainError(error);
+    if (!text) return;
+    told = text;
+    notify(text);
+  };
   const run = async (): Promise<void> => {
     running = true;
     while (wanted && !signal.aborted) {
       wanted = false;
-      await work().catch(showError);
+      await work().then(withdraw, tell);
     }
     running = false;
   };

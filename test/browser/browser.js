@@ -6,6 +6,11 @@ import { chromium } from 'playwright-core';
 
 export const DATA = 'node_modules/vega-datasets/data';
 
+/** BROWSER_LATENCY holds each request back by up to so many milliseconds, which shows up a test that races the page. */
+const MOST_DELAY = Number(process.env.BROWSER_LATENCY ?? 0);
+/** The page may have closed meanwhile. */
+const delayed = (route) => route.continue().catch(() => {});
+
 export function launch() {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
   const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
@@ -29,6 +34,7 @@ export async function openPage(browser, url, options = {}) {
       new URL(request.url()).origin !== new URL(url).origin &&
       faults.push(request.url()),
   );
+  if (MOST_DELAY > 0) await page.route('**/v1/**', (route) => setTimeout(delayed, MOST_DELAY * Math.random(), route));
   await page.goto(url);
   return { page, faults };
 }

@@ -55,6 +55,35 @@ t.test('from the empty state to a typed box', async (t) => {
   t.strictSame(faults, []);
 });
 
+t.test('the curl line follows the selection while an answer is awaited', async (t) => {
+  const { page } = await visit(t, `${samples}/#flights`);
+  await text(page, '#count', '200,000');
+  await page.route('**/batch', () => {});
+  await type(page, 'delay from', '10');
+  await type(page, 'delay to', '20');
+  t.match(await page.textContent('#curl'), "delay=10..20'");
+});
+
+t.test('a late answer neither brings back an error that was put right, nor offers its next page', async (t) => {
+  const { page } = await visit(t, `${samples}/#flights`);
+  await text(page, '#shown', '1–50 of 200,000');
+  const held = new Promise((resolve) =>
+    page.route('**/report', (route) => {
+      const { box, limit } = route.request().postDataJSON();
+      return limit === 50 && box.delay[0] === 'late' ? resolve(route) : route.fallback();
+    }),
+  );
+  await type(page, 'delay from', 'late');
+  await text(page, '#notice', /late/);
+  t.ok(await page.isDisabled('#next-page'));
+  await type(page, 'delay from', '300');
+  await page.locator('#notice').waitFor({ state: 'hidden' });
+  await (await held).continue();
+  await text(page, '#shown', '1–50 of 141');
+  t.ok(await page.isEnabled('#next-page'));
+  await page.locator('#notice').waitFor({ state: 'hidden' });
+});
+
 t.test('a first visit offers a sample, and notices points that curl has sent', async (t) => {
   const url = await serve(t);
   const { page, faults } = await visit(t, url);
