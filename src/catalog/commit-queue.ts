@@ -43,7 +43,7 @@ export interface PendingWrite {
 interface StagedWrite extends PendingWrite {
   readonly prepared: PreparedWrite;
   /** Set if it has been going into the log while it was prepared. */
-  readonly logged?: Promise<AppendOutcome>;
+  readonly ahead?: { readonly payload: Payload; readonly outcome: Promise<AppendOutcome> };
 }
 
 function groups(write: Write): boolean {
@@ -175,8 +175,9 @@ export class CommitQueue {
       let outcome: AppendOutcome | undefined;
       try {
         if (!dataset || staged.length === 0) return 'stored';
-        payload = this.encode(staged.map(({ write }) => write));
-        outcome = await (staged[0].logged ?? this.log(payload, staged.length));
+        const { ahead } = staged[0];
+        payload = ahead?.payload ?? this.encode(staged.map(({ write }) => write));
+        outcome = await (ahead?.outcome ?? this.log(payload, staged.length));
         if (outcome === 'stored') await this.apply(dataset, staged);
         else if (!groups(staged[0].write)) proven = payload;
         return outcome;
@@ -225,16 +226,13 @@ export class CommitQueue {
   private async whilePreparing(pending: PendingWrite, preparing: Promise<PreparedWrite>): Promise<StagedWrite> {
     const { write } = pending;
     const { name, version, context } = this.entry;
-    const logged =
-      'table' in write && !groups(write) && !this.snapshotter.running
-        ? context.store.appendAhead?.(
-            name,
-            { after: version, version: version + 1, payload: this.encode([write]) },
-            preparing,
-          )
-        : undefined;
-    await Promise.allSettled([preparing, logged]);
-    return { ...pending, prepared: await preparing, logged };
+    const { store } = context;
+    if (!store.appendAhead || !('table' in write) || groups(write) || this.snapshotter.running)
+      return { ...pending, prepared: await preparing };
+    const payload = this.encode([write]);
+    const outcome = store.appendAhead(name, { after: version, version: version + 1, payload }, preparing);
+    await Promise.allSettled([preparing, outcome]);
+    return { ...pending, prepared: await preparing, ahead: { payload, outcome } };
   }
 
   /** Refuses a write that has no dataset to go to, and holds a place for one that creates it. */

@@ -5,11 +5,11 @@ import type { AppendOutcome, Follower, LogEntry, Payload, Store, StoreStats } fr
 
 export class ConnectingStore implements Store {
   readonly kind = 'shared';
-  private store: Store | undefined;
+  private store: Required<Store> | undefined;
   private closed = false;
-  private readonly connect: () => Promise<Store>;
+  private readonly connect: () => Promise<Required<Store>>;
 
-  constructor(connect: () => Promise<Store>) {
+  constructor(connect: () => Promise<Required<Store>>) {
     this.connect = connect;
   }
 
@@ -21,6 +21,10 @@ export class ConnectingStore implements Store {
 
   async append(name: string, entry: LogEntry): Promise<AppendOutcome> {
     return this.connected().append(name, entry);
+  }
+
+  async appendAhead(name: string, entry: LogEntry, ready: Promise<unknown>): Promise<AppendOutcome> {
+    return this.connected().appendAhead(name, entry, ready);
   }
 
   async drop(name: string, after: number): Promise<AppendOutcome> {
@@ -48,7 +52,7 @@ export class ConnectingStore implements Store {
     await this.store?.close();
   }
 
-  private connected(): Store {
+  private connected(): Required<Store> {
     if (this.store) return this.store;
     throw new Problem('storage-unavailable', 'The store is not connected yet. Try again shortly.');
   }

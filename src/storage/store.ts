@@ -71,7 +71,7 @@ export interface Store {
   append(name: string, entry: LogEntry): Promise<AppendOutcome>;
   /**
    * As `append`, but it writes while the caller is still at work, and the entry counts only once `ready` has resolved.
-   * If that rejects, so does this, and nothing is stored. A snapshot cannot end meanwhile.
+   * If that rejects, so does this, and nothing is stored. A snapshot may have to wait for it.
    */
   appendAhead?(name: string, entry: LogEntry, ready: Promise<unknown>): Promise<AppendOutcome>;
   /** Removes a dataset at version `after`; in a shared store that makes version `after` + 1. */

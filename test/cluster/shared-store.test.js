@@ -57,6 +57,41 @@ t.test('a large payload that is behind is uploaded once, and any NATS client can
   });
 });
 
+t.test('an entry that is sent ahead counts only once it is ready, and leaves nothing if it never is', async (t) => {
+  const { open, namespace } = namespaceOn(t, nats);
+  const { store } = await open();
+  const objects = () =>
+    nats.admin(
+      async (_, connection) => (await (await new Objm(connection).open(`${namespace}_objects`)).list()).length,
+    );
+  const ahead = (next) => {
+    const work = {};
+    const ready = new Promise((resolve, reject) => Object.assign(work, { resolve, reject }));
+    ready.catch(() => {});
+    return { ...work, outcome: store.appendAhead('a', next, ready) };
+  };
+  for (const [version, size, kept] of [
+    [1, LARGE, 0],
+    [2, 10, 1],
+  ]) {
+    for (const fails of [true, false]) {
+      const { resolve, reject, outcome } = ahead(entry(version, fails ? 'failed' : 'built', size));
+      while (size === LARGE && (await objects()) === 0);
+      t.equal((await open()).keeper.version('a'), version - 1);
+      if (fails) {
+        reject(new Error('no memory'));
+        await t.rejects(outcome, /no memory/);
+        t.equal(await objects(), kept);
+      } else {
+        resolve();
+        t.equal(await outcome, 'stored');
+      }
+    }
+  }
+  t.same((await open()).keeper.labels('a'), ['built', 'built']);
+  t.ok(store.stats().bytesWritten < 2.1 * LARGE);
+});
+
 t.test(
   'a slow dataset holds up no other, counts as lag, and loses nothing past the memory that is kept for it',
   async (t) => {

@@ -26,6 +26,11 @@ export interface Import {
   chunks(): ByteSource;
 }
 
+interface Uploaded {
+  readonly object: ObjectRef;
+  readonly at: number;
+}
+
 function* entryFile(entry: LogEntry): Generator<Uint8Array> {
   yield preamble(entry.payload.format);
   yield* encodeEntry(entry).chunks;
@@ -56,7 +61,7 @@ export class NatsStore implements Store {
   private readonly collector: GarbageCollector;
   private readonly logs = new Map<string, DatasetLog>();
   /** Large payloads whose bid lost, so that the next need not upload them again. */
-  private readonly uploaded = new WeakMap<Payload, { readonly object: ObjectRef; readonly at: number }>();
+  private readonly uploaded = new WeakMap<Payload, Uploaded>();
   private context: LogContext | undefined;
   private loaded = false;
 
@@ -91,22 +96,29 @@ export class NatsStore implements Store {
     void this.keepTidy();
   }
 
-  async append(name: string, entry: LogEntry): Promise<AppendOutcome> {
-    const log = await this.writableLog(name);
-    if (!log.queue || log.queue.stoppedBy) {
-      throw new Problem('dataset-unavailable', `Dataset "${name}" is not being followed here, so it takes no writes.`);
-    }
+  append(name: string, entry: LogEntry): Promise<AppendOutcome> {
+    return this.appendAhead(name, entry, undefined);
+  }
+
+  /** What goes ahead is a large entry's object, which no reader knows of until a bid names it. */
+  async appendAhead(name: string, entry: LogEntry, ready: Promise<unknown> | undefined): Promise<AppendOutcome> {
+    const log = await this.followedLog(name);
     const { after, version, payload } = entry;
     const { length, chunks } = encodeEntry(entry);
     if (PREAMBLE_BYTES + length <= this.session.bodyBytes) {
+      if (ready) await ready.then(() => this.followedLog(name));
       return this.bid(log, { kind: 'entry', after, version }, Buffer.concat([preamble(payload.format), ...chunks]));
     }
-    let upload = this.uploaded.get(payload);
+    let upload = await this.upload(name, entry, length, this.uploaded.get(payload));
     this.uploaded.delete(payload);
-    if (!upload || performance.now() - upload.at > this.session.timing.orphan / 10) {
-      await this.persistently(() => this.quota.expectObject(length));
-      const object = await this.put(`${name}: a write`, () => entryFile(entry));
-      upload = { object, at: performance.now() };
+    if (ready) {
+      await ready
+        .then(() => this.followedLog(name))
+        .catch(async (error: unknown) => {
+          await this.objects.discard(upload.object.id);
+          throw error;
+        });
+      upload = await this.upload(name, entry, length, upload);
     }
     const { object } = upload;
     const outcome = await this.bid(log, { kind: 'entry', after, version, object }).catch(async (error) => {
@@ -203,6 +215,19 @@ export class NatsStore implements Store {
     if (!this.loaded) throw refusal(new Error('the log is not loaded yet'));
     if (!this.feed.writable && !(await this.feed.whenWritable())) throw refusal();
     return this.logOf(name);
+  }
+
+  private async followedLog(name: string): Promise<DatasetLog> {
+    const log = await this.writableLog(name);
+    if (log.queue && !log.queue.stoppedBy) return log;
+    throw new Problem('dataset-unavailable', `Dataset "${name}" is not being followed here, so it takes no writes.`);
+  }
+
+  /** An earlier upload of the entry will do, unless it may soon be taken for an orphan. */
+  private async upload(name: string, entry: LogEntry, length: number, earlier?: Uploaded): Promise<Uploaded> {
+    if (earlier && performance.now() - earlier.at <= this.session.timing.orphan / 10) return earlier;
+    await this.persistently(() => this.quota.expectObject(length));
+    return { object: await this.put(`${name}: a write`, () => entryFile(entry)), at: performance.now() };
   }
 
   private async bid(log: DatasetLog, bid: Bid, body?: Uint8Array): Promise<AppendOutcome> {
