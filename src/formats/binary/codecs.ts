@@ -1,6 +1,7 @@
 /** Decompression inside Arrow and Parquet files. Each function gives exactly `length` bytes, or throws. */
 import zlib, { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
+import type { ZSTDDecoder } from 'zstddec';
 
 export type Codec = (input: Uint8Array, length: number) => Uint8Array;
 
@@ -19,13 +20,28 @@ export const gzip: Codec = (input, length) => exactly(gunzipSync(input, { maxOut
 export const brotli: Codec = (input, length) =>
   exactly(brotliDecompressSync(input, { maxOutputLength: length + 1 }), length);
 
-/** Node has it from 22.15 on, and it is several times as fast as the decoder in JavaScript. */
+/** Node has it from 22.15 on. */
 const { zstdDecompressSync } = zlib as { zstdDecompressSync?: typeof gunzipSync };
+/** WebAssembly never gives memory back, so it takes no more than this at once. */
+const MOST_WASM_BYTES = 16 * 2 ** 20;
+let wasmZstd: ZSTDDecoder | undefined;
+
+/** On an older Node, loads a decoder that is several times as fast as the one in JavaScript, if the runtime can run it. */
+export async function readyZstd(): Promise<void> {
+  if (zstdDecompressSync || wasmZstd || !('WebAssembly' in globalThis)) return;
+  const decoder = new (await import('zstddec')).ZSTDDecoder();
+  wasmZstd = await decoder.init().then(
+    () => decoder,
+    () => undefined,
+  );
+}
 
 export const zstd: Codec = (input, length) => {
   const frame = withFittingWindow(input, length);
-  const first = zstdDecompressSync?.(frame, { maxOutputLength: length + 1, chunkSize: Math.max(length + 1, 64) });
-  // Node stops after one frame, and a page may have more.
+  const first =
+    zstdDecompressSync?.(frame, { maxOutputLength: length + 1, chunkSize: Math.max(length + 1, 64) }) ??
+    (frame.length + length <= MOST_WASM_BYTES ? wasmZstd?.decode(frame, length + 1) : undefined);
+  // Node stops after one frame, and a page may have more; WebAssembly does not say what is wrong.
   if (first?.length === length) return exactly(first, length);
   const output = new Uint8Array(length);
   let at = 0;

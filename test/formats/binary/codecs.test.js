@@ -3,7 +3,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import lz4 from 'lz4js';
 import t from 'tap';
-import { brotli, gzip, lz4Frame, zstd } from '../../../dist/formats/binary/codecs.js';
+import { brotli, gzip, lz4Frame, readyZstd, zstd } from '../../../dist/formats/binary/codecs.js';
 
 const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
@@ -23,7 +23,7 @@ t.test('an LZ4 block may repeat an earlier one, in a frame with a size and check
   t.throws(() => lz4Frame(hex(frame.replace('00 0300', '00 0400')), 8), /before its start/);
 });
 
-t.test('each codec gives the promised length or throws', async (t) => {
+async function keepsLengths(t) {
   const plain = Buffer.alloc(100, 'a');
   const oneRun = hex('28b52ffd 20 64 230300 61');
   const cases = [
@@ -39,4 +39,8 @@ t.test('each codec gives the promised length or throws', async (t) => {
   }
   t.ok(plain.equals(zstd(hex('28b52ffd 00 f8 230300 61'), 100)), 'a zstd window of 2 TiB is not allocated');
   t.throws(() => zstd(hex('28b52ffd a0 00000040 230300 61'), 100), /size/, 'nor is a content size of 1 GiB');
-});
+  t.ok(Buffer.concat([plain, plain]).equals(zstd(Buffer.concat([oneRun, oneRun]), 200)), 'a page may have two frames');
+}
+
+t.test('each codec gives the promised length or throws', keepsLengths);
+t.test('and so does the quicker zstd', (t) => readyZstd().then(() => keepsLengths(t)));
