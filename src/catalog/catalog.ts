@@ -4,6 +4,8 @@ import type { DatasetReader, Reservation } from '../dataset/contract.js';
 import { uploadTarget } from '../dataset/plan.js';
 import type { Scalar, Selection } from '../dataset/query.js';
 import type { Description, IndexSettings, Settings } from '../dataset/schema.js';
+import { DEFAULT_INDEX } from '../dataset/schema.js';
+import { structureOf } from '../dataset/settings.js';
 import { sliceSpent, turn } from '../dataset/steps.js';
 import type { Write, WriteResult } from '../dataset/write.js';
 import type { Upload } from '../formats/types.js';
@@ -14,10 +16,11 @@ import { CommitQueue, type Committed } from './commit-queue.js';
 import type { CatalogContext } from './context.js';
 import { DatasetEntry, notFound } from './dataset-entry.js';
 import { withWideHeap } from './garbage.js';
+import { beginLayout } from './head-start.js';
 import { checkPrecondition, type Precondition, pointNotFound } from './precondition.js';
 import { finishLoading, replayEntry, restoreSnapshot } from './replay.js';
 import type { Catalog, CatalogOptions, CatalogStats, SharesStatus, UploadRequest, UploadResult } from './types.js';
-import { Body, UploadParser } from './upload-parser.js';
+import { type BeginLayout, Body, UploadParser } from './upload-parser.js';
 import { withKey, writeOf } from './uploads.js';
 import { stopping, WorkerPool } from './workers/pool.js';
 import { RangeRelay } from './workers/range-relay.js';
@@ -182,13 +185,11 @@ export class DatasetCatalog implements Catalog {
     const repeatable = body.ended;
     if (!body.ended && (read.contentLength ?? Number.POSITIVE_INFINITY) > LARGE_UPLOAD_BYTES) this.warmBuilder();
     for (;;) {
-      const upload = await this.uploads.parse(first, body, {
-        ...read,
-        target,
-        limits: this.context.limits,
-        isStored: true,
-        patches,
-      });
+      const options = { ...read, target, limits: this.context.limits, isStored: true, patches } as const;
+      const structure = structureOf(schema ?? DEFAULT_INDEX, settings);
+      const begin: BeginLayout = (coordinates, held) => beginLayout(this.context, structure, coordinates, held);
+      const isBuiltAsItIs = !patches && ifNewer === undefined && this.holdsWholeDatasets;
+      const upload = await this.uploads.parse(first, body, options, isBuiltAsItIs ? begin : undefined);
       try {
         const table = key === undefined ? upload.table : withKey(upload.table, this.get(name).schema, key);
         if (!table) throw pointNotFound(name, key as Scalar);
@@ -280,6 +281,10 @@ export class DatasetCatalog implements Catalog {
     for (const { entry } of queues) entry.dataset?.close();
     await Promise.all(this.pools.map((pool) => pool.close()));
     await this.context.store.close();
+  }
+
+  protected get holdsWholeDatasets(): boolean {
+    return true;
   }
 
   private get pools(): WorkerPool[] {

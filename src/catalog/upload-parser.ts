@@ -1,5 +1,5 @@
 /** Turns an upload's body into a table within the memory budget: a small one in place, any other on a worker. */
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { Reservation } from '../dataset/contract.js';
 import { tableBytes } from '../dataset/table.js';
 import { readsInPlace, readUpload } from '../formats/read.js';
@@ -7,7 +7,8 @@ import type { ReadOptions, Upload } from '../formats/types.js';
 import { Problem } from '../problem.js';
 import type { BudgetReservation, MemoryBudget } from './budget.js';
 import { notePassing } from './garbage.js';
-import type { BodyMessage, ParseInput, ParserMessage } from './workers/parse-worker.js';
+import type { BegunLayout } from './head-start.js';
+import type { BodyMessage, ParseInput, ParseOutput, ParserMessage } from './workers/parse-worker.js';
 import type { WorkerPool } from './workers/pool.js';
 import type { RangeRelay } from './workers/range-relay.js';
 
@@ -16,6 +17,9 @@ const BLOCK_BYTES = 256 * 1024;
 const BLOCKS_IN_FLIGHT = 8;
 
 export interface ParsedUpload extends Upload, Reservation {}
+
+/** Called with a large upload's coordinates before it is read to its end, and with the bytes that it holds so far. */
+export type BeginLayout = (coordinates: Float64Array[], held: number) => BegunLayout | undefined;
 
 /** The memory of one upload, which grows as it is read. */
 class Allowance implements Reservation {
@@ -106,16 +110,27 @@ export class UploadParser {
   }
 
   /** Parses `first`, which stays intact, and then the rest of `body`. */
-  async parse(first: Uint8Array, body: Body, options: ReadOptions): Promise<ParsedUpload> {
+  async parse(first: Uint8Array, body: Body, options: ReadOptions, beginLayout?: BeginLayout): Promise<ParsedUpload> {
     const allowance = new Allowance(this.budget);
-    try {
-      const { table, warnings } = await (body.ended && readsInPlace(first, options)
-        ? this.budget.whenMemoryAllows(() => readUpload(once(first), options, (total) => allowance.cover(total)))
-        : this.parseOnWorker(first, body, options, allowance));
-      allowance.shrinkTo(tableBytes(table));
-      return { table, warnings, release: () => allowance.release() };
-    } catch (error) {
+    let begun: BegunLayout | undefined;
+    const onCoordinates =
+      beginLayout &&
+      ((coordinates: Float64Array[]): void => {
+        begun = beginLayout(coordinates, allowance.bytes);
+      });
+    const release = (): void => {
+      begun?.abandon();
       allowance.release();
+    };
+    try {
+      const { table, warnings, announced }: ParseOutput = await (body.ended && readsInPlace(first, options)
+        ? this.budget.whenMemoryAllows(() => readUpload(once(first), options, (total) => allowance.cover(total)))
+        : this.parseOnWorker(first, body, options, allowance, onCoordinates));
+      allowance.shrinkTo(tableBytes(table));
+      const headStart = begun && announced && { ...begun, columns: announced };
+      return { table: headStart ? { ...table, headStart } : table, warnings, release };
+    } catch (error) {
+      release();
       throw error;
     }
   }
@@ -125,19 +140,25 @@ export class UploadParser {
     body: Body,
     options: ReadOptions,
     allowance: Allowance,
-  ): Promise<Upload> {
+    onCoordinates: ((coordinates: Float64Array[]) => void) | undefined,
+  ): Promise<ParseOutput> {
     if (this.pool.queued > 0) throw new Problem('overloaded', 'Too many uploads are under way. Try again shortly.');
     const inFlight = body.ended ? first.length : BLOCK_BYTES * (BLOCKS_IN_FLIGHT + 1);
     await this.budget.whenMemoryAllows(() => allowance.cover(inFlight));
 
     const { port1: port, port2 } = new MessageChannel();
     const { readers, close } = this.relay.open(options.contentLength);
-    const input: ParseInput = { options, port: port2, grant: new Int32Array(new SharedArrayBuffer(4)), readers };
+    const grant = new Int32Array(new SharedArrayBuffer(4));
+    const input: ParseInput = { options, port: port2, grant, readers, announces: onCoordinates !== undefined };
     // The worker hears only that it must stop; the reason is known here.
     let cause: unknown;
     let isOver = false;
+    const noteCoordinates = (message: ParserMessage): void => {
+      if (Array.isArray(message)) onCoordinates?.(message);
+    };
     port.on('message', async (message: ParserMessage) => {
-      if (message === 'more') return;
+      if (!isOver) noteCoordinates(message);
+      if (typeof message !== 'number') return;
       let kibibytes = -1;
       try {
         await this.budget.whenMemoryAllows(() => {
@@ -147,15 +168,20 @@ export class UploadParser {
       } catch (error) {
         cause ??= error;
       }
-      Atomics.store(input.grant, 0, kibibytes);
-      Atomics.notify(input.grant, 0);
+      Atomics.store(grant, 0, kibibytes);
+      Atomics.notify(grant, 0);
     });
     sendBody(first, body, port).catch((error: unknown) => {
       cause ??= error;
       port.postMessage('abort' satisfies BodyMessage);
     });
     try {
-      return await this.pool.run<Upload>('parse', input, { transfer: readers ? [port2, readers.port] : [port2] });
+      const transfer = readers ? [port2, readers.port] : [port2];
+      const output = await this.pool.run<ParseOutput>('parse', input, { transfer });
+      // The table comes by another port, and may have overtaken them.
+      for (let late = receiveMessageOnPort(port); late; late = receiveMessageOnPort(port))
+        noteCoordinates(late.message);
+      return output;
     } catch (error) {
       throw cause ?? error;
     } finally {

@@ -1,14 +1,17 @@
 /** What `Host.run` can run on a worker. The names are those of /metrics. */
+import type { KdPlan } from '../index/structures/kd-layout.js';
 import type { tryStructure } from './compare/trial.js';
-import { arrange, encode, permute, wavelet } from './segments/build-jobs.js';
+import { DEFAULT_INDEX } from './schema.js';
+import { encode, index, wavelet } from './segments/build-jobs.js';
+import { planLayout, split } from './segments/layout.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
 const REHEARSED_POINTS = 30_000;
 
 export const jobs = {
-  build: arrange,
+  split,
+  build: index,
   encode,
-  permute,
   wavelet,
   /** It needs all of the query engine, which would double the time that a worker takes to start. */
   tryStructure: async (input: Parameters<typeof tryStructure>[0]) =>
@@ -17,7 +20,9 @@ export const jobs = {
   rehearse(): void {
     const scattered = (step: number): Float64Array =>
       new Float64Array(REHEARSED_POINTS).map((_, point) => (point * step) % 1);
-    const coordinates = [scattered(Math.SQRT2), scattered(Math.E)];
-    arrange({ structure: { name: 'kd-tree', options: {}, multiOrder: false }, coordinates, measures: coordinates });
+    const points = [scattered(Math.SQRT2), scattered(Math.E)];
+    const plan = planLayout(DEFAULT_INDEX, REHEARSED_POINTS, points.length) as KdPlan;
+    const { coordinates, ...layout } = split({ ...plan, coordinates: points, deep: true });
+    index({ ...DEFAULT_INDEX, coordinates, measures: coordinates, layout });
   },
 };

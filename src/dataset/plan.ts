@@ -5,7 +5,7 @@ import { Problem, quote } from '../problem.js';
 import { noDimensions, sampleOf } from './dimension-hint.js';
 import { matchColumns, withColumns, withDeclared, withNames } from './fields.js';
 import { DEFAULT_KEY, defaultDimensions, findName, listNames, requireName } from './names.js';
-import type { Field, IndexSettings, Schema, Settings } from './schema.js';
+import { DEFAULT_INDEX, type Field, type IndexSettings, type Schema, type Settings } from './schema.js';
 import { readSelection, scopeOf } from './selection/criteria.js';
 import {
   checkAgreement,
@@ -28,8 +28,7 @@ const NO_SCHEMA: Schema = {
   dimensions: [],
   measures: [],
   measuresChosen: false,
-  structure: 'kd-tree',
-  options: {},
+  ...DEFAULT_INDEX,
 };
 const NO_POINTS: Table = { length: 0, columns: [] };
 

@@ -68,3 +68,5 @@ export interface Description {
   readonly fields: readonly FieldDescription[];
   readonly bytes: { readonly points: number; readonly index: number };
 }
+
+export const DEFAULT_INDEX: Pick<Schema, 'structure' | 'options'> = { structure: 'kd-tree', options: {} };

@@ -72,7 +72,10 @@ function checkDistinct(names: readonly string[], setting: string): void {
 }
 
 /** Options belong to a structure, so they do not outlive a change of it. */
-export function structureOf(old: Schema, settings: IndexSettings): Pick<Schema, 'structure' | 'options'> {
+export function structureOf(
+  old: Pick<Schema, 'structure' | 'options'>,
+  settings: IndexSettings,
+): Pick<Schema, 'structure' | 'options'> {
   const { structure = old.structure } = settings;
   return { structure, options: settings.options ?? (structure === old.structure ? old.options : {}) };
 }

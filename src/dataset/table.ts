@@ -1,4 +1,5 @@
 /** Points in transit, as typed columns: what formats read and write, the log stores and workers pass along. */
+import type { KdLayout, KdPlan } from '../index/structures/kd-layout.js';
 
 export const FIELD_TYPES = ['number', 'date', 'string', 'boolean', 'json'] as const;
 export type FieldType = (typeof FIELD_TYPES)[number];
@@ -45,6 +46,25 @@ export interface Table {
   readonly columns: readonly Column[];
   /** In a patch, by column: 1 for each point that does not give the field, as against one that gives null. */
   readonly omitted?: readonly (Uint8Array | undefined)[];
+  /** Of a large upload, on the main thread. It is not stored. */
+  readonly headStart?: HeadStart;
+}
+
+/** Points in kd order. */
+export interface Layout extends KdLayout {
+  /** By dimension: true if some points have no value there. Their coordinate is Infinity. */
+  readonly gaps: readonly boolean[];
+}
+
+/** A layout that was begun while the rest of its table was being read. */
+export interface HeadStart {
+  /** Those that gave its coordinates. */
+  readonly columns: readonly Column[];
+  readonly plan: KdPlan;
+  /** Its memory is then the caller's to reserve. Undefined once it has been taken or abandoned. */
+  take(): Promise<Layout> | undefined;
+  /** Stops the work, and gives back its memory. */
+  abandon(): void;
 }
 
 export function isMissing(column: Column | undefined, point: number): boolean {

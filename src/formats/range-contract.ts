@@ -1,5 +1,6 @@
 /** What passes between the threads that share the reading of a file; see ranges.ts. */
-import type { FieldType } from '../dataset/table.js';
+import type { PackedTexts } from '../dataset/columns/texts.js';
+import type { FieldType, NumericColumn } from '../dataset/table.js';
 import type { ReadOptions } from './types.js';
 
 /** Plain data, whose arrays are given away. Each format adds what its reader needs. */
@@ -15,14 +16,30 @@ export interface SentBlock {
   readonly used: number;
 }
 
+/** NaN is missing, and so is an empty text. Texts are UTF-8 in NFC. The last entry is always a missing one. */
+export type Entries = Float64Array | PackedTexts;
+
+/** Some of a field's rows, as a columnar file has typed them. */
+export interface TypedPage {
+  readonly length: number;
+  /** That of its cells: a number, date, boolean or string. */
+  readonly kind: number;
+  /** Pages may share them. */
+  readonly entries: Entries;
+  /** Each row's entry. Without them, the rows have the entries in turn. */
+  readonly picks?: Uint16Array | Uint32Array;
+}
+
+/** A field's rows are in the one or the other. */
+export interface SentCells {
+  readonly blocks: readonly SentBlock[];
+  readonly pages: readonly TypedPage[];
+}
+
 /** Some rows of a file, as another thread read them. */
 export interface TablePart {
   readonly length: number;
-  readonly fields: readonly {
-    readonly name: string;
-    readonly declaredType: FieldType | null;
-    readonly blocks: readonly SentBlock[];
-  }[];
+  readonly fields: readonly (SentCells & { readonly name: string; readonly declaredType: FieldType | null })[];
   /** The rows' numbers, counted from the start of the part. */
   readonly runs: readonly number[];
 }
@@ -49,4 +66,6 @@ export interface RangeReaders {
   readonly rangeBytes: number;
   /** Undefined if no thread was free, or it gave up. Never rejects. */
   read(job: RangeJob): Promise<RangeOutput | undefined>;
+  /** Tells them the dimensions of a large table, as they will be in it, so that they can begin its index. */
+  announce?(dimensions: readonly NumericColumn[]): void;
 }

@@ -4,7 +4,6 @@
  * here, in its turn. So the table, the warnings and the errors are those of one thread. Only a warning about
  * the encoding may come sooner in the list, since text is decoded ahead of its reading.
  */
-import { Problem } from '../problem.js';
 import type { RangeInput, RangeOutput } from './range-contract.js';
 import type { UploadContext } from './upload-context.js';
 
@@ -57,14 +56,8 @@ export async function readRanges(
 
 function send(range: FileRange, context: UploadContext): SentRange {
   const { readers, options } = context;
-  if (!readers || range.bytes > readers.bytesEach) return { range, heldBytes: 0 };
-  try {
-    context.hold(range.bytes);
-  } catch (error) {
-    // Read here, it may need less.
-    if (error instanceof Problem && error.code === 'out-of-memory') return { range, heldBytes: 0 };
-    throw error;
-  }
+  // Read here, it may need less memory.
+  if (!readers || range.bytes > readers.bytesEach || !context.tryHold(range.bytes)) return { range, heldBytes: 0 };
   const output = readers.read({ input: range.input(), options, mostBytes: range.bytes });
   return { range, heldBytes: range.bytes, output };
 }

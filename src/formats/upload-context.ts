@@ -1,5 +1,5 @@
 /** What every reader of one upload shares: its options, its memory account and its warnings. */
-import { formatBytes, Problem } from '../problem.js';
+import { formatBytes, Problem, quote } from '../problem.js';
 import type { RangeReaders } from './range-contract.js';
 import type { ReadOptions, ReserveMemory } from './types.js';
 
@@ -36,8 +36,27 @@ export class UploadContext {
     this.held = total;
   }
 
+  /** As `hold`, for what can be done without. False if the bytes do not fit. */
+  tryHold(bytes: number): boolean {
+    try {
+      this.hold(bytes);
+      return true;
+    } catch (error) {
+      if (error instanceof Problem && error.code === 'out-of-memory') return false;
+      throw error;
+    }
+  }
+
   release(bytes: number): void {
     this.held -= bytes;
+  }
+
+  /** Room for all the texts of a field. */
+  textBytes(field: string, length: number): Uint8Array {
+    if (length >= 2 ** 32)
+      throw new Problem('too-large', `Field ${quote(field)} holds over 4 GiB of text. Upload the file in parts.`);
+    this.hold(length);
+    return new Uint8Array(length);
   }
 
   /** Runs a trial reading, whose warnings are dropped and whose memory is given back. */

@@ -78,7 +78,7 @@ t.test('a builder is readied during a long upload, and then does the build', asy
   t.match(await catalog.upload('long', { mode: 'upsert', settings: {}, overrides: {}, body: body() }), {
     inserted: 40_001,
   });
-  t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, build: 1, encode: 2 });
+  t.strictSame(Object.fromEntries(jobs()), { parse: 1, rehearse: 1, split: 1, build: 1, encode: 2 });
 });
 
 t.test('threads share a long upload, unless there is to be only one', async (t) => {
@@ -118,7 +118,7 @@ t.test('a build on several workers gives every point its own values', async (t) 
     yield Buffer.from(`name,x,y,kind,w\n${lines.join('')}`);
   }
   await catalog.upload('wide', { mode: 'upsert', settings: { key: 'name' }, overrides: {}, body: body() });
-  t.ok(catalog.stats().jobs.some(({ job, done }) => job === 'permute' && done > 0));
+  t.equal(catalog.stats().jobs.find(({ job }) => job === 'split').done, 7);
   const sample = Array.from({ length: 500 }, (_, i) => point(139 * i));
   const stored = ({ name }) => plainUpload({ table: catalog.get('wide').point(name) }).points[0];
   t.strictSame(sample.map(stored), sample);

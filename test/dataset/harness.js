@@ -56,7 +56,8 @@ export class TestHost {
 
   async run(job, input, signal) {
     const received = transferred(input);
-    if (job === 'build') this.builds.push(received.coordinates[0].length);
+    // A build's first job is the one that gets the coordinates and no layout.
+    if (received.coordinates && !received.layout) this.builds.push(received.coordinates[0].length);
     await this.beforeJob();
     signal?.throwIfAborted();
     return transferred(await jobs[job](received));

@@ -13,9 +13,9 @@ const random = seeded(1);
 const rows = Array.from({ length: 50_000 }, (_, i) => ({
   id: i % 49_990,
   x: random.int(100),
-  // A few are decomposed.
-  kind: random.pick([i % 999 ? 'é' : 'e\u0301', 'oak', '', null, `tree ${random.int(20) + (i >> 13)}`]),
+  kind: random.pick(['é', 'oak', '', null, `tree ${random.int(20) + (i >> 13)}`]),
   note: `note ${i}`,
+  decomposed: i % 30_000 ? 'é' : 'e\u0301',
 }));
 const columnData = Object.keys(rows[0]).map((name) => ({ name, data: rows.map((row) => row[name]) }));
 const file = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 20_000 }));

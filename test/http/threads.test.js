@@ -81,16 +81,17 @@ t.test('the threads get the columns without a copy', async (t) => {
 });
 
 t.test('shared memory is freed while the thread that read it lives on', async (t) => {
+  // A rebuild's coordinates are allocated here.
+  await ok('POST', 'many/rebuild', {});
   await eventually(async () => isDivided(await ok('POST', 'many/group', heavy)));
   const [thread] = searchers.threads;
-  const { bytes } = await ok('GET', 'many');
-  collectGarbage();
-  // Node counts an array's memory, until it is freed, for the thread that allocated it. Some of these were allocated here.
+  for (let times = 0; times < 10; times++) await sleep(50).then(collectGarbage);
+  // Node counts an array's memory, until it is freed, for the thread that allocated it.
   const before = process.memoryUsage().arrayBuffers;
   await ok('DELETE', 'many');
   await eventually(() => {
     collectGarbage();
-    return before - process.memoryUsage().arrayBuffers > Math.min(16 * LENGTH, bytes.points);
+    return before - process.memoryUsage().arrayBuffers > 12 * LENGTH;
   });
   t.ok(searchers.threads.has(thread));
 });

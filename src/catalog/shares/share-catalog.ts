@@ -47,6 +47,10 @@ export class ShareCatalog extends DatasetCatalog implements ShareParts {
     this.remote = new RemotePeers(this.group);
   }
 
+  protected override get holdsWholeDatasets(): boolean {
+    return false;
+  }
+
   override async load(preload?: () => Promise<void>): Promise<void> {
     await this.network.connect();
     await this.group.serve('log');

@@ -1,6 +1,8 @@
 /** The entry point of a worker that parses uploads, several at a time, as their bytes arrive. */
 import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
+import { shared } from '../../dataset/columns/shared-memory.js';
+import type { NumericColumn } from '../../dataset/table.js';
 import type { RangeJob, RangeOutput, RangeReaders } from '../../formats/range-contract.js';
 import { readUpload } from '../../formats/read.js';
 import type { ReadOptions, ReserveMemory, Upload } from '../../formats/types.js';
@@ -14,7 +16,14 @@ export interface ParseInput {
   /** Shared. Cell 0 is 0 while a claim is being decided, and then the KiB granted in all, or -1 for a refusal. */
   readonly grant: Int32Array;
   /** Absent if no other thread is to read any of it. The port takes a `RangeRequest`, and gives a `RangeReply`. */
-  readonly readers?: Omit<RangeReaders, 'read'> & { readonly port: MessagePort };
+  readonly readers?: Omit<RangeReaders, 'read' | 'announce'> & { readonly port: MessagePort };
+  /** True if the coordinates are wanted as soon as they are known. */
+  readonly announces: boolean;
+}
+
+export interface ParseOutput extends Upload {
+  /** The columns whose values were sent ahead as the coordinates. */
+  readonly announced?: readonly NumericColumn[];
 }
 
 export interface RangeRequest {
@@ -29,8 +38,8 @@ export interface RangeReply {
 
 /** A block of the body, or its end, or word that the upload was given up. */
 export type BodyMessage = Uint8Array | 'end' | 'abort';
-/** Room for one more block, or the total bytes that the parser is about to hold. */
-export type ParserMessage = 'more' | number;
+/** Room for one more block, the total bytes that the parser is about to hold, or a shared copy of the coordinates. */
+export type ParserMessage = 'more' | number | Float64Array[];
 
 async function* blocksFrom(port: MessagePort): AsyncGenerator<Uint8Array> {
   for await (const [message] of on(port, 'message') as AsyncIterable<[BodyMessage]>) {
@@ -73,7 +82,17 @@ function readersThrough({ readers }: ParseInput): RangeReaders | undefined {
   };
 }
 
-serveJobs({
-  parse: (input: ParseInput): Promise<Upload> =>
-    readUpload(blocksFrom(input.port), input.options, claimThrough(input), readersThrough(input)),
-});
+async function parse(input: ParseInput): Promise<ParseOutput> {
+  let announced: ParseOutput['announced'];
+  const announce = (columns: readonly NumericColumn[]): void => {
+    if (announced) return;
+    announced = columns;
+    input.port.postMessage(columns.map(({ values }) => shared(values)) satisfies ParserMessage);
+  };
+  const others = readersThrough(input);
+  const readers = others && input.announces ? { ...others, announce } : others;
+  const upload = await readUpload(blocksFrom(input.port), input.options, claimThrough(input), readers);
+  return { ...upload, announced };
+}
+
+serveJobs({ parse });

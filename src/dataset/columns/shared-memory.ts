@@ -19,9 +19,13 @@ export function segmentArrayLike<T extends Codes>(array: T, length: number = arr
   return segmentArray(array.constructor as unknown as ArrayType<T>, length, points);
 }
 
-/** The array itself if the segment is small, and else a copy. */
+export function isShared(array: Codes): boolean {
+  return array.buffer instanceof SharedArrayBuffer;
+}
+
+/** The array itself if the segment is small or the array is shared already, and else a copy. */
 export function shared<T extends Codes>(array: T, points: number = array.length): T {
-  if (points < SHARED_POINTS) return array;
+  if (points < SHARED_POINTS || isShared(array)) return array;
   const copy = segmentArrayLike(array, array.length, points);
   copy.set(array);
   return copy;

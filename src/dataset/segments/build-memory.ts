@@ -3,6 +3,7 @@ import { estimateBytes, structures } from '../../index/index.js';
 import type { Host, Reservation } from '../contract.js';
 import type { Reservations } from '../reservations.js';
 import type { Schema } from '../schema.js';
+import type { HeadStart } from '../table.js';
 import { type BuildRequest, buildSegment } from './build.js';
 import type { EncodedSegment } from './encoded-segment.js';
 import type { Slice } from './gather.js';
@@ -79,12 +80,14 @@ export function reserveIndex(host: Host, schema: Schema, points: number, bytes: 
   });
 }
 
-export interface BudgetedRequest extends BuildRequest {
+export interface BudgetedRequest extends Omit<BuildRequest, 'layout'> {
   readonly host: Host;
   /** True if the points are stored already, or the build gives memory back: it then goes on past the budget. */
   readonly overdraws: boolean;
   /** Gets the memory of the segments that are made. */
   readonly reservations: Reservations;
+  /** Of use only if the points become one segment. */
+  readonly headStart?: HeadStart;
 }
 
 /** As few segments as memory allows. */
@@ -93,6 +96,7 @@ export async function buildSegments(request: BudgetedRequest, slices: readonly S
   const total = countOf(sharesOf(slices));
   const least = Math.max(PIECES.leastPoints, total / PIECES.most);
   const purpose = `Indexing ${total.toLocaleString('en-US')} points`;
+  const begun = request.headStart?.take();
   // What could never fit is refused before any of it is built.
   const kept = bytesToIndex(schema, total);
   if (!overdraws && kept > host.available()) reserveIndex(host, schema, total, kept).release();
@@ -106,13 +110,15 @@ export async function buildSegments(request: BudgetedRequest, slices: readonly S
       length = Math.ceil(length / 2);
       piece = cut(slices, done, length);
     }
+    const layout = length === total ? begun : undefined;
+    if (!layout) request.headStart?.abandon();
     const [alone, perLane] = [bytesToBuild(request, sharesOf(piece)), bytesToEncode(schema, sharesOf(piece))];
     // Further lanes take at most a quarter of the memory that is to spare.
     const affordable = 1 + Math.max(0, Math.floor((host.available() - alone) / (4 * perLane)));
     const lanes = length < LANE_POINTS ? 1 : Math.min(request.lanes ?? 1, affordable);
     const bytes = alone + (lanes - 1) * perLane;
     const building = overdraws ? host.overdraw(bytes, purpose) : reserveIndex(host, schema, total, bytes);
-    const segment = await buildSegment({ ...request, lanes }, { slices: piece, length }).finally(() =>
+    const segment = await buildSegment({ ...request, lanes, layout }, { slices: piece, length }).finally(() =>
       building.release(),
     );
     reservations.keep(host.overdraw(segment.bytes.points + segment.bytes.index, purpose));

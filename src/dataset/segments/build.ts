@@ -1,30 +1,27 @@
-/** Makes one encoded segment of some points. Values are copied out in slices, and workers do the long parts. */
+/**
+ * Makes one encoded segment of some points: first their order, and then, side by side, the index and each column.
+ * Values are copied out in slices, and workers do the long parts.
+ */
 import { forEachAtOnce } from '../../at-once.js';
 import { estimateBytes, unpackIndex } from '../../index/index.js';
 import { definitionOf } from '../../index/registry.js';
 import type { IndexState, StructureIndex } from '../../index/structure-index.js';
+import type { KdPlan } from '../../index/structures/kd-layout.js';
 import type { PackedIndex } from '../../index/types.js';
 import type { Codes } from '../../kernels/contract.js';
-import { copyCodes, decodeAll, type Encoded, type Encoding, narrowCodes } from '../columns/encoding.js';
-import { SHARED_POINTS, segmentArray, segmentArrayLike } from '../columns/shared-memory.js';
+import { copyCodes, decodeAll, type Encoded, narrowCodes } from '../columns/encoding.js';
+import { isShared, segmentArray, segmentArrayLike } from '../columns/shared-memory.js';
 import { type Texts, totalLength } from '../columns/texts.js';
 import { type CodedColumn, withZones } from '../columns/zone-map.js';
 import type { Host } from '../contract.js';
 import { fieldPositions } from '../fields.js';
 import type { Schema } from '../schema.js';
 import { inPieces, runSliced, STEP_VALUES, type Steps, sliceSpent, turn } from '../steps.js';
-import {
-  type ArrangeInput,
-  type ArrangeOutput,
-  arrange,
-  type EncodeInput,
-  type EncodeOutput,
-  encode,
-  type PermuteOutput,
-  permuted,
-} from './build-jobs.js';
+import type { Layout } from '../table.js';
+import { type EncodeInput, encode, type IndexInput, index, permuted } from './build-jobs.js';
 import { EncodedSegment } from './encoded-segment.js';
 import { countsFrom, gatherCoded, gatherNumbers, gatherTexts, type PointList } from './gather.js';
+import { layOut, planLayout, split } from './layout.js';
 import { SEQUENCE, type SegmentIndex } from './segment.js';
 
 /** A job this small is over sooner than a message to a worker, and within one slice. */
@@ -37,8 +34,10 @@ export interface BuildRequest {
   /** Undefined to do everything on this thread. */
   readonly host: Pick<Host, 'run'> | undefined;
   readonly signal: AbortSignal;
-  /** How many workers may each have a column at once. Without it, one does. */
+  /** How many workers it may keep busy. Without it, one. */
   readonly lanes?: number;
+  /** One that is under way already: of these very points and dimensions, by the plan that the schema calls for. */
+  readonly layout?: Promise<Layout>;
 }
 
 export function buildSegment(request: BuildRequest, points: PointList): Promise<EncodedSegment> {
@@ -46,12 +45,16 @@ export function buildSegment(request: BuildRequest, points: PointList): Promise<
 }
 
 class SegmentBuild {
-  private readonly encoded = new Map<number, EncodeOutput>();
-  /** Fields that count up by one, as sequence numbers and assigned keys often do. A point's code is its position. */
-  private readonly counters = new Map<number, Encoding>();
+  private readonly columns = new Map<number, CodedColumn>();
+  /** Texts that are dimensions, still by point: their codes are the coordinates. */
+  private readonly unplaced = new Map<number, Encoded>();
+  /** For the key and the sequence numbers, unless they ascend: the points in their order. */
+  private readonly sorted = new Map<number, Uint32Array | undefined>();
   private readonly dimensions: number[];
   private readonly measures: number[];
   private readonly keyField: number;
+  private layout: Layout | undefined;
+  private packed: PackedIndex | undefined;
   private textBytes = 0;
 
   constructor(
@@ -65,30 +68,46 @@ class SegmentBuild {
     this.keyField = positionOf(key);
   }
 
-  /** The index is built on one worker while others encode the columns. Each of those is then put in the index's order. */
   async run(): Promise<EncodedSegment> {
-    const { schema, lanes = 1 } = this.request;
-    const { fields } = schema;
-    const encodeEach = (some: readonly number[]): Promise<void> =>
-      forEachAtOnce(some, lanes, (field) => this.encode(field));
-    await encodeEach(this.dimensions.filter((field) => fields[field].type === 'string'));
-    // Texts take longest, so they start first.
-    const rest = [SEQUENCE, ...fields.keys()]
-      .filter((field) => fields[field]?.type !== null && !this.encoded.has(field))
+    const { schema, indexed, lanes = 1 } = this.request;
+    const { dimensions, measures, keyField } = this;
+    const { length } = this.points;
+    const textDimensions = dimensions.filter((field) => this.isText(field));
+    await forEachAtOnce(textDimensions, lanes, async (field) => {
+      this.unplaced.set(field, await this.encode(field, undefined));
+    });
+    const plan = planLayout(indexed ? schema : undefined, length, dimensions.length);
+    this.layout = plan && (await this.layOut(plan));
+    const order = this.layout?.order ?? (await this.index());
+
+    // The index and the texts take longest, so they start first.
+    const fields = [SEQUENCE, ...schema.fields.keys()]
+      .filter((field) => schema.fields[field]?.type !== null)
       .sort((a, b) => Number(this.isText(b)) - Number(this.isText(a)));
-    let arranged: ArrangeOutput | undefined;
-    const arrangeAll = async (): Promise<void> => {
-      arranged = await this.arrange();
-    };
-    // The index takes one of the lanes, unless there is only one.
-    const encodings = lanes > 1 ? rest.map((field) => () => this.encode(field)) : [() => encodeEach(rest)];
-    await forEachAtOnce([arrangeAll, ...encodings], Math.max(lanes, 2), (task) => task());
-    return this.assemble(arranged as ArrangeOutput);
+    const tasks = fields.map((field) => async () => void this.columns.set(field, await this.column(field, order)));
+    if (indexed && !this.packed) tasks.unshift(async () => void (await this.index()));
+    await forEachAtOnce(tasks, lanes, (task) => task());
+
+    const structure = this.packed && this.unpack(this.packed);
+    const index: SegmentIndex | undefined = structure && { structure, dimensions, measures, reflects: undefined };
+    const { columns } = this;
+    const tableBytes = 8 * length * columns.size + this.textBytes;
+    return new EncodedSegment({
+      columns,
+      keyField,
+      index,
+      tableBytes,
+      ...(await this.sliced(this.lookupOrders(order))),
+    });
   }
 
   private isText(field: number): boolean {
     const type = this.request.schema.fields[field]?.type;
     return type === 'string' || type === 'json';
+  }
+
+  private isLookedUp(field: number): boolean {
+    return field === SEQUENCE || field === this.keyField;
   }
 
   private sliced<T>(steps: Steps<T>): Promise<T> {
@@ -109,98 +128,89 @@ class SegmentBuild {
     return work(input);
   }
 
-  private async encode(field: number): Promise<void> {
-    const sorted = field === SEQUENCE || field === this.keyField;
-    const base = sorted && !this.isText(field) ? await this.sliced(countsFrom(this.points, field)) : undefined;
-    if (base !== undefined) {
-      this.counters.set(field, { kind: 'linear', base, step: 1, scale: 1, missing: this.points.length });
-      return;
-    }
-    const coded = this.isText(field) ? await this.sliced(gatherCoded(this.points, field)) : undefined;
-    const gather = this.isText(field) ? gatherTexts : gatherNumbers;
-    const values = coded?.entries ?? (await this.sliced<Texts | Float64Array>(gather(this.points, field)));
-    const bytes = coded?.bytes ?? (values instanceof Float64Array ? 0 : await this.sliced(totalLength(values)));
-    const ordered = this.request.schema.fields[field]?.type !== 'json';
-    const input: EncodeInput = { values, picks: coded?.picks, ordered, sorted };
-    this.textBytes += bytes;
-    this.encoded.set(field, await this.job('encode', encode, input, bytes));
+  /** A field's numbers by point, or the codes of its texts. */
+  private numbers(field: number, into: Float64Array = new Float64Array(this.points.length)): Promise<Float64Array> {
+    const texts = this.unplaced.get(field);
+    return this.sliced(texts ? widen(texts, into) : gatherNumbers(this.points, field, into));
   }
 
-  private async arrange(): Promise<ArrangeOutput> {
-    const { schema, indexed } = this.request;
+  /** A field's numbers by slot, if the layout has them just as they are. */
+  private laidOut(field: number): Float64Array | undefined {
+    const dimension = this.dimensions.indexOf(field);
+    return this.layout?.gaps[dimension] === false ? this.layout.coordinates[dimension] : undefined;
+  }
+
+  private async layOut(plan: KdPlan): Promise<Layout> {
+    const { layout, lanes = 1 } = this.request;
+    if (layout) return layout;
+    const coordinates: Float64Array[] = [];
+    for (const field of this.dimensions)
+      coordinates.push(await this.numbers(field, segmentArray(Float64Array, this.points.length)));
+    return layOut(coordinates, plan, lanes, (input) => this.job('split', split, input, 0));
+  }
+
+  /** Resolves to the point at each slot. */
+  private async index(): Promise<Uint32Array> {
+    const { layout, dimensions, measures } = this;
     const values = new Map<number, Float64Array>();
-    for (const field of new Set([...this.dimensions, ...this.measures])) {
-      const isText = schema.fields[field].type === 'string';
-      values.set(
-        field,
-        await this.sliced(isText ? widen(this.encoded.get(field) as Encoded) : gatherNumbers(this.points, field)),
-      );
-    }
+    for (const field of layout ? measures : new Set([...dimensions, ...measures]))
+      values.set(field, this.laidOut(field) ?? (await this.numbers(field)));
     const valuesOf = (field: number): Float64Array => values.get(field) as Float64Array;
-    const { structure: name, options } = schema;
-    const input: ArrangeInput = {
-      structure: indexed ? { name, options, multiOrder: definitionOf(name).multiOrder === true } : undefined,
-      coordinates: this.dimensions.map(valuesOf),
-      measures: this.measures.map(valuesOf),
+    const { structure, options } = this.request.schema;
+    const input: IndexInput = {
+      structure,
+      options,
+      coordinates: layout?.coordinates ?? dimensions.map(valuesOf),
+      measures: measures.map(valuesOf),
+      layout: layout && { order: lent(layout.order), axes: layout.axes, splits: layout.splits },
     };
-    const size = { points: this.points.length, dimensions: this.dimensions.length, measures: this.measures.length };
-    return this.job('build', arrange, input, indexed ? estimateBytes(name, size, options).peak : 0);
+    const size = { points: this.points.length, dimensions: dimensions.length, measures: measures.length };
+    const output = await this.job('build', index, input, estimateBytes(structure, size, options).peak);
+    this.packed = output.index;
+    return output.order;
   }
 
-  private async assemble({ order, index: packed }: ArrangeOutput): Promise<EncodedSegment> {
-    const { dimensions, measures, keyField } = this;
-    const { length } = order;
-    if (packed && length >= SHARED_POINTS) await this.sliced(this.shareCoordinates(packed));
-    const structure = packed && (unpackIndex(packed) as StructureIndex);
-    // A dynamic structure must neither renumber its points nor take long over a removal.
-    if (structure) structure.rebuildLimit = 0;
-    const index: SegmentIndex | undefined = structure && { structure, dimensions, measures, reflects: undefined };
-
-    const { byUpload, byKey } = await this.sliced(this.lookupOrders(order));
-    const stored = structure && !structure.definition.multiOrder ? structure.coordinates : [];
-    const columns = new Map<number, CodedColumn>();
-    const spareOrders: Uint32Array[] = [];
-    const place = async (field: number): Promise<void> => {
-      const { codes, encoding } = this.encoded.get(field) as Encoded;
-      this.encoded.delete(field);
-      const coordinates = encoding.kind === 'float' ? stored[dimensions.indexOf(field)] : undefined;
-      if (sliceSpent()) await turn();
-      const column = coordinates
-        ? this.sliced(withZones({ codes: coordinates, encoding }))
-        : this.permute({ codes, encoding }, order, spareOrders);
-      columns.set(field, await column);
-    };
-    await forEachAtOnce([...this.encoded.keys()], this.request.lanes ?? 1, place);
-    for (const [field, encoding] of this.counters) {
-      const codes = await this.sliced(copied(order, segmentArrayLike(narrowCodes(length, 0), length)));
-      columns.set(field, await this.sliced(withZones({ codes, encoding })));
-    }
-    const tableBytes = 8 * length * columns.size + this.textBytes;
-    return new EncodedSegment({ columns, keyField, index, tableBytes, byUpload, byKey });
+  private async column(field: number, order: Uint32Array): Promise<CodedColumn> {
+    if (sliceSpent()) await turn();
+    const texts = this.unplaced.get(field);
+    if (texts) return this.sliced(permuted(texts, order));
+    const mayCount = this.isLookedUp(field) && !this.isText(field);
+    const base = mayCount ? await this.sliced(countsFrom(this.points, field)) : undefined;
+    return base === undefined ? this.encode(field, order) : this.sliced(counter(base, order));
   }
 
-  /** Moves to shared memory those of an index's coordinates that will be columns too. */
-  private *shareCoordinates({ structure, state }: PackedIndex): Steps<void> {
-    if (definitionOf(structure).multiOrder) return;
-    const { coordinates, measures } = (state as IndexState).points;
-    for (const [dimension, own] of coordinates.entries()) {
-      if (this.encoded.get(this.dimensions[dimension])?.encoding.kind !== 'float') continue;
-      coordinates[dimension] = yield* copied(own, segmentArrayLike(own));
+  private async encode(field: number, order: Uint32Array | undefined): Promise<CodedColumn> {
+    const sorted = this.isLookedUp(field);
+    const bySlot = sorted ? undefined : this.laidOut(field);
+    let input: EncodeInput;
+    let bytes = 0;
+    if (this.isText(field)) {
+      const coded = await this.sliced(gatherCoded(this.points, field));
+      const values: Texts = coded?.entries ?? (await this.sliced(gatherTexts(this.points, field)));
+      const ordered = this.request.schema.fields[field].type !== 'json';
+      bytes = coded?.bytes ?? (await this.sliced(totalLength(values)));
+      input = { values, picks: coded?.picks, ordered, sorted, order: order && lent(order) };
+    } else if (bySlot && isShared(bySlot)) input = { values: bySlot, ordered: true, sorted };
+    else input = { values: await this.numbers(field), ordered: true, sorted, order: order && lent(order) };
+    this.textBytes += bytes;
+    const output = await this.job('encode', encode, input, bytes);
+    this.sorted.set(field, output.sorted);
+    return output.column;
+  }
+
+  /** A column of floats has just what the index has as a coordinate, so the two are made one array. */
+  private unpack(packed: PackedIndex): StructureIndex {
+    const { coordinates, measures } = (packed.state as IndexState).points;
+    for (const [dimension, own] of definitionOf(packed.structure).multiOrder ? [] : coordinates.entries()) {
+      const column = this.columns.get(this.dimensions[dimension]);
+      if (column?.encoding.kind !== 'float') continue;
+      coordinates[dimension] = column.codes as Float64Array;
       if (measures.includes(own)) measures[measures.indexOf(own)] = coordinates[dimension];
     }
-  }
-
-  /** A worker needs a copy of the order, which it hands back to `spareOrders`. */
-  private async permute(encoded: Encoded, order: Uint32Array, spareOrders: Uint32Array[]): Promise<CodedColumn> {
-    const { host, signal, lanes = 1 } = this.request;
-    if (!host || lanes === 1) return this.sliced(permuted(encoded, order));
-    const input = {
-      encoded,
-      order: spareOrders.pop() ?? (await this.sliced(copied(order, new Uint32Array(order.length)))),
-    };
-    const output = await host.run<PermuteOutput>('permute', input, signal);
-    spareOrders.push(output.order);
-    return output.column;
+    const structure = unpackIndex(packed) as StructureIndex;
+    // A dynamic structure must neither renumber its points nor take long over a removal.
+    structure.rebuildLimit = 0;
+    return structure;
   }
 
   private *lookupOrders(order: Uint32Array): Steps<{ byUpload: Uint32Array; byKey: Uint32Array }> {
@@ -215,7 +225,7 @@ class SegmentBuild {
 
   /** The slots in the order of a field's codes, given each point's slot. */
   private *sortedSlots(field: number, slots: Uint32Array): Steps<Uint32Array> {
-    const sorted = this.encoded.get(field)?.sorted;
+    const sorted = this.sorted.get(field);
     if (!sorted) return slots;
     const into = field === SEQUENCE ? segmentArrayLike(slots) : sorted;
     yield* inPieces(slots.length, 2 * STEP_VALUES, (from, to) => copyCodes(slots, sorted, from, to, into));
@@ -223,19 +233,26 @@ class SegmentBuild {
   }
 }
 
+/** For a job, which takes away what is not shared. */
+function lent(order: Uint32Array): Uint32Array {
+  return isShared(order) ? order : order.slice();
+}
+
+/** A field that counts up by one from `base`, as sequence numbers and assigned keys often do. A point's code is its position. */
+function counter(base: number, order: Uint32Array): Steps<CodedColumn> {
+  const { length } = order;
+  const codes: Codes = isShared(order) ? order : narrowCodes(length, length);
+  if (codes !== order) codes.set(order);
+  return withZones({ codes, encoding: { kind: 'linear', base, step: 1, scale: 1, missing: length } });
+}
+
 /** The codes of a text as coordinates. */
-function* widen({ codes, encoding }: Encoded): Steps<Float64Array> {
-  const values = new Float64Array(codes.length);
+function* widen({ codes, encoding }: Encoded, values: Float64Array): Steps<Float64Array> {
   yield* inPieces(codes.length, 4 * STEP_VALUES, (from, to) => {
     values.set(codes.subarray(from, to), from);
     decodeAll(encoding, values, from, to);
   });
   return values;
-}
-
-function* copied<Into extends Codes>(codes: Codes, into: Into): Steps<Into> {
-  yield* inPieces(codes.length, 8 * STEP_VALUES, (from, to) => into.set(codes.subarray(from, to), from));
-  return into;
 }
 
 function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Buffer {

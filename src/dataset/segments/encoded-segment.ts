@@ -50,8 +50,10 @@ export class EncodedSegment implements Segment {
     this.keys = columns.get(keyField) as CodedColumn;
     this.byKey = byKey;
     this.pointBytes = byUpload.byteLength + (byKey === byUpload ? 0 : byKey.byteLength);
+    // Fields that count up in step have the same codes.
+    for (const codes of new Set([...columns.values()].map(({ codes }) => codes))) this.pointBytes += codes.byteLength;
     for (const { codes, encoding, zones } of columns.values()) {
-      this.pointBytes += codes.byteLength + dictionaryBytes(encoding);
+      this.pointBytes += dictionaryBytes(encoding);
       this.zoneBytes += zones.byteLength;
       if (index?.structure.coordinates.includes(codes as Float64Array)) this.sharedBytes += codes.byteLength;
     }

@@ -21,8 +21,12 @@ export interface PointList {
 }
 
 /** NaN is a missing value. */
-export function* gatherNumbers({ slices, length, order }: PointList, field: number): Steps<Float64Array> {
-  const values = new Float64Array(length);
+export function* gatherNumbers(
+  { slices, length, order }: PointList,
+  field: number,
+  into: Float64Array = new Float64Array(length),
+): Steps<Float64Array> {
+  const values = order ? new Float64Array(length) : into;
   let at = 0;
   for (const { segment, slots } of slices) {
     if (slots.length === length && length <= STEP_VALUES) segment.readNumbers(field, slots, values);
@@ -33,7 +37,7 @@ export function* gatherNumbers({ slices, length, order }: PointList, field: numb
     }
     at += slots.length;
   }
-  return order ? reordered(values, order, new Float64Array(length)) : values;
+  return order ? reordered(values, order, into) : values;
 }
 
 /** The first point's value, if it is a 32-bit count and each further point has one more. */

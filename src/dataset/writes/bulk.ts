@@ -1,16 +1,19 @@
 /** A large or replacing upload. It becomes segments of its own, and the points that it replaces are deleted. */
 
+import { isDeepStrictEqual } from 'node:util';
 import { identity } from '../../index/arrays.js';
-import { keyPosition } from '../fields.js';
+import { fieldPositions, keyPosition } from '../fields.js';
 import type { Reservations } from '../reservations.js';
 import type { Schema } from '../schema.js';
 import { buildSegments } from '../segments/build-memory.js';
 import type { KeyColumn } from '../segments/key-table.js';
+import { planLayout } from '../segments/layout.js';
 import { RawSegment } from '../segments/raw-segment.js';
 import { liveSlots } from '../segments/segment.js';
 import { SegmentState } from '../segments/segment-state.js';
 import type { DatasetState } from '../state.js';
 import { inPieces, runSliced, STEP_VALUES, type Steps } from '../steps.js';
+import type { HeadStart } from '../table.js';
 import type { PointsWrite } from '../write.js';
 import { STEP_LOOKUPS } from './keys.js';
 import { Removal } from './removal.js';
@@ -41,8 +44,9 @@ export async function stageUpload(
   let added = [raw];
   if (!loading) {
     const slices = [{ segment: raw.segment, slots: await runSliced(liveSlots(raw), signal) }];
+    const headStart = fittingHeadStart(write.table.headStart, schema, upload);
     const segments = await buildSegments(
-      { schema, host, signal, reservations, indexed: true, overdraws: false, lanes: host.threads },
+      { schema, host, signal, reservations, indexed: true, overdraws: false, lanes: host.threads, headStart },
       slices,
     );
     added = segments.map((segment) => new SegmentState(segment, generation));
@@ -68,6 +72,22 @@ export async function stageUpload(
       };
     },
   };
+}
+
+/** It rests on a guess at the dimensions and the structure, and on no key being repeated. */
+function fittingHeadStart(
+  headStart: HeadStart | undefined,
+  schema: Schema,
+  { sources, length }: KeyedUpload,
+): HeadStart | undefined {
+  if (!headStart) return undefined;
+  const columns = schema.dimensions.map((name) => sources[fieldPositions(schema.fields).get(name) as number]);
+  const fits =
+    columns.length === headStart.columns.length &&
+    columns.every((column, dimension) => column === headStart.columns[dimension]) &&
+    isDeepStrictEqual(planLayout(schema, length, columns.length), headStart.plan);
+  if (!fits) headStart.abandon();
+  return fits ? headStart : undefined;
 }
 
 /** Puts the numbers that are given in the place of those from `first` on. */

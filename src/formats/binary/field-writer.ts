@@ -1,11 +1,9 @@
 /** Puts the values of one Arrow or Parquet column into a field's cells. A nested value becomes JSON. */
 import { quote } from '../../problem.js';
+import type { TypedPage } from '../range-contract.js';
 import type { CellBuffer } from '../table/cells.js';
 import type { UploadContext } from '../upload-context.js';
-import { type ColumnValue, Decimal, Instant, JsonText, textOf, type WarnOfField } from './values.js';
-
-/** A float64 holds any decimal that is this short. */
-const SAFE_DIGITS = 15;
+import { type ColumnValue, Decimal, Instant, JsonText, SAFE_DIGITS, textOf, type WarnOfField } from './values.js';
 
 export class FieldWriter {
   readonly #cells: CellBuffer;
@@ -51,16 +49,9 @@ export class FieldWriter {
     this.#size = 0;
   }
 
-  /** Adds the value of an earlier row again. */
-  repeat(earlier: number): void {
-    this.#cells.repeat(this.#row++, earlier);
-  }
-
-  /** Adds rows for codes[from, to) until one's earlier row is unknown or far back. Returns how many. */
-  repeatEach(codes: Uint32Array, from: number, to: number, lastRows: Int32Array): number {
-    const count = this.#cells.repeatEach(this.#row, codes, from, to, lastRows);
-    this.#row += count;
-    return count;
+  addPage(page: TypedPage): void {
+    this.#cells.setPage(this.#row, page);
+    this.#row += page.length;
   }
 
   #addNested(value: object): void {

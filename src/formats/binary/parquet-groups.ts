@@ -5,10 +5,12 @@ import { quote } from '../../problem.js';
 import type { RangeOutput } from '../range-contract.js';
 import { TableBuilder } from '../table/builder.js';
 import type { UploadContext } from '../upload-context.js';
+import { readyZstd } from './codecs.js';
 import { expansionLimit } from './faults.js';
 import { FieldWriter } from './field-writer.js';
 import { type ColumnChunk, type Page, pagesOf } from './parquet-pages.js';
 import { LeafCursor, recordReader } from './parquet-records.js';
+import { PageTyper } from './parquet-typed.js';
 import { converterOf } from './parquet-values.js';
 import type { ColumnValue } from './values.js';
 
@@ -25,7 +27,15 @@ export interface ParquetRange {
   readonly groups: readonly RowGroup[];
 }
 
-export function readParquetRange({ schema, names, groups }: ParquetRange, context: UploadContext): RangeOutput {
+export async function readyCodecs(groups: readonly RowGroup[]): Promise<void> {
+  if (groups.some(({ chunks }) => chunks.some(({ meta }) => meta.codec === 'ZSTD'))) await readyZstd();
+}
+
+export async function readParquetRange(
+  { schema, names, groups }: ParquetRange,
+  context: UploadContext,
+): Promise<RangeOutput> {
+  await readyCodecs(groups);
   const table = new TableBuilder(context, { source: 'typed', unit: 'Row' });
   for (const name of names) table.addField(name);
   const limit = expansionLimit(context.options.limits);
@@ -101,32 +111,28 @@ export class GroupReader {
     };
   }
 
-  /**
-   * Writes so many rows, and says whether the column ends there. An entry of a dictionary is converted once: later rows
-   * repeat the cell of the last one that had its code.
-   */
+  /** Writes so many rows, and says whether the column ends there. An entry of a dictionary is converted once. */
   private readFlat({ pages, convert }: LeafValues, writer: FieldWriter, rows: number): boolean {
     const end = writer.length + rows;
+    const typer = new PageTyper(convert, this.context);
     let dictionary: Page['values'] | undefined;
-    let lastRows = new Int32Array(0);
-    for (const { count, definitionLevels: levels, values, codes } of pages) {
-      if (codes && values !== dictionary) {
-        dictionary = values;
-        lastRows = new Int32Array(values.length).fill(-1);
-      }
+    let converted: ColumnValue[] = [];
+    for (const page of pages) {
+      const { count, definitionLevels: levels, values, codes } = page;
       const taken = Math.min(count, end - writer.length);
+      const typed = taken === count ? typer.type(page) : undefined;
+      if (typed) {
+        writer.addPage(typed);
+        continue;
+      }
+      if (codes && values !== dictionary) [dictionary, converted] = [values, new Array(values.length)];
       for (let entry = 0, at = 0; entry < taken; entry++) {
         if (levels.length > 0 && levels[entry] === 0) writer.add(null);
         else if (!codes) writer.add(convert(values[at++]));
         else {
           const code = codes[at++];
-          const earlier = lastRows[code];
-          lastRows[code] = writer.length;
-          if (earlier >= 0) writer.repeat(earlier);
-          else writer.add(convert(values[code]));
-          if (levels.length > 0) continue;
-          entry += writer.repeatEach(codes, at, taken, lastRows);
-          at = entry + 1;
+          converted[code] ??= convert(values[code]);
+          writer.add(converted[code]);
         }
       }
       if (taken < count) return false;

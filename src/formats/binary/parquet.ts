@@ -10,7 +10,15 @@ import { PARQUET_TYPES_KEY, type Upload } from '../types.js';
 import type { UploadContext } from '../upload-context.js';
 import { expansionLimit, readOrRefuse } from './faults.js';
 import { crsName, parseGeoMetadata, parseObject } from './geo-metadata.js';
-import { chunkOf, GroupReader, isInVariant, leafPaths, type ParquetRange, type RowGroup } from './parquet-groups.js';
+import {
+  chunkOf,
+  GroupReader,
+  isInVariant,
+  leafPaths,
+  type ParquetRange,
+  type RowGroup,
+  readyCodecs,
+} from './parquet-groups.js';
 import { pagesOf } from './parquet-pages.js';
 import { readColumnar } from './read-columns.js';
 import { bufferOf } from './values.js';
@@ -21,7 +29,7 @@ const FOOTER_GROWTH = 40;
 const PAGE_ROW_BYTES = 64;
 
 export function readParquet(bytes: Uint8Array, context: UploadContext): Promise<Upload> {
-  return readOrRefuse('Parquet', () => {
+  return readOrRefuse('Parquet', async () => {
     const metadata = readFooter(bytes, context);
     const root = parquetSchema(metadata);
     const leaves = root.children.flatMap((column) => leafPaths([root, column]));
@@ -30,6 +38,7 @@ export function readParquet(bytes: Uint8Array, context: UploadContext): Promise<
     // Some writers leave the file's own count at 0.
     if (metadata.num_rows !== 0n && length !== Number(metadata.num_rows))
       throw new Error('its row groups do not add up to its count of rows');
+    await readyCodecs(groups);
     markText(leaves, groups, context);
 
     const names = root.children.map(({ element }) => element.name);

@@ -24,6 +24,9 @@ export class Instant {
   }
 }
 
+/** A float64 holds any decimal that is this short. */
+export const SAFE_DIGITS = 15;
+
 /** Exact digits, as a JSON number. */
 export class Decimal {
   readonly text: string;

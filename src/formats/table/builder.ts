@@ -99,16 +99,21 @@ export class TableBuilder implements DraftTable {
   /** The first `length` rows, for another table's `append`. */
   part(length: number): TablePart {
     if (this.unnamed.length > 0) throw new Error('A field without a name is called after its place in the whole table');
-    const fields = this.fields.map(({ name, declaredType, allBlocks }) => ({ name, declaredType, blocks: allBlocks }));
+    const fields = this.fields.map(({ name, declaredType, contents }) => ({ name, declaredType, ...contents }));
     return { length, fields, runs: this.runs };
   }
 
   /** Sets the rows from `row` on. `firstNumber` is the line or row of the file at which the part begins. */
   append(row: number, { length, fields, runs }: TablePart, firstNumber = row + 1): void {
-    for (const { name, declaredType, blocks } of fields) {
+    for (const { name, declaredType, blocks, pages } of fields) {
       const cells = this.field(name);
       cells.declaredType ??= declaredType;
       cells.setBlocks(row, blocks, length);
+      let first = row;
+      for (const page of pages) {
+        cells.setPage(first, page);
+        first += page.length;
+      }
     }
     this.context.hold(8 * runs.length);
     for (let i = 0; i < runs.length; i += 3) this.runs.push(row + runs[i], firstNumber - 1 + runs[i + 1], runs[i + 2]);
@@ -151,7 +156,12 @@ export class TableBuilder implements DraftTable {
       if (keepCodes(draft, this.options.unit === 'Row')) return { ...draft, type: 'string' as const };
       return unwrapMongo(draft) || readAngles(draft, geo) ? { ...draft, kinds: cells.kinds(length) } : draft;
     });
-    const columns = typeColumns(drafts, this.options.delimiter, geo);
+    const columns = typeColumns(
+      drafts,
+      dimensionsAt.map((at) => drafts[at]),
+      this.options.delimiter,
+      geo,
+    );
     checkGlobe(
       columns,
       dimensionsAt.flatMap((at) => names[at] ?? []),

@@ -1,9 +1,10 @@
 import type { FieldType } from '../../dataset/table.js';
 import { quote } from '../../problem.js';
-import type { SentBlock } from '../range-contract.js';
+import type { SentBlock, SentCells, TypedPage } from '../range-contract.js';
 import type { UploadContext } from '../upload-context.js';
 import { numeral, spellNumeral } from './numeral.js';
 import { anyDateText, scanTimestamp, spellTimestamp, timestamp } from './timestamp.js';
+import { TypedPages } from './typed-pages.js';
 
 export const MISSING = 0;
 /** Text that `scanNumeral` read. */
@@ -24,7 +25,7 @@ export const NESTED = 9;
 
 /** The tag of a value that the file gives as null; one that it leaves out has the tag 0. */
 const NULL_TAG = 1 << 4;
-const MAX_VALUE_BYTES = 2 ** 27 - 1;
+export const MAX_VALUE_BYTES = 2 ** 27 - 1;
 const BLOCK_BITS = 14;
 export const BLOCK_ROWS = 1 << BLOCK_BITS;
 const IN_BLOCK = BLOCK_ROWS - 1;
@@ -52,6 +53,8 @@ export class CellBuffer {
   declaredType: FieldType | null = null;
   /** Set if the file says that these are the rows' geometries. GeoParquet's give fields even beside other dimensions. */
   geometry: { readonly crs?: string; readonly isAlwaysRead?: boolean } | undefined;
+  /** If they hold all the field's values. Its blocks are then filled only as far as rows are looked at. */
+  pages: TypedPages | undefined;
   private readonly context: UploadContext;
   private readonly placeOf: (row: number) => string;
   private blocks: CellBlock[] = [];
@@ -146,39 +149,18 @@ export class CellBuffer {
     else this.setBytes(row, from.kind(fromRow), from.bytes(fromRow), 0, from.detail(fromRow));
   }
 
-  /** Sets a cell to an earlier one. Within a block, the two share their bytes. */
-  repeat(row: number, earlier: number): void {
-    const { tags, values } = this.blocks[earlier >> BLOCK_BITS];
-    const tag = tags[earlier & IN_BLOCK];
-    if ((tag & 15) < TEXT || earlier >> BLOCK_BITS === row >> BLOCK_BITS)
-      this.put(row, tag, values[earlier & IN_BLOCK]);
+  /** Sets the rows from `row` on. While a field has nothing but pages, one after another, it keeps them as they are. */
+  setPage(row: number, page: TypedPage): void {
+    if (this.blocks.length > 0 || row !== (this.pages?.length ?? 0)) this.setRows(row, page, 0, page.length);
     else {
-      const start = values[earlier & IN_BLOCK];
-      this.setBytes(row, tag & 15, this.block(earlier).text, start, start + (tag >> 4));
+      this.pages ??= new TypedPages(this.context);
+      this.pages.add(page);
     }
   }
 
-  /**
-   * From `row` on, repeats for each of codes[from, to) the cell at `lastRows[code]`, while both lie in one block.
-   * Returns how many cells it set.
-   */
-  repeatEach(row: number, codes: Uint32Array, from: number, to: number, lastRows: Int32Array): number {
-    const { tags, values } = this.block(row);
-    const first = row & ~IN_BLOCK;
-    const end = Math.min(to, from + first + tags.length - row);
-    let next = from;
-    for (let at = row - first; next < end; next++, at++) {
-      const earlier = lastRows[codes[next]] - first;
-      if (!(earlier >= 0)) break;
-      tags[at] = tags[earlier];
-      values[at] = values[earlier];
-    }
-    return next - from;
-  }
-
-  /** All the cells, for another buffer's `setBlocks`. */
-  get allBlocks(): readonly SentBlock[] {
-    return this.blocks;
+  /** All the cells, for another buffer's `setBlocks` or `setPage`. */
+  get contents(): SentCells {
+    return this.pages ? { blocks: [], pages: this.pages.all } : { blocks: this.blocks, pages: [] };
   }
 
   /** Copies another buffer's first `length` cells to the rows from `firstRow`. */
@@ -237,6 +219,7 @@ export class CellBuffer {
 
   /** The kinds among the first `length` cells, a bit for each. */
   kinds(length: number): number {
+    if (this.pages?.length === length) return this.pages.kinds;
     let kinds = 0;
     for (let first = 0; first < length; first += BLOCK_ROWS) {
       const { tags } = this.block(first);
@@ -248,6 +231,10 @@ export class CellBuffer {
 
   /** Fills `into` with the first cells' values, and NaN for the missing. None may hold bytes. */
   copyValues(into: Float64Array): void {
+    if (this.pages?.length === into.length) {
+      this.pages.copyNumbers(into);
+      return;
+    }
     for (let first = 0; first < into.length; first += BLOCK_ROWS) {
       const { tags, values } = this.block(first);
       const count = Math.min(into.length - first, BLOCK_ROWS);
@@ -261,13 +248,42 @@ export class CellBuffer {
   /** The block that holds a row. */
   block(row: number): Readonly<CellBlock> {
     const index = row >> BLOCK_BITS;
-    return index < this.blocks.length ? this.blocks[index] : EMPTY;
+    if (index < this.blocks.length) return this.blocks[index];
+    return this.pages && row < this.pages.length ? this.spellOut(this.pages, index) : EMPTY;
   }
 
   /** Gives the memory back. */
   discard(): void {
     for (const block of this.blocks) this.context.release(block.tags.length * CELL_BYTES + block.text.length);
     this.blocks = [];
+    this.dropPages();
+  }
+
+  private dropPages(): void {
+    this.pages?.release();
+    this.pages = undefined;
+  }
+
+  /** Fills the blocks up to this one from the pages, and returns it. */
+  private spellOut(pages: TypedPages, index: number): CellBlock {
+    const [from, to] = [this.blocks.length * BLOCK_ROWS, (index + 1) * BLOCK_ROWS];
+    let first = 0;
+    this.pages = undefined;
+    for (const page of pages.all) {
+      this.setRows(first, page, Math.max(0, from - first), Math.min(page.length, to - first));
+      first += page.length;
+    }
+    this.pages = pages;
+    return this.blocks[index];
+  }
+
+  /** Copies the rows [from, to) of a page that begins at the row `first`. */
+  private setRows(first: number, { kind, entries, picks }: TypedPage, from: number, to: number): void {
+    for (let i = from; i < to; i++) {
+      const at = picks ? picks[i] : i;
+      if ('offsets' in entries) this.setUtf8(first + i, entries.bytes, entries.offsets[at], entries.offsets[at + 1]);
+      else this.put(first + i, Number.isNaN(entries[at]) ? NULL_TAG : kind, entries[at]);
+    }
   }
 
   /** Copies a block's cells [from, to) to rows that lie in one block here. */
@@ -302,6 +318,10 @@ export class CellBuffer {
   }
 
   private writable(row: number): CellBlock {
+    if (this.pages) {
+      this.block(this.pages.length - 1);
+      this.dropPages();
+    }
     const block = this.block(row);
     return (row & IN_BLOCK) < block.tags.length ? block : this.grow(row);
   }

@@ -2,6 +2,7 @@
  * Drafts become typed columns. A column's type and form are decided from all its values; where those read two
  * ways (1,234 or 03/04/1950), from the file's other columns; and failing that, the user is asked.
  */
+import { SHARED_POINTS } from '../../dataset/columns/shared-memory.js';
 import type { GeoFields } from '../../dataset/names.js';
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
 import type { Column } from '../../dataset/table.js';
@@ -45,17 +46,26 @@ interface TypedColumn {
   readonly doubt?: number;
 }
 
-/** `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. */
+/**
+ * `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. In a large table the
+ * `dimensions` are read first, so that other threads can work on them meanwhile.
+ */
 export function typeColumns(
   drafts: readonly ColumnDraft[],
+  dimensions: readonly (ColumnDraft | undefined)[],
   delimiter: string | undefined,
   geo: () => GeoFields | undefined,
 ): Column[] {
-  const read = drafts.map((draft) => {
-    const reading = readColumn(draft);
-    if (reading.doubt === undefined) close(draft, reading);
+  const readings = new Map<ColumnDraft, TypedColumn>();
+  const readOnce = (draft: ColumnDraft): TypedColumn => {
+    const reading = readings.get(draft) ?? readColumn(draft);
+    if (!readings.has(draft) && reading.doubt === undefined) close(draft, reading);
+    readings.set(draft, reading);
     return reading;
-  });
+  };
+  if (dimensions.length > 0 && dimensions.every((draft) => draft && draft.length >= SHARED_POINTS))
+    announce((dimensions as ColumnDraft[]).map(readOnce), drafts[0]);
+  const read = drafts.map(readOnce);
   warnOfOddCommas(read, drafts, delimiter);
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
@@ -65,6 +75,16 @@ export function typeColumns(
     close(drafts[i], settled);
     return settled.column;
   });
+}
+
+function announce(dimensions: readonly TypedColumn[], { context, length }: ColumnDraft): void {
+  const { readers } = context;
+  const columns = dimensions.flatMap(({ column, doubt }) => ('values' in column && doubt === undefined ? column : []));
+  const copyBytes = 8 * length * columns.length;
+  if (!readers?.announce || columns.length < dimensions.length || copyBytes > readers.bytesEach) return;
+  if (!context.tryHold(copyBytes)) return;
+  readers.announce(columns);
+  context.release(copyBytes);
 }
 
 /** No latitude or longitude runs to thousands, so its one mark is the decimal mark. */

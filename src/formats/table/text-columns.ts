@@ -1,7 +1,7 @@
 /** Cells become a string or json column, each with the text that the file gave it. */
 import { isAscii, isUtf8 } from 'node:buffer';
 import { copyBytes } from '../../dataset/columns/texts.js';
-import type { TextCodes, TextColumn } from '../../dataset/table.js';
+import type { TextColumn } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
 import {
   BLOCK_ROWS,
@@ -20,6 +20,7 @@ import { type ColumnDraft, refuseCell } from './draft.js';
 export function stringColumn(draft: ColumnDraft): TextColumn {
   const { cells, length } = draft;
   const hasValues = (draft.kinds & ((1 << TEXT) - 1)) !== 0;
+  if (cells.pages?.length === length && !hasValues) return cells.pages.texts(cells.name);
   for (let row = 0; hasValues && row < length; row++) {
     const kind = cells.kind(row);
     if (kind !== MISSING && kind < TEXT) cells.setString(row, cells.text(row));
@@ -28,9 +29,7 @@ export function stringColumn(draft: ColumnDraft): TextColumn {
     const composed = text.normalize('NFC');
     if (composed !== text) cells.setString(row, composed);
   });
-  const column = pack(draft, 'string');
-  const codes = codesOf(draft, column.bytes.length);
-  return codes ? { ...column, codes } : column;
+  return pack(draft, 'string');
 }
 
 export function jsonColumn(draft: ColumnDraft): TextColumn {
@@ -93,25 +92,6 @@ export function notUtf8(place: string, text: string): Problem {
   return new Problem('malformed-upload', `${place}: ${quote(text)} is not valid UTF-8. ${advice}`);
 }
 
-/** The cells that repeat an entry of a dictionary share its bytes. Undefined unless most of a long column's do. */
-function codesOf({ cells, length, context }: ColumnDraft, total: number): TextCodes | undefined {
-  if (length <= BLOCK_ROWS || 8 * cells.allBlocks.reduce((bytes, { used }) => bytes + used, 0) > total)
-    return undefined;
-  context.hold(4 * length);
-  const ids = new Uint32Array(length);
-  const firsts: number[] = [];
-  for (let first = 0; first < length; first += BLOCK_ROWS) {
-    const { tags, values, used } = cells.block(first);
-    const idAt = new Uint32Array(used);
-    for (let i = 0; i < Math.min(tags.length, length - first); i++) {
-      if ((tags[i] & 15) === MISSING) continue;
-      idAt[values[i] | 0] ||= firsts.push(first + i);
-      ids[first + i] = idAt[values[i] | 0];
-    }
-  }
-  return { ids, firsts: Uint32Array.from(firsts) };
-}
-
 /** Copies the cells' bytes end to end, a run of neighbours at a time. Every cell is missing or holds bytes. */
 function pack({ cells, length, context }: ColumnDraft, type: TextColumn['type']): TextColumn {
   context.hold(4 * (length + 1));
@@ -124,11 +104,7 @@ function pack({ cells, length, context }: ColumnDraft, type: TextColumn['type'])
       offsets[first + i + 1] = total;
     }
   }
-  if (total >= 2 ** 32) {
-    throw new Problem('too-large', `Field ${quote(cells.name)} holds over 4 GiB of text. Upload the file in parts.`);
-  }
-  context.hold(total);
-  const bytes = new Uint8Array(total);
+  const bytes = context.textBytes(cells.name, total);
   for (let first = 0; first < length; first += BLOCK_ROWS) {
     packBlock(cells.block(first), offsets.subarray(first, first + BLOCK_ROWS + 1), bytes);
   }

@@ -19,6 +19,12 @@ export const SPLIT_OPTION: OptionInfo = {
     'Split the dimensions in turn, or always the one whose values lie furthest apart, which suits dimensions that share a unit and gives up the bound.',
 };
 
+/** All that a layout depends on, but for the points. */
+export interface KdPlan {
+  readonly blocks: number;
+  readonly rule: SplitRule;
+}
+
 export interface KdLayout {
   /** The input position of the point at each position. */
   readonly order: Uint32Array;
@@ -38,38 +44,59 @@ export function layoutScratch({ points }: IndexSize, leafSize: number): number {
  * The first split is in dimension `turn`.
  */
 export function arrangeKd(coordinates: Float64Array[], blocks: number, rule: SplitRule, turn: number): KdLayout {
-  const arranger = new Arranger(coordinates, blocks, rule);
-  arranger.arrange(1, 0, blocks, turn);
-  const { order, axes, splits } = arranger;
-  return { order, coordinates, axes, splits };
+  const { length } = coordinates[0];
+  const layout = {
+    order: identity(length),
+    coordinates,
+    axes: new Uint32Array(blocks),
+    splits: new Float64Array(blocks),
+  };
+  new Arranger(layout, rule, length, 1).arrange(1, 0, blocks, turn);
+  return layout;
+}
+
+/**
+ * A part of `arrangeKd` from dimension 0: splits a node whose parent has been split, and if `deep`, all below it.
+ * It touches only that node's points, so threads may each take a node of one layout.
+ */
+export function arrangeNode(layout: KdLayout, rule: SplitRule, node: number, deep: boolean): void {
+  const { order, coordinates, axes } = layout;
+  const depth = 31 - Math.clz32(node);
+  const blocks = axes.length >> depth;
+  const turn = node === 1 ? 0 : (axes[node >> 1] + 1) % coordinates.length;
+  const arranger = new Arranger(layout, rule, (order.length >>> depth) + 1, deep ? 1 : Math.max(1, blocks >> 1));
+  arranger.arrange(node, node * blocks - axes.length, blocks, turn);
 }
 
 class Arranger {
-  readonly order: Uint32Array;
-  readonly axes: Uint32Array;
-  readonly splits: Float64Array;
+  private readonly order: Uint32Array;
+  private readonly columns: readonly Float64Array[];
+  private readonly axes: Uint32Array;
+  private readonly splits: Float64Array;
   private readonly width: number;
   /** Positions to swap: those of the left half, then those of the right. */
   private readonly strays: Int32Array;
   private readonly selector: Selector;
 
+  /** It takes nodes of up to `capacity` points, and leaves those of `unsplit` blocks as they are. */
   constructor(
-    private readonly columns: readonly Float64Array[],
-    blocks: number,
+    { order, coordinates, axes, splits }: KdLayout,
     private readonly rule: SplitRule,
+    capacity: number,
+    private readonly unsplit: number,
   ) {
-    const { length } = columns[0];
-    this.order = identity(length);
-    this.axes = new Uint32Array(blocks);
-    this.splits = new Float64Array(blocks);
-    this.width = length / blocks;
-    this.strays = new Int32Array(length);
-    this.selector = new Selector(length);
+    this.order = order;
+    this.columns = coordinates;
+    this.axes = axes;
+    this.splits = splits;
+    this.width = order.length / axes.length;
+    this.strays = new Int32Array(capacity);
+    this.selector = new Selector(capacity);
   }
 
   /** Arranges a node's `blocks` blocks from `first` on. */
   arrange(node: number, first: number, blocks: number, turn: number): void {
-    if (blocks === 1) return;
+    if (blocks <= this.unsplit) return;
     const { columns, selector, width } = this;
     const half = blocks >> 1;
     const start = (first * width) | 0;

@@ -14,7 +14,7 @@ import { keepLive, keepPassing, pickRange } from '../sieve.js';
 import { countSide, countStretch, isSimple, reportStretch } from '../stretch.js';
 import type { Structure, StructureDefinition } from '../structure.js';
 import type { ByteEstimate, IndexSize, Points, StructureOptions } from '../types.js';
-import { arrangeKd, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
+import { arrangeKd, type KdLayout, type KdPlan, layoutScratch, SPLIT_OPTION, type SplitRule } from './kd-layout.js';
 import { CUT_WIDTH, type KdShape, Outline } from './kd-outline.js';
 
 /** No caller's code runs while an outline is in use, so all trees share one. */
@@ -180,6 +180,17 @@ function blockOptions(options: StructureOptions): BlockOptions {
   return { blockSize: Math.max(2, options.leafSize as number), summaries: true, cells: true };
 }
 
+export function kdTreePlan(length: number, options: StructureOptions): KdPlan {
+  return { blocks: blockCount(length, blockOptions(options).blockSize), rule: options.split as SplitRule };
+}
+
+/** Keeps the layout's arrays. Of the points it reads only the rows, and the measures that are none of their coordinates. */
+export function kdTreeOver(layout: KdLayout, points: Points, options: StructureOptions): Structure {
+  const { order, coordinates, axes, splits } = layout;
+  const store = PointStore.from(points, order, coordinates);
+  return new KdTree(store, { order: BlockOrder.build(store, undefined, blockOptions(options)).pack(), axes, splits });
+}
+
 export const kdTree: StructureDefinition = {
   name: 'kd-tree',
   description: 'Splits the points at a median, one dimension at a time. Small, quick to build and good at everything.',
@@ -212,15 +223,9 @@ export const kdTree: StructureDefinition = {
   },
 
   build(points: Points, options: StructureOptions): Structure {
-    const blocks = blockCount(points.coordinates[0].length, blockOptions(options).blockSize);
-    const { order, coordinates, axes, splits } = arrangeKd(
-      points.coordinates.map((values) => values.slice()),
-      blocks,
-      options.split as SplitRule,
-      0,
-    );
-    const store = PointStore.from(points, order, coordinates);
-    return new KdTree(store, { order: BlockOrder.build(store, undefined, blockOptions(options)).pack(), axes, splits });
+    const { blocks, rule } = kdTreePlan(points.coordinates[0].length, options);
+    const copies = points.coordinates.map((values) => values.slice());
+    return kdTreeOver(arrangeKd(copies, blocks, rule, 0), points, options);
   },
 
   unpack(points: PointStore, state: unknown): Structure {

@@ -1,0 +1,94 @@
+// A large upload's points are laid out while it is still being read, and the dataset is the one that one thread makes.
+import assert from 'node:assert/strict';
+import t from 'tap';
+import { seeded } from '../index/seeded.js';
+import { open, upload } from './open.js';
+
+const random = seeded(1);
+const rows = Array.from({ length: 66_000 }, (_, id) => ({
+  id,
+  half: id >> 1,
+  x: random(),
+  y: random.int(300),
+  gappy: id % 9 === 0 ? '' : random(),
+  kind: `k${random.int(9)}`,
+}));
+const text = `${Object.keys(rows[0])}\n${rows.map((row) => `${Object.values(row)}\n`).join('')}`;
+
+const catalog = await open(t, { workers: 2 });
+let seen;
+const { parse } = catalog.uploads;
+catalog.uploads.parse = async (...args) => {
+  const parsed = await parse.apply(catalog.uploads, args);
+  seen.early = seen.layouts;
+  return parsed;
+};
+const { builders } = catalog.context;
+const { run } = builders;
+builders.run = (job, input, options) => {
+  seen.layouts += Number(job === 'split' && 'coordinates' in input);
+  return run.call(builders, job, input, options);
+};
+
+const cases = [
+  [{ dimensions: ['x', 'y'] }, { early: 1, layouts: 1 }],
+  [
+    { dimensions: ['gappy', 'x'], options: { leafSize: 7, split: 'spread' } },
+    { early: 1, layouts: 1 },
+  ],
+  [
+    { dimensions: ['y', 'gappy'], structure: 'compact-range-tree' },
+    { early: 1, layouts: 1 },
+  ],
+  [
+    { dimensions: ['id', 'y'], key: 'id' },
+    { early: 1, layouts: 1 },
+  ],
+  [
+    { dimensions: ['x', 'y'], key: 'half' },
+    { early: 1, layouts: 2 },
+  ],
+  [{ dimensions: ['kind', 'x'] }, { early: 0, layouts: 1 }],
+  [
+    { dimensions: ['x', 'gappy'], structure: 'grid' },
+    { early: 0, layouts: 0 },
+  ],
+];
+for (const [settings, expected] of cases) {
+  t.test(JSON.stringify(settings), async (t) => {
+    seen = { early: 0, layouts: 0 };
+    await upload(catalog, 'a', text, settings);
+    t.strictSame(seen, expected);
+    t.equal(catalog.stats().memory.reserved, 0);
+    const kept = settings.key === 'half' ? rows.filter(({ id }) => id % 2 === 1) : rows;
+    for (let boxes = 0; boxes < 10; boxes++) {
+      const [a, b] = [random.pick(kept), random.pick(kept)];
+      const sides = settings.dimensions.map((name) => [
+        name,
+        [a[name] || 0, b[name] || 0].sort((p, q) => (p < q ? -1 : 1)),
+      ]);
+      const inside = kept.filter((row) =>
+        sides.every(([name, [low, high]]) => row[name] !== '' && row[name] >= low && row[name] <= high),
+      );
+      const query = { op: 'aggregate', box: Object.fromEntries(sides), fields: ['y', 'half'], ops: ['sum'] };
+      const { count, fields } = await catalog.get('a').query(query);
+      const sum = (name) => inside.reduce((total, row) => total + row[name], 0);
+      assert.deepEqual([count, fields.y.sum ?? 0, fields.half.sum ?? 0], [inside.length, sum('y'), sum('half')]);
+    }
+    await catalog.drop('a');
+  });
+}
+
+t.test('an upload that is refused after its layout has begun leaves nothing', async (t) => {
+  const late = { dimensions: ['x', 'y'], types: [['kind', 'number']] };
+  for (const [settings, message] of [
+    [late, /field "kind"/],
+    [{ dimensions: ['x', 'y'], measures: ['kind'] }, /kind/],
+  ]) {
+    seen = { early: 0, layouts: 0 };
+    await t.rejects(upload(catalog, 'b', text, settings), message);
+    t.equal(catalog.stats().memory.reserved, 0);
+  }
+  t.equal(seen.early, 1);
+  t.strictSame(await catalog.list(), []);
+});

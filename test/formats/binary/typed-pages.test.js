@@ -1,0 +1,60 @@
+// A Parquet column gives the same whether its pages stay typed or are read as cells.
+import assert from 'node:assert/strict';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import t from 'tap';
+import { PageTyper } from '../../../dist/formats/binary/parquet-typed.js';
+import { seeded } from '../../index/seeded.js';
+import { upload } from '../upload.js';
+
+const random = seeded(Number(process.env.SEED ?? 1));
+/** Each type's ordinary values, and those that keep a page from being typed or a field from being taken as it is. */
+const KINDS = [
+  ['DOUBLE', () => random.pick([random(), -0, Number.NaN]), [Infinity]],
+  ['INT64', () => BigInt(random.int(9)), [2n ** 60n + 1n, 2n ** 60n]],
+  ['BOOLEAN', () => random() < 0.5, []],
+  ['TIMESTAMP', () => new Date(random.int(9) * 1e11), [new Date(4e14)]],
+  ['STRING', () => random.pick(['', 'oak', 'é', 'e\u0301']), ['x'.repeat(300)]],
+  ['STRING', () => `note ${random()}`, ['NA']],
+  ['STRING', () => `${random.int(90)}°N`, ['']],
+  ['STRING', () => `POINT(${random.int(9)} 2)`, []],
+  ['STRING', () => `${random.int(99)}`, ['n/a']],
+];
+
+t.test('in types, values, warnings and errors', async (t) => {
+  const { type } = PageTyper.prototype;
+  t.teardown(() => Object.assign(PageTyper.prototype, { type }));
+  let [typed, loaded] = [0, 0];
+  for (let round = 0; round < 90; round++) {
+    const length = round % 10 === 0 ? 17_000 : 1 + random.int(1500);
+    const column = (name, [type, usual, odd]) => {
+      const [blank, oddRow] = [random.pick([0, 0, length >> 1, length]), random.int(3 * length)];
+      const nulls = random.pick([0, 0.2]);
+      const value = (_, row) =>
+        row === oddRow && odd.length > 0 ? random.pick(odd) : row < blank || random() < nulls ? null : usual();
+      return { name, type, data: Array.from({ length }, value) };
+    };
+    const columnData = [column('lat', KINDS[round % KINDS.length]), column('lon', random.pick(KINDS))];
+    const file = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 1 + (length >> random.int(4)) }));
+    const settings = random.pick([
+      {},
+      {},
+      { dimensions: ['lat', 'lon'] },
+      { dimensions: ['x', 'y'] },
+      { key: 'lat' },
+      { limits: { valueBytes: 200 } },
+      { types: { lat: random.pick(['string', 'number', 'date', 'boolean', 'json']) } },
+    ]);
+    const outcomes = [];
+    for (const share of [0, 0.7, 1]) {
+      PageTyper.prototype.type = function (page) {
+        const made = random() < share ? type.call(this, page) : undefined;
+        typed += Number(made !== undefined);
+        return made;
+      };
+      outcomes.push(await upload(file, settings).catch(({ code, message }) => ({ code, message })));
+    }
+    for (const outcome of outcomes) assert.deepEqual(outcome, outcomes[0]);
+    loaded += Number('points' in outcomes[0]);
+  }
+  t.ok(typed > 500 && loaded > 30, `${typed} pages were typed, and ${loaded} files loaded`);
+});
