@@ -2,6 +2,7 @@
 import { quote } from '../../problem.js';
 import { MISSING, NUMBER, NUMERAL, TEXT } from './cells.js';
 import { asString, type ColumnDraft, describeCell, hasKind, missingMark } from './draft.js';
+import { isBareWhole } from './numeral.js';
 
 const WHOLE_OR_EXPONENT = /^\d+(?:[eE]\d+)?$/;
 /** A program writes one digit before the exponent, and never a zero. */
@@ -24,7 +25,7 @@ function keepExponents(draft: ColumnDraft): boolean {
   let first = -1;
   let code = -1;
   for (let row = 0; row < length; row++) {
-    if (cells.kind(row) === MISSING) continue;
+    if (cells.kind(row) === MISSING || (cells.kind(row) === NUMERAL && isBareWhole(cells.detail(row)))) continue;
     const text = cells.text(row);
     if (!WHOLE_OR_EXPONENT.test(text)) {
       if (missingMark(text)) continue;

@@ -102,6 +102,11 @@ export function decimalsOf(shape: number): number {
   return shape & 31;
 }
 
+/** True if it has neither decimals nor a sign. */
+export function isBareWhole(shape: number): boolean {
+  return (shape & 63) === 0;
+}
+
 /** The text that `scanNumeral` read. */
 export function spellNumeral(value: number, shape: number): string {
   const decimals = decimalsOf(shape);
