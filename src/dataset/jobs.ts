@@ -2,7 +2,7 @@
 import type { KdPlan } from '../index/structures/kd-layout.js';
 import type { tryStructure } from './compare/trial.js';
 import { DEFAULT_INDEX } from './schema.js';
-import { encode, index, wavelet } from './segments/build-jobs.js';
+import { encode, indexPoints, wavelet } from './segments/build-jobs.js';
 import { planLayout, split } from './segments/layout.js';
 
 /** Enough for the compiler to have optimised a build's loops by the end. */
@@ -10,7 +10,7 @@ const REHEARSED_POINTS = 30_000;
 
 export const jobs = {
   split,
-  build: index,
+  build: indexPoints,
   encode,
   wavelet,
   /** It needs all of the query engine, which would double the time that a worker takes to start. */
@@ -23,6 +23,6 @@ export const jobs = {
     const points = [scattered(Math.SQRT2), scattered(Math.E)];
     const plan = planLayout(DEFAULT_INDEX, REHEARSED_POINTS, points.length) as KdPlan;
     const { coordinates, ...layout } = split({ ...plan, coordinates: points, deep: true });
-    index({ ...DEFAULT_INDEX, coordinates, measures: coordinates, layout });
+    indexPoints({ ...DEFAULT_INDEX, coordinates, measures: coordinates, layout });
   },
 };

@@ -87,8 +87,8 @@ t.test('an upload that is refused after its layout has begun leaves nothing', as
   ]) {
     seen = { early: 0, layouts: 0 };
     await t.rejects(upload(catalog, 'b', text, settings), message);
+    t.equal(seen.layouts, 1);
     t.equal(catalog.stats().memory.reserved, 0);
   }
-  t.equal(seen.early, 1);
   t.strictSame(await catalog.list(), []);
 });

@@ -26,12 +26,13 @@ export interface EncodeInput {
   readonly ordered: boolean;
   /** True for keys and sequence numbers, which points are looked up by. */
   readonly sorted: boolean;
-  /** The point at each slot. Without it, the codes stay in the order of the values. */
-  readonly order?: Uint32Array;
+  /** The point at each slot; or "done" if the values are by slot already, or "later" if no order is known yet. */
+  readonly order: Uint32Array | 'done' | 'later';
 }
 
 export interface EncodeOutput {
-  readonly column: CodedColumn;
+  /** With its zone map, unless the order is for later. */
+  readonly column: Encoded;
   /** If it was asked for and the codes do not ascend already: the points in the order of their codes. */
   readonly sorted: Uint32Array | undefined;
 }
@@ -42,10 +43,11 @@ export function encode({ values, picks, ordered, sorted, order }: EncodeInput): 
   const encoding = own.kind === 'numbers' ? { ...own, dictionary: shared(own.dictionary, codes.length) } : own;
   let point = 1;
   while (sorted && point < codes.length && codes[point - 1] < codes[point]) point++;
-  return {
-    sorted: sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined,
-    column: runToEnd(order ? permuted({ codes, encoding }, order) : withZones({ codes: shared(codes), encoding })),
-  };
+  const points = sorted && point < codes.length ? sortedPositions(new Float64Array(codes)) : undefined;
+  if (order === 'later') return { column: { codes, encoding }, sorted: points };
+  const placing =
+    order === 'done' ? withZones({ codes: shared(codes), encoding }) : permuted({ codes, encoding }, order);
+  return { column: runToEnd(placing), sorted: points };
 }
 
 export function wavelet(codes: Float64Array): WaveletMatrix {
@@ -74,7 +76,7 @@ export interface IndexOutput {
   readonly order: Uint32Array;
 }
 
-export function index({ structure, options: given, coordinates, measures, layout }: IndexInput): IndexOutput {
+export function indexPoints({ structure, options: given, coordinates, measures, layout }: IndexInput): IndexOutput {
   const options = resolveOptions(structure, coordinates.length, given);
   const inOwnOrder = (built: StructureIndex): IndexOutput => ({ order: shared(built.renumber()), index: built.pack() });
   if (!layout) {

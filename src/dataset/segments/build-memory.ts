@@ -91,12 +91,17 @@ export interface BudgetedRequest extends Omit<BuildRequest, 'layout'> {
 }
 
 /** As few segments as memory allows. */
-export async function buildSegments(request: BudgetedRequest, slices: readonly Slice[]): Promise<EncodedSegment[]> {
+export function buildSegments(request: BudgetedRequest, slices: readonly Slice[]): Promise<EncodedSegment[]> {
+  // If the build is refused, its layout must not go on without a reservation.
+  return buildPieces(request, slices).finally(() => request.headStart?.abandon());
+}
+
+async function buildPieces(request: BudgetedRequest, slices: readonly Slice[]): Promise<EncodedSegment[]> {
   const { host, schema, overdraws, reservations } = request;
   const total = countOf(sharesOf(slices));
   const least = Math.max(PIECES.leastPoints, total / PIECES.most);
   const purpose = `Indexing ${total.toLocaleString('en-US')} points`;
-  const begun = request.headStart?.take();
+  let layout = request.headStart?.take();
   // What could never fit is refused before any of it is built.
   const kept = bytesToIndex(schema, total);
   if (!overdraws && kept > host.available()) reserveIndex(host, schema, total, kept).release();
@@ -110,8 +115,10 @@ export async function buildSegments(request: BudgetedRequest, slices: readonly S
       length = Math.ceil(length / 2);
       piece = cut(slices, done, length);
     }
-    const layout = length === total ? begun : undefined;
-    if (!layout) request.headStart?.abandon();
+    if (length < total) {
+      layout = undefined;
+      request.headStart?.abandon();
+    }
     const [alone, perLane] = [bytesToBuild(request, sharesOf(piece)), bytesToEncode(schema, sharesOf(piece))];
     // Further lanes take at most a quarter of the memory that is to spare.
     const affordable = 1 + Math.max(0, Math.floor((host.available() - alone) / (4 * perLane)));

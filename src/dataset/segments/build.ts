@@ -1,5 +1,5 @@
 /**
- * Makes one encoded segment of some points: first their order, and then, side by side, the index and each column.
+ * Makes one encoded segment of some points: their order, and side by side, the index and each column.
  * Values are copied out in slices, and workers do the long parts.
  */
 import { forEachAtOnce } from '../../at-once.js';
@@ -18,7 +18,7 @@ import { fieldPositions } from '../fields.js';
 import type { Schema } from '../schema.js';
 import { inPieces, runSliced, STEP_VALUES, type Steps, sliceSpent, turn } from '../steps.js';
 import type { Layout } from '../table.js';
-import { type EncodeInput, encode, type IndexInput, index, permuted } from './build-jobs.js';
+import { type EncodeInput, encode, type IndexInput, indexPoints, permuted } from './build-jobs.js';
 import { EncodedSegment } from './encoded-segment.js';
 import { countsFrom, gatherCoded, gatherNumbers, gatherTexts, type PointList } from './gather.js';
 import { layOut, planLayout, split } from './layout.js';
@@ -46,7 +46,7 @@ export function buildSegment(request: BuildRequest, points: PointList): Promise<
 
 class SegmentBuild {
   private readonly columns = new Map<number, CodedColumn>();
-  /** Texts that are dimensions, still by point: their codes are the coordinates. */
+  /** Columns that were encoded before the order was known, and so are still by point. */
   private readonly unplaced = new Map<number, Encoded>();
   /** For the key and the sequence numbers, unless they ascend: the points in their order. */
   private readonly sorted = new Map<number, Uint32Array | undefined>();
@@ -69,24 +69,16 @@ class SegmentBuild {
   }
 
   async run(): Promise<EncodedSegment> {
-    const { schema, indexed, lanes = 1 } = this.request;
+    const { schema, indexed } = this.request;
     const { dimensions, measures, keyField } = this;
     const { length } = this.points;
-    const textDimensions = dimensions.filter((field) => this.isText(field));
-    await forEachAtOnce(textDimensions, lanes, async (field) => {
-      this.unplaced.set(field, await this.encode(field, undefined));
-    });
-    const plan = planLayout(indexed ? schema : undefined, length, dimensions.length);
-    this.layout = plan && (await this.layOut(plan));
-    const order = this.layout?.order ?? (await this.index());
-
-    // The index and the texts take longest, so they start first.
+    // Texts take longest, so they start first.
     const fields = [SEQUENCE, ...schema.fields.keys()]
       .filter((field) => schema.fields[field]?.type !== null)
       .sort((a, b) => Number(this.isText(b)) - Number(this.isText(a)));
-    const tasks = fields.map((field) => async () => void this.columns.set(field, await this.column(field, order)));
-    if (indexed && !this.packed) tasks.unshift(async () => void (await this.index()));
-    await forEachAtOnce(tasks, lanes, (task) => task());
+    const order = await this.order(fields);
+    const tasks = fields.map((field) => async () => this.columns.set(field, await this.column(field, order)));
+    await this.inLanes(indexed && !this.packed ? [() => this.index(), ...tasks] : tasks);
 
     const structure = this.packed && this.unpack(this.packed);
     const index: SegmentIndex | undefined = structure && { structure, dimensions, measures, reflects: undefined };
@@ -99,6 +91,31 @@ class SegmentBuild {
       tableBytes,
       ...(await this.sliced(this.lookupOrders(order))),
     });
+  }
+
+  /** The point at each slot. If it takes the structure's whole build to tell, other lanes encode columns meanwhile. */
+  private async order(fields: readonly number[]): Promise<Uint32Array> {
+    const { schema, indexed, lanes = 1 } = this.request;
+    const { dimensions } = this;
+    const ahead = (field: number) => async (): Promise<unknown> =>
+      this.unplaced.set(field, await this.encode(field, 'later'));
+    // The coordinates of a text are its codes.
+    await this.inLanes(dimensions.filter((field) => this.isText(field)).map(ahead));
+    const plan = planLayout(indexed ? schema : undefined, this.points.length, dimensions.length);
+    this.layout = plan && (await this.layOut(plan));
+    if (this.layout) return this.layout.order;
+    const others = lanes === 1 ? [] : fields.filter((field) => !this.unplaced.has(field) && !this.mayCount(field));
+    const indexing = this.index();
+    await this.inLanes([() => indexing, ...others.map(ahead)]);
+    return indexing;
+  }
+
+  private inLanes(tasks: readonly (() => Promise<unknown>)[]): Promise<void> {
+    return forEachAtOnce(tasks, this.request.lanes ?? 1, async (task) => void (await task()));
+  }
+
+  private mayCount(field: number): boolean {
+    return this.isLookedUp(field) && !this.isText(field);
   }
 
   private isText(field: number): boolean {
@@ -130,7 +147,7 @@ class SegmentBuild {
 
   /** A field's numbers by point, or the codes of its texts. */
   private numbers(field: number, into: Float64Array = new Float64Array(this.points.length)): Promise<Float64Array> {
-    const texts = this.unplaced.get(field);
+    const texts = this.isText(field) ? this.unplaced.get(field) : undefined;
     return this.sliced(texts ? widen(texts, into) : gatherNumbers(this.points, field, into));
   }
 
@@ -165,21 +182,22 @@ class SegmentBuild {
       layout: layout && { order: lent(layout.order), axes: layout.axes, splits: layout.splits },
     };
     const size = { points: this.points.length, dimensions: dimensions.length, measures: measures.length };
-    const output = await this.job('build', index, input, estimateBytes(structure, size, options).peak);
+    const output = await this.job('build', indexPoints, input, estimateBytes(structure, size, options).peak);
     this.packed = output.index;
     return output.order;
   }
 
   private async column(field: number, order: Uint32Array): Promise<CodedColumn> {
     if (sliceSpent()) await turn();
-    const texts = this.unplaced.get(field);
-    if (texts) return this.sliced(permuted(texts, order));
-    const mayCount = this.isLookedUp(field) && !this.isText(field);
-    const base = mayCount ? await this.sliced(countsFrom(this.points, field)) : undefined;
-    return base === undefined ? this.encode(field, order) : this.sliced(counter(base, order));
+    const unplaced = this.unplaced.get(field);
+    this.unplaced.delete(field);
+    if (unplaced) return this.sliced(permuted(unplaced, order));
+    const base = this.mayCount(field) ? await this.sliced(countsFrom(this.points, field)) : undefined;
+    return base === undefined ? (this.encode(field, order) as Promise<CodedColumn>) : this.sliced(counter(base, order));
   }
 
-  private async encode(field: number, order: Uint32Array | undefined): Promise<CodedColumn> {
+  private async encode(field: number, given: Uint32Array | 'later'): Promise<Encoded> {
+    const order = given === 'later' ? given : lent(given);
     const sorted = this.isLookedUp(field);
     const bySlot = sorted ? undefined : this.laidOut(field);
     let input: EncodeInput;
@@ -189,9 +207,9 @@ class SegmentBuild {
       const values: Texts = coded?.entries ?? (await this.sliced(gatherTexts(this.points, field)));
       const ordered = this.request.schema.fields[field].type !== 'json';
       bytes = coded?.bytes ?? (await this.sliced(totalLength(values)));
-      input = { values, picks: coded?.picks, ordered, sorted, order: order && lent(order) };
-    } else if (bySlot && isShared(bySlot)) input = { values: bySlot, ordered: true, sorted };
-    else input = { values: await this.numbers(field), ordered: true, sorted, order: order && lent(order) };
+      input = { values, picks: coded?.picks, ordered, sorted, order };
+    } else if (bySlot && isShared(bySlot)) input = { values: bySlot, ordered: true, sorted, order: 'done' };
+    else input = { values: await this.numbers(field), ordered: true, sorted, order };
     this.textBytes += bytes;
     const output = await this.job('encode', encode, input, bytes);
     this.sorted.set(field, output.sorted);

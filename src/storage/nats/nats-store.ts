@@ -226,6 +226,7 @@ export class NatsStore implements Store {
   /** An earlier upload of the entry will do, unless it may soon be taken for an orphan. */
   private async upload(name: string, entry: LogEntry, length: number, earlier?: Uploaded): Promise<Uploaded> {
     if (earlier && performance.now() - earlier.at <= this.session.timing.orphan / 10) return earlier;
+    if (earlier) await this.objects.discard(earlier.object.id);
     await this.persistently(() => this.quota.expectObject(length));
     return { object: await this.put(`${name}: a write`, () => entryFile(entry)), at: performance.now() };
   }
