@@ -22,7 +22,7 @@ export type Entries = Float64Array | PackedTexts;
 /** Some of a field's rows, as a columnar file has typed them. */
 export interface TypedPage {
   readonly length: number;
-  /** That of its cells: a number, date, boolean or string. */
+  /** That of its cells: a number, date, boolean or string, or missing if it has no entry with a value. */
   readonly kind: number;
   /** Pages may share them. */
   readonly entries: Entries;

@@ -92,3 +92,9 @@ t.test('an upload that is refused after its layout has begun leaves nothing', as
   }
   t.strictSame(await catalog.list(), []);
 });
+
+t.test('of two faults, the one in the earlier field is named, though the other is in a dimension', async (t) => {
+  const lines = rows.map(({ id, x, y }) => `${id === 5 ? 'bad' : id},${id === 9 ? 'worse' : x},${y}\n`);
+  const settings = { dimensions: ['x', 'y'], types: [['id', 'number']] };
+  await t.rejects(upload(catalog, 'c', `id,x,y\n${lines.join('')}`, settings), /Line 7, field "id"/);
+});

@@ -13,9 +13,10 @@ const random = seeded(1);
 const rows = Array.from({ length: 50_000 }, (_, i) => ({
   id: i % 49_990,
   x: random.int(100),
-  kind: random.pick(['é', 'oak', '', null, `tree ${random.int(20) + (i >> 13)}`]),
+  // A few are decomposed.
+  kind: random.pick([i % 999 ? 'é' : 'e\u0301', 'oak', '', null, `tree ${random.int(20) + (i >> 13)}`]),
   note: `note ${i}`,
-  decomposed: i % 30_000 ? 'é' : 'e\u0301',
+  typed: random.pick(['é', 'oak', '', null, `tree ${random.int(20) + (i >> 13)}`]),
 }));
 const columnData = Object.keys(rows[0]).map((name) => ({ name, data: rows.map((row) => row[name]) }));
 const file = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 20_000 }));
@@ -23,9 +24,9 @@ const file = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 20_000 }
 t.test('only a column that repeats has codes', async (t) => {
   const options = { overrides: {}, target: { fields: [], key: '_id', dimensions: [] }, limits: DEFAULT_LIMITS };
   const { table } = await readUpload(chunksOf(file), options, () => {});
-  const [, , kind, note] = table.columns;
+  const [, , kind, note, typed] = table.columns;
   t.ok(tableBytes({ columns: [kind] }) > 8 * rows.length + kind.bytes.length, 'they are counted');
-  t.ok(kind.codes.firsts.length < 200);
+  t.ok(kind.codes.firsts.length < 200 && typed.codes.firsts.length < 200);
   t.equal(note.codes, undefined);
 });
 
@@ -38,7 +39,7 @@ t.test('the points are those of the same rows as JSON', async (t) => {
     coded += Number(input?.picks !== undefined);
     return run.call(builders, job, input, options);
   };
-  for (const settings of ['dimensions=x', 'dimensions=kind,x', 'dimensions=x&key=id', 'dimensions=x&key=note']) {
+  for (const settings of ['dimensions=x', 'dimensions=kind,typed', 'dimensions=x&key=id', 'dimensions=x&key=note']) {
     const given = [];
     for (const body of [file, JSON.stringify(rows)]) {
       await ok('PUT', `trees/points?${settings}`, body);

@@ -49,6 +49,11 @@ export class FieldWriter {
     this.#size = 0;
   }
 
+  /** Adds the value of an earlier row again. */
+  repeat(earlier: number): void {
+    this.#cells.repeat(this.#row++, earlier);
+  }
+
   addPage(page: TypedPage): void {
     this.#cells.setPage(this.#row, page);
     this.#row += page.length;

@@ -111,12 +111,15 @@ export class GroupReader {
     };
   }
 
-  /** Writes so many rows, and says whether the column ends there. An entry of a dictionary is converted once. */
+  /**
+   * Writes so many rows, and says whether the column ends there. An entry of a dictionary is converted once: in a page
+   * that is not typed, later rows repeat the cell of the last one that had its code.
+   */
   private readFlat({ pages, convert }: LeafValues, writer: FieldWriter, rows: number): boolean {
     const end = writer.length + rows;
     const typer = new PageTyper(convert, this.context);
     let dictionary: Page['values'] | undefined;
-    let converted: ColumnValue[] = [];
+    let lastRows = new Int32Array(0);
     for (const page of pages) {
       const { count, definitionLevels: levels, values, codes } = page;
       const taken = Math.min(count, end - writer.length);
@@ -125,14 +128,16 @@ export class GroupReader {
         writer.addPage(typed);
         continue;
       }
-      if (codes && values !== dictionary) [dictionary, converted] = [values, new Array(values.length)];
+      if (codes && values !== dictionary) [dictionary, lastRows] = [values, new Int32Array(values.length).fill(-1)];
       for (let entry = 0, at = 0; entry < taken; entry++) {
         if (levels.length > 0 && levels[entry] === 0) writer.add(null);
         else if (!codes) writer.add(convert(values[at++]));
         else {
           const code = codes[at++];
-          converted[code] ??= convert(values[code]);
-          writer.add(converted[code]);
+          const earlier = lastRows[code];
+          lastRows[code] = writer.length;
+          if (earlier >= 0) writer.repeat(earlier);
+          else writer.add(convert(values[code]));
         }
       }
       if (taken < count) return false;

@@ -12,7 +12,8 @@ type TypedEntries = Pick<TypedPage, 'kind' | 'entries'>;
 
 /** For the pages of one column chunk. */
 export class PageTyper {
-  private latest: { readonly values: Page['values']; readonly typed: TypedEntries | undefined } | undefined;
+  /** By a dictionary, or a plain page's values. */
+  private readonly known = new WeakMap<Page['values'], TypedEntries | undefined>();
 
   constructor(
     private readonly convert: (physical: unknown) => ColumnValue,
@@ -20,8 +21,8 @@ export class PageTyper {
   ) {}
 
   type({ count, definitionLevels: levels, values, codes }: Page): TypedPage | undefined {
-    if (values !== this.latest?.values) this.latest = { values, typed: this.entriesOf(values) };
-    const { typed } = this.latest;
+    if (!this.known.has(values)) this.known.set(values, this.entriesOf(values));
+    const typed = this.known.get(values);
     if (!typed) return undefined;
     const missing = entryCount(typed.entries) - 1;
     if (!codes && levels.length === 0) return missing === count ? { ...typed, length: count } : undefined;

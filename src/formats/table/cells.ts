@@ -149,6 +149,18 @@ export class CellBuffer {
     else this.setBytes(row, from.kind(fromRow), from.bytes(fromRow), 0, from.detail(fromRow));
   }
 
+  /** Sets a cell to an earlier one. Within a block, the two share their bytes. */
+  repeat(row: number, earlier: number): void {
+    const { tags, values } = this.blocks[earlier >> BLOCK_BITS];
+    const tag = tags[earlier & IN_BLOCK];
+    if ((tag & 15) < TEXT || earlier >> BLOCK_BITS === row >> BLOCK_BITS)
+      this.put(row, tag, values[earlier & IN_BLOCK]);
+    else {
+      const start = values[earlier & IN_BLOCK];
+      this.setBytes(row, tag & 15, this.block(earlier).text, start, start + (tag >> 4));
+    }
+  }
+
   /** Sets the rows from `row` on. While a field has nothing but pages, one after another, it keeps them as they are. */
   setPage(row: number, page: TypedPage): void {
     if (this.blocks.length > 0 || row !== (this.pages?.length ?? 0)) this.setRows(row, page, 0, page.length);
@@ -268,6 +280,7 @@ export class CellBuffer {
   private spellOut(pages: TypedPages, index: number): CellBlock {
     const [from, to] = [this.blocks.length * BLOCK_ROWS, (index + 1) * BLOCK_ROWS];
     let first = 0;
+    // Setting a cell would otherwise end them.
     this.pages = undefined;
     for (const page of pages.all) {
       this.setRows(first, page, Math.max(0, from - first), Math.min(page.length, to - first));
@@ -279,10 +292,13 @@ export class CellBuffer {
 
   /** Copies the rows [from, to) of a page that begins at the row `first`. */
   private setRows(first: number, { kind, entries, picks }: TypedPage, from: number, to: number): void {
-    for (let i = from; i < to; i++) {
-      const at = picks ? picks[i] : i;
-      if ('offsets' in entries) this.setUtf8(first + i, entries.bytes, entries.offsets[at], entries.offsets[at + 1]);
-      else this.put(first + i, Number.isNaN(entries[at]) ? NULL_TAG : kind, entries[at]);
+    const lastRows = new Map<number, number>();
+    for (let row = first + from; row < first + to; row++) {
+      const at = picks ? picks[row - first] : row - first;
+      if (!('offsets' in entries)) this.put(row, Number.isNaN(entries[at]) ? NULL_TAG : kind, entries[at]);
+      else if (lastRows.has(at)) this.repeat(row, lastRows.get(at) as number);
+      else this.setUtf8(row, entries.bytes, entries.offsets[at], entries.offsets[at + 1]);
+      if (picks && 'offsets' in entries) lastRows.set(at, row);
     }
   }
 

@@ -5,8 +5,8 @@
 import { SHARED_POINTS } from '../../dataset/columns/shared-memory.js';
 import type { GeoFields } from '../../dataset/names.js';
 import { type NumericType, readBoolean } from '../../dataset/scalars.js';
-import type { Column } from '../../dataset/table.js';
-import { quote } from '../../problem.js';
+import type { Column, NumericColumn } from '../../dataset/table.js';
+import { Problem, quote } from '../../problem.js';
 import { BOOLEAN, DATE, MISSING, NESTED, NUMBER, NUMERAL, TIMESTAMP } from './cells.js';
 import { type DateOrder, dateReader, findDateOrder } from './dates.js';
 import {
@@ -36,6 +36,7 @@ type ValueFormat = DecimalMark | DateOrder;
 
 /** The kinds of cell whose value is already what a column of each type holds. */
 const READY_KINDS = { number: (1 << NUMERAL) | (1 << NUMBER), date: 1 << TIMESTAMP, boolean: 1 << BOOLEAN };
+const VALUE_KINDS = READY_KINDS.number | READY_KINDS.date | (1 << DATE);
 
 /** A column read in one form, which stands unless `doubt` names a row that reads both ways. */
 interface TypedColumn {
@@ -46,26 +47,19 @@ interface TypedColumn {
   readonly doubt?: number;
 }
 
-/**
- * `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. In a large table the
- * `dimensions` are read first, so that other threads can work on them meanwhile.
- */
+/** `delimiter` is the file's, if it has one: it tells which decimal mark is to be expected. */
 export function typeColumns(
   drafts: readonly ColumnDraft[],
   dimensions: readonly (ColumnDraft | undefined)[],
   delimiter: string | undefined,
   geo: () => GeoFields | undefined,
 ): Column[] {
-  const readings = new Map<ColumnDraft, TypedColumn>();
-  const readOnce = (draft: ColumnDraft): TypedColumn => {
-    const reading = readings.get(draft) ?? readColumn(draft);
-    if (!readings.has(draft) && reading.doubt === undefined) close(draft, reading);
-    readings.set(draft, reading);
+  const ahead = announce(dimensions);
+  const read = drafts.map((draft) => {
+    const reading = readColumn(draft, ahead[dimensions.indexOf(draft)]);
+    if (reading.doubt === undefined) close(draft, reading);
     return reading;
-  };
-  if (dimensions.length > 0 && dimensions.every((draft) => draft && draft.length >= SHARED_POINTS))
-    announce((dimensions as ColumnDraft[]).map(readOnce), drafts[0]);
-  const read = drafts.map(readOnce);
+  });
   warnOfOddCommas(read, drafts, delimiter);
   return read.map((reading, i) => {
     if (reading.doubt === undefined) return reading.column;
@@ -77,14 +71,40 @@ export function typeColumns(
   });
 }
 
-function announce(dimensions: readonly TypedColumn[], { context, length }: ColumnDraft): void {
-  const { readers } = context;
-  const columns = dimensions.flatMap(({ column, doubt }) => ('values' in column && doubt === undefined ? column : []));
-  const copyBytes = 8 * length * columns.length;
-  if (!readers?.announce || columns.length < dimensions.length || copyBytes > readers.bytesEach) return;
-  if (!context.tryHold(copyBytes)) return;
-  readers.announce(columns);
-  context.release(copyBytes);
+/**
+ * Converts a large table's dimensions ahead of their turn, for other threads to work on meanwhile, and returns those
+ * that it did. Nothing is warned of or refused here, so the outcome is that of one thread.
+ */
+function announce(dimensions: readonly (ColumnDraft | undefined)[]): TypedColumn[] {
+  const [first] = dimensions;
+  const readers = first?.context.readers;
+  if (!first || first.length < SHARED_POINTS || !readers?.announce) return [];
+  const { context, length } = first;
+  const copyBytes = 8 * length * dimensions.length;
+  if (2 * copyBytes > readers.bytesEach || !context.tryHold(2 * copyBytes)) return [];
+  context.release(2 * copyBytes);
+  const readings: TypedColumn[] = [];
+  for (const draft of dimensions) {
+    const reading = draft && readAhead(draft);
+    if (!reading) return readings;
+    readings.push(reading);
+    if (reading.doubt !== undefined) return readings;
+  }
+  readers.announce(readings.map(({ column }) => column as NumericColumn));
+  return readings;
+}
+
+function readAhead(draft: ColumnDraft): TypedColumn | undefined {
+  if ((draft.kinds & VALUE_KINDS) === 0 || hasKind(draft, NESTED)) return undefined;
+  const type = draft.type ?? findCandidate(draft)?.type;
+  try {
+    const reading = type === 'number' || type === 'date' ? readAs(draft, type) : undefined;
+    return typeof reading === 'number' ? undefined : reading;
+  } catch (error) {
+    // The refusal comes again in its turn.
+    if (error instanceof Problem) return undefined;
+    throw error;
+  }
 }
 
 /** No latitude or longitude runs to thousands, so its one mark is the decimal mark. */
@@ -118,7 +138,7 @@ function close(draft: ColumnDraft, { notes }: TypedColumn): void {
   draft.cells.discard();
 }
 
-function readColumn(draft: ColumnDraft): TypedColumn {
+function readColumn(draft: ColumnDraft, ahead: TypedColumn | undefined): TypedColumn {
   const { type, cells } = draft;
   const plain = (column: Column): TypedColumn => ({ column, notes: new Map() });
   if (draft.kinds === 0 && type === null) return plain({ name: cells.name, type });
@@ -130,7 +150,7 @@ function readColumn(draft: ColumnDraft): TypedColumn {
 
   const candidate: TypeCandidate | undefined = type === null ? findCandidate(draft) : { type, row: 0 };
   if (candidate) {
-    const reading = readAs(draft, candidate.type);
+    const reading = ahead ?? readAs(draft, candidate.type);
     if (typeof reading !== 'number') {
       if (type === null) checkSerialDays(draft, candidate);
       return reading;

@@ -1,7 +1,7 @@
 /** Cells become a string or json column, each with the text that the file gave it. */
 import { isAscii, isUtf8 } from 'node:buffer';
 import { copyBytes } from '../../dataset/columns/texts.js';
-import type { TextColumn } from '../../dataset/table.js';
+import type { TextCodes, TextColumn } from '../../dataset/table.js';
 import { Problem, quote } from '../../problem.js';
 import {
   BLOCK_ROWS,
@@ -29,7 +29,9 @@ export function stringColumn(draft: ColumnDraft): TextColumn {
     const composed = text.normalize('NFC');
     if (composed !== text) cells.setString(row, composed);
   });
-  return pack(draft, 'string');
+  const column = pack(draft, 'string');
+  const codes = codesOf(draft, column.bytes.length);
+  return codes ? { ...column, codes } : column;
 }
 
 export function jsonColumn(draft: ColumnDraft): TextColumn {
@@ -90,6 +92,25 @@ function hasHighByte(bytes: Uint8Array, start: number, length: number): boolean 
 export function notUtf8(place: string, text: string): Problem {
   const advice = 'Save the whole file as UTF-8, or name its encoding, as in encoding=windows-1252.';
   return new Problem('malformed-upload', `${place}: ${quote(text)} is not valid UTF-8. ${advice}`);
+}
+
+/** The cells that repeat an entry of a dictionary share its bytes. Undefined unless most of a long column's do. */
+function codesOf({ cells, length, context }: ColumnDraft, total: number): TextCodes | undefined {
+  if (length <= BLOCK_ROWS || 8 * cells.contents.blocks.reduce((bytes, { used }) => bytes + used, 0) > total)
+    return undefined;
+  context.hold(4 * length);
+  const ids = new Uint32Array(length);
+  const firsts: number[] = [];
+  for (let first = 0; first < length; first += BLOCK_ROWS) {
+    const { tags, values, used } = cells.block(first);
+    const idAt = new Uint32Array(used);
+    for (let i = 0; i < Math.min(tags.length, length - first); i++) {
+      if ((tags[i] & 15) === MISSING) continue;
+      idAt[values[i] | 0] ||= firsts.push(first + i);
+      ids[first + i] = idAt[values[i] | 0];
+    }
+  }
+  return { ids, firsts: Uint32Array.from(firsts) };
 }
 
 /** Copies the cells' bytes end to end, a run of neighbours at a time. Every cell is missing or holds bytes. */

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { Decompress } from 'fzstd';
 import lz4 from 'lz4js';
 import t from 'tap';
 import { brotli, gzip, lz4Frame, readyZstd, zstd } from '../../../dist/formats/binary/codecs.js';
@@ -43,4 +44,9 @@ async function keepsLengths(t) {
 }
 
 t.test('each codec gives the promised length or throws', keepsLengths);
-t.test('and so does the quicker zstd', (t) => readyZstd().then(() => keepsLengths(t)));
+t.test('and so does the quicker zstd, which leaves a sound frame to no other', async (t) => {
+  await readyZstd();
+  await keepsLengths(t);
+  const slow = t.capture(Decompress.prototype, 'push');
+  t.strictSame([zstd(hex('28b52ffd 20 64 230300 61'), 100).length, slow()], [100, []]);
+});

@@ -11,6 +11,7 @@ const random = seeded(Number(process.env.SEED ?? 1));
 const KINDS = [
   ['DOUBLE', () => random.pick([random(), -0, Number.NaN]), [Infinity]],
   ['INT64', () => BigInt(random.int(9)), [2n ** 60n + 1n, 2n ** 60n]],
+  ['FLOAT', () => random.int(99) / 10, [-Infinity]],
   ['BOOLEAN', () => random() < 0.5, []],
   ['TIMESTAMP', () => new Date(random.int(9) * 1e11), [new Date(4e14)]],
   ['STRING', () => random.pick(['', 'oak', 'é', 'e\u0301']), ['x'.repeat(300)]],
@@ -24,8 +25,8 @@ t.test('in types, values, warnings and errors', async (t) => {
   const { type } = PageTyper.prototype;
   t.teardown(() => Object.assign(PageTyper.prototype, { type }));
   let [typed, loaded] = [0, 0];
-  for (let round = 0; round < 90; round++) {
-    const length = round % 10 === 0 ? 17_000 : 1 + random.int(1500);
+  for (let round = 0; round < 110; round++) {
+    const length = round % 11 === 0 ? 17_000 : 1 + random.int(1500);
     const column = (name, [type, usual, odd]) => {
       const [blank, oddRow] = [random.pick([0, 0, length >> 1, length]), random.int(3 * length)];
       const nulls = random.pick([0, 0.2]);
@@ -57,4 +58,28 @@ t.test('in types, values, warnings and errors', async (t) => {
     loaded += Number('points' in outcomes[0]);
   }
   t.ok(typed > 500 && loaded > 30, `${typed} pages were typed, and ${loaded} files loaded`);
+});
+
+t.test('a dictionary is converted once, whatever pages come between its own', async (t) => {
+  let conversions = 0;
+  const convert = (value) => {
+    conversions++;
+    return value;
+  };
+  const typer = new PageTyper(convert, {});
+  const page = { count: 1, definitionLevels: [] };
+  const dictionary = new Float64Array(1000);
+  for (let i = 0; i < 50; i++) {
+    assert.ok(typer.type({ ...page, values: dictionary, codes: Uint32Array.of(i) }));
+    assert.ok(typer.type({ ...page, values: Float64Array.of(i) }));
+  }
+  t.ok(conversions < 2000);
+});
+
+t.test("a dictionary's long text is not copied for each row that is looked at", async (t) => {
+  const data = Array(16_000).fill('x'.repeat(2000));
+  const file = Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'long', data }], rowGroupSize: data.length }));
+  let most = 0;
+  await upload(file, { claim: (total) => (most = total) });
+  t.ok(most < 1.2 * 2000 * data.length, `${most} bytes`);
 });
