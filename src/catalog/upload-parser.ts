@@ -152,6 +152,8 @@ export class UploadParser {
     const input: ParseInput = { options, port: port2, grant, readers, announces: onCoordinates !== undefined };
     // The worker hears only that it must stop; the reason is known here.
     let cause: unknown;
+    // It can do without some of the memory that it asks for, so a refusal need not be why it stops.
+    let refusal: unknown;
     let isOver = false;
     const noteCoordinates = (message: ParserMessage): void => {
       if (Array.isArray(message)) onCoordinates?.(message);
@@ -166,7 +168,7 @@ export class UploadParser {
         });
         kibibytes = Math.ceil((allowance.bytes - inFlight) / 1024);
       } catch (error) {
-        cause ??= error;
+        refusal = error;
       }
       Atomics.store(grant, 0, kibibytes);
       Atomics.notify(grant, 0);
@@ -183,7 +185,8 @@ export class UploadParser {
         noteCoordinates(late.message);
       return output;
     } catch (error) {
-      throw cause ?? error;
+      const isShort = error instanceof Problem && error.code === 'out-of-memory';
+      throw cause ?? (isShort ? refusal : undefined) ?? error;
     } finally {
       isOver = true;
       port.close();

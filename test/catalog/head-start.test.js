@@ -1,8 +1,11 @@
 // A large upload's points are laid out while it is still being read, and the dataset is the one that one thread makes.
 import assert from 'node:assert/strict';
 import t from 'tap';
+import { DEFAULT_INDEX } from '../../dist/dataset/schema.js';
+import { buildSegments } from '../../dist/dataset/segments/build-memory.js';
+import { TestHost } from '../dataset/harness.js';
 import { seeded } from '../index/seeded.js';
-import { open, upload } from './open.js';
+import { open, until, upload } from './open.js';
 
 const random = seeded(1);
 const rows = Array.from({ length: 66_000 }, (_, id) => ({
@@ -80,6 +83,11 @@ for (const [settings, expected] of cases) {
 }
 
 t.test('an upload that is refused after its layout has begun leaves nothing', async (t) => {
+  // A parser's error could otherwise overtake its coordinates.
+  const { parsers } = catalog;
+  const { run } = parsers;
+  parsers.run = (...args) => run.apply(parsers, args).finally(() => until(() => seen.layouts > 0));
+  t.teardown(() => Object.assign(parsers, { run }));
   const late = { dimensions: ['x', 'y'], types: [['kind', 'number']] };
   for (const [settings, message] of [
     [late, /field "kind"/],
@@ -97,4 +105,14 @@ t.test('of two faults, the one in the earlier field is named, though the other i
   const lines = rows.map(({ id, x, y }) => `${id === 5 ? 'bad' : id},${id === 9 ? 'worse' : x},${y}\n`);
   const settings = { dimensions: ['x', 'y'], types: [['id', 'number']] };
   await t.rejects(upload(catalog, 'c', `id,x,y\n${lines.join('')}`, settings), /Line 7, field "id"/);
+});
+
+t.test('a layout is given up with a build that is refused', async (t) => {
+  const host = new TestHost();
+  host.budget = 0;
+  const headStart = { take: () => new Promise(() => {}), abandon: t.captureFn(() => {}) };
+  const schema = { ...DEFAULT_INDEX, fields: [], dimensions: ['x'], measures: [] };
+  const slices = [{ segment: {}, slots: new Uint32Array(70_000) }];
+  await t.rejects(buildSegments({ host, schema, headStart }, slices), { code: 'out-of-memory' });
+  t.equal(headStart.abandon.calls.length, 1);
 });

@@ -94,6 +94,7 @@ function announce(dimensions: readonly (ColumnDraft | undefined)[]): TypedColumn
   return readings;
 }
 
+/** A field of nothing but text is passed over, since telling its type may take a search of all of it. */
 function readAhead(draft: ColumnDraft): TypedColumn | undefined {
   if ((draft.kinds & VALUE_KINDS) === 0 || hasKind(draft, NESTED)) return undefined;
   const type = draft.type ?? findCandidate(draft)?.type;
