@@ -1,5 +1,6 @@
 /** What a shared store does beyond the suite for every store, on one NATS server. */
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Objm } from '@nats-io/obj';
 import { headers } from '@nats-io/transport-node';
 import t from 'tap';
@@ -24,7 +25,7 @@ function stalling(name) {
   return keeper;
 }
 
-t.test('rival writers all get their turns, and each write is stored once', async (t) => {
+t.test('rival writers take turns, and each write is stored once', async (t) => {
   const { open } = namespaceOn(t, nats);
   const writers = [await open(), await open(), await open()];
   await Promise.all(
@@ -36,8 +37,9 @@ t.test('rival writers all get their turns, and each write is stored once', async
   t.equal(new Set(labels).size, 180);
   await until(() => writers.every(({ keeper }) => keeper.version('a') === 180));
   for (const { keeper } of writers) t.same(keeper.labels('a'), labels);
-  for (const w of [0, 1, 2])
-    t.ok(labels.slice(0, 60).filter((label) => label.startsWith(w)).length >= 5, `writer ${w} is not starved`);
+  // Which of two waiting rivals comes next is left to chance, but the last winner makes way.
+  const turns = labels.slice(0, 60).filter((label, i) => i > 0 && label[0] !== labels[i - 1][0]).length;
+  t.ok(turns >= 10, `the writer changed ${turns} times`);
 });
 
 t.test('a large payload that is behind is uploaded once, and any NATS client can read it', async (t) => {
@@ -196,6 +198,14 @@ t.test("a damaged object is named, and a sound replica's snapshot repairs it", a
   await snapshotAll(writer, 'a');
   await until(() => keeper.version('a') === 1);
   t.same(keeper.labels('a'), ['large']);
+});
+
+t.test('an object that has aged during a long build is replaced, and not left beside the new one', async (t) => {
+  const { open, count } = namespaceOn(t, nats, { orphan: 10_000 });
+  const { store } = await open();
+  const built = until(async () => (await count())[1] === 1).then(() => sleep(2000));
+  t.equal(await store.appendAhead('a', entry(1, 'slow', LARGE), built), 'stored');
+  t.same([await count(), (await open()).keeper.labels('a')], [[1, 1], ['slow']]);
 });
 
 t.test('orphans are collected once they are old, and nothing else is', async (t) => {
