@@ -162,6 +162,7 @@ export class UploadParser {
       if (!isOver) noteCoordinates(message);
       if (typeof message !== 'number') return;
       let kibibytes = -1;
+      refusal = undefined;
       try {
         await this.budget.whenMemoryAllows(() => {
           if (!isOver) allowance.cover(inFlight + message, Math.ceil(message / 8) + 2 ** 20);

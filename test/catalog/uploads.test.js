@@ -1,4 +1,5 @@
 import t from 'tap';
+import { Problem } from '../../dist/problem.js';
 import { plainUpload } from '../formats/upload.js';
 import { csv, gate, open, until, upload } from './open.js';
 
@@ -123,4 +124,19 @@ t.test('a build on several workers gives every point its own values', async (t) 
   const stored = ({ name }) => plainUpload({ table: catalog.get('wide').point(name) }).points[0];
   t.strictSame(sample.map(stored), sample);
   t.equal(catalog.stats().memory.reserved, 0);
+});
+
+t.test('memory that was refused is blamed only if the parser stops for want of it', async (t) => {
+  const catalog = await open(t);
+  for (const [code, message] of [
+    ['invalid-value', /^The parser's own/],
+    ['out-of-memory', /^The upload so far needs/],
+  ]) {
+    catalog.parsers.run = async (_, { port, grant }) => {
+      port.postMessage(2 ** 40);
+      await until(() => Atomics.load(grant, 0) < 0);
+      throw new Problem(code, "The parser's own");
+    };
+    await t.rejects(upload(catalog, 'a', csv(40_000)), { code, message });
+  }
 });

@@ -203,8 +203,13 @@ t.test("a damaged object is named, and a sound replica's snapshot repairs it", a
 t.test('an object that has aged during a long build is replaced, and not left beside the new one', async (t) => {
   const { open, count } = namespaceOn(t, nats, { orphan: 10_000 });
   const { store } = await open();
-  const built = until(async () => (await count())[1] === 1).then(() => sleep(2000));
+  // Ageing begins once the first object is whole.
+  const put = t.capture(store.objects, 'put', store.objects.put);
+  const built = until(() => put.calls.length > 0)
+    .then(() => put.calls[0].returned)
+    .then(() => sleep(1200));
   t.equal(await store.appendAhead('a', entry(1, 'slow', LARGE), built), 'stored');
+  t.equal(put.calls.length, 2);
   t.same([await count(), (await open()).keeper.labels('a')], [[1, 1], ['slow']]);
 });
 
