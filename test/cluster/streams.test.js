@@ -1,5 +1,7 @@
 /** What a replica makes of the streams that it finds at start, or of finding none. */
 import t from 'tap';
+import { StreamNames } from '../../dist/storage/nats/stream-names.js';
+import { ensureStreams } from '../../dist/storage/nats/streams.js';
 import { startProcess } from '../cli/process.js';
 import { entry, until } from '../storage/follower.js';
 import { batchOf, metric, ok } from '../storage/requests.js';
@@ -14,6 +16,18 @@ function createLog(namespace, settings) {
   const usual = { description: 'Orthant storage format 1', subjects: [`${namespace}.log.*`], discard: 'new' };
   return nats.admin(({ streams }) => streams.add({ name: `${namespace}_log`, ...usual, ...settings }));
 }
+
+t.test("a stream that a rival has just created is used, but another's on the same subjects is an error", async (t) => {
+  const ensure = (manager, namespace) => ensureStreams(manager, new StreamNames(namespace), { replicas: 1 }, 0);
+  await nats.admin(async (manager) => {
+    const add = manager.streams.add.bind(manager.streams);
+    await add({ name: 'theirs', subjects: ['taken.log.*'] });
+    await t.rejects(ensure(manager, 'taken'), /overlap.*Choose another --nats-namespace/);
+    // The rival's comes first, and this one is refused as the server may refuse it.
+    manager.streams.add = (config) => add(config).then(() => add({ ...config, name: 'late' }));
+    t.equal((await ensure(manager, 'raced')).length, 2);
+  });
+});
 
 t.test('a stream that would lose writes, or could not be trimmed, is refused by the name of its setting', async (t) => {
   const unsafe = [

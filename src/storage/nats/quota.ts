@@ -12,7 +12,7 @@ import { Lock } from '../../lock.js';
 import { formatBytes, type Problem } from '../../problem.js';
 import { hasCode, isForbidden, isFull, NoRoomError, refusal } from './errors.js';
 import type { Session } from './session.js';
-import { STREAM_DESCRIPTION } from './streams.js';
+import { findOrCreate, STREAM_DESCRIPTION } from './streams.js';
 
 export type DataStream = 'log' | 'objects';
 
@@ -184,11 +184,10 @@ export class StorageQuota {
     const name = names.reservation;
     if (performance.now() < this.createAt) return Number.POSITIVE_INFINITY;
     try {
-      const { config } = await manager.streams.info(name).catch((error) => {
-        if (!hasCode(error, 'streamNotFound')) throw error;
-        const settings = { description: STREAM_DESCRIPTION, num_replicas: copies, discard: DiscardPolicy.New };
-        return manager.streams.add({ name, max_bytes: 1, ...settings });
-      });
+      const settings = { description: STREAM_DESCRIPTION, num_replicas: copies, discard: DiscardPolicy.New };
+      const { config } = await findOrCreate(manager, name, () =>
+        manager.streams.add({ name, max_bytes: 1, ...settings }),
+      );
       if (config.description !== STREAM_DESCRIPTION) throw new ForeignStreamError("it is not Orthant's");
       if (config.num_replicas !== copies) await manager.streams.update(name, { num_replicas: copies });
       return config.max_bytes;

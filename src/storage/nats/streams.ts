@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   DiscardPolicy,
+  JetStreamApiError,
   type JetStreamManager,
   RetentionPolicy,
   StorageType,
@@ -22,6 +23,7 @@ const CLUSTER_COPIES = 3;
 const ACCOUNT_SHARE = 0.75;
 const UNLIMITED_ACCOUNT_BYTES = 64 * 2 ** 30;
 const LEAST_STREAM_BYTES = 2 ** 20;
+const RETRY_MILLIS = 250;
 
 /** A stream cannot be used as it is, and waiting will not change that. */
 class UnusableStreamError extends Error {}
@@ -116,15 +118,32 @@ async function resizeStream(manager: JetStreamManager, { config, state }: Stream
   await manager.streams.update(config.name, { max_bytes: maxBytes });
 }
 
+/** Of two processes that create a stream at once, a server may tell one that it overlaps the other's, or has no room. */
+export async function findOrCreate(
+  { streams }: JetStreamManager,
+  name: string,
+  create: () => Promise<StreamInfo>,
+): Promise<StreamInfo> {
+  try {
+    return await streams.info(name);
+  } catch (error) {
+    if (!hasCode(error, 'streamNotFound')) throw error;
+  }
+  try {
+    return await create();
+  } catch (refusal) {
+    if (!(refusal instanceof JetStreamApiError)) throw refusal;
+    await sleep(RETRY_MILLIS);
+    return streams.info(name).catch(() => Promise.reject(refusal));
+  }
+}
+
 async function ensureStream(
   manager: JetStreamManager,
   spec: StreamSpec,
   options: StreamOptions,
 ): Promise<StreamConfig> {
-  const info = await manager.streams.info(spec.name).catch((error) => {
-    if (!hasCode(error, 'streamNotFound')) throw error;
-    return createStream(manager, spec, options);
-  });
+  const info = await findOrCreate(manager, spec.name, () => createStream(manager, spec, options));
   checkStream(info.config, spec);
   if (options.replicas !== undefined && options.replicas !== info.config.num_replicas) {
     await manager.streams.update(spec.name, { num_replicas: options.replicas });
@@ -167,7 +186,7 @@ export async function ensureStreams(
         const { message } = error as Error;
         throw new Error(`Could not set up the streams ${names.log} and ${names.objects}: ${message}. ${advice}`);
       }
-      await sleep(250);
+      await sleep(RETRY_MILLIS);
     }
   }
 }
