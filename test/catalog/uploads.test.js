@@ -128,13 +128,17 @@ t.test('a build on several workers gives every point its own values', async (t) 
 
 t.test('memory that was refused is blamed only if the parser stops for want of it', async (t) => {
   const catalog = await open(t);
-  for (const [code, message] of [
-    ['invalid-value', /^The parser's own/],
-    ['out-of-memory', /^The upload so far needs/],
+  for (const [claims, code, message] of [
+    [[2 ** 40], 'invalid-value', /^The parser's own/],
+    [[2 ** 40], 'out-of-memory', /^The upload so far needs/],
+    [[2 ** 40, 2 ** 20], 'out-of-memory', /^The parser's own/],
   ]) {
     catalog.parsers.run = async (_, { port, grant }) => {
-      port.postMessage(2 ** 40);
-      await until(() => Atomics.load(grant, 0) < 0);
+      for (const bytes of claims) {
+        Atomics.store(grant, 0, 0);
+        port.postMessage(bytes);
+        await until(() => Atomics.load(grant, 0) !== 0);
+      }
       throw new Problem(code, "The parser's own");
     };
     await t.rejects(upload(catalog, 'a', csv(40_000)), { code, message });

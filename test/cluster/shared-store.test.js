@@ -213,6 +213,15 @@ t.test('an object that has aged during a long build is replaced, and not left be
   t.same([await count(), (await open()).keeper.labels('a')], [[1, 1], ['slow']]);
 });
 
+t.test('a snapshot waits out a moment of doubt about the stream, as a write does', async (t) => {
+  const { open } = namespaceOn(t, nats);
+  const writer = await open();
+  await appendNext(writer, 'a', 'one');
+  writer.store.feed.suspectLoss('seems short');
+  await snapshotAll(writer, 'a');
+  t.equal(writer.store.stats().snapshots, 1);
+});
+
 t.test('orphans are collected once they are old, and nothing else is', async (t) => {
   const { open, count } = namespaceOn(t, nats, { orphan: 1000, sweep: 50 });
   const writer = await open();

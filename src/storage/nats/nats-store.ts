@@ -148,7 +148,7 @@ export class NatsStore implements Store {
     const log = this.logs.get(name);
     const link = log?.chain.linkAt(version);
     if (!log || !link || log.queue?.stoppedBy) return;
-    if (!this.feed.writable) throw refusal();
+    await this.untilWritable();
     const object = await this.objects.put(`${name}: version ${version}`, snapshotFile(version, payloads));
     // Another replica's snapshot, or a drop, may have come first.
     if (log.chain.linkAt(version) !== link) return void this.objects.discard(object.id);
@@ -213,8 +213,13 @@ export class NatsStore implements Store {
     const blind = this.logs.get(name)?.blind;
     if (blind) throw blind;
     if (!this.loaded) throw refusal(new Error('the log is not loaded yet'));
-    if (!this.feed.writable && !(await this.feed.whenWritable())) throw refusal();
+    if (!this.feed.writable) await this.untilWritable();
     return this.logOf(name);
+  }
+
+  /** A server that lags can put the stream in doubt for a moment. */
+  private async untilWritable(): Promise<void> {
+    if (!(await this.feed.whenWritable())) throw refusal();
   }
 
   private async followedLog(name: string): Promise<DatasetLog> {

@@ -134,7 +134,7 @@ export async function findOrCreate(
   } catch (refusal) {
     if (!(refusal instanceof JetStreamApiError)) throw refusal;
     await sleep(RETRY_MILLIS);
-    return streams.info(name).catch(() => Promise.reject(refusal));
+    return streams.info(name).catch((error) => Promise.reject(hasCode(error, 'streamNotFound') ? refusal : error));
   }
 }
 
