@@ -220,6 +220,10 @@ t.test('a snapshot waits out a moment of doubt about the stream, as a write does
   writer.store.feed.suspectLoss('seems short');
   await snapshotAll(writer, 'a');
   t.equal(writer.store.stats().snapshots, 1);
+
+  await appendNext(writer, 'a', 'two');
+  Object.defineProperty(writer.store.feed, 'writable', { value: false });
+  await t.rejects(snapshotAll(writer, 'a'), { code: 'storage-unavailable' }, 'but not a lasting one');
 });
 
 t.test('orphans are collected once they are old, and nothing else is', async (t) => {

@@ -98,9 +98,10 @@ export class Feed {
     return this.position.seq >= seq;
   }
 
-  /** Resolves to `writable`, as soon as that is true or there is no more hope of it. */
-  async whenWritable(): Promise<boolean> {
-    while (this.available && !(await this.changed.until(() => this.writable, 100)));
+  /** Resolves to `writable`, as soon as that is true, there is no more hope of it, or the time is up. */
+  async whenWritable(millis: number = this.session.timing.patience): Promise<boolean> {
+    const deadline = performance.now() + millis;
+    while (this.available && performance.now() < deadline && !(await this.changed.until(() => this.writable, 100)));
     return this.writable;
   }
 

@@ -148,7 +148,8 @@ export class NatsStore implements Store {
     const log = this.logs.get(name);
     const link = log?.chain.linkAt(version);
     if (!log || !link || log.queue?.stoppedBy) return;
-    await this.untilWritable();
+    // Not for long, since shutting down waits for a snapshot.
+    await this.untilWritable(this.session.timing.request);
     const object = await this.objects.put(`${name}: version ${version}`, snapshotFile(version, payloads));
     // Another replica's snapshot, or a drop, may have come first.
     if (log.chain.linkAt(version) !== link) return void this.objects.discard(object.id);
@@ -218,8 +219,8 @@ export class NatsStore implements Store {
   }
 
   /** A server that lags can put the stream in doubt for a moment. */
-  private async untilWritable(): Promise<void> {
-    if (!(await this.feed.whenWritable())) throw refusal();
+  private async untilWritable(millis?: number): Promise<void> {
+    if (!(await this.feed.whenWritable(millis))) throw refusal();
   }
 
   private async followedLog(name: string): Promise<DatasetLog> {
