@@ -80,6 +80,8 @@ async function randomView(random, length, structure = 'kd-tree') {
 
 t.test('random queries, alone and in batches', async (t) => {
   const random = seeded(SEED);
+  // How often it is drawn from depends on the clock, so the points and queries have a generator of their own.
+  const pacing = seeded(SEED + 1);
   const jobs = [];
   for (const structure of ['kd-tree', 'scan', 'range-tree', 'kd-tree']) {
     const { view, dimensions } = await randomView(random, 5000, structure);
@@ -87,7 +89,7 @@ t.test('random queries, alone and in batches', async (t) => {
     queries.push({ op: 'count', box: Object.fromEntries(dimensions.map((name) => [name, { missing: false }])) });
     queries.push(...queries.slice(0, 12));
     const expected = askAll(view, queries);
-    const threads = new Threads(1 + random.int(3), () => random.int(4));
+    const threads = new Threads(1 + random.int(3), () => pacing.int(4));
     for (const [i, query] of queries.entries()) {
       const answer = plain(await threads.finish(answerQuery(threads.read(view), query)));
       assert.deepEqual(answer, expected[i], `SEED=${SEED} ${structure} ${JSON.stringify(query)}`);
