@@ -186,8 +186,8 @@ export class DatasetCatalog implements Catalog {
     if (!body.ended && (read.contentLength ?? Number.POSITIVE_INFINITY) > LARGE_UPLOAD_BYTES) this.warmBuilder();
     for (;;) {
       const options = { ...read, target, limits: this.context.limits, isStored: true, patches } as const;
-      const structure = structureOf(schema ?? DEFAULT_INDEX, settings);
-      const begin: BeginLayout = (coordinates, held) => beginLayout(this.context, structure, coordinates, held);
+      const begin: BeginLayout = (coordinates, held) =>
+        beginLayout(this.context, structureOf(schema ?? DEFAULT_INDEX, settings), coordinates, held);
       const isBuiltAsItIs = !patches && ifNewer === undefined && this.holdsWholeDatasets;
       const upload = await this.uploads.parse(first, body, options, isBuiltAsItIs ? begin : undefined);
       try {

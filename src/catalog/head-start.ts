@@ -1,5 +1,5 @@
 /** Lays out a large upload's points as soon as their coordinates are known, while its other fields are still being read. */
-import type { Schema } from '../dataset/schema.js';
+import type { StructureChoice } from '../dataset/schema.js';
 import { layOut, planLayout } from '../dataset/segments/layout.js';
 import type { HeadStart, Layout } from '../dataset/table.js';
 import { IndexError } from '../index/errors.js';
@@ -16,7 +16,7 @@ export type BegunLayout = Omit<HeadStart, 'columns'>;
 /** Undefined if the structure has no use for it, or memory is short. `held` is what the upload has reserved so far. */
 export function beginLayout(
   { budget, builders, threads }: Pick<CatalogContext, 'budget' | 'builders' | 'threads'>,
-  structure: Pick<Schema, 'structure' | 'options'>,
+  structure: StructureChoice,
   coordinates: Float64Array[],
   held: number,
 ): BegunLayout | undefined {
@@ -48,7 +48,7 @@ export function beginLayout(
 }
 
 /** Settings that do not suit so many dimensions are refused later, with the rest of the write. */
-function planIfValid(structure: Pick<Schema, 'structure' | 'options'>, size: IndexSize): KdPlan | undefined {
+function planIfValid(structure: StructureChoice, size: IndexSize): KdPlan | undefined {
   try {
     return planLayout(structure, size.points, size.dimensions);
   } catch (error) {

@@ -69,4 +69,6 @@ export interface Description {
   readonly bytes: { readonly points: number; readonly index: number };
 }
 
-export const DEFAULT_INDEX: Pick<Schema, 'structure' | 'options'> = { structure: 'kd-tree', options: {} };
+export type StructureChoice = Pick<Schema, 'structure' | 'options'>;
+
+export const DEFAULT_INDEX: StructureChoice = { structure: 'kd-tree', options: {} };

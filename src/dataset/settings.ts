@@ -5,7 +5,7 @@ import type { StructureOptions } from '../index/types.js';
 import { Problem, quote } from '../problem.js';
 import { checkExpiryField, lifetimeMillis, showExpiry } from './expiry/setting.js';
 import { DEFAULT_KEY, findName, listNames } from './names.js';
-import type { Field, IndexSettings, Schema, Settings } from './schema.js';
+import type { Field, IndexSettings, Schema, Settings, StructureChoice } from './schema.js';
 import { FIELD_TYPES } from './table.js';
 
 export const MAX_DIMENSIONS = 16;
@@ -72,10 +72,7 @@ function checkDistinct(names: readonly string[], setting: string): void {
 }
 
 /** Options belong to a structure, so they do not outlive a change of it. */
-export function structureOf(
-  old: Pick<Schema, 'structure' | 'options'>,
-  settings: IndexSettings,
-): Pick<Schema, 'structure' | 'options'> {
+export function structureOf(old: StructureChoice, settings: IndexSettings): StructureChoice {
   const { structure = old.structure } = settings;
   return { structure, options: settings.options ?? (structure === old.structure ? old.options : {}) };
 }

@@ -13,7 +13,7 @@ import { copyCodes, type Encoded } from '../columns/encoding.js';
 import { segmentArrayLike, shared } from '../columns/shared-memory.js';
 import type { Texts } from '../columns/texts.js';
 import { type CodedColumn, withZones } from '../columns/zone-map.js';
-import type { Schema } from '../schema.js';
+import type { StructureChoice } from '../schema.js';
 import { inPieces, runToEnd, STEP_VALUES, type Steps } from '../steps.js';
 import { fillGaps } from './layout.js';
 
@@ -62,7 +62,7 @@ export function* permuted({ codes, encoding }: Encoded, order: Uint32Array): Ste
   return yield* withZones({ codes: arranged, encoding });
 }
 
-export interface IndexInput extends Pick<Schema, 'structure' | 'options'> {
+export interface IndexInput extends StructureChoice {
   /** NaN is a missing value. A measure may be the very array of a coordinate. */
   readonly coordinates: Float64Array[];
   readonly measures: Float64Array[];

@@ -7,12 +7,12 @@ import { arrangeNode, type KdPlan } from '../../index/structures/kd-layout.js';
 import { kdTree, kdTreePlan } from '../../index/structures/kd-tree.js';
 import { SHARED_POINTS, segmentArray } from '../columns/shared-memory.js';
 import { BLOCK_SIZE } from '../columns/zone-map.js';
-import type { Schema } from '../schema.js';
+import type { StructureChoice } from '../schema.js';
 import type { Layout } from '../table.js';
 
 /** Undefined if the structure puts its points in an order of its own. Without one, zone maps need kd order too. */
 export function planLayout(
-  structure: Pick<Schema, 'structure' | 'options'> | undefined,
+  structure: StructureChoice | undefined,
   length: number,
   dimensions: number,
 ): KdPlan | undefined {
